@@ -1,0 +1,1 @@
+"""Great Expectations suites: the gates on inputs, results and mismatches."""

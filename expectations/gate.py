@@ -1,0 +1,107 @@
+"""Run suites with Great Expectations."""
+
+from dataclasses import dataclass
+from functools import cache
+from threading import Lock
+from typing import Any
+
+import pandas as pd
+
+from gridclock.expectations.suite import Rule, Suite
+from gridclock.quality import SAMPLE_ROWS, Check
+
+_ONE_AT_A_TIME = Lock()
+"""A context holds one active batch, which threads would take from each other."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What one rule found."""
+
+    rule: Rule
+    check: Check
+    failing: pd.DataFrame
+    """Every row that breaks the rule."""
+
+    @property
+    def stops_the_run(self) -> bool:
+        return self.rule.blocks and not self.check.passed
+
+
+def validate(suite: Suite) -> list[Finding]:
+    """Check every rule. Failing rows take a second pass, which a clean table is spared."""
+    if not suite.rules:
+        return []
+    frame = suite.frame.reset_index(drop=True)
+    verdicts = _run(frame, list(suite.rules), {"result_format": "BOOLEAN_ONLY"})
+    return [
+        _finding(suite.table, frame, rule, bool(verdict.success))
+        for rule, verdict in zip(suite.rules, verdicts, strict=True)
+    ]
+
+
+def _finding(table: str, frame: pd.DataFrame, rule: Rule, passed: bool) -> Finding:
+    failing = frame.iloc[:0]
+    if not passed:
+        (detail,) = _run(
+            frame, [rule], {"result_format": "COMPLETE", "return_unexpected_index_query": False}
+        )
+        failing = frame.loc[detail.result.get("unexpected_index_list", [])]
+    check = Check(
+        table=table,
+        statement=rule.statement,
+        tool="great_expectations",
+        rule=rule.expectation,
+        passed=passed,
+        blocks=rule.blocks,
+        rows=len(frame),
+        failing_rows=len(failing),
+        sample=() if passed else _sample(failing),
+    )
+    return Finding(rule, check, failing)
+
+
+def _sample(failing: pd.DataFrame) -> tuple[dict[str, str], ...]:
+    return tuple(
+        {name: str(value) for name, value in row.items() if name[0] != "_" and pd.notna(value)}
+        for row in failing.head(SAMPLE_ROWS).to_dict("records")
+    )
+
+
+def _run(frame: pd.DataFrame, rules: list[Rule], result_format: dict[str, object]) -> list[Any]:
+    import great_expectations as gx
+
+    with _ONE_AT_A_TIME:
+        definition = _batch_definition()
+        expectations = [
+            getattr(gx.expectations, rule.expectation)(
+                **({"column": rule.column} if rule.column else {}),
+                **rule.arguments,
+                meta={"position": position},
+                catch_exceptions=False,
+            )
+            for position, rule in enumerate(rules)
+        ]
+        batch = definition.get_batch(batch_parameters={"dataframe": frame})
+        suite = gx.ExpectationSuite(name="gate", expectations=expectations)
+        results = batch.validate(suite, result_format=result_format).results
+    return sorted(results, key=lambda result: result.expectation_config.meta["position"])
+
+
+@cache
+def _batch_definition() -> Any:
+    import great_expectations as gx
+    from great_expectations.data_context.types.base import (
+        DataContextConfig,
+        InMemoryStoreBackendDefaults,
+        ProgressBarsConfig,
+    )
+
+    config = DataContextConfig(
+        store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+        progress_bars=ProgressBarsConfig(globally=False),
+        analytics_enabled=False,
+    )
+    context = gx.get_context(project_config=config, mode="ephemeral")
+    asset = context.data_sources.add_pandas("gridclock").add_dataframe_asset("table")
+    return asset.add_batch_definition_whole_dataframe("rows")

@@ -1,0 +1,1 @@
+"""Prefect flows: when a stage runs, and for which period."""

@@ -1,0 +1,1 @@
+"""Pure calculation on frames and arrays: no files, no clock, no Prefect."""

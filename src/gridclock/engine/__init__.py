@@ -1,0 +1,1 @@
+"""Run a stage: on frames, or on a workspace."""

@@ -1,0 +1,114 @@
+"""One calculation between its two gates. No caller can skip them."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import pandas as pd
+
+from gridclock.errors import InputError, Place, QualityError, RowError
+from gridclock.expectations.basic import basic_suite
+from gridclock.expectations.gate import Finding, validate
+from gridclock.expectations.suite import Suite
+from gridclock.quality import Check
+from gridclock.stages.stage import Context, Stage
+from gridclock.tables import TABLES
+from gridclock.tables.frames import FILE, LINE, Frames, conform, empty, in_key_order, without_origin
+
+
+def calculate(stage: Stage, context: Context) -> dict[str, pd.DataFrame]:
+    """The stage's results, typed and in key order. Checks and warnings collect in the context.
+
+    The context's tables may carry their origin, which then places any error in its file.
+    """
+    inputs, settings = context.tables, context.settings
+    check_inputs(inputs, context.checks)
+    plain = replace(context, tables={name: without_origin(f) for name, f in inputs.items()})
+    try:
+        _gate_inputs(stage.input_suites(plain.tables, settings), inputs, context.checks)
+        results = _typed(stage, stage.calculate(plain))
+    except RowError as error:
+        place = _place(error.table, pd.Series(error.row), error.column, inputs)
+        raise InputError(error.problem, error.remedy, place) from None
+    _gate_results(_basic_suites(results), context.checks)
+    _gate_results(stage.result_suites({**plain.tables, **results}, settings), context.checks)
+    return results
+
+
+def check_inputs(tables: Frames, checks: list[Check]) -> None:
+    """Hold tables to the registry's expectations; raise an `InputError` for the first fault."""
+    _gate_inputs(_basic_suites(tables), tables, checks)
+
+
+def missing_input(stage: Stage, tables: Frames) -> InputError | None:
+    absent = [read.table for read in stage.reads if read.required and tables[read.table].empty]
+    if not absent:
+        return None
+    return InputError(
+        f"The stage {stage.name} needs {' and '.join(absent)}, and found no rows.",
+        f"Supply {'; '.join(map(layout_of, absent))}.",
+    )
+
+
+def layout_of(table: str) -> str:
+    required = (column.name for column in TABLES[table].columns if column.required)
+    return f"{table}.csv with the columns {', '.join(required)}"
+
+
+def _basic_suites(tables: Frames) -> list[Suite]:
+    return [
+        basic_suite(TABLES[name], frame, tables) for name, frame in tables.items() if len(frame)
+    ]
+
+
+def _typed(stage: Stage, results: Frames) -> dict[str, pd.DataFrame]:
+    if undeclared := set(results) - set(stage.writes):
+        raise ValueError(f"The stage {stage.name} does not declare {sorted(undeclared)}")
+    tables = [TABLES[name] for name in stage.writes]
+    return {t.name: in_key_order(t, conform(t, results.get(t.name, empty(t)))) for t in tables}
+
+
+def _first_fault(suites: Iterable[Suite], checks: list[Check]) -> Finding | None:
+    findings = [finding for suite in suites for finding in validate(suite)]
+    checks += [finding.check for finding in findings]
+    return next((finding for finding in findings if finding.stops_the_run), None)
+
+
+def _gate_inputs(suites: Iterable[Suite], inputs: Frames, checks: list[Check]) -> None:
+    if (fault := _first_fault(suites, checks)) is None:
+        return
+    rule, table = fault.rule, fault.check.table
+    if fault.failing.empty:
+        raise InputError(f"{rule.statement}.", rule.remedy, Place(table))
+    row, column = fault.failing.iloc[0], rule.shown_column or rule.column
+    found = f'; found "{_shown(row[column])}"' if pd.notna(row.get(column)) else ""
+    more = f" ({len(fault.failing)} such rows)" if len(fault.failing) > 1 else ""
+    raise InputError(
+        f"{rule.statement}{found}{more}.", rule.remedy, _place(table, row, column, inputs)
+    )
+
+
+def _gate_results(suites: Iterable[Suite], checks: list[Check]) -> None:
+    if fault := _first_fault(suites, checks):
+        check = fault.check
+        example = f" First failing row: {check.sample[0]}." if check.sample else ""
+        raise QualityError(f"The result {check.table} failed a check: {check.statement}.{example}")
+
+
+def _place(table: str, row: pd.Series, column: str | None, inputs: Frames) -> Place:
+    """The file and line of a row, or else its table and key."""
+    frame = inputs.get(table, pd.DataFrame())
+    key = [name for name in TABLES[table].key if name in row] if table in TABLES else []
+    if FILE not in row and FILE in frame:
+        for name in key or [name for name in row.index if name in frame]:
+            frame = frame[frame[name].isna() if pd.isna(row[name]) else frame[name] == row[name]]
+        row = frame.iloc[0] if len(frame) else row
+    if pd.notna(row.get(FILE)):
+        return Place(row[FILE], int(row[LINE]) if pd.notna(row.get(LINE)) else None, column)
+    values = ", ".join(f"{name} {_shown(row[name])}" for name in key if pd.notna(row[name]))
+    return Place(f"{table} ({values})" if values else table, column=column)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, pd.Timestamp):
+        return str(value.isoformat())
+    return f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,193 @@
+"""Run a stage on a workspace, and publish one version for each slot."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import pandas as pd
+from filelock import FileLock
+
+from gridclock.calendar import Period, day_period
+from gridclock.engine.gates import calculate, missing_input
+from gridclock.engine.slots import (
+    Slot,
+    batches,
+    changed_inputs,
+    hull,
+    inputs_of,
+    latest_versions,
+    query_for,
+)
+from gridclock.stages.stage import Context, Document, Stage
+from gridclock.store.layers import reach
+from gridclock.store.manifest import Run, Version
+from gridclock.store.outbox import deliver
+from gridclock.store.provenance import new_run
+from gridclock.store.snapshot import Query, Snapshot
+from gridclock.store.workspace import Workspace
+from gridclock.tables import TABLES
+from gridclock.tables.frames import Frames, empty, without_origin
+from gridclock.tables.spec import Timing
+
+
+def run_stage(
+    workspace: Workspace,
+    stage: Stage,
+    slots: Sequence[Slot],
+    flow: str | None = None,
+    only_outdated: bool = False,
+) -> list[Version]:
+    """Run the slots, or only those that have no result yet or whose inputs have changed.
+
+    A failure is recorded and raised; the slots before it stay published.
+    """
+    job = _Job(workspace, workspace.snapshot(), stage, flow)
+    slots = slots_for(workspace, stage, slots)
+    if only_outdated or stage.daily:
+        slots = job.outdated(slots, also_by_rules=stage.daily and not only_outdated)
+    return [version for batch in batches(job.snapshot, stage, slots) for version in job.run(batch)]
+
+
+def slots_for(workspace: Workspace, stage: Stage, slots: Sequence[Slot]) -> list[Slot]:
+    """A flow's slots as one of its stages takes them."""
+    if not stage.daily:
+        return list(slots)
+    zone = workspace.settings.zone
+    return [replace(s, period=day_period(day, zone)) for s in slots for day in s.period.days(zone)]
+
+
+@dataclass(frozen=True)
+class _Job:
+    workspace: Workspace
+    snapshot: Snapshot
+    stage: Stage
+    flow: str | None
+
+    def outdated(self, slots: Sequence[Slot], also_by_rules: bool) -> list[Slot]:
+        """The slots with no result, or one from other inputs or, if asked, settings or code."""
+        versions = latest_versions(self.snapshot, self.stage.name, slots)
+        today = new_run(self.stage.name, self.workspace.settings, self.snapshot.taken_at)
+
+        def stands(slot: Slot, version: Version) -> bool:
+            same = (version.settings, version.code_version) == (today.settings, today.code_version)
+            changed = changed_inputs(self.snapshot, self.stage, slot, version)
+            return not changed and (same or not also_by_rules)
+
+        return [s for s in slots if s not in versions or not stands(s, versions[s])]
+
+    def run(self, batch: list[Slot]) -> Iterator[Version]:
+        """Serve a batch by one calculation. Idle slots, and those beside them, then run apart."""
+        whole = replace(batch[-1], period=hull(batch))
+        moment = whole.moment if self.stage.batch == 1 else None
+        context = Context(whole.period, self.workspace.settings, {}, moment=moment)
+        with self._recording_failure(whole, context):
+            self._read(context, whole)
+            reasons = {slot: self._why_idle(context, slot) for slot in batch}
+            groups = [(why, list(slots)) for why, slots in groupby(batch, key=reasons.__getitem__)]
+            if len(groups) == 1:
+                skipped = groups[0][0]
+                results = {} if skipped else calculate(self.stage, context)
+                checks = self.workspace.keep_checks(context.checks)
+                yield from (self._publish(s, context, results, checks, skipped) for s in batch)
+                return
+        for _, slots in groups:
+            yield from self.run(slots)
+
+    def _read(self, context: Context, slot: Slot) -> None:
+        queries = [query_for(self.stage, read, slot) for read in self.stage.reads]
+        context.tables = {query.table: self.snapshot.trace(query) for query in queries}
+        context.supplied = frozenset(q.table for q in queries if self._is_supplied(q))
+
+    def _is_supplied(self, query: Query) -> bool:
+        supplied = replace(query, supplied_only=True)
+        return any(layer.part.rows for layer in self.snapshot.layers(supplied))
+
+    def _why_idle(self, context: Context, slot: Slot) -> str | None:
+        stage = self.stage
+        if not any(_has_rows(name, context[name], slot.period) for name in stage.subject):
+            return f"There are no {' or '.join(stage.subject)} for this period."
+        if fault := missing_input(stage, context.tables):
+            if self._is_supplied(Query(stage.writes[0], slot.period, slot.as_of)):
+                return f"{stage.writes[0]} is supplied."
+            raise fault
+        return None
+
+    def _publish(
+        self, slot: Slot, context: Context, results: Frames, checks: str | None, skipped: str | None
+    ) -> Version:
+        own = {name: _rows_of(name, results, slot.period) for name in self.stage.writes}
+        plain = {name: without_origin(frame) for name, frame in context.tables.items()}
+        view = replace(context, period=slot.period, moment=slot.moment, tables=plain | own)
+        documents = [] if skipped else list(self.stage.documents(view))
+        warnings = (text for text, time in context.warnings if time is None or time in slot.period)
+        run = self._run_record(slot).model_copy(
+            update={
+                "checks": checks,
+                "warnings": tuple(dict.fromkeys(warnings)),
+                "skipped": skipped,
+            }
+        )
+        parts = [
+            part
+            for name, frame in own.items()
+            for part in self.workspace.write(name, frame, self.stage.name, slot.period)
+        ]
+        version = self.workspace.publish(run, parts)
+        self._send(version, documents)
+        return version
+
+    def _send(self, version: Version, documents: list[Document]) -> None:
+        """Fill the outbox, unless a newer run has overtaken this one."""
+        if not documents:
+            return
+        with FileLock(self.workspace.root / ".outbox.lock"):
+            rank = (version.effective_at, version.started_at)
+            if not any(
+                other.stage == version.stage
+                and other.period.overlaps(version.period)
+                and (other.effective_at, other.started_at) > rank
+                for other in self.workspace.snapshot().versions(version.period)
+            ):
+                deliver(self.workspace.outbox, ((d.path, d.content) for d in documents))
+
+    def _run_record(self, slot: Slot) -> Run:
+        return new_run(self.stage.name, self.workspace.settings, self.snapshot.taken_at).model_copy(
+            update={
+                "flow": self.flow,
+                "start": slot.period.start,
+                "end": slot.period.end,
+                "effective_at": slot.moment,
+                "inputs": inputs_of(self.snapshot, self.stage, slot),
+            }
+        )
+
+    @contextmanager
+    def _recording_failure(self, slot: Slot, context: Context) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            with suppress(OSError):  # A full disk fails here too; the first error tells more.
+                checks = self.workspace.keep_checks(context.checks)
+                run = self._run_record(slot).model_copy(update={"checks": checks})
+                self.workspace.record_failure(run, str(error) or type(error).__name__)
+            raise
+
+
+def _has_rows(name: str, frame: pd.DataFrame, period: Period) -> bool:
+    table = TABLES[name]
+    if table.timing is Timing.INTERVAL:
+        return bool(((frame["start"] < period.end) & (frame["end"] > period.start)).any())
+    if table.timing is Timing.PERIODIC:
+        window = reach(table, period, supplied=False)
+        return bool(frame["time"].between(window.start, window.end, inclusive="left").any())
+    return not frame.empty
+
+
+def _rows_of(name: str, results: Frames, period: Period) -> pd.DataFrame:
+    """A run publishes the rows that start in its period."""
+    table = TABLES[name]
+    frame = results.get(name, empty(table))
+    if table.time_column is None:
+        return frame
+    return frame[frame[table.time_column].between(period.start, period.end, inclusive="left")]

@@ -1,0 +1,105 @@
+"""Run stages on frames alone, with no workspace: what `gridclock compute` does."""
+
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from gridclock.calendar import ALWAYS, Period, floor
+from gridclock.engine.gates import calculate, layout_of, missing_input
+from gridclock.errors import InputError
+from gridclock.quality import Check
+from gridclock.settings import Settings
+from gridclock.stages import is_built, stage_named
+from gridclock.stages.stage import Context, Document, Stage
+from gridclock.tables import TABLES
+from gridclock.tables.frames import Frames, conform, empty, in_key_order, without_origin
+from gridclock.tables.spec import Timing
+
+COMPUTE_STEPS: dict[str, tuple[str, ...]] = {
+    "domain": ("domain",),
+    "couple": ("couple",),
+    "cri": ("cri",),
+    "redispatch": ("redispatch",),
+    "flex": ("qualify", "flex"),
+    "baseline": ("baseline",),
+    "filter": ("security", "filter", "exposure"),
+    "replay": ("replay", "control"),
+    "match": ("match",),
+    "settle": ("settle", "flex_settle"),
+    "zones": ("zones",),
+    "security": ("security",),
+}
+"""The stages behind each name. All but the named one are passed over if their input is absent."""
+
+
+@dataclass
+class Computed:
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    documents: list[Document] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
+
+
+def compute(name: str, supplied: Frames, settings: Settings) -> Computed:
+    """Run a stage for exactly the periods in its input, after the stages that prepare it."""
+    if name not in COMPUTE_STEPS:
+        raise InputError(
+            f'There is no stage "{name}".', f"Choose from: {', '.join(COMPUTE_STEPS)}."
+        )
+    given = {
+        table: in_key_order(TABLES[table], conform(TABLES[table], frame))
+        for table, frame in supplied.items()
+        if len(frame)
+    }
+    computed = Computed()
+    for stage in map(stage_named, filter(is_built, COMPUTE_STEPS[name])):
+        _run(stage, given, settings, computed, is_main=stage.name == name)
+    return computed
+
+
+def _run(
+    stage: Stage, given: Frames, settings: Settings, computed: Computed, is_main: bool
+) -> None:
+    known = {**computed.tables, **given}
+    tables = {
+        read.table: (given if read.supplied_only else known).get(
+            read.table, empty(TABLES[read.table])
+        )
+        for read in stage.reads
+    }
+    period = span_of({name: tables[name] for name in stage.subject})
+    fault = missing_input(stage, tables) if period else _no_subject(stage)
+    if fault and is_main:
+        raise fault
+    if fault or period is None:
+        return
+    context = Context(period, settings, tables, frozenset(given) & frozenset(tables))
+    results = calculate(stage, context)
+    plain = {name: without_origin(frame) for name, frame in tables.items()}
+    computed.documents += stage.documents(replace(context, tables=plain | results))
+    computed.tables |= {
+        name: f for name, f in results.items() if len(f) or name not in computed.tables
+    }
+    computed.warnings += dict.fromkeys(message for message, _ in context.warnings)
+    computed.checks += context.checks
+
+
+def span_of(tables: Frames) -> Period | None:
+    """From the first row's period to the end of the last; None when there are no rows."""
+    filled = [(TABLES[name], frame) for name, frame in tables.items() if len(frame)]
+    spans = []
+    for table, frame in filled:
+        if table.timing is Timing.INTERVAL:
+            spans.append((frame["start"].min(), frame["end"].max()))
+        elif table.timing is Timing.PERIODIC and pd.notna(last := frame["time"].max()):
+            spans.append((frame["time"].min(), floor(last, table.step) + table.step))
+    if not spans:
+        return ALWAYS if filled else None
+    return Period(min(start for start, _ in spans), max(end for _, end in spans))
+
+
+def _no_subject(stage: Stage) -> InputError:
+    return InputError(
+        f"The input has no rows of {' or '.join(stage.subject)}, which {stage.name} works on.",
+        f"Supply {layout_of(stage.subject[0])}.",
+    )

@@ -1,0 +1,1 @@
+"""Take files and frames into a workspace."""

@@ -1,0 +1,57 @@
+"""The settings in gridclock.toml."""
+
+from zoneinfo import ZoneInfo
+
+from pydantic import field_validator
+
+from gridclock.settings.congestion import (
+    CriSettings,
+    FilteringSettings,
+    SecuritySettings,
+    ZoneSettings,
+)
+from gridclock.settings.coupling import CouplingSettings, RedispatchSettings
+from gridclock.settings.files import FileSettings
+from gridclock.settings.flex import BaselineSettings, FlexSettings
+from gridclock.settings.operations import OperationSettings
+from gridclock.settings.replay import BidSettings, ControlSettings, ReplaySettings
+from gridclock.settings.section import Section
+from gridclock.settings.settlement import MatchingSettings, SettlementSettings
+
+
+class Settings(Section):
+    """Everything that a user may choose."""
+
+    time_zone: str = "Europe/Brussels"
+    """The zone of clock times, of days and months, and of times that have no offset."""
+    label: str | None = None
+    """Shown on reports and statements, for example to say that the data are made up."""
+
+    files: FileSettings = FileSettings()
+    coupling: CouplingSettings = CouplingSettings()
+    redispatch: RedispatchSettings = RedispatchSettings()
+    cri: CriSettings = CriSettings()
+    zones: ZoneSettings = ZoneSettings()
+    flex: FlexSettings = FlexSettings()
+    baseline: BaselineSettings = BaselineSettings()
+    bids: BidSettings = BidSettings()
+    filtering: FilteringSettings = FilteringSettings()
+    security: SecuritySettings = SecuritySettings()
+    replay: ReplaySettings = ReplaySettings()
+    control: ControlSettings = ControlSettings()
+    matching: MatchingSettings = MatchingSettings()
+    settlement: SettlementSettings = SettlementSettings()
+    operations: OperationSettings = OperationSettings()
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+    @field_validator("time_zone")
+    @classmethod
+    def _is_a_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError("it must be a time zone such as Europe/Brussels") from None
+        return name

@@ -1,0 +1,94 @@
+"""The one unit of work. A stage declares what it reads and writes; `engine` does the rest."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+
+import pandas as pd
+
+from gridclock.calendar import Period
+from gridclock.expectations.suite import Suite
+from gridclock.quality import Check
+from gridclock.settings import Settings
+from gridclock.tables.frames import Frames
+
+
+@dataclass(frozen=True)
+class Read:
+    """A table that a stage reads, for its period and a margin on either side."""
+
+    table: str
+    required: bool = False
+    before: timedelta = timedelta()
+    after: timedelta = timedelta()
+    supplied_only: bool = False
+    own: bool = False
+    """Include the stage's own earlier results. They are left out otherwise, so reruns agree."""
+
+    def window(self, period: Period) -> Period:
+        return Period(period.start - self.before, period.end + self.after)
+
+
+@dataclass
+class Context:
+    """What a calculation sees. `context["bids"]` is a checked frame, empty if absent.
+
+    Rows outside `period` may be present: margins, and an hourly row that began earlier.
+    """
+
+    period: Period
+    settings: Settings
+    tables: Frames
+    supplied: frozenset[str] = frozenset()
+    """The tables that hold rows from the user."""
+    moment: datetime | None = None
+    """The run's place on the timeline. None in `compute`, and for stages that run in batches."""
+    warnings: list[tuple[str, datetime | None]] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        return self.tables[table]
+
+    def warn(self, message: str, time: datetime | None = None) -> None:
+        """Tell the operator. With a `time`, only the run for that period keeps the warning."""
+        if (message, time) not in self.warnings:
+            self.warnings.append((message, time))
+
+
+@dataclass(frozen=True)
+class Document:
+    """A file for the outbox. The steps of its path may be any text; they are made safe."""
+
+    path: tuple[str, ...]
+    content: bytes
+
+
+Suites = Callable[[Frames, Settings], Iterable[Suite]]
+
+
+def _nothing(*_: object) -> tuple[()]:
+    return ()
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Read tables, check them, calculate, check the results, publish."""
+
+    name: str
+    summary: str
+    subject: tuple[str, ...]
+    """The tables that give it its periods. With no rows in any, it has nothing to do."""
+    reads: tuple[Read, ...]
+    writes: tuple[str, ...]
+    """The first is its main result: where that is supplied, missing inputs are no fault."""
+    calculate: Callable[[Context], Frames]
+    input_suites: Suites = _nothing
+    """Expectations beyond the registry's, given the inputs."""
+    result_suites: Suites = _nothing
+    """The same for results, given the inputs with the results laid over them."""
+    documents: Callable[[Context], Iterable[Document]] = _nothing
+    """The outbox files of one run, given the inputs with that run's results laid over them."""
+    batch: int = 1
+    """How many runs one calculation may serve; 1 unless cutting up a period changes nothing."""
+    daily: bool = False
+    """Cut a longer period into days, and leave alone those that are up to date."""

@@ -1,0 +1,1 @@
+"""The workspace: immutable Parquet files, published by manifests."""

@@ -1,0 +1,151 @@
+"""Which rows count when several versions of a table speak for the same time.
+
+1. A part replaces the earlier rows of its source within its scope.
+2. Of rows with the same key, the one in the latest part counts.
+3. Supplied rows hide computed ones over the hours that they cover.
+
+"Latest" is by place on the timeline, so a late run never replaces a newer result.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gridclock.calendar import ALWAYS, DAY, Period, floor
+from gridclock.store.manifest import Part, Version
+from gridclock.store.parts import read_file
+from gridclock.tables.frames import DTYPES, VERSION, concat, conform, empty, in_key_order
+from gridclock.tables.spec import Table, Timing
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A part, with the version that published it."""
+
+    version: Version
+    part: Part
+    scope: Period
+
+
+def reach(table: Table, period: Period, supplied: bool) -> Period:
+    """Where the rows that matter in a period may start."""
+    if table.timing is Timing.STANDING:
+        return ALWAYS
+    if supplied and table.timing is not Timing.PERIODIC:
+        return Period(ALWAYS.start, period.end)
+    if table.timing is Timing.INTERVAL:
+        return Period(period.start - DAY, period.end)
+    return Period(floor(period.start, table.step), period.end)
+
+
+def stack(table: Table, layers: Iterable[Layer]) -> list[Layer]:
+    """The layers from bottom to top, less those that are wholly replaced."""
+    ordered = _in_order(list(layers))
+    if table.timing is Timing.STANDING:
+        return ordered[-1:]
+    kept: list[Layer] = []
+    above: dict[tuple[str, bool], list[Period]] = {}
+    for layer in reversed(ordered):
+        scopes = above.setdefault(_family(layer), [])
+        if not any(scope.covers(layer.scope) for scope in scopes):
+            kept.append(layer)
+            scopes.append(layer.scope)
+    return kept[::-1]
+
+
+def flatten(root: Path, table: Table, layers: Sequence[Layer], period: Period) -> pd.DataFrame:
+    """The rows of a stack that count in a period, in key order."""
+    computed, supplied = (
+        _rows(root, table, [x for x in layers if x.version.is_supplied is flag], period)
+        for flag in (False, True)
+    )
+    frame = supplied if len(supplied) else computed
+    if len(supplied) and len(computed):
+        frame = concat(table, [_not_supplied(table, computed, supplied), supplied])
+    if sum(layer.part.file is not None for layer in layers) > 1:
+        frame = in_key_order(table, frame.drop_duplicates(list(table.key), keep="last"))
+    return _in_force(table, frame, period).reset_index(drop=True)
+
+
+def _family(layer: Layer) -> tuple[str, bool]:
+    """Layers that replace each other. A source's rows with and without a time stand apart."""
+    return layer.part.source, layer.part.start is None
+
+
+def _in_order(layers: list[Layer]) -> list[Layer]:
+    """Computed layers, then supplied ones. An undated load goes on top of what it found."""
+    latest = ALWAYS.start
+    ranked: list[tuple[tuple[bool, datetime, datetime], Layer]] = []
+    for layer in sorted(layers, key=lambda layer: layer.version.written_at):
+        version = layer.version
+        if version.is_supplied:
+            latest = max(latest, version.effective_at or latest)
+        ranked.append(
+            ((version.is_supplied, version.effective_at or latest, version.started_at), layer)
+        )
+    return [layer for _, layer in sorted(ranked, key=lambda pair: pair[0])]
+
+
+def _rows(root: Path, table: Table, layers: Sequence[Layer], period: Period) -> pd.DataFrame:
+    pieces = []
+    for position, layer in enumerate(layers):
+        if layer.part.file is None:
+            continue
+        rows = read_file(root, layer.part.file)
+        if layer.part.start is not None:
+            window = reach(table, period, layer.version.is_supplied)
+            if not window.covers(layer.scope):
+                rows = rows.filter(_within(table, window))
+            for later in layers[position + 1 :]:
+                if later.scope.overlaps(layer.scope) and _family(later) == _family(layer):
+                    rows = rows.filter(~_within(table, later.scope))
+        pieces.append(rows.append_column(VERSION, _repeated(layer.version.id, len(rows))))
+    if not pieces:
+        return empty(table)
+    joined = pa.concat_tables(pieces, promote_options="permissive")
+    exact = {DTYPES["money"].pyarrow_dtype: DTYPES["money"], pa.int64(): DTYPES["integer"]}
+    return conform(table, joined.to_pandas(types_mapper=exact.get, use_threads=False))
+
+
+def _repeated(text: str, count: int) -> pa.Array:
+    return pa.DictionaryArray.from_arrays(np.zeros(count, np.int32), [text])
+
+
+def _within(table: Table, period: Period) -> pc.Expression:
+    time = pc.field(table.time_column)
+    return (time >= period.start) & (time < period.end)
+
+
+def _not_supplied(table: Table, computed: pd.DataFrame, supplied: pd.DataFrame) -> pd.DataFrame:
+    """The computed rows that no supplied row hides."""
+    if table.timing is Timing.INTERVAL:
+        return computed
+    series = list(table.series if table.supplied_by is None else table.supplied_by)
+    if table.timing is Timing.HELD:
+        since = supplied[series].assign(since=supplied["time"].fillna(ALWAYS.start))
+        first = since.groupby(series, dropna=False, as_index=False)["since"].min()
+        hidden = computed["time"] >= computed[series].merge(first, how="left")["since"]
+        return computed[~hidden]
+
+    def steps(frame: pd.DataFrame) -> pd.MultiIndex:
+        return pd.MultiIndex.from_frame(
+            frame[series].assign(time=frame["time"].dt.floor(table.step))
+        )
+
+    return computed[~steps(computed).isin(steps(supplied))]
+
+
+def _in_force(table: Table, frame: pd.DataFrame, period: Period) -> pd.DataFrame:
+    """Drop intervals that have ended and held rows that others have followed."""
+    if table.timing is Timing.INTERVAL:
+        return frame[frame["end"] > period.start]
+    if table.timing is Timing.HELD:
+        started = frame[~(frame["time"] > period.start)]
+        return frame.drop(started.index[started.duplicated(list(table.series), keep="last")])
+    return frame

@@ -1,0 +1,93 @@
+"""What a manifest records. These models are the workspace's format: only add optional fields."""
+
+from datetime import datetime
+from typing import Any
+
+from pydantic import BaseModel
+
+from gridclock.calendar import ALWAYS, Period
+
+LOAD = "load"
+"""The `stage` of a version that holds supplied tables."""
+
+
+class Part(BaseModel, frozen=True):
+    """One Parquet file of a table, and the stretch of time for which it speaks.
+
+    Within that stretch it replaces all earlier rows of the same source, even if it has no rows.
+    """
+
+    table: str
+    source: str
+    """The stage that computed it, or the file or document that supplied it."""
+    file: str | None
+    """Relative to the workspace, and named by the hash of its content. None when it has no rows."""
+    rows: int
+    start: datetime | None = None
+    """None for rows that have no time."""
+    end: datetime | None = None
+
+    @property
+    def scope(self) -> Period:
+        return Period(self.start, self.end) if self.start and self.end else ALWAYS
+
+
+class Input(BaseModel, frozen=True):
+    """A part that a run read."""
+
+    version: str
+    file: str
+
+
+class LoadedFile(BaseModel, frozen=True):
+    path: str
+    sha256: str
+    format: str
+    source: str
+    revision: int | None = None
+
+
+class Run(BaseModel, frozen=True):
+    """Who did what for which period, and on which basis."""
+
+    stage: str
+    flow: str | None = None
+    start: datetime | None = None
+    end: datetime | None = None
+    effective_at: datetime | None = None
+    """Its place on the timeline. None for a load that counts as known all along."""
+    started_at: datetime
+    """When it really took its view of the store."""
+    code_version: str
+    settings: dict[str, Any]
+    inputs: dict[str, tuple[Input, ...]] = {}
+    files: tuple[LoadedFile, ...] = ()
+    checks: str | None = None
+    """The file that holds its quality checks."""
+    warnings: tuple[str, ...] = ()
+    skipped: str | None = None
+    """Why it had nothing to do."""
+
+    @property
+    def period(self) -> Period:
+        return Period(self.start, self.end) if self.start and self.end else ALWAYS
+
+    @property
+    def is_supplied(self) -> bool:
+        return self.stage == LOAD
+
+
+class Version(Run, frozen=True):
+    """A run that published."""
+
+    id: str
+    written_at: datetime
+    parts: tuple[Part, ...]
+
+
+class Failure(Run, frozen=True):
+    """A run that published nothing."""
+
+    id: str
+    written_at: datetime
+    error: str

@@ -1,0 +1,97 @@
+"""Cut frames into Parquet files by day, and read them back."""
+
+import hashlib
+from collections.abc import Iterator
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from gridclock.calendar import INSTANT, Period, day_of, day_period
+from gridclock.errors import StoreError
+from gridclock.store.atomic import write_atomically
+from gridclock.store.manifest import Part
+from gridclock.tables.frames import conform, in_key_order
+from gridclock.tables.spec import Table
+
+DATA = "data"
+
+
+def write_parts(
+    root: Path,
+    table: Table,
+    frame: pd.DataFrame,
+    source: str,
+    zone: ZoneInfo,
+    scope: Period | None = None,
+) -> list[Part]:
+    """Write a frame's files; they mean nothing until a manifest names them.
+
+    The parts speak for `scope`, by default the stretch from the frame's first row to its last.
+    """
+    frame = in_key_order(table, conform(table, frame))
+    return [
+        Part(
+            table=table.name,
+            source=source,
+            file=_write(root, table, rows, folder) if len(rows) else None,
+            rows=len(rows),
+            start=stretch and stretch.start,
+            end=stretch and stretch.end,
+        )
+        for folder, stretch, rows in _by_day(table, frame, zone, scope)
+    ]
+
+
+def write_blob(root: Path, folder: str, suffix: str, content: bytes) -> str:
+    """Store content under its hash, so that an identical rerun takes no space."""
+    name = f"{DATA}/{folder}/{hashlib.sha256(content).hexdigest()}{suffix}"
+    path = root / name
+    if not (path.is_file() and path.read_bytes() == content):
+        write_atomically(path, content)
+    return name
+
+
+def read_file(root: Path, file: str) -> pa.Table:
+    try:
+        with pq.ParquetFile(root / file) as parquet:
+            return parquet.read(use_threads=False)
+    except (OSError, pa.ArrowException) as error:
+        raise StoreError(
+            f"{root / file} cannot be read: {error}\n"
+            "Run `gridclock verify`, and restore the file from a backup."
+        ) from error
+
+
+def _by_day(
+    table: Table, frame: pd.DataFrame, zone: ZoneInfo, scope: Period | None
+) -> Iterator[tuple[str, Period | None, pd.DataFrame]]:
+    """A day's part also speaks for the empty days that follow it."""
+    column = table.time_column
+    if column is None:
+        yield "standing", None, frame
+        return
+    undated = frame[column].isna()
+    if undated.any():
+        yield "standing", None, frame[undated]
+        frame = frame[~undated]
+    if scope is None and frame.empty:
+        return
+    scope = scope or Period(frame[column].min(), frame[column].max() + INSTANT)
+    start = scope.start
+    while start < scope.end:
+        day = day_of(frame[column].min() if len(frame) else start, zone)
+        today = frame[column] < day_period(day, zone).end
+        rows, frame = frame[today], frame[~today]
+        end = day_period(day_of(frame[column].min(), zone), zone).start if len(frame) else scope.end
+        yield str(day), Period(start, end), rows
+        start = end
+
+
+def _write(root: Path, table: Table, frame: pd.DataFrame, folder: str) -> str:
+    arrow = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
+    buffer = pa.BufferOutputStream()
+    pq.write_table(arrow.replace_schema_metadata().combine_chunks(), buffer, compression="zstd")
+    return write_blob(root, f"{table.name}/{folder}", ".parquet", buffer.getvalue().to_pybytes())

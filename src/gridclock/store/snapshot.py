@@ -1,0 +1,139 @@
+"""A steady view of the store: what it has seen once does not change under it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property, lru_cache
+from pathlib import Path
+
+import pandas as pd
+from pydantic import TypeAdapter, ValidationError
+
+from gridclock.calendar import ALWAYS, Period, now
+from gridclock.errors import StoreError
+from gridclock.quality import Check
+from gridclock.store.layers import Layer, flatten, reach, stack
+from gridclock.store.manifest import Failure, Run, Version
+from gridclock.store.shelves import may_concern
+from gridclock.tables import table_named
+from gridclock.tables.frames import without_origin
+
+MANIFESTS = "manifests"
+FAILURES = "failures"
+CHECKS = TypeAdapter(list[Check])
+
+
+@dataclass(frozen=True)
+class Query:
+    """Which rows of a table to read."""
+
+    table: str
+    period: Period = ALWAYS
+    as_of: datetime | None = None
+    """Only what was known at this moment of the timeline."""
+    supplied_only: bool = False
+    without_stage: str | None = None
+
+
+class Snapshot:
+    """The store as it really stood at `written_by`, by default now."""
+
+    def __init__(self, root: Path, written_by: datetime | None = None) -> None:
+        self.root = root
+        self.taken_at = written_by or now()
+        self._written_by = written_by
+        self._versions: dict[str, list[Version]] = {}
+        self._layers: dict[str, dict[str, list[Layer]]] = {}
+
+    def read(
+        self, table: str, period: Period = ALWAYS, as_of: datetime | None = None
+    ) -> pd.DataFrame:
+        """The rows that count in a period, including one that began earlier and still holds."""
+        return without_origin(self.trace(Query(table, period, as_of)))
+
+    def trace(self, query: Query) -> pd.DataFrame:
+        """The same, with each row's version and, if it was supplied, its file and line."""
+        return flatten(self.root, table_named(query.table), self.layers(query), query.period)
+
+    def layers(self, query: Query) -> list[Layer]:
+        """The parts behind a query, from bottom to top."""
+        known = (layer for layer in self._candidates(query) if _is_known(layer, query.as_of))
+        return stack(table_named(query.table), known)
+
+    def changes_at(self, query: Query) -> datetime:
+        """The next moment of the timeline at which the query may give other rows."""
+        later = (x for x in self._candidates(query) if not _is_known(x, query.as_of))
+        return min((x.version.effective_at or ALWAYS.end for x in later), default=ALWAYS.end)
+
+    def versions(self, period: Period = ALWAYS) -> list[Version]:
+        """The versions that concern a period, in the order in which they were written."""
+        found = (
+            version
+            for shelf in self._shelves_for(period)
+            for version in self._versions_on(shelf)
+            if version.period.overlaps(period)
+        )
+        return sorted(found, key=lambda version: version.written_at)
+
+    def failures(self, period: Period = ALWAYS) -> list[Failure]:
+        found = (
+            Failure.model_validate_json(path.read_bytes())
+            for path in (self.root / FAILURES).glob("*/*.json")
+            if may_concern(path.parent.name, period)
+        )
+        seen = (f for f in found if f.period.overlaps(period) and self._had_happened(f))
+        return sorted(seen, key=lambda failure: failure.written_at)
+
+    def checks(self, run: Run) -> list[Check]:
+        return CHECKS.validate_json((self.root / run.checks).read_bytes()) if run.checks else []
+
+    @cached_property
+    def _shelves(self) -> list[str]:
+        return sorted(path.name for path in (self.root / MANIFESTS).glob("*") if path.is_dir())
+
+    def _shelves_for(self, period: Period) -> list[str]:
+        return [shelf for shelf in self._shelves if may_concern(shelf, period)]
+
+    def _versions_on(self, shelf: str) -> list[Version]:
+        if shelf not in self._versions:
+            found = map(read_manifest, (self.root / MANIFESTS / shelf).glob("*.json"))
+            self._versions[shelf] = [version for version in found if self._had_happened(version)]
+        return self._versions[shelf]
+
+    def _had_happened(self, run: Version | Failure) -> bool:
+        return self._written_by is None or run.written_at <= self._written_by
+
+    def _layers_on(self, shelf: str) -> dict[str, list[Layer]]:
+        if shelf not in self._layers:
+            by_table = self._layers[shelf] = {}
+            for version in self._versions_on(shelf):
+                for part in version.parts:
+                    by_table.setdefault(part.table, []).append(Layer(version, part, part.scope))
+        return self._layers[shelf]
+
+    def _candidates(self, query: Query) -> Iterator[Layer]:
+        table = table_named(query.table)
+        windows = {supplied: reach(table, query.period, supplied) for supplied in (False, True)}
+        for shelf in self._shelves_for(query.period):
+            for layer in self._layers_on(shelf).get(table.name, ()):
+                supplied = layer.version.is_supplied
+                if (
+                    layer.scope.overlaps(windows[supplied])
+                    and (supplied or not query.supplied_only)
+                    and layer.version.stage != query.without_stage
+                ):
+                    yield layer
+
+
+@lru_cache(maxsize=4096)
+def read_manifest(path: Path) -> Version:
+    """Manifests never change, so each is parsed once."""
+    try:
+        return Version.model_validate_json(path.read_bytes())
+    except ValidationError as error:
+        raise StoreError(f"{path} is damaged.\nRestore the file from a backup.") from error
+
+
+def _is_known(layer: Layer, as_of: datetime | None) -> bool:
+    effective_at = layer.version.effective_at
+    return as_of is None or effective_at is None or effective_at <= as_of

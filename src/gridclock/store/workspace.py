@@ -1,0 +1,119 @@
+"""A workspace folder: creating it, opening it and publishing to it."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from secrets import token_hex
+from typing import Any
+
+import pandas as pd
+
+from gridclock.calendar import Period, now
+from gridclock.errors import InputError, Place
+from gridclock.quality import Check
+from gridclock.settings import Settings
+from gridclock.settings.loading import FILE_NAME, read_settings
+from gridclock.store.atomic import make_folder, write_atomically
+from gridclock.store.manifest import Failure, Part, Run, Version
+from gridclock.store.parts import write_blob, write_parts
+from gridclock.store.shelves import shelf_for
+from gridclock.store.snapshot import CHECKS, FAILURES, MANIFESTS, Snapshot
+from gridclock.tables import TABLES
+
+FORMAT_VERSION = 1
+MARKER = "workspace.json"
+
+FIRST_SETTINGS = """\
+# Settings of this workspace. Every key has a default; docs/reference/settings.md lists them.
+time_zone = "Europe/Brussels"
+"""
+
+
+@dataclass(frozen=True)
+class Workspace:
+    """An open workspace. `dataclasses.replace` gives one with other settings for a single run."""
+
+    root: Path
+    settings: Settings
+
+    @classmethod
+    def create(cls, root: Path, settings_toml: str = FIRST_SETTINGS) -> "Workspace":
+        """Make a workspace, or open the one that is there. Existing files are left alone."""
+        root = root.resolve()
+        if root.exists() and not root.is_dir():
+            raise InputError("This is a file.", "Name a folder.", Place(str(root)))
+        if not (root / MARKER).exists():
+            if not (root / FILE_NAME).exists():
+                write_atomically(root / FILE_NAME, settings_toml.encode())
+            make_folder(root / "inbox")
+            make_folder(root / "outbox")
+            write_atomically(root / MARKER, json.dumps({"format": FORMAT_VERSION}).encode())
+        return cls.open(root)
+
+    @classmethod
+    def open(cls, root: Path) -> "Workspace":
+        root = root.resolve()
+        _check_format(root / MARKER)
+        return cls(root, read_settings(root))
+
+    @property
+    def inbox(self) -> Path:
+        return self.root / "inbox"
+
+    @property
+    def outbox(self) -> Path:
+        return self.root / "outbox"
+
+    def snapshot(self, written_by: datetime | None = None) -> Snapshot:
+        return Snapshot(self.root, written_by)
+
+    def write(
+        self, table: str, frame: pd.DataFrame, source: str, scope: Period | None = None
+    ) -> list[Part]:
+        """Write a frame's files. Nobody sees them until they are published."""
+        return write_parts(self.root, TABLES[table], frame, source, self.settings.zone, scope)
+
+    def keep_checks(self, checks: Sequence[Check]) -> str | None:
+        """Write a run's quality checks, and return the file for its manifest."""
+        content = CHECKS.dump_json(list(checks), exclude_defaults=True)
+        return write_blob(self.root, "checks", ".json", content) if checks else None
+
+    def publish(self, run: Run, parts: Iterable[Part]) -> Version:
+        """Make all of a run's parts visible at once, by the rename of its manifest."""
+        version = Version(**dict(run), **_stamp(), parts=tuple(parts))
+        self._file(MANIFESTS, shelf_for(run, version.parts), version)
+        return version
+
+    def record_failure(self, run: Run, error: str) -> None:
+        self._file(FAILURES, shelf_for(run), Failure(**dict(run), **_stamp(), error=error))
+
+    def _file(self, folder: str, shelf: str, record: Version | Failure) -> None:
+        path = self.root / folder / shelf / f"{record.id}.json"
+        write_atomically(path, record.model_dump_json(exclude_defaults=True).encode())
+
+
+def _stamp() -> dict[str, Any]:
+    moment = now()
+    return {"id": f"{moment:%Y%m%dT%H%M%S}-{token_hex(5)}", "written_at": moment}
+
+
+def _check_format(marker: Path) -> None:
+    place = Place(str(marker.parent))
+    if not marker.is_file():
+        raise InputError(
+            "There is no workspace here.",
+            "Create one with `gridclock init`, or name yours with --workspace.",
+            place,
+        )
+    try:
+        found = int(json.loads(marker.read_bytes())["format"])
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{MARKER} is damaged.", "Restore it from a backup.", place) from None
+    if found > FORMAT_VERSION:
+        raise InputError(
+            f"This workspace has format {found}; this gridclock reads up to {FORMAT_VERSION}.",
+            "Upgrade gridclock. The workspace was not touched.",
+            place,
+        )

@@ -1,0 +1,89 @@
+"""Give a frame its table's columns and types."""
+
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from gridclock.tables.spec import Column, Kind, Table
+
+Frames = Mapping[str, pd.DataFrame]
+"""Frames by the name of their table."""
+
+FILE, LINE, VERSION = "_file", "_line", "_version"
+ORIGIN = (FILE, LINE, VERSION)
+"""Where a row came from. These columns travel beside a table's own; calculations never see them."""
+
+DTYPES: dict[Kind, Any] = {
+    "text": pd.StringDtype(na_value=float("nan")),
+    "number": "float64",
+    "integer": pd.Int64Dtype(),
+    "money": pd.ArrowDtype(pa.decimal128(18, 2)),
+    "flag": "boolean",
+    "time": pd.DatetimeTZDtype("us", "UTC"),
+}
+
+
+def conform(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with exactly the table's columns, typed, and with defaults filled in.
+
+    This is for values that are already numbers, times and so on; `formats` parses text.
+    """
+    frame = frame.reset_index(drop=True)
+    absent = [c.name for c in table.columns if c.required and c.name not in frame]
+    if absent and len(frame):
+        raise ValueError(f"A frame for {table.name} lacks {', '.join(absent)}")
+    typed = {column.name: _typed(column, frame) for column in columns_of(table, frame.columns)}
+    origin = {name: frame[name] for name in ORIGIN if name in frame}
+    return pd.DataFrame(typed | origin, copy=False)
+
+
+def columns_of(table: Table, names: Iterable[str]) -> list[Column]:
+    """The table's columns, and the members of its family that are among `names`."""
+    members = (table.find(name) for name in names if name not in table.names)
+    return [*table.columns, *filter(None, members)]
+
+
+def empty(table: Table) -> pd.DataFrame:
+    return _empty(table).copy(deep=False)
+
+
+def concat(table: Table, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    filled = [frame for frame in frames if len(frame)]
+    return conform(table, pd.concat(filled, ignore_index=True)) if filled else empty(table)
+
+
+def in_key_order(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.sort_values(list(table.key), kind="stable", na_position="first", ignore_index=True)
+
+
+def without_origin(frame: pd.DataFrame) -> pd.DataFrame:
+    origin = [name for name in ORIGIN if name in frame]
+    return frame.drop(columns=origin) if origin else frame
+
+
+@cache
+def _empty(table: Table) -> pd.DataFrame:
+    return conform(table, pd.DataFrame())
+
+
+def _typed(column: Column, frame: pd.DataFrame) -> pd.Series:
+    dtype = DTYPES[column.kind]
+    if column.name not in frame:
+        return pd.Series(pd.array([column.default], dtype=dtype).repeat(len(frame)))
+    values = frame[column.name]
+    if values.dtype != dtype:
+        values = _convert(values, column.kind)
+    if column.default is not None and values.hasnans:
+        return values.fillna(column.default)
+    return values
+
+
+def _convert(values: pd.Series, kind: Kind) -> pd.Series:
+    if values.isna().all():
+        return pd.Series(pd.array([None], dtype=DTYPES[kind]).repeat(len(values)))
+    if kind == "time":
+        values = pd.to_datetime(values, utc=True)
+    return values.astype(DTYPES[kind])

@@ -1,0 +1,133 @@
+"""The transmission grid and what is connected to it."""
+
+from gridclock.calendar import HOUR
+from gridclock.tables.spec import (
+    END,
+    START,
+    TIME,
+    Table,
+    Timing,
+    choice,
+    flag,
+    magnitude,
+    number,
+    text,
+)
+
+BUS = text("bus", "The bus.", refers_to="buses.bus")
+FROM_BUS = text("from_bus", "Where a positive flow starts.", refers_to="buses.bus")
+TO_BUS = text("to_bus", "Where a positive flow ends.", refers_to="buses.bus")
+UNIT = text("unit", "The unit.", refers_to="units.unit")
+
+BUSES = Table(
+    "buses",
+    "The nodes of the transmission grid.",
+    key=("bus",),
+    timing=Timing.STANDING,
+    columns=(
+        text("bus", "Identifier."),
+        text("zone", "Bidding zone."),
+        text("cri_zone", "Electrical zone; empty where no CRI is determined.").optional(),
+        number("lat", "Latitude, for the map.").optional(),
+        number("lon", "Longitude, for the map.").optional(),
+    ),
+)
+BRANCHES = Table(
+    "branches",
+    "Lines, transformers and phase shifters.",
+    key=("branch",),
+    timing=Timing.STANDING,
+    columns=(
+        text("branch", "Identifier."),
+        FROM_BUS,
+        TO_BUS,
+        number("x_pu", "Reactance on a 100 MVA base; not 0."),
+        magnitude("limit_mw", "Thermal limit; empty when not monitored.").or_empty(),
+        number("shift_deg", "Phase shift.").optional(0.0),
+        flag("contingency", "Whether its loss is part of N-1.").optional(True),
+    ),
+)
+DC_LINKS = Table(
+    "dc_links",
+    "Controllable DC links.",
+    key=("link",),
+    timing=Timing.STANDING,
+    columns=(
+        text("link", "Identifier."),
+        FROM_BUS,
+        TO_BUS,
+        magnitude("limit_mw", "Limit in each direction."),
+    ),
+)
+OUTAGES = Table(
+    "outages",
+    "Planned outages.",
+    key=("branch", "start"),
+    timing=Timing.INTERVAL,
+    columns=(
+        text("branch", "The branch that is out of service.", refers_to="branches.branch"),
+        START,
+        END,
+    ),
+)
+UNITS = Table(
+    "units",
+    "Generation and storage units.",
+    key=("unit",),
+    timing=Timing.STANDING,
+    columns=(
+        text("unit", "Identifier."),
+        BUS,
+        choice("kind", "Kind of unit.", "thermal", "renewable", "storage"),
+        magnitude("max_mw", "Installed power."),
+        number("cost_eur_mwh", "Marginal cost."),
+        number("min_mw", "Minimum power.").optional(0.0),
+        magnitude("charge_mw", "Storage: largest charging power.").optional(),
+        magnitude("storage_mwh", "Storage: energy capacity.").optional(),
+        number("efficiency", "Storage: round-trip efficiency.", 0, 1).optional(),
+    ),
+)
+LOADS = Table(
+    "loads",
+    "Forecast consumption.",
+    key=("time", "bus"),
+    step=HOUR,
+    columns=(
+        TIME,
+        BUS,
+        number("mw", "Consumption."),
+    ),
+)
+AVAILABILITY = Table(
+    "availability",
+    "Power that a unit can give. A unit with no row has its `max_mw`.",
+    key=("time", "unit"),
+    step=HOUR,
+    columns=(
+        TIME,
+        UNIT,
+        magnitude("mw", "Available power."),
+    ),
+)
+SCHEDULES = Table(
+    "schedules",
+    "Planned output of the units.",
+    key=("time", "unit"),
+    step=HOUR,
+    columns=(
+        TIME,
+        UNIT,
+        number("mw", "Injection; negative while charging."),
+    ),
+)
+DC_SCHEDULES = Table(
+    "dc_schedules",
+    "Planned flow on the DC links. A link with no row carries nothing.",
+    key=("time", "link"),
+    step=HOUR,
+    columns=(
+        TIME,
+        text("link", "The link.", refers_to="dc_links.link"),
+        number("mw", "Flow from `from_bus` to `to_bus`."),
+    ),
+)

@@ -1,0 +1,138 @@
+"""The 4-second clearing of aFRR and imbalance netting."""
+
+from gridclock.calendar import CYCLE, MINUTE
+from gridclock.tables.spec import (
+    DIRECTION,
+    END,
+    START,
+    TIME,
+    Table,
+    Timing,
+    choice,
+    flag,
+    magnitude,
+    number,
+    text,
+)
+
+AREA = text("area", "LFC area.", refers_to="areas.area")
+FROM_AREA = text("from_area", "Exporting area.")
+TO_AREA = text("to_area", "Importing area.")
+
+AREAS = Table(
+    "areas",
+    "LFC areas and the platforms that they take part in.",
+    key=("area",),
+    timing=Timing.STANDING,
+    columns=(
+        text("area", "Identifier."),
+        flag("picasso", "Member of PICASSO."),
+        flag("igcc", "Member of imbalance netting."),
+        text("region", "Optimisation region.").optional(),
+    ),
+)
+BORDERS = Table(
+    "borders",
+    "Limits for balancing exchanges. A direction with no row has limit 0.",
+    key=("time", "from_area", "to_area", "submitted_by"),
+    timing=Timing.HELD,
+    supplied_by=("from_area", "to_area"),
+    columns=(
+        TIME.optional(),
+        FROM_AREA,
+        TO_AREA,
+        magnitude("limit_mw", "Largest exchange; empty when unlimited.").or_empty(),
+        text("submitted_by", "Who set the limit. The least of all applies.").optional(),
+    ),
+)
+PROFILES = Table(
+    "profiles",
+    "Limits on sets of borders: one row per border, the limit repeated.",
+    key=("time", "profile", "from_area", "to_area"),
+    timing=Timing.HELD,
+    columns=(
+        TIME.optional(),
+        text("profile", "Identifier."),
+        choice(
+            "kind", "Net subtracts the flows the other way; directed does not.", "net", "directed"
+        ),
+        FROM_AREA,
+        TO_AREA,
+        magnitude("limit_mw", "Limit on the sum; empty lifts it.").or_empty(),
+        choice("applies_to", "The process that it limits.", "afrr", "netting", "both").optional(
+            "both"
+        ),
+    ),
+)
+DEMAND = Table(
+    "demand",
+    "aFRR demand in each cycle.",
+    key=("time", "area"),
+    step=CYCLE,
+    columns=(
+        TIME,
+        AREA,
+        number("mw", "Positive when the area is short; empty when missing.").or_empty(),
+    ),
+)
+AFRR_CYCLES = Table(
+    "afrr_cycles",
+    "The result of each cycle for each area.",
+    key=("time", "area"),
+    step=CYCLE,
+    columns=(
+        TIME,
+        text("area", "LFC area."),
+        number("demand_mw", "aFRR demand; empty when missing.").or_empty(),
+        number("afrr_correction_mw", "Net aFRR export."),
+        number("netting_correction_mw", "Net export by imbalance netting."),
+        number(
+            "residual_mw", "Demand plus both corrections: what the area's own bids are asked for."
+        ),
+        number("unsatisfied_mw", "The part of the residual that they cannot give."),
+        number("price_eur_mwh", "Cross-border marginal price; empty outside PICASSO.").or_empty(),
+        flag("connected", "Whether the area took part in the cycle.").optional(True),
+    ),
+)
+AFRR_EXCHANGES = Table(
+    "afrr_exchanges",
+    "Flows between areas in each cycle. A border with no row carries nothing.",
+    key=("time", "from_area", "to_area", "process"),
+    step=CYCLE,
+    supplied_by=(),
+    columns=(
+        TIME,
+        FROM_AREA,
+        TO_AREA,
+        choice("process", "What caused the flow.", "afrr", "netting"),
+        number("mw", "Flow."),
+    ),
+)
+AFRR_DELIVERY = Table(
+    "afrr_delivery",
+    "What each provider was asked for and gave, by the minute.",
+    key=("time", "provider", "area", "direction"),
+    step=MINUTE,
+    supplied_by=("provider",),
+    columns=(
+        TIME,
+        text("provider", "Balancing service provider."),
+        text("area", "LFC area."),
+        DIRECTION,
+        magnitude("requested_mwh", "Energy requested."),
+        magnitude("measured_mwh", "Energy measured."),
+        magnitude("outside_band_mwh", "Deviation beyond the tolerance band.").optional(),
+    ),
+)
+DISCONNECTIONS = Table(
+    "disconnections",
+    "Spells in which an area is off the platforms and uses its own bids.",
+    key=("start", "area"),
+    timing=Timing.INTERVAL,
+    columns=(
+        START,
+        END,
+        text("area", "LFC area; empty when the platform as a whole is in fall-back.").or_empty(),
+        text("reason", "Why.").optional(),
+    ),
+)
