@@ -1,0 +1,56 @@
+"""From schedules, loads and DC links to what each bus injects."""
+
+import numpy as np
+import pandas as pd
+
+from gridclock.solvers.grid.network import Floats, Ints, Network
+from gridclock.solvers.grid.periods import held_values
+from gridclock.tables.frames import Frames
+
+
+def sum_by_bus(network: Network, buses: pd.Series, values: Floats) -> Floats:
+    """Add up rows of values, each at the bus that `buses` names for it."""
+    return _sums(network.buses.get_indexer(buses), len(network.buses), values)
+
+
+def capacity_by_bus(network: Network, units: pd.DataFrame) -> Floats:
+    return sum_by_bus(network, units["bus"], units["max_mw"].to_numpy(float))
+
+
+def bus_injections(network: Network, tables: Frames, times: pd.DatetimeIndex) -> Floats:
+    """Schedules less loads, with the DC links, by bus and time. They need not balance yet.
+
+    `tables` holds units, schedules, loads, dc_links and dc_schedules. No row means 0 MW.
+    """
+
+    def series(table: str, key: str, names: pd.Series) -> Floats:
+        return np.nan_to_num(held_values(tables[table], key, pd.Index(names), times))
+
+    units, links = tables["units"], tables["dc_links"]
+    carried = series("dc_schedules", "link", links["link"])
+    return (
+        sum_by_bus(network, units["bus"], series("schedules", "unit", units["unit"]))
+        - series("loads", "bus", network.buses)
+        + sum_by_bus(network, links["to_bus"], carried)
+        - sum_by_bus(network, links["from_bus"], carried)
+    )
+
+
+def balance(network: Network, injections: Floats, weights: Floats) -> Floats:
+    """Close each island's gap, in every column, by spreading it over its buses by `weights`.
+
+    The weights are usually `capacity_by_bus`. In an island that has none, whatever causes the gap
+    is scaled back: load that no unit can reach is not served.
+    """
+    islands, count = network.islands, len(network.references)
+    gap = _sums(islands, count, injections)[islands]
+    has_weight = (_sums(islands, count, weights) > 0)[islands, None]
+    shares = np.where(has_weight, weights[:, None], np.maximum(injections * np.sign(gap), 0))
+    total = _sums(islands, count, shares)[islands]
+    return injections - gap * np.divide(shares, total, out=np.zeros_like(total), where=total > 0)
+
+
+def _sums(groups: Ints, count: int, values: Floats) -> Floats:
+    sums = np.zeros((count, *values.shape[1:]))
+    np.add.at(sums, groups, values)
+    return sums

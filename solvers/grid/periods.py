@@ -1,0 +1,58 @@
+"""The grid through time: series of mixed resolution, and planned outages."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from gridclock.calendar import HOUR
+from gridclock.solvers.grid.network import Floats, Ints, Network
+
+
+def period_starts(series: Iterable[pd.DataFrame]) -> pd.DatetimeIndex:
+    """Every `time` at which one of the frames has a row, in order."""
+    times = pd.concat([frame["time"].drop_duplicates() for frame in series])
+    return pd.DatetimeIndex(times.drop_duplicates().sort_values())
+
+
+def held_values(
+    frame: pd.DataFrame, key: str, names: pd.Index, times: pd.DatetimeIndex, column: str = "mw"
+) -> Floats:
+    """A series' values by name and time; NaN where no row holds.
+
+    A row holds until its own series' next row or the end of its hour, so hourly and
+    quarter-hourly series mix without anything being counted twice.
+    """
+    stamps = pd.DatetimeIndex(frame["time"].drop_duplicates()).union(times).sort_values()
+    rows = names.get_indexer(frame[key])
+    known = rows >= 0
+    values = np.full((len(stamps), len(names)), np.nan)
+    values[stamps.get_indexer(frame["time"])[known], rows[known]] = frame[column].to_numpy()[known]
+    hours = stamps.floor(HOUR).asi8
+    for later in np.flatnonzero(hours[1:] == hours[:-1]) + 1:
+        np.copyto(values[later], values[later - 1], where=np.isnan(values[later]))
+    return values[stamps.get_indexer(times)].T
+
+
+def topologies(
+    network: Network,
+    outages: pd.DataFrame,
+    starts: pd.DatetimeIndex,
+    ends: pd.DatetimeIndex | None = None,
+) -> Iterator[tuple[Network, Ints]]:
+    """Each topology that planned outages give, with the positions of its periods.
+
+    With `ends`, a branch is out for any period that its outage touches; otherwise the grid is
+    taken as it stands at each start.
+    """
+    out = np.zeros((len(starts), len(network.branches)), bool)
+    positions = network.branches.get_indexer(outages["branch"])
+    for branch, start, end in zip(positions, outages["start"], outages["end"], strict=True):
+        begun = starts >= start if ends is None else ends > start
+        out[begun & (starts < end), branch] = True
+    periods: dict[bytes, list[int]] = {}
+    for period, state in enumerate(out):
+        periods.setdefault(state.tobytes(), []).append(period)
+    for alike in periods.values():
+        state = out[alike[0]]
+        yield network.without(state) if state.any() else network, np.array(alike)
