@@ -8,6 +8,7 @@ from gridclock.tables.spec import (
     Timing,
     choice,
     flag,
+    integer,
     magnitude,
     moment,
     number,
@@ -29,15 +30,28 @@ POINTS = Table(
         text("bus", "Where it is connected.").optional(),
     ),
 )
+PROVIDERS = Table(
+    "providers",
+    "Standing data of aFRR providers, by which their bids are converted and their requests ramped.",
+    key=("provider", "area"),
+    timing=Timing.STANDING,
+    columns=(
+        PROVIDER,
+        text("area", "LFC area."),
+        number("ramp_mw_min", "Fastest change of its request; empty: no limit.", 0.001).optional(),
+        magnitude("max_up_mw", "Prequalified upward volume; empty: no limit.").optional(),
+        magnitude("max_down_mw", "Prequalified downward volume; empty: no limit.").optional(),
+    ),
+)
 BIDS = Table(
     "bids",
     "aFRR and mFRR energy bids. A bad bid is rejected alone.",
-    key=("time", "bid"),
+    key=("time", "bid", "received_at"),
     columns=(
         TIME,
         text("bid", "Identifier."),
         choice("product", "Balancing product.", "afrr", "mfrr"),
-        PROVIDER,
+        text("provider", "Balancing service provider; empty in an anonymous list.").or_empty(),
         text("area", "LFC area."),
         DIRECTION,
         number("volume_mw", "Volume on offer."),
@@ -66,7 +80,7 @@ BIDS = Table(
         ).optional(),
         flag("contracted", "Whether a capacity contract obliges the bid.").optional(False),
         moment(
-            "received_at", "When it arrived; gate times are checked where this is given."
+            "received_at", "When it arrived. Where given, it decides gate times and versions."
         ).optional(),
         DEFECT,
     ),
@@ -74,7 +88,7 @@ BIDS = Table(
 FORWARDED_BIDS = Table(
     "forwarded_bids",
     "mFRR bids that the flexibility market passes on to MARI.",
-    key=BIDS.key,
+    key=("time", "bid"),
     columns=BIDS.columns,
 )
 MFRR_ACTIVATIONS = Table(
@@ -89,4 +103,31 @@ MFRR_ACTIVATIONS = Table(
         magnitude("mw", "Activated power."),
         choice("activation", "How it was activated.", "scheduled", "direct"),
     ),
+)
+AFRR_MERIT_ORDER = Table(
+    "afrr_merit_order",
+    "The common and the local merit order lists: the aFRR bids that the replay could select.",
+    key=("time", "direction", "rank"),
+    supplied_by=(),
+    columns=(
+        TIME,
+        DIRECTION,
+        integer("rank", "Place in the quarter-hour's list of all areas, from 1."),
+        text("bid", "The bid."),
+        text("provider", "Balancing service provider.").or_empty(),
+        text("area", "LFC area."),
+        magnitude("volume_mw", "Volume after conversion."),
+        number("price_eur_mwh", "Price after conversion."),
+        magnitude(
+            "cumulative_mw", "PICASSO's volume up to and with this bid; empty for other areas."
+        ).or_empty(),
+        integer("local_rank", "Place in its area's list, from 1."),
+        magnitude("local_cumulative_mw", "The area's volume up to and with this bid."),
+    ),
+)
+REJECTED_BIDS = Table(
+    "rejected_bids",
+    "The bids that the replay left out because reception refused them.",
+    key=("time", "bid"),
+    columns=(TIME, text("bid", "The bid."), text("reason", "Why, with the numbers.")),
 )

@@ -1,6 +1,6 @@
 """The 4-second clearing of aFRR and imbalance netting."""
 
-from gridclock.calendar import CYCLE, MINUTE
+from gridclock.calendar import CYCLE
 from gridclock.tables.spec import (
     DIRECTION,
     END,
@@ -29,6 +29,10 @@ AREAS = Table(
         flag("picasso", "Member of PICASSO."),
         flag("igcc", "Member of imbalance netting."),
         text("region", "Optimisation region.").optional(),
+        text("lfc_block", "LFC block: the region of those of its areas that name none.").optional(),
+        text(
+            "bidding_zone", "Borders inside one are unlimited unless a row limits them."
+        ).optional(),
     ),
 )
 BORDERS = Table(
@@ -44,6 +48,13 @@ BORDERS = Table(
         magnitude("limit_mw", "Largest exchange; empty when unlimited.").or_empty(),
         text("submitted_by", "Who set the limit. The least of all applies.").optional(),
     ),
+)
+TECHNICAL_LIMITS = Table(
+    "technical_limits",
+    "The most that a border can carry, whatever is submitted.",
+    key=("from_area", "to_area"),
+    timing=Timing.STANDING,
+    columns=(FROM_AREA, TO_AREA, magnitude("limit_mw", "Cap on the submitted limits.")),
 )
 PROFILES = Table(
     "profiles",
@@ -75,6 +86,21 @@ DEMAND = Table(
         number("mw", "Positive when the area is short; empty when missing.").or_empty(),
     ),
 )
+ELASTIC_DEMAND = Table(
+    "elastic_demand",
+    "A price on the part of an area's demand that exceeds a threshold.",
+    key=("time", "area", "direction"),
+    timing=Timing.HELD,
+    columns=(
+        TIME.optional(),
+        AREA,
+        DIRECTION,
+        magnitude("threshold_mw", "Demand up to this size is served at any price."),
+        number(
+            "price_eur_mwh", "The rest takes no bid that comes after this price; empty lifts it."
+        ).or_empty(),
+    ),
+)
 AFRR_CYCLES = Table(
     "afrr_cycles",
     "The result of each cycle for each area.",
@@ -92,6 +118,15 @@ AFRR_CYCLES = Table(
         number("unsatisfied_mw", "The part of the residual that they cannot give."),
         number("price_eur_mwh", "Cross-border marginal price; empty outside PICASSO.").or_empty(),
         flag("connected", "Whether the area took part in the cycle.").optional(True),
+        text("price_area", "First, by name, of the uncongested areas with this price.").optional(),
+        choice(
+            "price_set_by",
+            "A selected bid, elastic demand, or the first bids on offer when none is selected.",
+            "bid",
+            "elastic_demand",
+            "offers",
+        ).optional(),
+        text("marginal_bid", "The selected bid that sets the price.").optional(),
     ),
 )
 AFRR_EXCHANGES = Table(
@@ -108,20 +143,23 @@ AFRR_EXCHANGES = Table(
         number("mw", "Flow."),
     ),
 )
-AFRR_DELIVERY = Table(
-    "afrr_delivery",
-    "What each provider was asked for and gave, by the minute.",
-    key=("time", "provider", "area", "direction"),
-    step=MINUTE,
-    supplied_by=("provider",),
+AFRR_LIMITS = Table(
+    "afrr_limits",
+    "The border limits in force: a row at each quarter-hour and at each change within one.",
+    key=("time", "from_area", "to_area"),
     columns=(
         TIME,
-        text("provider", "Balancing service provider."),
-        text("area", "LFC area."),
-        DIRECTION,
-        magnitude("requested_mwh", "Energy requested."),
-        magnitude("measured_mwh", "Energy measured."),
-        magnitude("outside_band_mwh", "Deviation beyond the tolerance band.").optional(),
+        FROM_AREA,
+        TO_AREA,
+        magnitude("limit_mw", "Largest exchange; empty when unlimited.").or_empty(),
+        choice(
+            "basis",
+            "The least submitted limit, the technical limit, or a border inside a bidding zone.",
+            "submitted",
+            "technical",
+            "bidding_zone",
+        ),
+        text("set_by", "Who submitted the least limit.").optional(),
     ),
 )
 DISCONNECTIONS = Table(

@@ -1,0 +1,1 @@
+"""Bid reception and merit order lists."""

@@ -1,0 +1,60 @@
+"""Take bids in: validate them, settle which version counts, and convert them."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from gridclock.settings import Settings
+from gridclock.solvers.bids.conversion import converted
+from gridclock.solvers.bids.validation import faults
+
+KEY = ["time", "bid"]
+
+
+@dataclass(frozen=True)
+class Reception:
+    """Every bid is in one of these, once. Each has the columns of `bids`, and `reason`."""
+
+    accepted: pd.DataFrame
+    """As converted. `reason` tells of a cut or of a refused later version, and is mostly empty."""
+    rejected: pd.DataFrame
+    """Any cell but `time`, `bid` and `reason` may be empty."""
+    nameless: pd.DataFrame
+    """Rows so damaged that they have no time or no identifier."""
+
+
+def receive(bids: pd.DataFrame, providers: pd.DataFrame, settings: Settings) -> Reception:
+    """The last valid version of a bid counts, and one of 0 MW withdraws it."""
+    bids = bids.reset_index(drop=True)
+    bids = bids.assign(reason=faults(bids, settings))
+    is_named = bids["time"].notna() & bids["bid"].notna()
+    standing = _standing_versions(bids[is_named])
+    is_valid = standing["reason"].isna()
+    is_withdrawn = is_valid & (standing["volume_mw"] == 0)
+    standing.loc[is_withdrawn, "reason"] = "Its volume is 0 MW, which withdraws it."
+    is_offered = is_valid & ~is_withdrawn
+    offered = standing.assign(reason=standing["refusal"])[is_offered]
+    standard = converted(offered, providers, settings.bids)
+    is_left = standard["volume_mw"] > 0
+    rejected = pd.concat([standing[~is_offered], standard[~is_left]])
+    return Reception(
+        accepted=standard.loc[is_left, bids.columns].reset_index(drop=True),
+        rejected=rejected[bids.columns].sort_values(KEY, ignore_index=True),
+        nameless=bids[~is_named].reset_index(drop=True),
+    )
+
+
+def _standing_versions(bids: pd.DataFrame) -> pd.DataFrame:
+    """One row per bid: its last valid version, else its last. `refusal` tells of a later one."""
+    bids = bids.assign(refusal=bids["reason"].where(bids["reason"].isna()))
+    has_versions = bids.duplicated(KEY, keep=False)
+    if not has_versions.any():
+        return bids
+    versions = bids[has_versions].sort_values("received_at", kind="stable", na_position="first")
+    by_bid = [versions[name] for name in KEY]
+    last_fault = versions["reason"].groupby(by_bid).transform("last", skipna=False)
+    versions["refusal"] = "A later version was refused. " + last_fault
+    valid_last = versions.sort_values("reason", key=pd.isna, kind="stable")
+    return pd.concat(
+        [bids[~has_versions], valid_last.drop_duplicates(KEY, keep="last")]
+    ).sort_index()

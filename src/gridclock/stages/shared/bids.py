@@ -1,0 +1,53 @@
+"""The one way in which stages take their bids."""
+
+from datetime import timedelta
+
+import pandas as pd
+
+from gridclock.solvers.bids.reception import KEY, Reception, receive
+from gridclock.stages.stage import Context, Read
+
+
+def bid_reads(before: timedelta = timedelta(), after: timedelta = timedelta()) -> tuple[Read, ...]:
+    """What `received_bids` needs, for a stage that also looks beyond its period."""
+    tables = ("bids", "forwarded_bids", "providers")
+    return tuple(Read(table, before=before, after=after) for table in tables)
+
+
+BID_READS = bid_reads()
+
+
+def received_bids(context: Context) -> Reception:
+    """The providers' bids and those that the flexibility market forwards, after reception.
+
+    A row that cannot be named in any result is reported here, as a warning.
+    """
+    reception = receive(_submitted(context), context["providers"], context.settings)
+    for row in reception.nameless.itertuples():
+        time = None if pd.isna(row.time) else row.time
+        context.warn(f"A bid with no time or no identifier was left out. {row.reason}", time)
+    return reception
+
+
+def available_afrr_bids(context: Context, accepted: pd.DataFrame) -> pd.DataFrame:
+    """Those of the accepted bids that PICASSO or the local controller may select.
+
+    The stage must also read `bid_availability`, whose status overrides the submitted one.
+    """
+    bids = accepted[accepted["product"] == "afrr"].reset_index(drop=True)
+    status = bids["status"]
+    if len(filtered := context["bid_availability"]):
+        status = bids[KEY].merge(filtered, how="left", on=KEY)["status"].fillna(status)
+    is_available = status.isin(["available", "conditionally_available"])
+    return bids[is_available].reset_index(drop=True)
+
+
+def _submitted(context: Context) -> pd.DataFrame:
+    """A forwarded bid passes no provider's gate, and gives way to a provider's own of its name."""
+    own, forwarded = context["bids"], context["forwarded_bids"]
+    if forwarded.empty:
+        return own
+    is_new = ~pd.MultiIndex.from_frame(forwarded[KEY]).isin(pd.MultiIndex.from_frame(own[KEY]))
+    forwarded = forwarded[is_new].copy()
+    forwarded.loc[:, "received_at"] = pd.NaT
+    return pd.concat([own, forwarded]).sort_values(KEY, kind="stable")

@@ -1,0 +1,53 @@
+"""The local controller: what providers are asked for, and what they give."""
+
+from gridclock.calendar import CYCLE, MINUTE
+from gridclock.tables.spec import DIRECTION, TIME, Table, flag, magnitude, number, text
+
+PROVIDER = text("provider", "Balancing service provider.")
+AREA = text("area", "LFC area.")
+
+AFRR_REQUESTS = Table(
+    "afrr_requests",
+    "Each provider's request in each cycle. With no row, its target, request and band are idle.",
+    key=("time", "provider", "area"),
+    step=CYCLE,
+    supplied_by=("provider",),
+    columns=(
+        TIME,
+        PROVIDER,
+        AREA,
+        number("request_mw", "The set-point, within the ramp limit; positive upward."),
+        number("target_mw", "Its share of the residual by the local merit order.").optional(),
+        number("band_low_mw", "Lower edge of the tolerance band.").optional(),
+        number("band_high_mw", "Upper edge of the tolerance band.").optional(),
+        flag("suspended", "Whether an urgent overload holds the request at 0.").optional(False),
+    ),
+)
+AFRR_MEASUREMENTS = Table(
+    "afrr_measurements",
+    "The aFRR power that each provider gave in each cycle.",
+    key=("time", "provider", "area"),
+    step=CYCLE,
+    columns=(
+        TIME,
+        PROVIDER,
+        AREA,
+        number("mw", "Output less its baseline, positive upward; empty when missing.").or_empty(),
+    ),
+)
+AFRR_DELIVERY = Table(
+    "afrr_delivery",
+    "What each provider was asked for and gave, by the minute.",
+    key=("time", "provider", "area", "direction"),
+    step=MINUTE,
+    supplied_by=("provider",),
+    columns=(
+        TIME,
+        PROVIDER,
+        AREA,
+        DIRECTION,
+        magnitude("requested_mwh", "Energy requested."),
+        magnitude("measured_mwh", "Energy measured."),
+        magnitude("outside_band_mwh", "Deviation beyond the tolerance band.").optional(),
+    ),
+)
