@@ -1,0 +1,1 @@
+select * from {{ source('gridclock', 'settings') }}  -- noqa: AM04

@@ -1,0 +1,5 @@
+"""Run the dbt project on frames."""
+
+from gridclock.transform.runner import build
+
+__all__ = ["build"]

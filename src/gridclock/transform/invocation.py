@@ -1,0 +1,73 @@
+"""Call dbt in this process, and spare it the parsing of a project that it has seen before."""
+
+import os
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+from uuid import uuid4
+
+from gridclock.errors import QualityError
+from gridclock.transform.project import PROJECT, fingerprint, write_project
+
+QUIET = (
+    "--log-level=none",
+    "--log-level-file=none",
+    "--no-write-json",
+    "--no-partial-parse",
+    "--no-version-check",
+    "--no-send-anonymous-usage-stats",
+)
+
+
+def invoke(arguments: list[str], project: Path = PROJECT, parsed: Any = None) -> Any:
+    """The result of a dbt command, which writes only to a folder that is then removed."""
+    from dbt.adapters.duckdb.connections import DuckDBConnectionManager
+    from dbt.cli.main import dbtRunner
+
+    with TemporaryDirectory(prefix="gridclock-dbt-") as scratch:
+        places = [
+            f"--project-dir={project}",
+            f"--profiles-dir={project}",
+            "--profile=gridclock",
+            "--target=private",
+            f"--target-path={scratch}",
+            f"--log-path={scratch}",
+        ]
+        try:
+            outcome = dbtRunner(manifest=parsed).invoke([*arguments, *places, *QUIET])
+        finally:
+            DuckDBConnectionManager.close_all_connections()
+    if outcome.exception is None:
+        return outcome.result
+    if not isinstance(outcome.exception, Exception):  # dbt also catches an interrupt.
+        raise outcome.exception
+    raise QualityError(f"dbt could not {arguments[0]} the project: {outcome.exception}")
+
+
+@cache
+def manifest() -> Any:
+    """The parsed project. The cache on disk only saves time: any fault in it means parsing."""
+    from dbt.contracts.graph.manifest import Manifest
+
+    name = f"manifest-{fingerprint()}.msgpack"
+    with suppress(Exception):
+        return Manifest.from_msgpack((cache_folder() / name).read_bytes())
+    with TemporaryDirectory(prefix="gridclock-dbt-") as folder:
+        write_project(Path(folder))
+        parsed = invoke(["parse"], Path(folder))
+    with suppress(OSError, RuntimeError):
+        _keep(cache_folder() / name, parsed.to_msgpack())
+    return parsed
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "gridclock"
+
+
+def _keep(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    unfinished = path.with_name(uuid4().hex)
+    unfinished.write_bytes(content)
+    unfinished.replace(path)

@@ -1,0 +1,117 @@
+"""Build models, run their tests, and hand back the rows."""
+
+from collections.abc import Iterable, Sequence
+from threading import Lock
+from typing import TYPE_CHECKING, Any, Protocol
+
+import pandas as pd
+
+from gridclock.calendar import Period
+from gridclock.errors import QualityError
+from gridclock.quality import SAMPLE_ROWS, Check
+from gridclock.settings import Settings
+from gridclock.tables import TABLES
+from gridclock.tables.frames import Frames, conform, empty, without_origin
+from gridclock.transform.database import add_source, private_database, read_model, settings_row
+from gridclock.transform.invocation import invoke, manifest
+from gridclock.transform.project import SETTINGS
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+ONE_AT_A_TIME = Lock()
+"""dbt keeps its flags and its adapter in globals."""
+
+
+class Inputs(Protocol):
+    """What a build needs of a stage's context."""
+
+    period: Period
+    settings: Settings
+    tables: Frames
+    checks: list[Check]
+
+
+def build(
+    select: Sequence[str], context: Inputs, **sources: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    """The named models, built with all that they depend on, over the context's tables.
+
+    `sources` replace or add tables; any other is empty. The results of the data tests join the
+    context's checks, and a failed model or test raises a `QualityError`.
+    """
+    with ONE_AT_A_TIME, private_database() as database:
+        add_sources(database, sources_behind(select), context, {**context.tables, **sources})
+        selection = [f"+{name}" for name in select]
+        options = ["--indirect-selection=cautious", "--exclude-resource-type=unit_test"]
+        results = invoke(["build", "--select", *selection, *options], parsed=manifest()).results
+        results = sorted(results, key=lambda result: result.node.unique_id)
+        checks = [_check(database, result) for result in results if _is_verdict(result)]
+        context.checks += checks
+        _raise_failures(results, checks)
+        return {name: read_model(database, name) for name in select}
+
+
+def add_sources(
+    database: "DuckDBPyConnection", names: Iterable[str], context: Inputs, frames: Frames
+) -> None:
+    add_source(database, SETTINGS, settings_row(context.period, context.settings))
+    for table in (TABLES[name] for name in sorted(names) if name != SETTINGS):
+        frame = without_origin(frames.get(table.name, empty(table)))
+        add_source(database, table.name, conform(table, frame))
+
+
+def sources_behind(models: Iterable[str]) -> set[str]:
+    parsed, seen = manifest(), set()
+    pending = [f"model.gridclock.{name}" for name in models]
+    while pending:
+        seen.add(node := pending.pop())
+        if node not in parsed.sources:
+            pending += set(parsed.nodes[node].depends_on.nodes) - seen
+    return {parsed.sources[node].name for node in seen if node in parsed.sources}
+
+
+def _is_verdict(result: Any) -> bool:
+    return result.node.resource_type == "test" and result.status in ("pass", "warn", "fail")
+
+
+def _check(database: "DuckDBPyConnection", result: Any) -> Check:
+    test, passed = result.node, result.status == "pass"
+    model = getattr(test, "attached_node", None) or test.depends_on.nodes[0]
+    generic = getattr(test, "test_metadata", None)
+    return Check(
+        table=model.rpartition(".")[2],
+        statement=test.description.strip().removesuffix(".") or _statement(test, generic),
+        tool="dbt",
+        rule=generic.name if generic else test.name,
+        passed=passed,
+        blocks=test.config.severity.lower() == "error",
+        failing_rows=result.failures or 0,
+        sample=() if passed else _sample(database, test.compiled_code),
+    )
+
+
+def _statement(test: Any, generic: Any) -> str:
+    """Words for a test that has no description."""
+    if generic and generic.name == "grain":
+        return f"Each {', '.join(generic.kwargs['columns'])} must appear once"
+    return str(test.name).replace("_", " ").capitalize()
+
+
+def _sample(database: "DuckDBPyConnection", query: str) -> tuple[dict[str, str], ...]:
+    rows = database.sql(query).order("all").limit(SAMPLE_ROWS).to_arrow_table().to_pylist()
+    return tuple(
+        {name: str(cell) for name, cell in row.items() if cell is not None} for row in rows
+    )
+
+
+def _raise_failures(results: Iterable[Any], checks: Iterable[Check]) -> None:
+    for check in checks:
+        if check.blocks and not check.passed:
+            raise QualityError(
+                f"The model {check.table} failed a dbt test: {check.statement}. "
+                f"First failing row: {check.sample[0]}."
+            )
+    for result in results:
+        if result.status == "error":
+            raise QualityError(f"dbt could not build {result.node.name}: {result.message}")
