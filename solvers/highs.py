@@ -1,0 +1,179 @@
+"""Solve Pyomo models with HiGHS.
+
+HiGHS fixes its thread count at the first solve of a process and fails on any other, so every
+instance comes from `new_highs`. One thread also makes results repeat to the byte.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+from numpy.typing import NDArray
+from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from scipy import sparse
+
+from gridclock.errors import GridclockError
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Status = highspy.HighsModelStatus
+
+
+class SolverError(GridclockError):
+    """HiGHS found no optimum."""
+
+
+class InfeasibleError(SolverError):
+    """The constraints contradict each other. Callers that know why should say so instead."""
+
+
+class UnboundedError(SolverError):
+    """The objective has no limit."""
+
+
+def new_highs(**options: object) -> Any:
+    """A silent instance on one thread, which solves integer problems to a gap of 0."""
+    highs = highspy.Highs()
+    for name, value in {"output_flag": False, "mip_rel_gap": 0.0, **options, "threads": 1}.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise ValueError(f"HiGHS refuses the option {name} = {value!r}")
+    return highs
+
+
+def run(highs: Any, what: str) -> None:
+    """Solve to optimality or raise. `what` names the problem: "The dispatch of 14:00"."""
+    highs.run()
+    status = highs.getModelStatus()
+    if status not in (Status.kOptimal, Status.kModelEmpty, Status.kUnbounded):
+        status = _run_afresh(highs)
+    if status == Status.kInfeasible:
+        raise _infeasible(what)
+    if status == Status.kUnbounded:
+        raise UnboundedError(f"{what} has no optimum: nothing limits it.")
+    if status not in (Status.kOptimal, Status.kModelEmpty):
+        raise SolverError(f"{what} was not solved: {highs.modelStatusToString(status)}.")
+
+
+def _infeasible(what: str) -> InfeasibleError:
+    return InfeasibleError(f"{what} has no solution: its limits contradict each other.")
+
+
+def _run_afresh(highs: Any) -> Any:
+    """A second opinion, as a stale basis or presolve can misjudge a badly scaled problem."""
+    _, presolve = highs.getOptionValue("presolve")
+    highs.clearSolver()
+    highs.setOptionValue("presolve", "off")
+    highs.run()
+    highs.setOptionValue("presolve", presolve)
+    return highs.getModelStatus()
+
+
+def add_rows(highs: Any, matrix: Any, lower: Floats, upper: Floats) -> None:
+    """Append `lower <= matrix @ x <= upper`, from a dense or sparse matrix."""
+    rows = sparse.csr_array(matrix)
+    highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+
+
+def solve(model: Any, what: str, **options: object) -> "Programme":
+    """Solve a linear or integer Pyomo model, and load the optimum into its variables."""
+    programme = Programme(model, what, **options)
+    programme.solve()
+    programme.load()
+    return programme
+
+
+class Programme:
+    """A Pyomo model compiled for HiGHS once. Rows may be added; a new solve starts from the last.
+
+    Later changes to the Pyomo model are not seen. A variable that is fixed, or that appears in
+    no constraint and not in the objective, has no column.
+    """
+
+    def __init__(self, model: Any, what: str, **options: object) -> None:
+        self.what = what
+        self.highs = new_highs(**options)
+        self._model = model
+        try:
+            form = LinearStandardFormCompiler().write(
+                model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None
+            )
+        except InfeasibleConstraintException:
+            raise _infeasible(what) from None
+        self._variables = form.columns
+        self._column = {id(variable): n for n, variable in enumerate(form.columns)}
+        self._rows: dict[int, list[int]] = {}
+        for n, row in enumerate(form.rows):
+            self._rows.setdefault(id(row.constraint), []).append(n)
+        self._pass_columns(form)
+        side, bound = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, float)
+        lower, upper = np.where(side > 0, -np.inf, bound), np.where(side < 0, np.inf, bound)
+        add_rows(self.highs, form.A, lower, upper)
+        self.solution: Floats = np.zeros(0)
+        """The value of each column at the last optimum."""
+
+    def _pass_columns(self, form: Any) -> None:
+        count = len(form.columns)
+        bounds = np.array([variable.bounds for variable in form.columns], float).reshape(count, 2)
+        lower, upper = np.where(np.isnan(bounds), [-np.inf, np.inf], bounds).T
+        self.highs.addVars(count, lower.copy(), upper.copy())
+        if form.objectives:
+            self.highs.changeColsCost(count, np.arange(count), form.c.toarray()[0])
+            self.highs.changeObjectiveOffset(float(form.c_offset[0]))
+            if form.objectives[0].sense == pyo.maximize:
+                self.highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        whole = np.flatnonzero([not variable.is_continuous() for variable in form.columns])
+        self.highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
+
+    def solve(self) -> float:
+        """The optimal objective."""
+        run(self.highs, self.what)
+        self.solution = np.array(self.highs.getSolution().col_value)
+        return float(self.highs.getObjectiveValue())
+
+    def load(self) -> None:
+        """Write the optimum into the Pyomo variables."""
+        variables = list(self._model.component_data_objects(pyo.Var))
+        for variable, value in zip(variables, self.values(variables).tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+
+    def columns(self, variables: Iterable[Any]) -> Indices:
+        """Each variable's column; -1 if it has none."""
+        return np.array([self._column.get(id(variable), -1) for variable in variables], np.intp)
+
+    def values(self, variables: Iterable[Any]) -> Floats:
+        """The optimum. A variable with no column is at its fixed value, or as near 0 as it may."""
+        variables = list(variables)
+        columns = self.columns(variables)
+        values = np.append(self.solution, 0.0)[columns]
+        for n in np.flatnonzero(columns < 0):
+            values[n] = _resting_value(variables[n])
+        return values
+
+    def add_rows(self, matrix: Any, lower: Floats, upper: Floats) -> Indices:
+        """Append rows over the columns, and return their positions in `row_duals`."""
+        first = self.highs.getNumRow()
+        add_rows(self.highs, matrix, lower, upper)
+        return np.arange(first, self.highs.getNumRow())
+
+    def row_duals(self) -> Floats:
+        """The change of the objective per unit added to each row's bound."""
+        solution = self.highs.getSolution()
+        if len(self._variables) and not solution.dual_valid:
+            raise ValueError(f"{self.what} has no duals: it is unsolved, or has integers")
+        return np.array(solution.row_dual)
+
+    def duals(self, constraints: Iterable[Any]) -> Floats:
+        """The same for Pyomo constraints, written with their constant on the right."""
+        duals = self.row_duals().tolist()
+        rows = (self._rows.get(id(constraint), ()) for constraint in constraints)
+        return np.array([sum(duals[n] for n in own) for own in rows], float)
+
+
+def _resting_value(variable: Any) -> float:
+    if variable.fixed:
+        return float(variable.value)
+    lower, upper = variable.bounds
+    return float(min(max(0.0, lower or 0.0), np.inf if upper is None else upper))
