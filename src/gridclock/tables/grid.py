@@ -44,6 +44,8 @@ BRANCHES = Table(
         number("x_pu", "Reactance on a 100 MVA base; not 0."),
         magnitude("limit_mw", "Thermal limit; empty when not monitored.").or_empty(),
         number("shift_deg", "Phase shift.").optional(0.0),
+        number("min_shift_deg", "Phase shifter: lowest angle that may be set.").optional(),
+        number("max_shift_deg", "Phase shifter: highest angle that may be set.").optional(),
         flag("contingency", "Whether its loss is part of N-1.").optional(True),
     ),
 )
@@ -82,9 +84,14 @@ UNITS = Table(
         magnitude("max_mw", "Installed power."),
         number("cost_eur_mwh", "Marginal cost."),
         number("min_mw", "Minimum power.").optional(0.0),
-        magnitude("charge_mw", "Storage: largest charging power.").optional(),
+        magnitude("charge_mw", "Storage: largest charging power; `max_mw` if empty.").optional(),
         magnitude("storage_mwh", "Storage: energy capacity.").optional(),
-        number("efficiency", "Storage: round-trip efficiency.", 0, 1).optional(),
+        number("efficiency", "Storage: round-trip efficiency; 1 if empty.", 0, 1).optional(),
+        text("heat_area", "Heat: the network that the unit supplies.").optional(),
+        magnitude("heat_mw", "Heat: largest output.").optional(),
+        number("heat_cost_eur_mwh", "Heat: marginal cost.").optional(),
+        magnitude("power_to_heat", "Heat: least power that comes with each MW of it.").optional(),
+        magnitude("power_loss", "Heat: available power lost to each MW of it.").optional(),
     ),
 )
 LOADS = Table(
@@ -129,5 +136,38 @@ DC_SCHEDULES = Table(
         TIME,
         text("link", "The link.", refers_to="dc_links.link"),
         number("mw", "Flow from `from_bus` to `to_bus`."),
+    ),
+)
+SHIFT_SCHEDULES = Table(
+    "shift_schedules",
+    "Planned angles of the phase shifters. A branch with no row keeps its `shift_deg`.",
+    key=("time", "branch"),
+    step=HOUR,
+    columns=(
+        TIME,
+        text("branch", "The phase shifter.", refers_to="branches.branch"),
+        number("shift_deg", "Phase shift."),
+    ),
+)
+INFLOWS = Table(
+    "inflows",
+    "Natural inflow into storage units.",
+    key=("time", "unit"),
+    step=HOUR,
+    columns=(
+        TIME,
+        UNIT,
+        magnitude("mw", "Inflow, as the power that it can generate."),
+    ),
+)
+HEAT_DEMAND = Table(
+    "heat_demand",
+    "Demand for heat, served by the units of each heat area.",
+    key=("time", "heat_area"),
+    step=HOUR,
+    columns=(
+        TIME,
+        text("heat_area", "The heat network.", refers_to="units.heat_area"),
+        magnitude("mw", "Demand."),
     ),
 )

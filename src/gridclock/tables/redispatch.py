@@ -1,0 +1,93 @@
+"""The results of redispatch."""
+
+from gridclock.tables.spec import DIRECTION, TIME, Table, choice, flag, magnitude, number, text
+
+REDISPATCH_RESULTS = Table(
+    "redispatch_results",
+    "Volumes and costs of redispatch in each period.",
+    key=("time",),
+    columns=(
+        TIME,
+        choice(
+            "status",
+            "Secure needed nothing; shortfall holds only by cutting load or must-run power.",
+            "secure",
+            "redispatched",
+            "shortfall",
+        ),
+        magnitude("overload_mw", "Largest overload before redispatch."),
+        magnitude("up_mwh", "Energy moved up."),
+        magnitude("down_mwh", "Energy moved down."),
+        magnitude("curtailed_mwh", "The part of it that is renewable."),
+        magnitude("unserved_mwh", "Load that is cut."),
+        magnitude("surplus_mwh", "Must-run power that is cut."),
+        number("generation_cost_eur", "Change in the cost of generation."),
+        number("charge_eur", "Charge for the energy moved."),
+        number("cost_eur", "Both together, without penalties."),
+        number("penalty_eur", "Penalties for curtailment and for what is cut."),
+        magnitude("duration_min", "Length of the period."),
+    ),
+)
+REDISPATCH_MOVES = Table(
+    "redispatch_moves",
+    "The units that redispatch moves.",
+    key=("time", "unit"),
+    columns=(
+        TIME,
+        text("unit", "The unit."),
+        text("zone", "Its bidding zone."),
+        DIRECTION,
+        magnitude("volume_mw", "Size of the move."),
+        number("scheduled_mw", "Schedule before."),
+        number("mw", "Schedule after."),
+        number("cost_eur", "Change in its generation cost, plus the charge."),
+    ),
+)
+REDISPATCH_LINKS = Table(
+    "redispatch_links",
+    "The DC links that redispatch sets anew.",
+    key=("time", "link"),
+    columns=(
+        TIME,
+        text("link", "The link."),
+        number("scheduled_mw", "Flow before."),
+        number("mw", "Flow after."),
+    ),
+)
+REDISPATCH_SHIFTS = Table(
+    "redispatch_shifts",
+    "The phase shifters that redispatch turns.",
+    key=("time", "branch"),
+    columns=(
+        TIME,
+        text("branch", "The phase shifter."),
+        number("scheduled_deg", "Angle before."),
+        number("shift_deg", "Angle after."),
+    ),
+)
+REDISPATCH_FLOWS = Table(
+    "redispatch_flows",
+    "Why units move: each overloaded branch under its worst outage, and the limits that bind.",
+    key=("time", "branch", "outage"),
+    columns=(
+        TIME,
+        text("branch", "The monitored branch."),
+        text("outage", "The branch that has tripped; empty for the intact grid.").or_empty(),
+        magnitude("limit_mw", "Its limit."),
+        number("before_mw", "Flow before redispatch."),
+        number("after_mw", "Flow after it."),
+        flag("binding", "Whether the limit shapes the result."),
+        magnitude("shadow_price_eur_mwh", "Saving per MW more of limit, and hour."),
+    ),
+)
+REDISPATCH_PRICES = Table(
+    "redispatch_prices",
+    "Nodal prices in the periods that need redispatch.",
+    key=("time", "bus"),
+    columns=(
+        TIME,
+        text("bus", "The bus."),
+        number("price_eur_mwh", "Cost of one more MWh there, with the charge for moving."),
+        number("unserved_mw", "Load that is cut there."),
+    ),
+)
