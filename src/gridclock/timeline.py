@@ -79,7 +79,7 @@ FLOWS = {
     flow.name: flow
     for flow in (
         Flow("capacity", "D-2 18:00", ("domain",), _once(-2, time(18))),
-        Flow("day-ahead", "D-1 13:00", ("couple", "border_limits"), _once(-1, time(13))),
+        Flow("day-ahead", "D-1 13:00", ("couple", "border_limits", "reserve"), _once(-1, time(13))),
         Flow("cri-day-ahead", "D-1 22:00", ("cri", "notices"), _once(-1, time(22))),
         Flow("cri-intraday", "D 04:00, 11:00, 18:00", ("cri", "notices"), _intraday),
         Flow(

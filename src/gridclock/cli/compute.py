@@ -11,7 +11,7 @@ from gridclock.errors import InputError, Place
 
 STAGES = (
     "domain, couple, cri, redispatch, flex, baseline, filter, replay, match, settle, "
-    "security or zones."
+    "security, zones, flex_verify or flex_settle."
 )
 
 

@@ -46,7 +46,12 @@ def run_stage(
     slots = slots_for(workspace, stage, slots)
     if only_outdated or stage.daily:
         slots = job.outdated(slots, also_by_rules=stage.daily and not only_outdated)
-    return [version for batch in batches(job.snapshot, stage, slots) for version in job.run(batch)]
+    versions: list[Version] = []
+    for batch in list(batches(job.snapshot, stage, slots)):
+        if versions and any(map(stage.feeds_back, stage.reads)):
+            job = replace(job, snapshot=workspace.snapshot())
+        versions += job.run(batch)
+    return versions
 
 
 def slots_for(workspace: Workspace, stage: Stage, slots: Sequence[Slot]) -> list[Slot]:
@@ -80,7 +85,8 @@ class _Job:
         """Serve a batch by one calculation. Idle slots, and those beside them, then run apart."""
         whole = replace(batch[-1], period=hull(batch))
         moment = whole.moment if self.stage.batch == 1 else None
-        context = Context(whole.period, self.workspace.settings, {}, moment=moment)
+        starts = tuple(slot.period.start for slot in batch)
+        context = Context(whole.period, self.workspace.settings, {}, moment=moment, starts=starts)
         with self._recording_failure(whole, context):
             self._read(context, whole)
             reasons = {slot: self._why_idle(context, slot) for slot in batch}

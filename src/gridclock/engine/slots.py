@@ -62,7 +62,7 @@ def changed_inputs(snapshot: Snapshot, stage: Stage, slot: Slot, version: Versio
     def files(inputs: dict[str, tuple[Input, ...]], table: str) -> list[str]:
         return [source.file for source in inputs.get(table, ())]
 
-    tables = (read.table for read in stage.reads if not (read.own and read.table in stage.writes))
+    tables = (read.table for read in stage.reads if read.outdates and not stage.feeds_back(read))
     return [table for table in tables if files(current, table) != files(version.inputs, table)]
 
 

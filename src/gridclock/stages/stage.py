@@ -24,6 +24,8 @@ class Read:
     supplied_only: bool = False
     own: bool = False
     """Include the stage's own earlier results. They are left out otherwise, so reruns agree."""
+    outdates: bool = True
+    """Whether a change in the table calls for a rerun."""
 
     def window(self, period: Period) -> Period:
         return Period(period.start - self.before, period.end + self.after)
@@ -43,6 +45,8 @@ class Context:
     """The tables that hold rows from the user."""
     moment: datetime | None = None
     """The run's place on the timeline. None in `compute`, and for stages that run in batches."""
+    starts: tuple[datetime, ...] = ()
+    """The start of each run that this calculation serves. Empty in `compute`."""
     warnings: list[tuple[str, datetime | None]] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
 
@@ -92,3 +96,7 @@ class Stage:
     """How many runs one calculation may serve; 1 unless cutting up a period changes nothing."""
     daily: bool = False
     """Cut a longer period into days, and leave alone those that are up to date."""
+
+    def feeds_back(self, read: Read) -> bool:
+        """Whether a read returns what this stage wrote before."""
+        return read.own and read.table in self.writes

@@ -19,6 +19,7 @@ UNITS = {
     "_deg": "degrees",
     "_pu": "per unit",
     "_pct": "%",
+    "_mw_min": "MW/min",
     "_min": "minutes",
     "_s": "seconds",
 }
