@@ -1,7 +1,87 @@
-"""Commands."""
+"""`gridclock run`."""
+
+import os
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gridclock import calendar
+from gridclock.cli.options import (
+    DEFAULT_WORKSPACE,
+    DayOption,
+    MonthOption,
+    SetOption,
+    TimeOption,
+    WorkspaceOption,
+    open_workspace,
+)
+from gridclock.cli.terminal import warn
+from gridclock.errors import InputError
+
+if TYPE_CHECKING:
+    from gridclock.flows.server import Server
+    from gridclock.store.manifest import Version
+    from gridclock.store.workspace import Workspace
+
+FLOW_NAMES = (
+    "capacity, day-ahead, cri-day-ahead, cri-intraday, congestion, filter, replay, matching, "
+    "settlement or zones."
+)
+
 
 def register(app: typer.Typer) -> None:
-    pass
+    app.command()(run)
+
+
+def run(
+    flow: Annotated[str, typer.Argument(help=FLOW_NAMES)],
+    day: DayOption = None,
+    time: TimeOption = None,
+    month: MonthOption = None,
+    changes: SetOption = None,
+    only_outdated: Annotated[
+        bool, typer.Option("--only-outdated", help="Keep results whose inputs have not changed.")
+    ] = False,
+    folder: WorkspaceOption = DEFAULT_WORKSPACE,
+) -> None:
+    """Run one flow for a day, a time or a month: through Prefect, if a server is known."""
+    from gridclock.flows.session import prefect_session
+    from gridclock.operations.periods import Asked, run_name
+    from gridclock.timeline import flow_named, run_flow
+
+    planned, workspace = flow_named(flow), open_workspace(folder, changes)
+    zone = workspace.settings.zone
+    asked = Asked(
+        calendar.parse_day(day) if day else None,
+        calendar.parse_moment(time, zone) if time else None,
+        f"{calendar.parse_month(month):%Y-%m}" if month else None,
+    )
+    if not asked:
+        raise InputError("No period was given.", "Add --day, --time or --month.")
+    slots = asked.slots(planned, workspace.settings)
+    print(run_name(planned, slots, zone), flush=True)
+    if server := known_server(workspace):
+        with prefect_session(workspace, server) as session:
+            versions = session.run(
+                flow, **vars(asked), changes=changes, only_outdated=only_outdated
+            )
+    else:
+        versions = list(run_flow(workspace, planned, slots, only_outdated))
+    show_outcome(workspace, versions)
+
+
+def known_server(workspace: "Workspace") -> "Server | None":
+    """The workspace's own server, or else the one in PREFECT_API_URL."""
+    from gridclock.flows.server import Server, served_by
+
+    url = os.environ.get("PREFECT_API_URL")
+    return served_by(workspace) or (Server.at(url) if url else None)
+
+
+def show_outcome(workspace: "Workspace", versions: Sequence["Version"]) -> None:
+    from gridclock.operations.outcome import outcomes
+
+    warn(warning for version in versions for warning in version.warnings)
+    for line in outcomes(versions) or ["Everything is up to date."]:
+        print(line)

@@ -1,6 +1,8 @@
 """Write a file so that readers, and a restart after a crash, see all of it or none."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from uuid import uuid4
 
@@ -11,18 +13,26 @@ UNFINISHED = ".partial"
 
 
 def write_atomically(path: Path, content: bytes) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Give a scratch file to fill. It takes the place of `path` once it is safely on disk."""
     scratch = path.with_name(f".{uuid4().hex}{UNFINISHED}")
     try:
         make_folder(path.parent)
         try:
-            with scratch.open("xb") as file:
-                file.write(content)
-                file.flush()
+            yield scratch
+            with scratch.open("r+b") as file:
                 os.fsync(file.fileno())
             scratch.replace(path)
         finally:
             scratch.unlink(missing_ok=True)
         sync_folder(path.parent)
+    except WriteError:
+        raise
     except OSError as error:
         raise WriteError(path, error.strerror or str(error)) from error
 

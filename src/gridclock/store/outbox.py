@@ -9,9 +9,11 @@ from gridclock.store.atomic import write_atomically
 
 LONGEST_NAME = 80
 
+Documents = Iterable[tuple[tuple[str, ...], bytes]]
+"""Each document as the steps of its path, and its content."""
 
-def deliver(folder: Path, documents: Iterable[tuple[tuple[str, ...], bytes]]) -> list[Path]:
-    """Write documents, each given as the steps of its path and its content."""
+
+def deliver(folder: Path, documents: Documents) -> list[Path]:
     paths = []
     for steps, content in documents:
         paths.append(folder.joinpath(*map(safe_name, steps)))

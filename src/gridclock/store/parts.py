@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from gridclock.calendar import INSTANT, Period, day_of, day_period
-from gridclock.errors import StoreError
 from gridclock.store.atomic import write_atomically
 from gridclock.store.manifest import Part
+from gridclock.store.packs import DamageError, read_bytes
 from gridclock.tables.frames import conform, in_key_order
 from gridclock.tables.spec import Table
 
@@ -48,21 +48,25 @@ def write_parts(
 def write_blob(root: Path, folder: str, suffix: str, content: bytes) -> str:
     """Store content under its hash, so that an identical rerun takes no space."""
     name = f"{DATA}/{folder}/{hashlib.sha256(content).hexdigest()}{suffix}"
-    path = root / name
-    if not (path.is_file() and path.read_bytes() == content):
-        write_atomically(path, content)
+    try:
+        read_blob(root, name)
+    except (DamageError, NotADirectoryError):
+        write_atomically(root / name, content)
     return name
 
 
+def read_blob(root: Path, file: str) -> bytes:
+    """A file's content, held against the hash in its name: a flipped bit never becomes a figure."""
+    path = root / file
+    content = read_bytes(path)
+    if hashlib.sha256(content).hexdigest() != path.stem:
+        raise DamageError(path, "has changed since it was written")
+    return content
+
+
 def read_file(root: Path, file: str) -> pa.Table:
-    try:
-        with pq.ParquetFile(root / file) as parquet:
-            return parquet.read(use_threads=False)
-    except (OSError, pa.ArrowException) as error:
-        raise StoreError(
-            f"{root / file} cannot be read: {error}\n"
-            "Run `gridclock verify`, and restore the file from a backup."
-        ) from error
+    with pq.ParquetFile(pa.BufferReader(read_blob(root, file))) as parquet:
+        return parquet.read(use_threads=False)
 
 
 def _by_day(

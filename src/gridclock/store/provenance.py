@@ -15,7 +15,7 @@ def new_run(stage: str, settings: Settings, started_at: datetime) -> Run:
         stage=stage,
         started_at=started_at,
         code_version=code_version(),
-        settings=settings.model_dump(mode="json"),
+        settings=settings.model_dump(mode="json", exclude={"operations"}),
     )
 
 

@@ -1,15 +1,24 @@
 """Manifests are filed by the days they concern, so that reading a day does not read a year."""
 
+import re
 from collections.abc import Iterable
 from datetime import date
+from pathlib import Path
 
 from gridclock.calendar import DAY, INSTANT, Period
 from gridclock.store.manifest import Part, Run
+from gridclock.store.packs import entries
 from gridclock.tables import TABLES
 from gridclock.tables.spec import Timing
 
 STANDING = "standing"
 """The shelf of manifests that may concern any day."""
+SHELF = re.compile(r"standing|\d{4}-\d\d-\d\d_\d{4}-\d\d-\d\d")
+
+
+def shelves_in(folder: Path) -> list[str]:
+    """In order of their first day, with the standing shelf last."""
+    return [name for name in entries(folder) if SHELF.fullmatch(name)]
 
 
 def shelf_for(run: Run, parts: Iterable[Part] = ()) -> str:

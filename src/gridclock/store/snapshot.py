@@ -5,22 +5,26 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import TypeVar
 
 import pandas as pd
 from pydantic import TypeAdapter, ValidationError
 
 from gridclock.calendar import ALWAYS, Period, now
-from gridclock.errors import StoreError
 from gridclock.quality import Check
 from gridclock.store.layers import Layer, flatten, reach, stack
 from gridclock.store.manifest import Failure, Run, Version
-from gridclock.store.shelves import may_concern
+from gridclock.store.packs import DamageError, names_in, read_bytes
+from gridclock.store.parts import read_blob
+from gridclock.store.shelves import may_concern, shelves_in
 from gridclock.tables import table_named
 from gridclock.tables.frames import without_origin
 
 MANIFESTS = "manifests"
 FAILURES = "failures"
 CHECKS = TypeAdapter(list[Check])
+
+Record = TypeVar("Record", Version, Failure)
 
 
 @dataclass(frozen=True)
@@ -77,26 +81,27 @@ class Snapshot:
 
     def failures(self, period: Period = ALWAYS) -> list[Failure]:
         found = (
-            Failure.model_validate_json(path.read_bytes())
-            for path in (self.root / FAILURES).glob("*/*.json")
-            if may_concern(path.parent.name, period)
+            read_record(Failure, path)
+            for shelf in shelves_in(self.root / FAILURES)
+            if may_concern(shelf, period)
+            for path in records_on(self.root / FAILURES / shelf)
         )
         seen = (f for f in found if f.period.overlaps(period) and self._had_happened(f))
         return sorted(seen, key=lambda failure: failure.written_at)
 
     def checks(self, run: Run) -> list[Check]:
-        return CHECKS.validate_json((self.root / run.checks).read_bytes()) if run.checks else []
+        return CHECKS.validate_json(read_blob(self.root, run.checks)) if run.checks else []
 
     @cached_property
     def _shelves(self) -> list[str]:
-        return sorted(path.name for path in (self.root / MANIFESTS).glob("*") if path.is_dir())
+        return shelves_in(self.root / MANIFESTS)
 
     def _shelves_for(self, period: Period) -> list[str]:
         return [shelf for shelf in self._shelves if may_concern(shelf, period)]
 
     def _versions_on(self, shelf: str) -> list[Version]:
         if shelf not in self._versions:
-            found = map(read_manifest, (self.root / MANIFESTS / shelf).glob("*.json"))
+            found = map(read_manifest, records_on(self.root / MANIFESTS / shelf))
             self._versions[shelf] = [version for version in found if self._had_happened(version)]
         return self._versions[shelf]
 
@@ -125,13 +130,21 @@ class Snapshot:
                     yield layer
 
 
+def records_on(shelf: Path) -> list[Path]:
+    return [shelf / name for name in names_in(shelf)]
+
+
+def read_record(kind: type[Record], path: Path) -> Record:
+    try:
+        return kind.model_validate_json(read_bytes(path))
+    except ValidationError as error:
+        raise DamageError(path, "is damaged") from error
+
+
 @lru_cache(maxsize=4096)
 def read_manifest(path: Path) -> Version:
     """Manifests never change, so each is parsed once."""
-    try:
-        return Version.model_validate_json(path.read_bytes())
-    except ValidationError as error:
-        raise StoreError(f"{path} is damaged.\nRestore the file from a backup.") from error
+    return read_record(Version, path)
 
 
 def _is_known(layer: Layer, as_of: datetime | None) -> bool:

@@ -17,7 +17,9 @@ from gridclock.settings import Settings
 from gridclock.settings.loading import FILE_NAME, read_settings
 from gridclock.store.atomic import make_folder, write_atomically
 from gridclock.store.manifest import Failure, Part, Run, Version
+from gridclock.store.outbox import Documents
 from gridclock.store.parts import write_blob, write_parts
+from gridclock.store.sending import OUTBOX, send_pending, sending
 from gridclock.store.shelves import shelf_for
 from gridclock.store.snapshot import CHECKS, FAILURES, MANIFESTS, Snapshot
 from gridclock.tables import TABLES
@@ -48,7 +50,7 @@ class Workspace:
             if not (root / FILE_NAME).exists():
                 write_atomically(root / FILE_NAME, settings_toml.encode())
             make_folder(root / "inbox")
-            make_folder(root / "outbox")
+            make_folder(root / OUTBOX)
             write_atomically(root / MARKER, json.dumps({"format": FORMAT_VERSION}).encode())
         return cls.open(root)
 
@@ -64,7 +66,7 @@ class Workspace:
 
     @property
     def outbox(self) -> Path:
-        return self.root / "outbox"
+        return self.root / OUTBOX
 
     def snapshot(self, written_by: datetime | None = None) -> Snapshot:
         return Snapshot(self.root, written_by)
@@ -78,13 +80,22 @@ class Workspace:
     def keep_checks(self, checks: Sequence[Check]) -> str | None:
         """Write a run's quality checks, and return the file for its manifest."""
         content = CHECKS.dump_json(list(checks), exclude_defaults=True)
-        return write_blob(self.root, "checks", ".json", content) if checks else None
+        folder = f"checks/{now().date()}"
+        return write_blob(self.root, folder, ".json", content) if checks else None
 
-    def publish(self, run: Run, parts: Iterable[Part]) -> Version:
-        """Make all of a run's parts visible at once, by the rename of its manifest."""
+    def publish(self, run: Run, parts: Iterable[Part], documents: Documents = ()) -> Version:
+        """Make all of a run's parts visible at once, by the rename of its manifest.
+
+        Its documents then go to the outbox, unless a newer run has overtaken it.
+        """
         version = Version(**dict(run), **_stamp(), parts=tuple(parts))
-        self._file(MANIFESTS, shelf_for(run, version.parts), version)
+        with sending(self.root, version, documents):
+            self._file(MANIFESTS, shelf_for(run, version.parts), version)
         return version
+
+    def send_pending(self, stage: str | None = None) -> None:
+        """Send the documents of runs that were interrupted just after they had published."""
+        send_pending(self.root, stage)
 
     def record_failure(self, run: Run, error: str) -> None:
         self._file(FAILURES, shelf_for(run), Failure(**dict(run), **_stamp(), error=error))

@@ -1,0 +1,139 @@
+"""The steps that flows are made of.
+
+Tasks are called, never submitted. They run one after another in the flow's own thread, so a
+retry cannot race the attempt before it, and HiGHS is never entered from two threads.
+"""
+
+import faulthandler
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from prefect import get_client, get_run_logger, task
+from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas.objects import State
+from prefect.runtime import deployment, flow_run
+from prefect.utilities.timeout import timeout
+from pydantic_core import to_jsonable_python
+
+from gridclock.calendar import QUARTER_HOUR, now
+from gridclock.engine.runner import run_stage
+from gridclock.engine.slots import Slot, hull
+from gridclock.flows import artifacts
+from gridclock.flows.lanes import LANE_OF, T10
+from gridclock.operations.outcome import outcomes
+from gridclock.settings.loading import parse_changes, with_changes
+from gridclock.stages import is_built, stage_named
+from gridclock.store.manifest import Version
+from gridclock.store.workspace import Workspace
+from gridclock.timeline import Flow
+
+GRACE_S = 60
+"""How long past its time limit a worker's run may sit in a solver before its process is ended."""
+
+Result = TypeVar("Result")
+
+
+def open_workspace(folder: str | None, changes: Sequence[str] | None = None) -> Workspace:
+    workspace = Workspace.open(Path(folder or os.environ.get("GRIDCLOCK_WORKSPACE", "workspace")))
+    settings = with_changes(workspace.settings, parse_changes(changes or ()))
+    return replace(workspace, settings=settings)
+
+
+def name_run(name: str, pinned: Mapping[str, object]) -> None:
+    """Name the run, and write its period into its parameters, so that a copy of it keeps that."""
+    parameters = to_jsonable_python({**flow_run.parameters, **pinned})
+    with get_client(sync_client=True) as client:
+        client.update_flow_run(flow_run.id, name=name, parameters=parameters)
+
+
+def begin(workspace: Workspace, flow: str) -> None:
+    """Make way for more urgent lanes, and take in what has arrived."""
+    if deployment.id:
+        os.nice(LANE_OF[flow].niceness)
+
+
+def finish(workspace: Workspace, flow: str) -> None:
+    """After a worker's run, show analysts its result. T-10 leaves that to the next flow."""
+    if deployment.id and LANE_OF[flow] is not T10:
+        pass
+
+
+@contextmanager
+def time_limit(workspace: Workspace, slots: Sequence[Slot]) -> Iterator[None]:
+    """Stop a run that takes too long. Native code hears no signal, so a worker's run has a fuse."""
+    rules, period = workspace.settings.operations, hull(slots)
+    is_short = period.end - period.start <= QUARTER_HOUR
+    seconds = 60 * (rules.quarter_hour_time_limit_min if is_short else rules.time_limit_min)
+    if is_workers := bool(deployment.id):
+        faulthandler.dump_traceback_later(seconds + GRACE_S, exit=True)
+    try:
+        with timeout(seconds):
+            yield
+    finally:
+        if is_workers:
+            faulthandler.cancel_dump_traceback_later()
+
+
+def run_stages(
+    workspace: Workspace, flow: Flow, slots: Sequence[Slot], only_outdated: bool
+) -> list[Version]:
+    """One task for each stage. The first to fail fails the flow."""
+    return [
+        version
+        for name in filter(is_built, flow.stages)
+        for version in stage_task(workspace, flow, name, slots, only_outdated)
+    ]
+
+
+def stage_task(
+    workspace: Workspace, flow: Flow, name: str, slots: Sequence[Slot], only_outdated: bool
+) -> list[Version]:
+    stage = stage_named(name)
+
+    def work() -> list[Version]:
+        started_at = now()
+        try:
+            versions = run_stage(workspace, stage, slots, flow.name, only_outdated)
+        except Exception:
+            artifacts.show_failure(workspace, name, hull(slots), started_at)
+            raise
+        _log(versions)
+        artifacts.show_result(workspace, stage, versions)
+        return versions
+
+    return as_task(workspace, name, work, stage.summary)
+
+
+def as_task(
+    workspace: Workspace, name: str, work: Callable[[], Result], description: str | None = None
+) -> Result:
+    """Run work as a task that is never cached, and is tried again after a fault that may pass."""
+    rules = workspace.settings.operations
+    return task(
+        work,
+        name=name,
+        task_run_name=name,
+        description=description,
+        cache_policy=NO_CACHE,
+        persist_result=False,
+        retries=rules.retries,
+        retry_delay_seconds=rules.retry_delay_s,
+        retry_condition_fn=_may_pass,
+    )()
+
+
+def _may_pass(task: object, task_run: object, state: State[Any]) -> bool:
+    """Disks and networks recover. Bad input and failed checks do not."""
+    return isinstance(state.data, OSError)
+
+
+def _log(versions: Sequence[Version]) -> None:
+    logger = get_run_logger()
+    for line in outcomes(versions) or ["Everything is up to date."]:
+        logger.info("%s", line)
+    for warning in dict.fromkeys(text for version in versions for text in version.warnings):
+        logger.warning("%s", warning)

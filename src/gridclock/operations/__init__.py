@@ -1,0 +1,1 @@
+"""Running a workspace in production: status, catching up, backfills, alerts and upkeep."""

@@ -1,0 +1,70 @@
+"""Send a run's documents if and only if it has published, even across a crash.
+
+The documents are set aside before the manifest is written and cleared once they are in the outbox.
+What a crash leaves set aside is sent by the next run if its manifest exists, and dropped if not.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+
+from filelock import FileLock
+from pydantic import BaseModel
+
+from gridclock.calendar import ALWAYS, Period
+from gridclock.store.atomic import make_folder, write_atomically
+from gridclock.store.manifest import Version
+from gridclock.store.outbox import Documents, deliver, safe_name
+from gridclock.store.packs import loose_names
+from gridclock.store.snapshot import Snapshot
+
+OUTBOX = "outbox"
+PENDING = "pending"
+
+
+class Parcel(BaseModel, ser_json_bytes="base64", val_json_bytes="base64"):
+    version: str
+    period: Period
+    documents: list[tuple[tuple[str, ...], bytes]]
+
+
+@contextmanager
+def sending(root: Path, version: Version, documents: Documents) -> Iterator[None]:
+    """Surround the writing of a version's manifest."""
+    parcel = Parcel(version=version.id, period=version.period, documents=list(documents))
+    if not parcel.documents:
+        yield
+        return
+    folder = root / PENDING / safe_name(version.stage)
+    with _turn(folder):
+        write_atomically(folder / f"{version.id}.json", parcel.model_dump_json().encode())
+        yield
+        _send_all(root, folder)
+
+
+def send_pending(root: Path, stage: str | None = None) -> None:
+    for folder in sorted((root / PENDING).glob(safe_name(stage) if stage else "*")):
+        if loose_names(folder):
+            with _turn(folder):
+                _send_all(root, folder)
+
+
+def _turn(folder: Path) -> FileLock:
+    """Runs of one stage take turns, so that the newest has the last word. Stages never wait."""
+    make_folder(folder)
+    return FileLock(folder / ".lock")
+
+
+def _send_all(root: Path, folder: Path) -> None:
+    for name in loose_names(folder):
+        parcel = Parcel.model_validate_json((folder / name).read_bytes())
+        versions = Snapshot(root).versions(parcel.period)
+        own = next((version for version in versions if version.id == parcel.version), None)
+        if own and not any(v.stage == own.stage and _rank(v) > _rank(own) for v in versions):
+            deliver(root / OUTBOX, parcel.documents)
+        (folder / name).unlink()
+
+
+def _rank(version: Version) -> tuple[datetime, datetime]:
+    return version.effective_at or ALWAYS.start, version.started_at
