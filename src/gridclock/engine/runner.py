@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 import pandas as pd
-from filelock import FileLock
 
 from gridclock.calendar import Period, day_period
 from gridclock.engine.gates import calculate, missing_input
@@ -19,10 +18,9 @@ from gridclock.engine.slots import (
     latest_versions,
     query_for,
 )
-from gridclock.stages.stage import Context, Document, Stage
+from gridclock.stages.stage import Context, Stage
 from gridclock.store.layers import reach
 from gridclock.store.manifest import Run, Version
-from gridclock.store.outbox import deliver
 from gridclock.store.provenance import new_run
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.store.workspace import Workspace
@@ -42,6 +40,7 @@ def run_stage(
 
     A failure is recorded and raised; the slots before it stay published.
     """
+    workspace.send_pending(stage.name)
     job = _Job(workspace, workspace.snapshot(), stage, flow)
     slots = slots_for(workspace, stage, slots)
     if only_outdated or stage.daily:
@@ -139,23 +138,7 @@ class _Job:
             for name, frame in own.items()
             for part in self.workspace.write(name, frame, self.stage.name, slot.period)
         ]
-        version = self.workspace.publish(run, parts)
-        self._send(version, documents)
-        return version
-
-    def _send(self, version: Version, documents: list[Document]) -> None:
-        """Fill the outbox, unless a newer run has overtaken this one."""
-        if not documents:
-            return
-        with FileLock(self.workspace.root / ".outbox.lock"):
-            rank = (version.effective_at, version.started_at)
-            if not any(
-                other.stage == version.stage
-                and other.period.overlaps(version.period)
-                and (other.effective_at, other.started_at) > rank
-                for other in self.workspace.snapshot().versions(version.period)
-            ):
-                deliver(self.workspace.outbox, ((d.path, d.content) for d in documents))
+        return self.workspace.publish(run, parts, [(d.path, d.content) for d in documents])
 
     def _run_record(self, slot: Slot) -> Run:
         return new_run(self.stage.name, self.workspace.settings, self.snapshot.taken_at).model_copy(
@@ -172,7 +155,9 @@ class _Job:
     def _recording_failure(self, slot: Slot, context: Context) -> Iterator[None]:
         try:
             yield
-        except Exception as error:
+        except GeneratorExit:
+            raise
+        except BaseException as error:  # A time limit or Ctrl-C is worth a record too.
             with suppress(OSError):  # A full disk fails here too; the first error tells more.
                 checks = self.workspace.keep_checks(context.checks)
                 run = self._run_record(slot).model_copy(update={"checks": checks})

@@ -1,10 +1,10 @@
 """A stage's runs on the timeline: what each may see, and whether its result still stands."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
-from gridclock.calendar import ALWAYS, Period
+from gridclock.calendar import ALWAYS, INSTANT, Period
 from gridclock.stages.stage import Read, Stage
 from gridclock.store.manifest import Input, Version
 from gridclock.store.snapshot import Query, Snapshot
@@ -30,11 +30,14 @@ def query_for(stage: Stage, read: Read, slot: Slot) -> Query:
 
 
 def inputs_of(snapshot: Snapshot, stage: Stage, slot: Slot) -> dict[str, tuple[Input, ...]]:
-    """The files that a run reads."""
+    """The files that a run reads. Of the stage's own results, those of earlier slots count."""
+    before = replace(slot, moment=slot.moment - INSTANT, hindsight=False)
     inputs = {
         read.table: tuple(
             Input(version=layer.version.id, file=layer.part.file)
-            for layer in snapshot.layers(query_for(stage, read, slot))
+            for layer in snapshot.layers(
+                query_for(stage, read, before if stage.feeds_back(read) else slot)
+            )
             if layer.part.file
         )
         for read in stage.reads
@@ -62,7 +65,7 @@ def changed_inputs(snapshot: Snapshot, stage: Stage, slot: Slot, version: Versio
     def files(inputs: dict[str, tuple[Input, ...]], table: str) -> list[str]:
         return [source.file for source in inputs.get(table, ())]
 
-    tables = (read.table for read in stage.reads if read.outdates and not stage.feeds_back(read))
+    tables = (read.table for read in stage.reads if read.outdates)
     return [table for table in tables if files(current, table) != files(version.inputs, table)]
 
 

@@ -1,0 +1,63 @@
+"""Everything about a made-up day that does not depend on gridclock's own results."""
+
+from datetime import date, time
+
+import pandas as pd
+
+from gridclock.calendar import DAY, HOUR, at
+from gridclock.demo import balancing, bids
+from gridclock.demo.delivery import Delivery, dice
+from gridclock.demo.given_grid import home_of, series_for
+from gridclock.demo.grid import built_in_grid, peak_loads_mw
+from gridclock.demo.weather import load_forecast, renewable_forecast
+from gridclock.settings import Settings
+from gridclock.tables import TABLES
+from gridclock.tables.frames import Frames
+from gridclock.tables.spec import Timing
+
+
+def made_up_day(day: date, settings: Settings, given: Frames | None = None) -> list[Delivery]:
+    """A day's inputs in order of arrival, on the built-in grid or a given one."""
+    zone = settings.zone
+    grid = given or built_in_grid()
+    forecasts = series_for(given, day, zone) if given else _forecasts(grid, day, settings)
+    home = home_of(grid["buses"])
+    areas = balancing.areas(grid["buses"], home)
+    names = list(areas["area"])
+    points = bids.points(grid["buses"], grid["units"], home)
+    standing = {
+        "areas": areas,
+        "providers": bids.providers(home),
+        "points": points,
+        "reserved_capacity": balancing.reserved_capacity(grid, home),
+        **{
+            name: frame
+            for name, frame in grid.items()
+            if TABLES[name].timing is not Timing.PERIODIC
+        },
+    }
+    bidding_time = at(day - DAY, time(15), zone)
+    demand = balancing.demand(names, day, zone)
+    return [
+        Delivery("standing data", standing),
+        Delivery("forecasts", forecasts, at(day - 2 * DAY, time(12), zone)),
+        Delivery(
+            "bids", {"bids": bids.bids(points, names, home, day, zone, bidding_time)}, bidding_time
+        ),
+        Delivery(
+            "disconnections",
+            {"disconnections": balancing.disconnection(names, day, zone)},
+            bidding_time,
+        ),
+        *(
+            Delivery("demand", {"demand": rows}, hour + HOUR)
+            for hour, rows in demand.groupby(demand["time"].dt.floor(HOUR))
+        ),
+    ]
+
+
+def _forecasts(grid: Frames, day: date, settings: Settings) -> dict[str, pd.DataFrame]:
+    return {
+        "loads": load_forecast(peak_loads_mw(), day, settings.zone),
+        "availability": renewable_forecast(grid["units"], day, settings.zone),
+    }
