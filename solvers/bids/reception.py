@@ -30,18 +30,23 @@ def receive(bids: pd.DataFrame, providers: pd.DataFrame, settings: Settings) -> 
     is_named = bids["time"].notna() & bids["bid"].notna()
     standing = _standing_versions(bids[is_named])
     is_valid = standing["reason"].isna()
-    is_withdrawn = is_valid & (standing["volume_mw"] == 0)
+    is_withdrawn = is_valid & _offers_nothing(standing)
     standing.loc[is_withdrawn, "reason"] = "Its volume is 0 MW, which withdraws it."
     is_offered = is_valid & ~is_withdrawn
     offered = standing.assign(reason=standing["refusal"])[is_offered]
     standard = converted(offered, providers, settings.bids)
-    is_left = standard["volume_mw"] > 0
+    is_left = ~_offers_nothing(standard)
     rejected = pd.concat([standing[~is_offered], standard[~is_left]])
     return Reception(
         accepted=standard.loc[is_left, bids.columns].reset_index(drop=True),
         rejected=rejected[bids.columns].sort_values(KEY, ignore_index=True),
         nameless=bids[~is_named].reset_index(drop=True),
     )
+
+
+def _offers_nothing(bids: pd.DataFrame) -> pd.Series:
+    """A cancelled bid also has no volume, but it says that it is unavailable and stays so."""
+    return (bids["volume_mw"] == 0) & (bids["status"] != "unavailable")
 
 
 def _standing_versions(bids: pd.DataFrame) -> pd.DataFrame:

@@ -28,6 +28,7 @@ POINTS = Table(
         choice("kind", "A single unit, or a member of a providing group.", "su", "pg"),
         magnitude("max_mw", "The most that it can deliver."),
         text("bus", "Where it is connected.").optional(),
+        text("provider", "Who is notified of the CRI there before a bid names it.").optional(),
     ),
 )
 PROVIDERS = Table(
@@ -82,6 +83,8 @@ BIDS = Table(
         moment(
             "received_at", "When it arrived. Where given, it decides gate times and versions."
         ).optional(),
+        text("document", "The ENTSO-E document that carried it.").optional(),
+        integer("revision", "That document's revision.").optional(),
         DEFECT,
     ),
 )
@@ -94,7 +97,7 @@ FORWARDED_BIDS = Table(
 MFRR_ACTIVATIONS = Table(
     "mfrr_activations",
     "mFRR instructions.",
-    key=("time", "provider", "cri_zone", "direction", "activation"),
+    key=("time", "provider", "cri_zone", "direction", "activation", "bid"),
     columns=(
         TIME,
         PROVIDER,
@@ -102,6 +105,8 @@ MFRR_ACTIVATIONS = Table(
         DIRECTION,
         magnitude("mw", "Activated power."),
         choice("activation", "How it was activated.", "scheduled", "direct"),
+        text("bid", "The activated bid.").optional(),
+        text("point", "The delivery point; it gives the zone where that is empty.").optional(),
     ),
 )
 AFRR_MERIT_ORDER = Table(
