@@ -1,0 +1,1 @@
+"""The TSO-DSO flexibility market, from the register to the verification of delivery."""

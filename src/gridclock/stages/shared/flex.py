@@ -1,0 +1,38 @@
+"""What the stages of the flexibility market read, and how they take their bids."""
+
+import pandas as pd
+
+from gridclock.stages.stage import Context, Read
+
+REGISTER_READS = tuple(map(Read, ("flex_assets", "flex_providers", "flex_products")))
+
+SYSTEM_READS = tuple(
+    map(
+        Read,
+        (
+            "flex_nodes",
+            "flex_interfaces",
+            "flex_lines",
+            "flex_sensitivities",
+            "buses",
+            "branches",
+            "units",
+        ),
+    )
+)
+"""What `Systems.reference` needs."""
+
+FORECAST_READS = tuple(
+    map(Read, ("flex_forecasts", "outages", "schedules", "loads", "dc_links", "dc_schedules"))
+)
+"""What `Systems.at` needs besides."""
+
+
+def nameable_bids(context: Context, table: str, key: list[str]) -> pd.DataFrame:
+    """One row for each bid, a readable one before a damaged one. The rest become warnings."""
+    bids = context[table].sort_values("defect", key=pd.notna, kind="stable")
+    is_nameless = bids[key].isna().any(axis=1) | bids.duplicated(key)
+    for time, defect in bids.loc[is_nameless, [key[0], "defect"]].itertuples(index=False):
+        in_period = pd.notna(time) and time in context.period
+        context.warn(f"A row of {table} was left out. {defect}", time if in_period else None)
+    return bids[~is_nameless].sort_values(key, ignore_index=True)
