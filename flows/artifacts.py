@@ -12,6 +12,7 @@ from prefect.artifacts import TableArtifact
 
 from gridclock.calendar import Period
 from gridclock.operations.outcome import outcomes
+from gridclock.operations.status import RunStatus
 from gridclock.quality import Check
 from gridclock.stages.stage import Stage
 from gridclock.store.manifest import Run, Version
@@ -41,6 +42,11 @@ def show_failure(workspace: Workspace, stage: str, period: Period, since: dateti
     _show_checks(
         workspace, stage, [f for f in failures if f.stage == stage and f.written_at >= since]
     )
+
+
+def show_runs(flow: str, description: str, runs: Sequence[RunStatus]) -> None:
+    if runs:
+        _show(flow, "runs", description, [run.as_json() for run in runs])
 
 
 def _show_checks(workspace: Workspace, stage: str, runs: Iterable[Run]) -> None:

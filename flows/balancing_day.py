@@ -16,8 +16,6 @@ from gridclock.store.manifest import Version
 
 Month = Annotated[str, Field(pattern=r"^\d{4}-\d{2}$")]
 
-FLOWS: dict[str, Flow[Any, Sequence[Version]]] = {}
-
 
 def _as_prefect_flow(name: str) -> Flow[Any, Sequence[Version]]:
     planned = timeline.FLOWS[name]
@@ -53,7 +51,7 @@ def _as_prefect_flow(name: str) -> Flow[Any, Sequence[Version]]:
         steps.finish(opened, name)
         return versions
 
-    FLOWS[name] = flow(
+    return flow(
         run,
         name=name,
         description=f"{planned.when}: {', '.join(planned.stages)}.",
@@ -61,7 +59,6 @@ def _as_prefect_flow(name: str) -> Flow[Any, Sequence[Version]]:
         on_failure=[tell_webhook],
         on_crashed=[tell_webhook],
     )
-    return FLOWS[name]
 
 
 capacity = _as_prefect_flow("capacity")

@@ -13,16 +13,31 @@ class Lane:
     """How many of its runs may be under way at once."""
     niceness: int
     """How far its runs step back when they compete for a processor."""
+    head_start_s: int
+    """How long before its time a run's process is started."""
     flows: tuple[str, ...]
 
+    @property
+    def worker(self) -> str:
+        return f"serve-{self.queue}"
 
-T10 = Lane("t-10", 2, 0, ("filter",))
+
+BEFORE_DELIVERY = ("capacity", "day-ahead", "cri-day-ahead", "cri-intraday", "congestion")
+
+T10 = Lane("t-10", places=2, niceness=0, head_start_s=45, flows=("filter",))
+LIVE = Lane("live", places=2, niceness=5, head_start_s=10, flows=BEFORE_DELIVERY)
 LANES = (
     T10,
-    Lane("live", 2, 5, ("capacity", "day-ahead", "cri-day-ahead", "cri-intraday", "congestion")),
-    Lane("watch", 1, 5, ("watch",)),
-    Lane("after-delivery", 1, 15, ("replay", "matching")),
-    Lane("long", 1, 15, ("settlement", "zones", "catch-up", "backfill", "compact")),
+    LIVE,
+    Lane("watch", places=1, niceness=5, head_start_s=1, flows=("watch",)),
+    Lane("after-delivery", places=1, niceness=15, head_start_s=1, flows=("replay", "matching")),
+    Lane(
+        "long",
+        places=2,
+        niceness=15,
+        head_start_s=1,
+        flows=("settlement", "zones", "catch-up", "backfill", "compact"),
+    ),
 )
 
 LANE_OF = {flow: lane for lane in LANES for flow in lane.flows}

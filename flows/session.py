@@ -3,7 +3,7 @@
 import logging
 import os
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import datetime
@@ -17,7 +17,6 @@ from gridclock.flows.server import (
     own_server,
     served_by,
 )
-from gridclock.store.manifest import Version
 from gridclock.store.workspace import Workspace
 
 RECORDING_PATIENCE_S = 10
@@ -30,13 +29,13 @@ class Session:
     _stack: ExitStack
     _is_connected: bool = False
 
-    def run(self, flow: str, **parameters: Any) -> Sequence[Version]:
-        """Run a flow of the timeline: `run("filter", day=day, only_outdated=True)`.
+    def run(self, flow: str, **parameters: Any) -> Any:
+        """Run a flow, and return its result: `run("filter", day=day, only_outdated=True)`.
 
         The flow reads its settings from gridclock.toml, and from its parameter `changes`.
         """
         self.connect()
-        from gridclock.flows.balancing_day import FLOWS
+        from gridclock.flows.catalogue import FLOWS
 
         return FLOWS[flow](**parameters, workspace=str(self.workspace.root))
 

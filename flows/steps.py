@@ -19,11 +19,13 @@ from prefect.runtime import deployment, flow_run
 from prefect.utilities.timeout import timeout
 from pydantic_core import to_jsonable_python
 
-from gridclock.calendar import QUARTER_HOUR, now
+from gridclock.calendar import QUARTER_HOUR, local_text, now
 from gridclock.engine.runner import run_stage
 from gridclock.engine.slots import Slot, hull
+from gridclock.errors import GridclockError, WriteError
 from gridclock.flows import artifacts
-from gridclock.flows.lanes import LANE_OF, T10
+from gridclock.flows.lanes import LANE_OF, LIVE, T10
+from gridclock.operations import warehouse
 from gridclock.operations.outcome import outcomes
 from gridclock.settings.loading import parse_changes, with_changes
 from gridclock.stages import is_built, stage_named
@@ -43,11 +45,15 @@ def open_workspace(folder: str | None, changes: Sequence[str] | None = None) -> 
     return replace(workspace, settings=settings)
 
 
-def name_run(name: str, pinned: Mapping[str, object]) -> None:
+def name_run(name: str, pinned: Mapping[str, object] | None = None) -> None:
     """Name the run, and write its period into its parameters, so that a copy of it keeps that."""
-    parameters = to_jsonable_python({**flow_run.parameters, **pinned})
+    parameters = to_jsonable_python({**flow_run.parameters, **(pinned or {})})
     with get_client(sync_client=True) as client:
         client.update_flow_run(flow_run.id, name=name, parameters=parameters)
+
+
+def scheduled_for(workspace: Workspace) -> str:
+    return local_text(flow_run.scheduled_start_time, workspace.settings.zone)
 
 
 def begin(workspace: Workspace, flow: str) -> None:
@@ -57,16 +63,19 @@ def begin(workspace: Workspace, flow: str) -> None:
 
 
 def finish(workspace: Workspace, flow: str) -> None:
-    """After a worker's run, show analysts its result. T-10 leaves that to the next flow."""
-    if deployment.id and LANE_OF[flow] is not T10:
-        pass
+    """After a worker's run, show analysts its result. Live runs leave that to `watch`."""
+    if deployment.id and LANE_OF[flow] not in (T10, LIVE):
+        try:
+            as_task(workspace, "warehouse", lambda: warehouse.refresh(workspace))
+        except (GridclockError, WriteError) as error:
+            get_run_logger().warning("The warehouse was not refreshed. %s", error)
 
 
 @contextmanager
-def time_limit(workspace: Workspace, slots: Sequence[Slot]) -> Iterator[None]:
+def time_limit(workspace: Workspace, slots: Sequence[Slot] = ()) -> Iterator[None]:
     """Stop a run that takes too long. Native code hears no signal, so a worker's run has a fuse."""
-    rules, period = workspace.settings.operations, hull(slots)
-    is_short = period.end - period.start <= QUARTER_HOUR
+    rules = workspace.settings.operations
+    is_short = [slot.period.end - slot.period.start for slot in slots] == [QUARTER_HOUR]
     seconds = 60 * (rules.quarter_hour_time_limit_min if is_short else rules.time_limit_min)
     if is_workers := bool(deployment.id):
         faulthandler.dump_traceback_later(seconds + GRACE_S, exit=True)
@@ -101,7 +110,7 @@ def stage_task(
         except Exception:
             artifacts.show_failure(workspace, name, hull(slots), started_at)
             raise
-        _log(versions)
+        log_outcome(versions)
         artifacts.show_result(workspace, stage, versions)
         return versions
 
@@ -131,7 +140,7 @@ def _may_pass(task: object, task_run: object, state: State[Any]) -> bool:
     return isinstance(state.data, OSError)
 
 
-def _log(versions: Sequence[Version]) -> None:
+def log_outcome(versions: Sequence[Version]) -> None:
     logger = get_run_logger()
     for line in outcomes(versions) or ["Everything is up to date."]:
         logger.info("%s", line)

@@ -1,7 +1,227 @@
-"""Commands."""
+"""`gridclock serve`, `status`, `catch-up`, `backfill`, `verify`, `compact` and `backup`."""
+
+import json
+import time
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gridclock import calendar
+from gridclock.cli.options import (
+    DEFAULT_WORKSPACE,
+    DayOption,
+    MonthOption,
+    WorkspaceOption,
+    chosen_period,
+    open_workspace,
+)
+from gridclock.cli.run import known_server, refresh_warehouse, show_outcome, take_inbox
+from gridclock.cli.terminal import print_table
+from gridclock.errors import InputError
+
+if TYPE_CHECKING:
+    from gridclock.demo.feed import Feed
+    from gridclock.operations.status import RunStatus
+    from gridclock.store.workspace import Workspace
+
+FROM = typer.Option("--from", help="The first delivery day: 2026-03-01.")
+TO = typer.Option("--to", help="The last delivery day, which is included.")
+NEEDS_ATTENTION = 3
+"""The exit code of `status --check`. 1 and 2 mean that the command itself failed."""
+
 
 def register(app: typer.Typer) -> None:
-    pass
+    for command in (serve, status, catch_up, backfill, verify, compact, backup):
+        app.command()(command)
+
+
+def serve(
+    host: Annotated[
+        str, typer.Option(help="Beyond loopback, PREFECT_SERVER_API_AUTH_STRING must be set.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 4200,
+    server: Annotated[
+        str | None, typer.Option(help="Use this running Prefect server, and start none.")
+    ] = None,
+    demo: Annotated[
+        bool, typer.Option("--demo", help="Feed made-up inputs as time passes.")
+    ] = False,
+    folder: WorkspaceOption = DEFAULT_WORKSPACE,
+) -> None:
+    """Run the timeline: start Prefect's server, the deployments and their workers."""
+    from gridclock.flows.server import Server
+    from gridclock.flows.serving import interruptible, serving
+
+    existing = Server.at(server) if server else None
+    with interruptible():
+        feed = _demo_feed(folder) if demo else None
+        workspace = open_workspace(folder)
+        print("Starting.", flush=True)
+        with serving(workspace, host, port, existing) as service:
+            print(f"Serving {workspace.root} at {service.server.ui_url}", flush=True)
+            print("Stop with Ctrl-C.", flush=True)
+            while True:
+                service.check()
+                if feed:
+                    feed.advance(calendar.now())
+                time.sleep(1)
+    print("Stopped.")
+
+
+def _demo_feed(folder: Path) -> "Feed":
+    from gridclock.demo.feed import Feed
+
+    return Feed.into(folder)
+
+
+def status(
+    day: DayOption = None,
+    month: MonthOption = None,
+    first: Annotated[str | None, FROM] = None,
+    last: Annotated[str | None, TO] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print every run, as JSON.")] = False,
+    check: Annotated[
+        bool, typer.Option("--check", help="Exit with 3 if any run needs attention.")
+    ] = False,
+    folder: WorkspaceOption = DEFAULT_WORKSPACE,
+) -> None:
+    """Show what ran, and what is missing, late, failed or stale. By default, for recent days."""
+    from gridclock.operations.status import status as status_of
+
+    workspace = open_workspace(folder)
+    days = _chosen_days(workspace, day, month, first, last)
+    runs = status_of(workspace, days)
+    if as_json:
+        print(json.dumps([run.as_json() for run in runs], indent=2))
+    else:
+        _print_status(workspace, days, runs)
+    if check and any(run.state.needs_a_run for run in runs):
+        raise typer.Exit(NEEDS_ATTENTION)
+
+
+def _print_status(workspace: "Workspace", days: list[date], runs: list["RunStatus"]) -> None:
+    from gridclock.operations import overview
+    from gridclock.operations.periods import period_name
+
+    zone = workspace.settings.zone
+    print_table(overview.GRID_HEADER, overview.grid(runs, zone))
+    for run in (run for run in runs if run.flow == "settlement"):
+        due = calendar.local_text(run.slot.moment, zone)
+        print(f"Settlement of {period_name(run.slot.period, zone)}, due {due}: {run.state}")
+    print()
+    if findings := list(overview.findings(runs, zone)):
+        print_table(overview.FINDINGS_HEADER, findings)
+        print(f"\nTo rerun just these: gridclock catch-up --from {days[0]} --to {days[-1]}")
+    else:
+        print("Nothing is missing, late, failed or stale.")
+
+
+def catch_up(
+    day: DayOption = None,
+    month: MonthOption = None,
+    first: Annotated[str | None, FROM] = None,
+    last: Annotated[str | None, TO] = None,
+    folder: WorkspaceOption = DEFAULT_WORKSPACE,
+) -> None:
+    """Rerun just what is missing, late, failed or stale. By default, for recent days."""
+    from gridclock.flows.session import prefect_session
+    from gridclock.operations.catch_up import catch_up as catch_up_on
+
+    workspace = open_workspace(folder)
+    if server := known_server(workspace):
+        days = _chosen_days(workspace, day, month, first, last)
+        with prefect_session(workspace, server) as session:
+            show_outcome(workspace, session.run("catch-up", first_day=days[0], last_day=days[-1]))
+        return
+    take_inbox(workspace)
+    caught_up = catch_up_on(workspace, _chosen_days(workspace, day, month, first, last))
+    if caught_up.versions or not caught_up.left:
+        show_outcome(workspace, caught_up.versions)
+    caught_up.raise_if_any_left(workspace)
+
+
+def backfill(
+    first: Annotated[str, FROM],
+    last: Annotated[str, TO],
+    workers: Annotated[
+        int | None, typer.Option(min=1, help="Local processes. Default: one for each processor.")
+    ] = None,
+    dask: Annotated[
+        str | None, typer.Option(help="Use this Dask scheduler instead: tcp://host:8786.")
+    ] = None,
+    folder: WorkspaceOption = DEFAULT_WORKSPACE,
+) -> None:
+    """Run every daily flow for many days, side by side. Run it again to resume."""
+    from gridclock.flows.session import prefect_session
+    from gridclock.operations import backfill as filling
+    from gridclock.operations.outcome import counted
+
+    workspace = open_workspace(folder)
+    days = _chosen_days(workspace, None, None, first, last)
+    if dask and workers:
+        raise InputError("--workers and --dask were both given.", "Give one of them.")
+    print(f"Backfilling {counted(len(days), 'day')}.", flush=True)
+    if (server := known_server(workspace)) or dask:
+        with prefect_session(workspace, server) as session:
+            published = session.run(
+                "backfill", first_day=days[0], last_day=days[-1], workers=workers, dask_address=dask
+            )
+    else:
+        take_inbox(workspace)
+        with filling.over_processes(workers) as spread:
+            published = filling.backfill(workspace, days, spread, partial(print, flush=True))
+    refresh_warehouse(workspace)
+    print(f"Every day is up to date; {counted(published, 'version')} published.")
+
+
+def verify(folder: WorkspaceOption = DEFAULT_WORKSPACE) -> None:
+    """Check that every file of the store is there, and is what was written."""
+    from gridclock.operations.verification import verify as verify_store
+
+    verified = verify_store(open_workspace(folder).root)
+    verified.raise_if_damaged()
+    print(verified)
+
+
+def compact(
+    older_than: Annotated[
+        int | None,
+        typer.Option(min=0, max=3660, help="In days. Default: operations.compact_after_days."),
+    ] = None,
+    folder: WorkspaceOption = DEFAULT_WORKSPACE,
+) -> None:
+    """Pack the store's small files. Every version stays readable, and runs may go on."""
+    from gridclock.operations.compaction import compact as compact_store
+
+    age = None if older_than is None else older_than * calendar.DAY
+    print(compact_store(open_workspace(folder), age))
+
+
+def backup(
+    target: Annotated[Path, typer.Argument(help="A new folder, or an earlier backup to add to.")],
+    folder: WorkspaceOption = DEFAULT_WORKSPACE,
+) -> None:
+    """Copy the workspace while it runs, and verify the copy."""
+    from gridclock.operations.backup import back_up
+
+    verified = back_up(open_workspace(folder), target)
+    verified.raise_if_damaged()
+    print(f"{target}: {verified}")
+
+
+def _chosen_days(
+    workspace: "Workspace", day: str | None, month: str | None, first: str | None, last: str | None
+) -> list[date]:
+    from gridclock.operations.recent import days_or_recent
+
+    if period := chosen_period(workspace, day, month):
+        if first or last:
+            raise InputError("The days were given in two ways.", "Leave out --from and --to.")
+        return period.days(workspace.settings.zone)
+    if bool(first) != bool(last):
+        raise InputError("--from and --to go together.", "Give both, or give --day.")
+    ends = (calendar.parse_day(text) if text else None for text in (first, last))
+    return days_or_recent(workspace, *ends)

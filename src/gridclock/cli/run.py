@@ -17,7 +17,7 @@ from gridclock.cli.options import (
     open_workspace,
 )
 from gridclock.cli.terminal import warn
-from gridclock.errors import InputError
+from gridclock.errors import InputError, StoreError, WriteError
 
 if TYPE_CHECKING:
     from gridclock.flows.server import Server
@@ -67,6 +67,7 @@ def run(
                 flow, **vars(asked), changes=changes, only_outdated=only_outdated
             )
     else:
+        take_inbox(workspace)
         versions = list(run_flow(workspace, planned, slots, only_outdated))
     show_outcome(workspace, versions)
 
@@ -79,9 +80,24 @@ def known_server(workspace: "Workspace") -> "Server | None":
     return served_by(workspace) or (Server.at(url) if url else None)
 
 
+def take_inbox(workspace: "Workspace") -> None:
+    pass
+
+
 def show_outcome(workspace: "Workspace", versions: Sequence["Version"]) -> None:
     from gridclock.operations.outcome import outcomes
 
     warn(warning for version in versions for warning in version.warnings)
     for line in outcomes(versions) or ["Everything is up to date."]:
         print(line)
+    refresh_warehouse(workspace)
+
+
+def refresh_warehouse(workspace: "Workspace") -> None:
+    """What was published stands even if this fails."""
+    from gridclock.operations.warehouse import refresh
+
+    try:
+        refresh(workspace)
+    except (StoreError, WriteError) as error:
+        warn([f"The warehouse was not refreshed. {error}"])

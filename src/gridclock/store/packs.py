@@ -60,6 +60,13 @@ def packed_names(folder: Path) -> list[str]:
         return archive.namelist() if archive else []
 
 
+def check_pack(folder: Path) -> None:
+    """Raise unless every file in a folder's pack matches its checksum."""
+    with _reading(folder / PACK), ZipFile(folder / PACK) as archive:
+        if name := archive.testzip():
+            raise BadZipFile(name)
+
+
 def entries(folder: Path) -> list[str]:
     """What a folder holds, less hidden files: unfinished writes, and litter from file managers."""
     try:

@@ -1,0 +1,116 @@
+"""The deployments: what `serve` registers, and what prefect.yaml lists.
+
+`python -m gridclock.flows.deployments [WORKSPACE]` prints that file, for the default settings or
+for those of a workspace.
+"""
+
+import shlex
+import sys
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+from prefect import Flow, get_client
+from prefect.client.schemas.actions import DeploymentScheduleCreate, WorkPoolCreate
+from prefect.client.schemas.schedules import construct_schedule
+from prefect.exceptions import ObjectAlreadyExists
+from prefect.workers.process import ProcessWorker
+
+from gridclock import __version__
+from gridclock.calendar import now
+from gridclock.flows.catalogue import ENTRYPOINTS
+from gridclock.flows.lanes import LANE_OF
+from gridclock.flows.schedules import Schedule, schedule_of
+from gridclock.settings import Settings
+from gridclock.store.workspace import Workspace
+
+WARM = {"filter": "gridclock.flows.warm.filter_bids"}
+
+HEADER = """\
+# Every flow with its schedule, for `prefect deploy --all`; docs/runbook.md has the steps.
+# `gridclock serve` deploys the same, and needs no file.
+# Written by `python -m gridclock.flows.deployments [WORKSPACE]`.
+"""
+
+
+@dataclass(frozen=True)
+class Deployment:
+    flow: Flow[Any, Any]
+    entrypoint: str
+    """A module path, which works wherever gridclock is installed."""
+    queue: str
+    schedule: Schedule | None
+
+
+def deployments(settings: Settings, year: int) -> list[Deployment]:
+    return [
+        Deployment(
+            flow,
+            WARM.get(flow.name, entrypoint),
+            LANE_OF[flow.name].queue,
+            schedule_of(flow.name, settings, year),
+        )
+        for entrypoint, flow in ENTRYPOINTS.items()
+    ]
+
+
+def deploy(workspace: Workspace) -> None:
+    """Create or update the work pool and the deployments. A paused schedule stays paused."""
+    name = workspace.settings.operations.deployment
+    template = ProcessWorker.get_default_base_job_template()
+    with get_client(sync_client=True) as client:
+        with suppress(ObjectAlreadyExists):
+            client.create_work_pool(
+                WorkPoolCreate(name=name, type="process", base_job_template=template)
+            )
+        for deployment in deployments(workspace.settings, now().year):
+            flow, schedule = deployment.flow, deployment.schedule
+            client.create_deployment(
+                client.create_flow(flow),
+                name,
+                version=__version__,
+                description=flow.description,
+                entrypoint=deployment.entrypoint,
+                work_pool_name=name,
+                work_queue_name=deployment.queue,
+                schedules=[_for_the_api(schedule)] if schedule else [],
+                parameters={"workspace": str(workspace.root)},
+                parameter_openapi_schema=flow.parameters.model_dump_for_openapi(),
+                enforce_parameter_schema=True,
+                # Prefect's default command starts two more interpreters, to look for code to pull.
+                job_variables={"command": shlex.join([sys.executable, "-m", "prefect.engine"])},
+            )
+
+
+def as_yaml(settings: Settings, year: int) -> str:
+    name = settings.operations.deployment
+    listed = [
+        {
+            "name": name,
+            "entrypoint": deployment.entrypoint,
+            "work_pool": {"name": name, "work_queue_name": deployment.queue},
+            "schedules": [deployment.schedule] if deployment.schedule else [],
+        }
+        for deployment in deployments(settings, year)
+    ]
+    content = {"name": "gridclock", "pull": [], "deployments": listed}
+    return HEADER + yaml.dump(content, Dumper=_Dumper, sort_keys=False)
+
+
+def _for_the_api(schedule: Schedule) -> DeploymentScheduleCreate:
+    rule = construct_schedule(
+        cron=schedule.get("cron"), rrule=schedule.get("rrule"), timezone=schedule["timezone"]
+    )
+    return DeploymentScheduleCreate(schedule=rule, slug="timeline")
+
+
+class _Dumper(yaml.SafeDumper):
+    def represent_scalar(self, tag: str, value: str, style: str | None = None) -> yaml.ScalarNode:
+        return super().represent_scalar(tag, value, "|" if "\n" in value else style)
+
+
+if __name__ == "__main__":
+    chosen = Workspace.open(Path(sys.argv[1])).settings if sys.argv[1:] else Settings()
+    print(as_yaml(chosen, now().year), end="")

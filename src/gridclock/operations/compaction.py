@@ -1,0 +1,92 @@
+"""Pack small files, and clear away what crashes left behind. No content changes or is lost."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from filelock import FileLock
+
+from gridclock.calendar import DAY, now
+from gridclock.operations.outcome import counted
+from gridclock.store.atomic import UNFINISHED, replacing
+from gridclock.store.manifest import Failure, Version
+from gridclock.store.packs import PACK, loose_names, packed_names, read_bytes
+from gridclock.store.parts import DATA, read_blob
+from gridclock.store.snapshot import FAILURES, MANIFESTS, read_record
+from gridclock.store.workspace import Workspace
+
+SMALL_BYTES = 1_000_000
+ABANDONED_AFTER = DAY
+"""An unfinished file that is younger may still have a writer."""
+STORE_FOLDERS = (DATA, MANIFESTS, FAILURES)
+
+
+@dataclass(frozen=True)
+class Compacted:
+    files: int
+    packs: int
+    unfinished: int
+
+    def __str__(self) -> str:
+        return (
+            f"Packed {counted(self.files, 'small file')} into {counted(self.packs, 'pack')}, "
+            f"and removed {counted(self.unfinished, 'unfinished file')}."
+        )
+
+
+def compact(workspace: Workspace, older_than: timedelta | None = None) -> Compacted:
+    """Safe beside running flows and readers."""
+    if older_than is None:
+        older_than = workspace.settings.operations.compact_after_days * DAY
+    with no_compaction(workspace):
+        packed = [_pack(folder, older_than) for folder in store_folders(workspace.root)]
+        abandoned = [p for p in unfinished_files(workspace.root) if _is_older(p, ABANDONED_AFTER)]
+        for path in abandoned:
+            path.unlink()
+    return Compacted(sum(packed), sum(map(bool, packed)), len(abandoned))
+
+
+def no_compaction(workspace: Workspace) -> FileLock:
+    """While this is held, no file of the store moves."""
+    return FileLock(workspace.root / ".compaction.lock")
+
+
+def store_folders(root: Path) -> Iterator[Path]:
+    for name in STORE_FOLDERS:
+        yield from sorted((root / name).glob("**/"))
+
+
+def unfinished_files(root: Path) -> list[Path]:
+    return list(root.rglob(f".*{UNFINISHED}"))
+
+
+def _pack(folder: Path, older_than: timedelta) -> int:
+    """Write the folder's pack anew with its small files added, and only then remove those."""
+    loose = (folder / name for name in loose_names(folder))
+    small = [p for p in loose if p.stat().st_size < SMALL_BYTES and _is_older(p, older_than)]
+    packed = packed_names(folder)
+    if not small or len(small) + len(packed) < 2:
+        return 0
+    with replacing(folder / PACK) as scratch, ZipFile(scratch, "w", ZIP_DEFLATED) as pack:
+        for name in sorted({*packed, *(path.name for path in small)}):
+            pack.writestr(name, _intact(folder / name))
+    for path in small:
+        path.unlink()
+    return len(small)
+
+
+def _intact(path: Path) -> bytes:
+    """Damage stops compaction: in a pack it would look sound, and reach the backup."""
+    if path.parents[1].name in (MANIFESTS, FAILURES):
+        read_record(Version if path.parents[1].name == MANIFESTS else Failure, path)
+        return read_bytes(path)
+    return read_blob(path.parent, path.name)
+
+
+def _is_older(path: Path, age: timedelta) -> bool:
+    try:
+        return path.stat().st_mtime <= (now() - age).timestamp()
+    except FileNotFoundError:
+        return False

@@ -1,0 +1,39 @@
+"""The status of many runs, in few lines."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from zoneinfo import ZoneInfo
+
+from gridclock.calendar import day_of
+from gridclock.operations.periods import period_name
+from gridclock.operations.status import RunStatus, State
+from gridclock.timeline import DAILY_FLOWS
+
+GRID_HEADER = ("day", *DAILY_FLOWS)
+FINDINGS_HEADER = ("state", "flow", "for", "runs", "why")
+
+
+def grid(runs: Sequence[RunStatus], zone: ZoneInfo) -> Iterator[list[str]]:
+    """A row for each delivery day, with a column for each daily flow."""
+    daily = (run for run in runs if run.flow in DAILY_FLOWS)
+    for day, of_day in groupby(daily, key=lambda run: day_of(run.slot.period.start, zone)):
+        by_flow = {flow: _tally(list(own)) for flow, own in groupby(of_day, key=lambda r: r.flow)}
+        yield [str(day), *(by_flow.get(flow, "") for flow in DAILY_FLOWS)]
+
+
+def findings(runs: Sequence[RunStatus], zone: ZoneInfo) -> Iterator[list[str]]:
+    """A row for each stretch of runs that need attention for the same reason."""
+    for (flow, state, reason), stretch in groupby(runs, key=lambda r: (r.flow, r.state, r.reason)):
+        if state.needs_a_run:
+            own = list(stretch)
+            first, last = (period_name(run.slot.period, zone) for run in (own[0], own[-1]))
+            span = first if len(own) == 1 else f"{first} to {last}"
+            yield [state, flow, span, str(len(own)), reason]
+
+
+def _tally(runs: Sequence[RunStatus]) -> str:
+    counts = Counter(run.state for run in runs)
+    if len(runs) == 1:
+        return runs[0].state
+    return "\n".join(f"{counts[state]} {state}" for state in State if counts[state])

@@ -1,0 +1,60 @@
+"""The days that `status` and the catch-up flow look at, unless they are given some."""
+
+import re
+from datetime import date
+
+from gridclock.calendar import DAY, day_of, days_between, now
+from gridclock.operations.periods import days_from_to
+from gridclock.operations.watch import watched_since
+from gridclock.store.manifest import Failure
+from gridclock.store.packs import entries
+from gridclock.store.parts import DATA
+from gridclock.store.shelves import STANDING, shelves_in
+from gridclock.store.snapshot import FAILURES, MANIFESTS, read_manifest, read_record, records_on
+from gridclock.store.workspace import Workspace
+from gridclock.tables import TABLES
+from gridclock.timeline import DAILY_FLOWS
+
+DAY_FOLDER = re.compile(r"\d{4}-\d\d-\d\d")
+DAYS_AHEAD = 2 * DAY
+"""The first run for a day is at D-2."""
+
+
+def days_or_recent(workspace: Workspace, first: date | None, last: date | None) -> list[date]:
+    """The days from one to the other. One alone is that day, and none means the recent ones."""
+    if first and last:
+        return days_from_to(first, last)
+    return [day] if (day := first or last) else recent_days(workspace)
+
+
+def recent_days(workspace: Workspace) -> list[date]:
+    """The last days of a workspace that is served, whether anything ran on them or not.
+
+    In any other workspace, the last days for which a flow was run, or else that have data.
+    """
+    zone = workspace.settings.zone
+    count, today = workspace.settings.operations.look_back_days, day_of(now(), zone)
+    if since := watched_since(workspace):
+        return days_between(max(day_of(since, zone), today - count * DAY), today + DAYS_AHEAD)
+    return _days_with_runs(workspace, count) or _days_with_data(workspace)[-1:] or [today]
+
+
+def _days_with_runs(workspace: Workspace, count: int) -> list[date]:
+    days: set[date] = set()
+    shelves = {s for kind in (MANIFESTS, FAILURES) for s in shelves_in(workspace.root / kind)}
+    for shelf in sorted(shelves - {STANDING}, reverse=True):
+        if len(days) > count:
+            break
+        runs = [
+            *(read_manifest(path) for path in records_on(workspace.root / MANIFESTS / shelf)),
+            *(read_record(Failure, path) for path in records_on(workspace.root / FAILURES / shelf)),
+        ]
+        zone = workspace.settings.zone
+        days.update(day_of(run.period.start, zone) for run in runs if run.flow in DAILY_FLOWS)
+    return sorted(days)[-count:]
+
+
+def _days_with_data(workspace: Workspace) -> list[date]:
+    data = workspace.root / DATA
+    folders = {name for table in TABLES for name in entries(data / table)}
+    return sorted(date.fromisoformat(name) for name in folders if DAY_FOLDER.fullmatch(name))

@@ -1,0 +1,57 @@
+"""The analysts' `warehouse.duckdb`: the current rows of every table, and the list of versions.
+
+A private copy is brought up to date day by day and then swapped in by a rename. Nothing ever
+opens the analysts' file, so their connections block nothing, and keep the state that they opened.
+"""
+
+import shutil
+from pathlib import Path
+
+import duckdb
+from filelock import FileLock
+
+from gridclock.errors import WriteError
+from gridclock.operations import mirror
+from gridclock.store.atomic import make_folder, replacing
+from gridclock.store.workspace import Workspace
+
+WAREHOUSE = "warehouse.duckdb"
+CACHE = "cache"
+
+
+def refresh(workspace: Workspace) -> Path:
+    """Bring the warehouse up to date, and return its path. Only changed days are read again."""
+    folder, public = workspace.root / CACHE, workspace.root / WAREHOUSE
+    private = folder / f"warehouse-{mirror.layout()}.duckdb"
+    make_folder(folder)
+    with FileLock(folder / "warehouse.lock"):
+        try:
+            with _connect(private) as connection:
+                mirror.update(connection, workspace.root)
+        except (duckdb.Error, mirror.HistoryChangedError):
+            _rebuild(workspace.root, private)
+        if not public.exists() or public.stat().st_mtime_ns != private.stat().st_mtime_ns:
+            with replacing(public) as scratch:
+                shutil.copy2(private, scratch)
+                # The log of an analyst who wrote to the old file would not fit the new one.
+                public.with_name(f"{WAREHOUSE}.wal").unlink(missing_ok=True)
+    return public
+
+
+def _rebuild(root: Path, private: Path) -> None:
+    """Start afresh when the private copy is new, damaged, or ahead of a restored store."""
+    for old in private.parent.glob("warehouse-*"):
+        if old.is_file():
+            old.unlink()
+    try:
+        with _connect(private) as connection:
+            mirror.create_tables(connection)
+            mirror.update(connection, root)
+    except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
+        raise WriteError(private, str(error)) from error
+
+
+def _connect(path: Path) -> duckdb.DuckDBPyConnection:
+    connection = duckdb.connect(path, config={"autoinstall_known_extensions": False, "threads": 1})
+    connection.execute("set TimeZone = 'UTC'")
+    return connection
