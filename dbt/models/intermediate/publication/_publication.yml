@@ -1,0 +1,7 @@
+models:
+  - name: int_merit_orders
+    description: One row per quarter-hour and bid, with the volume and cost ahead of it in its area.
+  - name: int_exchange_benefits
+    description: >
+      One row per quarter-hour and area that has bids and exchanged aFRR: its surplus at its own
+      price, less the surplus that covering its netted demand from its own bids would have given.

@@ -1,0 +1,60 @@
+with coverage as (
+    from {{ ref('int_month_coverage') }}
+),
+
+unpriced as (
+    {%- for table, party, what in [
+        ('tso', 'area', 'aFRR exchange'),
+        ('netting', 'area', 'netted energy'),
+        ('provider', 'provider', 'delivery'),
+    ] %}
+        select
+            time,
+            {{ party }} as party,
+            '{{ what }}' as what,
+            unpriced_mwh
+        from {{ ref('stg_' ~ table ~ '_settlement') }}
+        where unpriced_mwh > 1e-6
+        {% if not loop.last %}union all{% endif %}
+    {%- endfor %}
+)
+
+select
+    min(time) filter (where not is_settled) as time,
+    'missing_day' as kind,
+    printf('%s: %d of %d quarter-hours have no cycles.', day, countif(not is_settled), count(*))
+        as detail
+from coverage
+group by day
+having not bool_and(is_settled)
+union all
+select
+    min(time) as time,
+    'unmatched_day' as kind,
+    printf('%s: %d quarter-hours have not been matched.', day, count(*)) as detail
+from coverage
+where is_settled and not is_matched
+group by day
+union all
+select
+    cases.time,
+    'investigation' as kind,
+    printf(
+        '%s %s, %s, %s %s: open investigation (%s).',
+        coverage.day, coverage.clock, cases.area, cases.process, cases.direction,
+        replace(cases.likely_cause, '_', ' ')
+    ) as detail
+from {{ source('gridclock', 'investigations') }} as cases
+inner join coverage on cases.time = coverage.time
+where cases.status = 'open'
+union all
+select
+    min(unpriced.time) as time,
+    'unpriced' as kind,
+    printf(
+        '%s, %s: %.3f MWh of %s has no price.',
+        coverage.day, unpriced.party, sum(unpriced.unpriced_mwh), unpriced.what
+    ) as detail
+from unpriced
+inner join coverage on unpriced.time = coverage.time
+group by coverage.day, unpriced.party, unpriced.what

@@ -1,0 +1,8 @@
+select
+    {{ quarter_hour('flows.time') }} as time,
+    flows.exporter as from_area,
+    flows.importer as to_area,
+    flows.process,
+    round({{ over_cycles('sum(flows.flow_mw)') }}, 9) as flow_mwh
+from {{ ref('stg_afrr_exchanges') }} as flows
+group by all

@@ -1,0 +1,7 @@
+select
+    time,
+    area,
+    process,
+    import_mwh,
+    export_mwh
+from {{ ref('int_settled_volumes') }}

@@ -1,0 +1,54 @@
+with by_area as (
+    select
+        {{ quarter_hour('minutes.time') }} as time,
+        minutes.provider,
+        minutes.area,
+        sum(if(minutes.direction = 'up', minutes.settled_mwh, 0)) as up_mwh,
+        sum(if(minutes.direction = 'down', minutes.settled_mwh, 0)) as down_mwh,
+        fsum(minutes.unrounded_eur) as unrounded_eur,
+        fsum(if(minutes.direction = 'up', 1, -1) * minutes.excess_mwh) as imbalance_mwh,
+        fsum(minutes.outside_band_mwh) as outside_band_mwh,
+        sum(if(minutes.price_eur_mwh is null, minutes.settled_mwh, 0)) as unpriced_mwh
+    from {{ ref('provider_minutes') }} as minutes
+    group by all
+),
+
+quarter_hours as (
+    select
+        by_area.time,
+        by_area.provider,
+        {%- for name in ['up', 'down', 'imbalance', 'outside_band', 'unpriced'] %}
+            round(sum(by_area.{{ name }}_mwh), 9) as {{ name }}_mwh,
+        {%- endfor %}
+        fsum(by_area.unrounded_eur) as unrounded_eur,
+        fsum(by_area.imbalance_mwh * prices.price_eur_mwh) as imbalance_eur,
+        exists (
+            select 1
+            from {{ source('gridclock', 'afrr_suspensions') }} as spells
+            where spells.provider = by_area.provider
+                and spells.start < by_area.time + interval 15 minutes
+                and spells."end" > by_area.time
+        ) as waived
+    from by_area
+    left join {{ source('gridclock', 'imbalance_prices') }} as prices using (time, area)
+    group by by_area.time, by_area.provider
+)
+
+select
+    totals.time,
+    totals.provider,
+    totals.up_mwh,
+    totals.down_mwh,
+    {{ to_cents('totals.unrounded_eur') }} as amount_eur,
+    totals.imbalance_mwh,
+    {{ to_cents('totals.imbalance_eur') }} as imbalance_eur,
+    totals.outside_band_mwh,
+    if(
+        totals.waived,
+        {{ to_cents('0') }},
+        {{ to_cents('-totals.outside_band_mwh * settings.settlement_band_charge_eur_mwh') }}
+    ) as band_charge_eur,
+    totals.waived,
+    totals.unpriced_mwh
+from quarter_hours as totals
+cross join {{ ref('stg_settings') }} as settings

@@ -1,0 +1,125 @@
+"""Gates on settlement, statements and publication. They check dbt's sums a second way."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from gridclock.calendar import CYCLE, MINUTE, QUARTER_HOUR
+from gridclock.expectations.matching import volume_inputs
+from gridclock.expectations.periods import on_the_step, once_a_step
+from gridclock.expectations.suite import Suite, between, has_rows, holds
+from gridclock.settings import Settings
+from gridclock.tables.frames import Frames
+
+LARGEST = 1e6
+"""In MW or EUR/MWh. Beyond it a figure is a slip of units, and would overflow the money type."""
+
+ZERO_SUMS = {
+    "tso_settlement": ["energy_eur", "congestion_income_eur"],
+    "netting_settlement": ["amount_eur"],
+}
+SIZED = {
+    "afrr_cycles": ["afrr_correction_mw", "netting_correction_mw", "residual_mw", "price_eur_mwh"],
+    "afrr_exchanges": ["mw"],
+    "afrr_delivery": ["requested_mwh", "measured_mwh", "outside_band_mwh"],
+    "platform_volumes": ["import_mwh", "export_mwh"],
+    "platform_netting_volumes": ["import_mwh", "export_mwh"],
+    "opportunity_prices": ["import_price_eur_mwh", "export_price_eur_mwh"],
+    "imbalance_prices": ["price_eur_mwh"],
+    "resolutions": ["price_eur_mwh"],
+}
+
+
+def exchange_inputs(tables: Frames, settings: Settings) -> Iterator[Suite]:
+    """What pricing the exchanges between areas relies on."""
+    yield from volume_inputs(tables, settings)
+    yield from once_a_step(tables, "afrr_exchanges", CYCLE, "4 seconds")
+    yield from on_the_step(tables, "opportunity_prices", QUARTER_HOUR, "quarter-hour")
+    yield from _plausible_sizes(tables)
+    if len(keys := tables["sharing_keys"]):
+        sides = keys[["from_area", "to_area"]]
+        border = pd.concat([keys["time"], sides.min(axis=1), sides.max(axis=1)], axis=1)
+        rule = holds(
+            "_is_first",
+            "A border must have one sharing key at a time",
+            "Keep one row: it covers both directions.",
+            "to_area",
+        )
+        yield Suite("sharing_keys", keys.assign(_is_first=~border.duplicated()), [rule])
+
+
+def settle_inputs(tables: Frames, settings: Settings) -> Iterator[Suite]:
+    yield from exchange_inputs(tables, settings)
+    yield from on_the_step(tables, "afrr_delivery", MINUTE, "minute")
+    yield from on_the_step(tables, "imbalance_prices", QUARTER_HOUR, "quarter-hour")
+    cycles = tables["afrr_cycles"]
+    if len(namesakes := cycles[cycles["area"] == settings.settlement.platform_account]):
+        rule = holds(
+            "_is_an_area",
+            "An area must not be named like the platform's account",
+            "Set another `platform_account` under [settlement] in gridclock.toml.",
+            "area",
+        )
+        yield Suite("afrr_cycles", namesakes.assign(_is_an_area=False), [rule])
+
+
+def settle_results(tables: Frames, _: Settings) -> Iterator[Suite]:
+    for prefix in ("", "revised_"):
+        for table, columns in ZERO_SUMS.items():
+            if len(rows := tables[prefix + table]):
+                totals = sum(
+                    map(_cents, (rows[name] for name in columns)), pd.Series(0, rows.index)
+                )
+                frame = totals.groupby(rows["time"]).sum().reset_index(name="cents")
+                rule = between("cents", 0, 0, "TSO amounts must sum to zero in each quarter-hour")
+                yield Suite(prefix + table, frame, [rule])
+
+
+def statement_inputs(tables: Frames, _: Settings) -> Iterator[Suite]:
+    yield from on_the_step(tables, "platform_statements", QUARTER_HOUR, "quarter-hour")
+
+
+def statement_results(tables: Frames, _: Settings) -> Iterator[Suite]:
+    yield Suite("months", tables["months"], [has_rows("The month must have a state", "")])
+    party = ["run", "role", "party"]
+    lines, totals = (
+        _cents(rows["amount_eur"]).groupby([rows[name] for name in party]).sum()
+        for rows in (tables["statement_lines"], tables["statements"])
+    )
+    if len(lines):
+        frame = lines.sub(totals, fill_value=0).reset_index(name="cents")
+        rule = between("cents", 0, 0, "A statement must add up to its lines, to the cent")
+        yield Suite("statements", frame, [rule])
+
+
+def publish_results(tables: Frames, _: Settings) -> Iterator[Suite]:
+    if len(cycles := tables["afrr_cycles"]):
+        areas = cycles[["area"]].drop_duplicates()
+        listed = areas["area"].isin(tables["published_volumes"]["area"])
+        rule = holds("_is_listed", "Every area with cycles must have published volumes")
+        yield Suite("published_volumes", areas.assign(_is_listed=listed), [rule])
+
+
+def yearly_results(tables: Frames, _: Settings) -> Iterator[Suite]:
+    summary = tables["yearly_summary"]
+    is_whole = summary["days"].sum() == len(tables["daily_benefits"])
+    rule = holds("_is_whole", "Every day of every area must be counted once")
+    yield Suite("yearly_summary", summary.assign(_is_whole=is_whole), [rule])
+
+
+def _plausible_sizes(tables: Frames) -> Iterator[Suite]:
+    """Each column's two extreme rows stand for the rest."""
+    for table, names in SIZED.items():
+        rows = tables.get(table, pd.DataFrame())
+        filled = [name for name in names if len(rows) and rows[name].notna().any()]
+        extremes = {at for name in filled for at in (rows[name].idxmin(), rows[name].idxmax())}
+        rules = [
+            between(name, -LARGEST, LARGEST, f"`{name}` must be below a million", "Check its unit.")
+            for name in filled
+        ]
+        if rules:
+            yield Suite(table, rows.loc[sorted(extremes)], rules)
+
+
+def _cents(amounts: pd.Series) -> pd.Series:
+    return (amounts * 100).astype("int64[pyarrow]").astype("int64")

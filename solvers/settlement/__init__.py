@@ -1,0 +1,1 @@
+"""What matching and closing keep track of. The amounts themselves are calculated in dbt."""

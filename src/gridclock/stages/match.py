@@ -1,0 +1,70 @@
+"""Daily matching of our exchanged volumes with the platforms'."""
+
+import pandas as pd
+
+from gridclock.calendar import day_period
+from gridclock.expectations.gate import validate
+from gridclock.expectations.matching import match_results, mismatches, volume_inputs
+from gridclock.solvers.settlement.history import advance, current
+from gridclock.stages.shared.volumes import DAYS_AT_ONCE, VOLUME_READS
+from gridclock.stages.stage import Context, Read, Stage
+from gridclock.tables.frames import Frames
+from gridclock.transform import build
+
+MATCHES = {"afrr": "volume_matches", "netting": "netting_matches"}
+REPORTS = {"afrr": "platform_volumes", "netting": "platform_netting_volumes"}
+
+
+def calculate(context: Context) -> Frames:
+    models = build([*MATCHES.values(), "volume_evidence"], context)
+    volumes = models.pop("volume_evidence")
+    history = advance(context["investigation_history"], _raised(volumes, context), volumes)
+    investigations = current(history)
+    _warn(investigations[investigations["status"] == "open"], volumes, context)
+    return models | {"investigations": investigations, "investigation_history": history}
+
+
+def _raised(volumes: pd.DataFrame, context: Context) -> pd.DataFrame:
+    """The rows that Great Expectations finds at fault."""
+    failing: set[int] = set()
+    for process, rows in volumes.groupby("process"):
+        for finding in validate(mismatches(MATCHES[process], rows)):
+            context.checks.append(finding.check)
+            failing.update(rows.index[finding.failing.index])
+    return volumes.loc[sorted(failing)]
+
+
+def _warn(opened: pd.DataFrame, volumes: pd.DataFrame, context: Context) -> None:
+    zone = context.settings.zone
+    for day, cases in opened.groupby(opened["time"].dt.tz_convert(zone).dt.date):
+        period = day_period(day, zone)
+        context.warn(f"Open investigations on {day}: {len(cases)}.", period.start)
+        reported = volumes[
+            volumes["time"].between(period.start, period.end, inclusive="left")
+            & volumes["platform_mwh"].notna()
+        ]
+        for process, areas in cases.groupby("process")["area"]:
+            known = reported.loc[reported["process"] == process, "area"]
+            if silent := sorted(set(areas) - set(known)):
+                context.warn(
+                    f"{REPORTS[process]} has nothing on {', '.join(silent)} for {day}. Load it, "
+                    "or name the areas that you match as `own_areas` under [matching].",
+                    period.start,
+                )
+
+
+STAGE = Stage(
+    name="match",
+    summary="Compare our aFRR and netting volumes with the platforms', and open investigations.",
+    subject=("afrr_cycles", *REPORTS.values(), "investigation_history"),
+    reads=(
+        *VOLUME_READS,
+        Read("disconnections"),
+        Read("investigation_history", own=True, outdates=False),
+    ),
+    writes=(*MATCHES.values(), "investigations", "investigation_history"),
+    calculate=calculate,
+    input_suites=volume_inputs,
+    result_suites=match_results,
+    batch=DAYS_AT_ONCE,
+)

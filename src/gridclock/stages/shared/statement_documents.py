@@ -1,0 +1,127 @@
+"""Statements and the billing agent's report, as CSV files and workbooks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+import pandas as pd
+import pyarrow as pa
+
+from gridclock.calendar import day_of
+from gridclock.formats.csv_writer import to_csv
+from gridclock.formats.workbook import Sheet, to_workbook
+from gridclock.settings import Settings
+from gridclock.solvers.settlement.month import payment_date
+from gridclock.stages.stage import Context, Document
+from gridclock.tables.frames import DTYPES
+from gridclock.tables.settlement_month import ITEM
+
+FOLDERS = {"tso": "tsos", "provider": "providers"}
+SIGNS = "An amount is positive when it is paid to the party. Export and upward energy are positive."
+
+
+@dataclass(frozen=True)
+class Run:
+    """The month itself or one of its corrections."""
+
+    month: date
+    number: int
+    is_booked: bool
+    settings: Settings
+
+    @property
+    def name(self) -> str:
+        if self.number == 0:
+            return "final" if self.is_booked else "provisional"
+        return f"correction-{self.number}{'' if self.is_booked else '-draft'}"
+
+    def heading(self, title: str) -> list[str]:
+        note = "Figures are differences from the earlier runs." if self.number else None
+        lines = (f"{title}, {self.month:%Y-%m}, {self.name}", self.settings.label, note, SIGNS)
+        return [line for line in lines if line]
+
+    def files(self, path: tuple[str, ...], rows: pd.DataFrame, *sheets: Sheet) -> list[Document]:
+        *folder, stem = ("settlement", f"{self.month:%Y-%m}", self.name, *path)
+        labelled = rows.assign(month=f"{self.month:%Y-%m}", status=self.name)
+        if self.settings.label:
+            labelled = labelled.assign(label=self.settings.label)
+        return [
+            Document((*folder, f"{stem}.csv"), to_csv(labelled)),
+            Document((*folder, f"{stem}.xlsx"), to_workbook(sheets)),
+        ]
+
+
+def statement_documents(context: Context) -> Iterator[Document]:
+    """The files of every run. Those of a booked run come out the same each time."""
+    settings, corrections = context.settings, context["corrections"]
+    month = day_of(context.period.start, settings.zone)
+    for (number, is_booked), lines in context["statement_lines"].groupby(["run", "booked"]):
+        run = Run(month, number, is_booked, settings)
+        yield from _billing_report(run, lines)
+        for (role, party), own in lines.groupby(["role", "party"]):
+            yield from _statement(run, role, party, own.drop(columns=["run", "booked"]))
+        if number:
+            changes = corrections[corrections["run"] == number].drop(columns=["run", "booked"])
+            sheet = Sheet("Differences", _in_local_time(changes, run), run.heading("Differences"))
+            yield from run.files(("differences",), changes, sheet)
+
+
+def _statement(run: Run, role: str, party: str, lines: pd.DataFrame) -> list[Document]:
+    heading = run.heading(f"Statement for {party}")
+    days = lines.assign(day=lines["time"].dt.tz_convert(run.settings.zone).dt.date)
+    return run.files(
+        (FOLDERS[role], party),
+        lines,
+        Sheet("Summary", _summed(lines, ["item"]), heading),
+        Sheet("Days", _by_item(days, ["day"]), heading),
+        Sheet("Quarter-hours", _in_local_time(_by_item(lines, ["time"]), run), heading),
+    )
+
+
+def _billing_report(run: Run, lines: pd.DataFrame) -> list[Document]:
+    """One row for each party: what it gets or pays, and by when."""
+    parties = _by_item(lines, ["role", "party"])
+    is_paid = (parties["total_eur"] >= Decimal(0)).astype(bool)
+    parties["payment"] = is_paid.map({True: "receives", False: "pays"})
+    if run.number == 0:
+        due = {x: payment_date(run.month, x, run.settings.settlement) for x in (True, False)}
+        parties["due_on"] = is_paid.map(due).astype("str")
+    heading = run.heading("Report for the billing agent")
+    sheets = [
+        Sheet(name, rows.drop(columns="role").dropna(axis=1, how="all"), heading)
+        for role, name in (("tso", "TSOs"), ("provider", "Providers"))
+        if len(rows := parties[parties["role"] == role])
+    ]
+    return run.files(("billing_report",), parties, *sheets)
+
+
+def _summed(lines: pd.DataFrame, key: list[str]) -> pd.DataFrame:
+    """Summed by Arrow, which keeps the amounts decimal."""
+    table = pa.Table.from_pandas(lines[[*key, "volume_mwh", "amount_eur"]], preserve_index=False)
+    sums = table.group_by(key, use_threads=False).aggregate(
+        [("volume_mwh", "sum"), ("amount_eur", "sum")]
+    )
+    amounts = pd.array(sums["amount_eur_sum"], dtype=DTYPES["money"])
+    frame = sums.select(key).to_pandas(use_threads=False)
+    frame = frame.assign(volume_mwh=sums["volume_mwh_sum"].to_numpy().round(6), amount_eur=amounts)
+    return frame.sort_values(key, ignore_index=True)
+
+
+def _by_item(lines: pd.DataFrame, key: list[str]) -> pd.DataFrame:
+    """A row for each value of the key, with the net volume, a column for each item, and a total."""
+    names = {"volume_mwh": "net_mwh", "amount_eur": "total_eur"}
+    wide = _summed(lines, key).rename(columns=names).set_index(key)
+    by_item = _summed(lines, [*key, "item"]).set_index(key)
+    for item in ITEM.choices:
+        if len(amounts := by_item.loc[by_item["item"] == item, "amount_eur"]):
+            wide.insert(len(wide.columns) - 1, f"{item}_eur", amounts)
+    return wide.reset_index()
+
+
+def _in_local_time(rows: pd.DataFrame, run: Run) -> pd.DataFrame:
+    """Excel has no time zones. The offset tells the repeated hours apart."""
+    local = rows["time"].dt.tz_convert(run.settings.zone).dt.tz_localize(None)
+    offset = (local - rows["time"].dt.tz_localize(None)) / pd.Timedelta(hours=1)
+    start = pd.DataFrame({"local_time": local, "utc_offset": offset})
+    return pd.concat([start, rows.drop(columns="time")], axis=1)

@@ -1,0 +1,74 @@
+"""A month's statements, and where its closing stands."""
+
+import pandas as pd
+
+from gridclock.calendar import day_of
+from gridclock.expectations.settlement import statement_inputs, statement_results
+from gridclock.solvers.settlement.month import state_of, steps_of
+from gridclock.stages.shared.statement_documents import statement_documents
+from gridclock.stages.stage import Context, Read, Stage
+from gridclock.tables.frames import Frames
+from gridclock.transform import build
+
+SETTLED = ("tso_settlement", "netting_settlement", "provider_settlement")
+MODELS = ("statements", "statement_lines", "corrections", "statement_differences", "month_blockers")
+
+
+def calculate(context: Context) -> Frames:
+    models = build(MODELS, context)
+    start, events = context.period.start, context["month_events"]
+    month = day_of(start, context.settings.zone)
+    summary = {
+        "time": start,
+        "month": f"{month:%Y-%m}",
+        "state": state_of(events),
+        "blockers": len(models["month_blockers"]),
+        "correction_runs": (events["event"] == "corrected").sum(),
+        "pending_corrections": (~models["corrections"]["booked"]).sum(),
+    }
+    _warn(summary, context)
+    steps = steps_of(month, events, context.settings.settlement).assign(time=start)
+    return models | {"months": pd.DataFrame([summary]), "month_steps": steps}
+
+
+def _warn(summary: dict[str, object], context: Context) -> None:
+    month = summary["month"]
+    if summary["state"] == "provisional" and summary["blockers"]:
+        context.warn(f"{month} is provisional: `gridclock month status {month}` tells why.")
+    if changed := summary["pending_corrections"]:
+        context.warn(
+            f"{month} is closed, and {changed} of its lines would now be different. "
+            f"`gridclock month correct {month}` books them as a correction run."
+        )
+    if withheld := (context["flex_deliveries"]["status"] == "unverified").sum():
+        context.warn(f"{withheld} flexibility awards are unpaid until their meter data arrive.")
+
+
+STAGE = Stage(
+    name="statements",
+    summary="Draw up the month's statements, corrections and report for the billing agent.",
+    subject=(*SETTLED, "flex_settlement", "investigations", "month_events"),
+    reads=tuple(
+        map(
+            Read,
+            (
+                *SETTLED,
+                *(f"revised_{table}" for table in SETTLED),
+                "flex_settlement",
+                "flex_deliveries",
+                "volume_matches",
+                "netting_matches",
+                "investigations",
+                "month_events",
+                "booked_lines",
+                "platform_statements",
+                "platform_invoices",
+            ),
+        )
+    ),
+    writes=(*MODELS, "months", "month_steps"),
+    calculate=calculate,
+    input_suites=statement_inputs,
+    result_suites=statement_results,
+    documents=statement_documents,
+)
