@@ -109,7 +109,11 @@ class Network:
     @cached_property
     def shifter_flows(self) -> Floats:
         """What the phase shifters drive round the grid when nothing is injected."""
-        driven = self.susceptance * self.shift_rad
+        return self.turn_flows(self.shift_rad)
+
+    def turn_flows(self, turns_rad: Floats) -> Floats:
+        """The flows that further phase shifts add, given by branch or by branch and period."""
+        driven = (self.susceptance * turns_rad.T).T
         return self.flow_changes(self.incidence.T @ driven) - driven
 
     def flows(self, injections: Floats) -> Floats:

@@ -29,6 +29,8 @@ class FilteringSettings(Section):
     """When a group is out, walk the merit order again so that its room goes to other bids."""
     without_cri: Literal["keep", "filter"] = "keep"
     """A zone that has no CRI: keep its bids, marked unchecked, or treat it as high."""
+    unknown_point: Literal["reject", "keep"] = "reject"
+    """A bid with a point that `points` does not list: reject it, or keep it marked unchecked."""
 
 
 class SecuritySettings(Section):

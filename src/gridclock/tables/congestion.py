@@ -115,6 +115,16 @@ CRI_STATISTICS = Table(
         magnitude("filtered_afrr_mwh", "Their aFRR volume, over a quarter-hour each."),
     ),
 )
+CRI_SUMMARY = Table(
+    "cri_summary",
+    "The CRI statistics of a month, and of its quarter and year up to that month's end.",
+    key=("time", "period", "cri_zone", "direction"),
+    columns=(
+        moment("time", "Start of the month."),
+        choice("period", "What is added up.", "month", "quarter", "year"),
+        *CRI_STATISTICS.columns[1:],
+    ),
+)
 PROPOSED_ZONES = Table(
     "proposed_zones",
     "Electrical zones made of buses that act alike on the congested branches.",

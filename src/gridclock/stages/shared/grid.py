@@ -15,5 +15,6 @@ INJECTION_READS = (
     Read("schedules", required=True),
     Read("loads", required=True),
     Read("dc_schedules"),
+    Read("shift_schedules"),
 )
-"""With `GRID_READS`, all that `solvers.grid.bus_injections` needs."""
+"""With `GRID_READS`, all that decides the scheduled flows."""

@@ -1,0 +1,1 @@
+"""The Congestion Risk Indicator: its levels, the notices that follow, and the zones behind it."""

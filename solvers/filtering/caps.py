@@ -1,0 +1,73 @@
+"""The room that a zone's CRI leaves for mFRR bids."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import inf
+
+from gridclock.solvers.cri.risks import Risk
+
+Side = tuple[str, str]
+"""A zone and a direction."""
+
+
+@dataclass(frozen=True)
+class Room:
+    """One zone's effective cap in one direction and quarter-hour."""
+
+    risk: Risk
+    afrr_mw: float
+    direct_mw: float = 0.0
+    """Direct activations that run on from the quarter-hour before, less the opposite ones."""
+
+    @property
+    def mw(self) -> float:
+        if self.risk.level != "medium":
+            return self.risk.cap_mw
+        return max(0.0, self.risk.cap_mw - self.afrr_mw - self.direct_mw)
+
+
+@dataclass(eq=False)
+class Cap:
+    """A bound on the reference volume kept, and how much of it a walk has used."""
+
+    zone: str
+    room: Room
+    is_direct: bool
+    """Whether it is the next quarter-hour's room, which binds the `sa_da` bids alone."""
+    mw: float
+    taken_mw: float = 0.0
+
+
+@dataclass(frozen=True)
+class ZoneCaps:
+    """A direct activation runs on into the next quarter-hour, so `sa_da` bids must fit both."""
+
+    now: Cap
+    following: Cap
+
+    @property
+    def direct_mw(self) -> float:
+        return min(self.now.mw, self.following.mw)
+
+    def binding(self, is_direct: bool) -> list[Cap]:
+        caps = [self.now, self.following] if is_direct else [self.now]
+        return [cap for cap in caps if cap.mw < inf]
+
+
+def effective_caps(
+    risks: Mapping[Side, Risk],
+    next_risks: Mapping[Side, Risk],
+    afrr_mw: Counter[Side],
+    next_afrr_mw: Counter[Side],
+    direct_mw: Mapping[Side, float],
+) -> dict[Side, ZoneCaps]:
+    """With no CRI for the next quarter-hour, this one's stands in."""
+    caps = {}
+    for side, risk in risks.items():
+        zone, direction = side
+        opposite = (zone, "down" if direction == "up" else "up")
+        now = Room(risk, afrr_mw[side], direct_mw.get(side, 0.0) - direct_mw.get(opposite, 0.0))
+        then = Room(next_risks.get(side, risk), next_afrr_mw[side])
+        caps[side] = ZoneCaps(Cap(zone, now, False, now.mw), Cap(zone, then, True, then.mw))
+    return caps

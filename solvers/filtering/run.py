@@ -1,0 +1,162 @@
+"""Filter a run of quarter-hours: from tables to situations, and from verdicts to tables."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from math import inf
+from typing import Any
+
+import pandas as pd
+
+from gridclock.calendar import QUARTER_HOUR, Period, local_text
+from gridclock.settings import Settings
+from gridclock.solvers.bids.reception import Reception
+from gridclock.solvers.cri.risks import Risk, records, risks_by_quarter_hour
+from gridclock.solvers.filtering import FILTER_LEAD
+from gridclock.solvers.filtering.bids import Bid, bids_by_quarter_hour, volume_by_zone
+from gridclock.solvers.filtering.caps import Side
+from gridclock.solvers.filtering.quarter_hour import Filtering, Situation
+from gridclock.solvers.filtering.verdicts import availability_row
+from gridclock.solvers.security.overloads import Overloads
+from gridclock.tables.frames import Frames
+
+NO_CRI = Risk("high", 0.0, is_presumed=True)
+
+
+@dataclass(frozen=True)
+class Filtered:
+    bid_availability: pd.DataFrame
+    effective_caps: pd.DataFrame
+    warnings: list[tuple[str, datetime]]
+
+
+def filter_bids(
+    reception: Reception,
+    early_bids: pd.DataFrame,
+    tables: Frames,
+    period: Period,
+    settings: Settings,
+) -> Filtered:
+    """`tables` holds cri, points, mfrr_activations and overloads.
+
+    `early_bids` are the accepted bids as they stood at the filtering of the quarter-hour before.
+    """
+    rows, caps, warnings = [], [], []
+    for time, situation in _situations(reception, early_bids, tables, period, settings):
+        filtering = Filtering(situation, settings).run()
+        risks = situation.risks if settings.filtering.enabled else {}
+        rows += [
+            availability_row(bid, filtering.verdicts[bid.name], risks, settings.zone)
+            for bid in situation.bids
+        ]
+        rows += map(_rejected_row, situation.rejected)
+        caps += _cap_rows(time, filtering)
+        warnings += [(text, time) for text in _warnings(time, filtering)]
+    return Filtered(pd.DataFrame(rows), pd.DataFrame(caps), warnings)
+
+
+def _situations(
+    reception: Reception,
+    early_bids: pd.DataFrame,
+    tables: Frames,
+    period: Period,
+    settings: Settings,
+) -> Iterator[tuple[datetime, Situation]]:
+    points = tables["points"]
+    bids = bids_by_quarter_hour(reception.accepted, points)
+    early_afrr = bids_by_quarter_hour(early_bids[early_bids["product"] == "afrr"], points)
+    rejected = defaultdict(list)
+    for row in records(reception.rejected):
+        rejected[row.time].append(row)
+    risks, overloads = risks_by_quarter_hour(tables["cri"]), Overloads(tables["overloads"])
+    direct_mw = _direct_activations(tables["mfrr_activations"])
+    for time in sorted(time for time in {*bids, *rejected} if time in period):
+        own, following = bids.get(time, []), time + QUARTER_HOUR
+        presumed = _presumed_risks(own) if settings.filtering.without_cri == "filter" else {}
+        yield (
+            time,
+            Situation(
+                bids=own,
+                rejected=rejected[time],
+                risks=presumed | risks.get(time, {}),
+                next_risks=risks.get(following, {}),
+                next_afrr_mw=volume_by_zone(
+                    b for b in early_afrr.get(following, ()) if b.is_on_offer
+                ),
+                direct_mw=direct_mw.get(time - QUARTER_HOUR, {}),
+                overloads=overloads.seen_at(time - FILTER_LEAD),
+                has_points=not points.empty,
+            ),
+        )
+
+
+def _presumed_risks(bids: Sequence[Bid]) -> dict[Side, Risk]:
+    return {(zone, bid.direction): NO_CRI for bid in bids for zone in bid.zones}
+
+
+def _direct_activations(activations: pd.DataFrame) -> Mapping[datetime, Mapping[Side, float]]:
+    """By the quarter-hour in which they were ordered."""
+    direct = activations[activations["activation"] == "direct"]
+    sums: dict[datetime, dict[Side, float]] = defaultdict(lambda: defaultdict(float))
+    for row in records(direct.assign(time=direct["time"].dt.floor(QUARTER_HOUR))):
+        sums[row.time][row.cri_zone, row.direction] += row.mw
+    return sums
+
+
+def _rejected_row(row: Any) -> dict[str, object]:
+    return {
+        "time": row.time,
+        "bid": row.bid,
+        "status": "rejected",
+        "reason": f"Bid {row.bid} is rejected. {row.reason}",
+        "cause": "rejected",
+        "product": row.product,
+        "provider": row.provider,
+        "direction": row.direction,
+    }
+
+
+def _cap_rows(time: datetime, filtering: Filtering) -> Iterator[dict[str, object]]:
+    kept = [
+        bid
+        for bid in filtering.situation.bids
+        if bid.product == "mfrr" and bid.is_on_offer and not filtering.verdicts[bid.name].is_out
+    ]
+    kept_mw, kept_direct_mw = volume_by_zone(kept), volume_by_zone(b for b in kept if b.is_direct)
+    for side, caps in filtering.caps.items():
+        room, risk = caps.now.room, caps.now.room.risk
+        figures = {
+            "afrr_mw": room.afrr_mw,
+            "direct_mw": room.direct_mw,
+            "effective_cap_mw": room.mw,
+            "direct_cap_mw": caps.direct_mw,
+            "kept_mw": kept_mw[side],
+            "kept_direct_mw": kept_direct_mw[side],
+        }
+        yield {
+            "time": time,
+            "cri_zone": side[0],
+            "direction": side[1],
+            "level": None if risk.is_presumed else risk.level,
+            "cap_mw": risk.stated_cap_mw,
+            "branch": risk.branch,
+            "outage": risk.outage,
+            "issued_at": risk.issued_at,
+            **{name: round(mw, 6) if mw < inf else None for name, mw in figures.items()},
+        }
+
+
+def _warnings(time: datetime, filtering: Filtering) -> Iterator[str]:
+    """Where some areas' bids name points and others' never do, the others are a neighbour's."""
+    bids, when = filtering.situation.bids, local_text(time, filtering.settings.zone)
+    own_areas = {bid.area for bid in bids if bid.points or bid.unknown_points}
+    own = (bid.name for bid in bids if bid.area in own_areas or not own_areas)
+    if gaps := Counter(filtering.gaps[name] for name in own if name in filtering.gaps):
+        causes = "; ".join(f"{gap} ({count})" for gap, count in gaps.most_common(3))
+        yield (
+            f"{gaps.total()} bids for {when} went out UNCHECKED for congestion: {causes}. "
+            "Supply what is missing and run the filter again."
+        )
+    if zones := {zone for (zone, _), risk in filtering.situation.risks.items() if risk.is_presumed}:
+        yield f"There is no CRI for {', '.join(sorted(zones))} at {when}; it was taken as high."

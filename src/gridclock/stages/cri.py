@@ -1,0 +1,70 @@
+"""The Congestion Risk Indicator of each electrical zone, from the latest schedules."""
+
+import pandas as pd
+
+from gridclock.calendar import HOUR, local_text
+from gridclock.expectations.congestion import cri_results, zoned_grid
+from gridclock.solvers.filtering.bids import bids_by_quarter_hour, volume_by_zone
+from gridclock.stages.shared.bids import BID_READS, received_bids
+from gridclock.stages.shared.grid import GRID_READS, INJECTION_READS
+from gridclock.stages.stage import Context, Read, Stage
+from gridclock.tables.frames import Frames
+
+
+def calculate(context: Context) -> Frames:
+    from gridclock.solvers.cri.determination import determine
+    from gridclock.solvers.grid.states import scheduled_starts
+
+    if context["buses"]["cri_zone"].isna().all():
+        context.warn("No bus has a `cri_zone`, so no CRI is determined. Fill it in under buses.")
+        return {}
+    starts = scheduled_starts(context.tables)
+    result = determine(context.tables, _offered(context), starts, context.settings.cri)
+    _warn_of_gaps(context, result.gap_pct)
+    return {
+        "cri": result.cri.assign(issued_at=context.moment),
+        "branch_loadings": result.branch_loadings,
+        "skipped_outages": result.skipped_outages,
+    }
+
+
+def _offered(context: Context) -> pd.DataFrame:
+    bids = bids_by_quarter_hour(received_bids(context).accepted, context["points"])
+    rows = [
+        (time, zone, direction, mw)
+        for time, some in bids.items()
+        for (zone, direction), mw in volume_by_zone(b for b in some if b.is_on_offer).items()
+    ]
+    return pd.DataFrame(rows, columns=["time", "cri_zone", "direction", "mw"])
+
+
+def _warn_of_gaps(context: Context, gap_pct: pd.Series) -> None:
+    zone = context.settings.zone
+    if len(wide := gap_pct[gap_pct > context.settings.cri.gap_warning_pct]):
+        context.warn(
+            f"Schedules and loads differ by up to {wide.max():.0f}% in {len(wide)} periods, first "
+            f"at {local_text(wide.index[0], zone)}. The gap was spread over the units."
+        )
+    loaded = pd.DatetimeIndex(context["loads"]["time"].dt.floor(HOUR).unique())
+    if len(missing := loaded.difference(gap_pct.index.floor(HOUR))):
+        context.warn(
+            f"{len(missing)} hours have loads but no schedules, and get no CRI. "
+            f"The first starts at {local_text(missing[0], zone)}."
+        )
+
+
+STAGE = Stage(
+    name="cri",
+    summary="Determine each electrical zone's congestion risk and cap.",
+    subject=("schedules", "loads"),
+    reads=(
+        *GRID_READS,
+        *INJECTION_READS,
+        *BID_READS,
+        *map(Read, ("availability", "cri_shift_keys", "points")),
+    ),
+    writes=("cri", "branch_loadings", "skipped_outages"),
+    calculate=calculate,
+    input_suites=zoned_grid,
+    result_suites=cri_results,
+)

@@ -1,0 +1,90 @@
+"""Check the filter against the full grid: could the bids left available still overload it?"""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from gridclock.calendar import HOUR, local_text
+from gridclock.errors import RowError
+from gridclock.expectations.filtering import exposure_results
+from gridclock.solvers.filtering.bids import ON_OFFER, bids_by_quarter_hour
+from gridclock.stages.shared.bids import BID_READS, received_bids
+from gridclock.stages.shared.grid import GRID_READS, INJECTION_READS
+from gridclock.stages.stage import Context, Read, Stage
+from gridclock.tables.frames import Frames
+
+STATE_READS = (*GRID_READS, *INJECTION_READS)
+
+
+def calculate(context: Context) -> Frames:
+    absent = [read.table for read in STATE_READS if read.required and context[read.table].empty]
+    if context["points"]["bus"].isna().all():
+        return {}
+    if absent:
+        context.warn(f"The exposure was not checked: there are no {' or '.join(absent)}.")
+        return {}
+    from gridclock.solvers.security.exposure import exposures
+
+    _check_buses(context)
+    placed = {
+        time: located
+        for time, bids in bids_by_quarter_hour(_left_available(context), context["points"]).items()
+        if (located := [bid for bid in bids if any(point.bus for point in bid.points)])
+    }
+    found = exposures(context.tables, placed) if placed else pd.DataFrame()
+    _warn(context, found)
+    return {"exposures": found}
+
+
+def _left_available(context: Context) -> pd.DataFrame:
+    """Of the hours that have schedules. A bid that the filter never saw keeps its own status."""
+    bids = received_bids(context).accepted
+    verdicts = bids[["time", "bid"]].merge(context["bid_availability"], how="left")
+    bids = bids.assign(status=verdicts["status"].fillna(bids["status"]))
+    is_scheduled = bids["time"].dt.floor(HOUR).isin(context["schedules"]["time"].dt.floor(HOUR))
+    return bids[is_scheduled & bids["status"].isin(ON_OFFER)]
+
+
+def _check_buses(context: Context) -> None:
+    points = context["points"]
+    for row in points[
+        points["bus"].notna() & ~points["bus"].isin(context["buses"]["bus"])
+    ].itertuples():
+        problem, remedy = (
+            f'Bus "{row.bus}" is not listed in buses.',
+            "Correct it or leave it empty.",
+        )
+        raise RowError(problem, remedy, "points", {"point": row.point}, "bus")
+    if count := points["bus"].isna().sum():
+        context.warn(f"{count} points have no bus, so the exposure leaves out what they deliver.")
+
+
+def _warn(context: Context, found: pd.DataFrame) -> None:
+    """Once an hour, for the worst overload that the schedules alone do not have."""
+    if found.empty:
+        return
+    caused = found[found["scheduled_flow_mw"].abs() <= found["limit_mw"]]
+    worst = caused.groupby(caused["time"].dt.floor(HOUR))["overload_mw"].idxmax()
+    for row in caused.loc[worst].itertuples():
+        context.warn(
+            f"The bids left available at {local_text(row.time, context.settings.zone)} could "
+            f"overload branch {row.branch} by {row.overload_mw:.1f} MW. See exposures.",
+            row.time,
+        )
+
+
+STAGE = Stage(
+    name="exposure",
+    summary="Find the N-1 overloads that the bids left available could still cause.",
+    subject=("loads",),
+    reads=(
+        *(replace(read, required=False) for read in STATE_READS),
+        *BID_READS,
+        Read("points"),
+        Read("bid_availability"),
+    ),
+    writes=("exposures",),
+    calculate=calculate,
+    result_suites=exposure_results,
+    batch=25,
+)

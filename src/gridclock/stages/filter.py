@@ -1,0 +1,76 @@
+"""At T-10: declare unavailable the bids that the CRI has no room for."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from gridclock.calendar import INSTANT, QUARTER_HOUR, local_text
+from gridclock.expectations.congestion import usable_cri
+from gridclock.expectations.filtering import filter_results
+from gridclock.solvers.filtering import FILTER_LEAD
+from gridclock.solvers.filtering.run import filter_bids
+from gridclock.stages.shared.bids import bid_reads, received_bids
+from gridclock.stages.shared.security import analysed, analysis_reads, with_supplied
+from gridclock.stages.stage import Context, Read, Stage
+from gridclock.tables.frames import Frames
+
+
+def calculate(context: Context) -> Frames:
+    reception = received_bids(context)
+    starts = reception.accepted["time"].drop_duplicates()
+    found = analysed(context, starts[starts < context.period.end] - FILTER_LEAD)
+    tables = {
+        **context.tables,
+        "overloads": with_supplied(context, found["overloads"]),
+        "mfrr_activations": _placed_activations(context),
+    }
+    early_bids = _early_bids(context, reception.accepted)
+    filtered = filter_bids(reception, early_bids, tables, context.period, context.settings)
+    for message, time in filtered.warnings:
+        context.warn(message, time)
+    return {
+        "bid_availability": filtered.bid_availability,
+        "effective_caps": filtered.effective_caps,
+    }
+
+
+def _early_bids(context: Context, accepted: pd.DataFrame) -> pd.DataFrame:
+    """Each quarter-hour's bids as they stood when the one before it was filtered."""
+    bids = context["bids"]
+    is_later = bids["received_at"] > bids["time"] - QUARTER_HOUR - FILTER_LEAD
+    if not is_later.any():
+        return accepted
+    earlier = replace(context, tables={**context.tables, "bids": bids[~is_later]})
+    return received_bids(earlier).accepted
+
+
+def _placed_activations(context: Context) -> pd.DataFrame:
+    """An activation that names only its point takes that point's zone."""
+    activations = context["mfrr_activations"]
+    zones = activations["point"].map(context["points"].set_index("point")["cri_zone"].to_dict())
+    placed = activations.assign(cri_zone=activations["cri_zone"].combine_first(zones))
+    is_lost = placed["cri_zone"].isna() & (placed["activation"] == "direct")
+    for time in placed.loc[is_lost, "time"].unique():
+        when = local_text(time, context.settings.zone)
+        message = f"A direct activation at {when} has no zone, so no cap allows for it."
+        context.warn(message, time + QUARTER_HOUR)
+    return placed
+
+
+STAGE = Stage(
+    name="filter",
+    summary="Filter the bids that could congest a medium or high zone.",
+    subject=("bids", "forwarded_bids"),
+    reads=(
+        *bid_reads(after=QUARTER_HOUR),
+        Read("points"),
+        Read("cri", after=QUARTER_HOUR),
+        Read("mfrr_activations", before=QUARTER_HOUR, after=-QUARTER_HOUR),
+        *analysis_reads(before=QUARTER_HOUR, after=INSTANT - QUARTER_HOUR - FILTER_LEAD),
+    ),
+    writes=("bid_availability", "effective_caps"),
+    calculate=calculate,
+    input_suites=usable_cri,
+    result_suites=filter_results,
+    batch=100,
+)
