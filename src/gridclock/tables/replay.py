@@ -1,5 +1,7 @@
 """The 4-second clearing of aFRR and imbalance netting."""
 
+from dataclasses import replace
+
 from gridclock.calendar import CYCLE
 from gridclock.tables.spec import (
     DIRECTION,
@@ -18,6 +20,7 @@ from gridclock.tables.spec import (
 AREA = text("area", "LFC area.", refers_to="areas.area")
 FROM_AREA = text("from_area", "Exporting area.")
 TO_AREA = text("to_area", "Importing area.")
+LISTED_BORDER = tuple(replace(end, refers_to=AREA.refers_to) for end in (FROM_AREA, TO_AREA))
 
 AREAS = Table(
     "areas",
@@ -54,7 +57,7 @@ TECHNICAL_LIMITS = Table(
     "The most that a border can carry, whatever is submitted.",
     key=("from_area", "to_area"),
     timing=Timing.STANDING,
-    columns=(FROM_AREA, TO_AREA, magnitude("limit_mw", "Cap on the submitted limits.")),
+    columns=(*LISTED_BORDER, magnitude("limit_mw", "Cap on the submitted limits.")),
 )
 PROFILES = Table(
     "profiles",
@@ -67,8 +70,7 @@ PROFILES = Table(
         choice(
             "kind", "Net subtracts the flows the other way; directed does not.", "net", "directed"
         ),
-        FROM_AREA,
-        TO_AREA,
+        *LISTED_BORDER,
         magnitude("limit_mw", "Limit on the sum; empty lifts it.").or_empty(),
         choice("applies_to", "The process that it limits.", "afrr", "netting", "both").optional(
             "both"
@@ -170,7 +172,9 @@ DISCONNECTIONS = Table(
     columns=(
         START,
         END,
-        text("area", "LFC area; empty when the platform as a whole is in fall-back.").or_empty(),
+        replace(
+            AREA, meaning="LFC area; empty when the whole platform is in fall-back."
+        ).or_empty(),
         text("reason", "Why.").optional(),
     ),
 )

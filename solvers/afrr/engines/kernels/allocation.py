@@ -1,0 +1,209 @@
+"""Share out the residuals by splitting the network at minimum cuts.
+
+Were a set of nodes uncongested, all would stand at one level of the ladder. Flow is pushed toward
+that state. If some of it is stuck, the nodes that it can reach are cheaper than the level and the
+others dearer; the edges between them stay full, and each side is solved alone. This is
+Fujishige's decomposition algorithm for a separable convex cost. Any flows may start it, so each
+cycle starts from those of the one before.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gridclock.solvers.afrr.arrays import Floats, Integers
+from gridclock.solvers.afrr.engines.kernels import Graph, helper, kernel
+
+NOISE_MW = 1e-9
+
+
+class Supply(NamedTuple):
+    """A problem's areas, which are the first nodes. Any other node passes flow on."""
+
+    rung_mw: Floats
+    demand_mw: Floats
+    floor_mw: Floats
+    ceiling_mw: Floats
+    elastic_mw: Floats
+    elastic_step: Integers
+
+
+class Allocation(NamedTuple):
+    """By cycle."""
+
+    flow_mw: Floats
+    """By edge: feasible, but not the least."""
+    step: Integers
+    """By node: its level on the ladder."""
+    residual_mw: Floats
+    """By area, like the next two."""
+    step_start_mw: Floats
+    """The residuals between which the area stays on its step."""
+    step_end_mw: Floats
+
+
+class _Work(NamedTuple):
+    flow: Floats
+    """By arc, like the next."""
+    most: Floats
+    surplus: Floats
+    """By node: what it would give at the level, less what the flows ask of it."""
+    given: Floats
+    order: Integers
+    """The nodes. Each set is a stretch of these, and is named by where it starts."""
+    member_of: Integers
+    queue: Integers
+    reached_by: Integers
+
+
+@kernel
+def allocate(graph: Graph, least: Floats, most: Floats, supply: Supply, out: Allocation) -> None:
+    nodes, arcs = len(graph.first) - 1, len(graph.target)
+    reals, wholes = np.zeros((4, max(nodes, arcs))), np.zeros((7, nodes), np.int64)
+    work = _Work(reals[0], reals[1], reals[2], reals[3], wholes[0], wholes[1], wholes[2], wholes[3])
+    end_of, lowest, highest = wholes[4], wholes[5], wholes[6]
+    for cycle in range(len(least)):
+        _start(graph, least, most, supply, cycle, work)
+        start, end_of[0], lowest[0], highest[0] = nodes * 0, nodes, 0, len(supply.rung_mw) - 2
+        while start < nodes:
+            end = end_of[start]
+            step = _level(supply, cycle, work, start, end, lowest[start], highest[start], out)
+            cut = _push(graph, work, start, end)
+            if start < cut < end:
+                end_of[cut], lowest[cut], highest[cut] = end, step, highest[start]
+                end_of[start], highest[start] = cut, step
+            else:
+                start = end
+        for edge in range(len(graph.forward)):
+            out.flow_mw[cycle, edge] = work.flow[graph.forward[edge]]
+
+
+@helper
+def _start(
+    graph: Graph, least: Floats, most: Floats, supply: Supply, cycle: int, work: _Work
+) -> None:
+    """Put all nodes in one set, giving nothing, and hold the last flows within this cycle's."""
+    for node in range(len(work.order)):
+        work.order[node], work.member_of[node], work.given[node] = node, 0, 0.0
+        is_area = node < supply.demand_mw.shape[1]
+        work.surplus[node] = -supply.demand_mw[cycle, node] if is_area else 0.0
+    for edge in range(len(graph.forward)):
+        arc = graph.forward[edge]
+        back = graph.reverse[arc]
+        flow = min(max(work.flow[arc], least[cycle, edge]), most[cycle, edge])
+        work.flow[arc], work.most[arc] = flow, most[cycle, edge]
+        work.flow[back], work.most[back] = -flow, -least[cycle, edge]
+        work.surplus[graph.target[back]] -= flow
+        work.surplus[graph.target[arc]] += flow
+
+
+@helper
+def _residual_at(supply: Supply, cycle: int, area: int, rung: int) -> float:
+    mw, elastic = supply.rung_mw[rung, area], supply.elastic_mw[cycle, area]
+    if elastic != 0 and (elastic > 0) == (rung > supply.elastic_step[cycle, area]):
+        mw += elastic
+    return float(min(max(mw, supply.floor_mw[cycle, area]), supply.ceiling_mw[cycle, area]))
+
+
+@helper
+def _level(
+    supply: Supply,
+    cycle: int,
+    work: _Work,
+    start: int,
+    end: int,
+    step: int,
+    highest: int,
+    out: Allocation,
+) -> int:
+    """Find the step on which a set meets its need, and share that step pro rata."""
+    need, areas = 0.0, 0
+    for place in range(start, end):
+        node = work.order[place]
+        need += work.given[node] - work.surplus[node]
+        if node < supply.demand_mw.shape[1]:
+            work.queue[areas] = node
+            areas += 1
+    while step < highest:
+        middle, total = (step + highest) >> 1, 0.0
+        for place in range(areas):
+            total += _residual_at(supply, cycle, work.queue[place], middle + 1)
+        if total >= need - NOISE_MW:
+            highest = middle
+        else:
+            step = middle + 1
+    width = 0.0
+    for place in range(areas):
+        area = work.queue[place]
+        low = out.step_start_mw[cycle, area] = _residual_at(supply, cycle, area, step)
+        high = out.step_end_mw[cycle, area] = _residual_at(supply, cycle, area, step + 1)
+        need -= low
+        width += high - low
+    share = min(max(need / width, 0.0), 1.0) if width > 0 else 0.0
+    for place in range(areas):
+        area = work.queue[place]
+        low, high = out.step_start_mw[cycle, area], out.step_end_mw[cycle, area]
+        residual = out.residual_mw[cycle, area] = low + share * (high - low)
+        work.surplus[area] += residual - work.given[area]
+        work.given[area] = residual
+    for place in range(start, end):
+        out.step[cycle, work.order[place]] = step
+    return step
+
+
+@helper
+def _push(graph: Graph, work: _Work, start: int, end: int) -> int:
+    """Move all surplus that can move. Put the stuck side first, and return where it ends."""
+    stuck = -1
+    for place in range(start, end):
+        source = work.order[place]
+        while work.member_of[source] == start and work.surplus[source] > NOISE_MW:
+            _augment(graph, work, source)
+    cut = start
+    for place in range(start, end):
+        node = work.order[place]
+        if work.member_of[node] == stuck:
+            work.order[place], work.order[cut] = work.order[cut], node
+            cut += 1
+    for place in range(start, end):
+        work.member_of[work.order[place]] = start if place < cut else cut
+    return cut
+
+
+@helper
+def _augment(graph: Graph, work: _Work, source: int) -> None:
+    """Feed the nearest node that lacks flow. With none in reach, mark the reach as stuck."""
+    home, stuck = work.member_of[source], -1
+    work.queue[0], work.member_of[source] = source, stuck
+    done, reached, sink = 0, 1, -1
+    while done < reached and sink < 0:
+        node = work.queue[done]
+        done += 1
+        for arc in range(graph.first[node], graph.first[node + 1]):
+            other = graph.target[arc]
+            if work.member_of[other] == home and work.most[arc] - work.flow[arc] > NOISE_MW:
+                work.queue[reached], work.member_of[other], work.reached_by[other] = (
+                    other,
+                    stuck,
+                    arc,
+                )
+                reached += 1
+                if work.surplus[other] < -NOISE_MW:
+                    sink = other
+                    break
+    if sink < 0:
+        return
+    for place in range(reached):
+        work.member_of[work.queue[place]] = home
+    amount, node = min(work.surplus[source], -work.surplus[sink]), sink
+    while node != source:
+        arc = work.reached_by[node]
+        amount = min(amount, work.most[arc] - work.flow[arc])
+        node = graph.target[graph.reverse[arc]]
+    work.surplus[source] -= amount
+    work.surplus[sink] += amount
+    while sink != source:
+        arc = work.reached_by[sink]
+        work.flow[arc] += amount
+        work.flow[graph.reverse[arc]] -= amount
+        sink = graph.target[graph.reverse[arc]]

@@ -1,0 +1,115 @@
+"""Borders and profiles as a flow network.
+
+A profile on borders of one area becomes a gate: a node at which those borders end, joined to the
+area by an edge that the profile limits. Gates nest when one's borders lie within another's. Any
+other profile has no such form.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gridclock.solvers.afrr.arrays import Flags, Floats, Integers
+from gridclock.solvers.afrr.engines.kernels import Graph
+from gridclock.solvers.afrr.problem import Borders, Limits
+
+Gate = tuple[int, frozenset[int]]
+"""An area, and the borders that pass through the gate."""
+
+
+@dataclass(frozen=True)
+class Network:
+    """The nodes are the areas and then the gates; the edges are the open borders and the gates'."""
+
+    nodes: int
+    tail: Integers
+    head: Integers
+    open_borders: Integers
+    gate_inflow: Floats
+    """By open border and gate: what a flow adds to the gate's edge, which points to its area."""
+    gated: tuple[tuple[int, int, bool], ...]
+    """Each profile that has a gate, that gate, and whether the profile limits imports."""
+    other_profiles: Flags
+
+    @cached_property
+    def graph(self) -> Graph:
+        return graph_of(self.nodes, self.tail, self.head)
+
+    def bounds(self, limits: Limits) -> tuple[Floats, Floats]:
+        """The least and the most flow, by cycle and edge."""
+        borders = len(self.open_borders)
+        most = np.full((len(limits.border_mw), len(self.tail)), np.inf)
+        least = -most
+        least[:, :borders] = limits.least_mw[:, self.open_borders]
+        most[:, :borders] = limits.most_mw[:, self.open_borders]
+        for profile, gate, limits_imports in self.gated:
+            edge, limit = borders + gate, limits.profile_mw[:, profile]
+            if limits_imports:
+                most[:, edge] = np.minimum(most[:, edge], limit)
+            else:
+                least[:, edge] = np.maximum(least[:, edge], -limit)
+        return least, most
+
+    def edge_flows(self, flows: Floats) -> Floats:
+        on_borders = flows[:, self.open_borders]
+        return np.hstack([on_borders, on_borders @ self.gate_inflow])
+
+
+def network_of(borders: Borders, is_open: Flags, is_limited: Flags) -> Network:
+    """The network of the open borders, with a gate for each limited profile that can have one."""
+    inflow, gates = -borders.incidence, list[Gate]()
+    gated, other_profiles = [], is_limited.copy()
+    for profile in np.flatnonzero(is_limited).tolist():
+        counted = borders.profiles[profile] * is_open
+        if placed := _gate_for(counted, inflow, gates):
+            gate, limits_imports = placed
+            gates += [] if gate in gates else [gate]
+            gated.append((profile, gates.index(gate), limits_imports))
+        other_profiles[profile] = counted.any() and not placed
+
+    def node_for(area: int, passing: frozenset[int], gate: Gate | None = None) -> int:
+        """The smallest other gate of the area through which these borders pass, or the area."""
+        around = [g for g in gates if g != gate and g[0] == area and passing <= g[1]]
+        return borders.areas + gates.index(min(around, key=lambda g: len(g[1]))) if around else area
+
+    open_borders = np.flatnonzero(is_open)
+    tail, head = (
+        [node_for(ends[border], frozenset([border])) for border in open_borders.tolist()]
+        for ends in (borders.tail, borders.head)
+    )
+    gate_inflow = np.zeros((len(is_open), len(gates)))
+    for number, (area, passing) in enumerate(gates):
+        tail.append(borders.areas + number)
+        head.append(node_for(area, passing, (area, passing)))
+        gate_inflow[list(passing), number] = inflow[list(passing), area]
+    return Network(
+        borders.areas + len(gates),
+        np.array(tail, np.int64),
+        np.array(head, np.int64),
+        open_borders,
+        gate_inflow[open_borders],
+        tuple(gated),
+        other_profiles,
+    )
+
+
+def _gate_for(counted: Floats, inflow: Floats, gates: list[Gate]) -> tuple[Gate, bool] | None:
+    """A gate whose flow is what the profile counts, and which nests with those already there."""
+    named = np.flatnonzero(counted)
+    passing = frozenset(named.tolist())
+    for area in np.flatnonzero(inflow[named[:1]].any(axis=0)).tolist():
+        others = (borders for home, borders in gates if home == area and borders & passing)
+        if all(passing <= borders or borders <= passing for borders in others):
+            for sign in (1, -1):
+                if np.array_equal(counted[named], sign * inflow[named, area]):
+                    return (area, passing), sign > 0
+    return None
+
+
+def graph_of(nodes: int, tail: Integers, head: Integers) -> Graph:
+    source, target = np.concatenate([tail, head]), np.concatenate([head, tail])
+    order = np.argsort(source, kind="stable")
+    place = np.argsort(order)
+    first = np.searchsorted(source[order], np.arange(nodes + 1))
+    return Graph(first, target[order], np.roll(place, len(tail))[order], place[: len(tail)].copy())

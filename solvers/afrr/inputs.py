@@ -1,0 +1,109 @@
+"""The input tables as arrays, cut into runs of cycles that share their bids."""
+
+from collections.abc import Iterator
+from hashlib import blake2b
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from gridclock.settings.replay import ReplaySettings
+from gridclock.solvers.afrr.arrays import QUARTER_HOUR_US, Integers, microseconds, positions
+from gridclock.solvers.afrr.borders import BorderLimits, border_limits, opposite_codes
+from gridclock.solvers.afrr.cycle import Cycles
+from gridclock.solvers.afrr.demand import demand_of, elasticity_of
+from gridclock.solvers.afrr.ladder import Offers, ladder_of
+from gridclock.solvers.afrr.problem import TOLL_RANGE, Borders, Limits
+from gridclock.solvers.afrr.profiles import profile_limits
+from gridclock.tables.frames import Frames
+
+
+class Inputs:
+    """`bids` are the available aFRR bids of listed areas, in the order of time and identifier."""
+
+    def __init__(self, tables: Frames, bids: pd.DataFrame, rules: ReplaySettings) -> None:
+        areas = tables["areas"]
+        self.areas = pd.Index(areas["area"])
+        self.in_picasso = areas["picasso"].to_numpy(bool)
+        self.in_igcc = areas["igcc"].to_numpy(bool)
+        self.region = _regions(areas)
+        self.demand = demand_of(tables["demand"], self.areas, tables["disconnections"])
+        times = self.demand.times
+        self.limits = border_limits(areas, tables["borders"], tables["technical_limits"], times)
+        self.profiles = profile_limits(tables["profiles"], self.limits, times)
+        self.borders = _borders(self.limits, self.profiles.counted)
+        elastic = tables["elastic_demand"].iloc[: None if rules.elastic_demand else 0]
+        self.elasticity = elasticity_of(elastic, self.areas, times[0])
+        self.book = OfferBook(bids, self.areas, tables["afrr_suspensions"])
+
+    def runs(self) -> Iterator[tuple[slice, Cycles]]:
+        """No run spans two quarter-hours, so cutting up a day changes none of them."""
+        times, is_connected = self.demand.times, self.demand.is_connected
+        changes = (self.book.changes(times), self.elasticity.changes, times[-1:] + 1)
+        for first, last in pairwise(np.unique(np.searchsorted(times, np.concatenate(changes)))):
+            run, start = slice(first, last), int(times[first])
+            demand_mw, is_in = np.nan_to_num(self.demand.mw[run]), is_connected[run]
+            elastic_mw, elastic_price = self.elasticity.at(start, demand_mw)
+            yield (
+                run,
+                Cycles(
+                    ladder_of(self.book.at(start), elastic_price),
+                    demand_mw,
+                    elastic_mw,
+                    self.in_picasso & is_in,
+                    self.in_igcc & is_in,
+                    self.region * is_in,
+                    Limits(self.borders, self.limits.at(times[run]), self.profiles.limit_mw[run]),
+                    self.profiles.limits_afrr,
+                    self.profiles.limits_netting,
+                ),
+            )
+
+
+class OfferBook:
+    """The bids on offer at any moment: the quarter-hour's, less those of suspended providers."""
+
+    def __init__(self, bids: pd.DataFrame, areas: pd.Index, suspensions: pd.DataFrame) -> None:
+        self._time = microseconds(bids["time"])
+        self._offers = Offers(
+            np.arange(len(bids)),
+            positions(bids["area"], areas),
+            (bids["direction"] == "up").to_numpy(),
+            bids["price_eur_mwh"].to_numpy(),
+            bids["volume_mw"].to_numpy(),
+        )
+        self._suspended, names = pd.factorize(suspensions["provider"])
+        self._provider = positions(bids["provider"], names) if len(names) else self._offers.area
+        self._start, self._end = (microseconds(suspensions[edge]) for edge in ("start", "end"))
+
+    def changes(self, times: Integers) -> Integers:
+        """The moments at which the offers may change."""
+        quarter_hours = np.unique(times - times % QUARTER_HOUR_US)
+        return np.concatenate([quarter_hours, self._start, self._end])
+
+    def at(self, time: int) -> Offers:
+        start = time - time % QUARTER_HOUR_US
+        offers = self._offers.take(slice(*np.searchsorted(self._time, [start, start + 1])))
+        if len(suspended := self._suspended[(self._start <= time) & (time < self._end)]):
+            return offers.take(~np.isin(self._provider[offers.row], suspended))
+        return offers
+
+
+def _regions(areas: pd.DataFrame) -> Integers:
+    """A number from 1 for each region outside PICASSO. An LFC block is one unless it joins one."""
+    name = areas["region"].fillna(areas["lfc_block"])
+    return np.asarray(pd.factorize(name.mask(areas["picasso"].to_numpy(bool)))[0] + 1, np.int64)
+
+
+def _borders(limits: BorderLimits, profiles: np.ndarray) -> Borders:
+    areas, codes = limits.areas, limits.codes
+    tail, head = np.divmod(codes, len(areas))
+    opposite = np.searchsorted(codes, opposite_codes(codes, len(areas)))
+    tolls = [_toll(*border) for border in zip(areas[tail], areas[head], strict=True)]
+    return Borders(len(areas), tail, head, opposite, np.array(tolls, np.int64), profiles)
+
+
+def _toll(exporter: str, importer: str) -> int:
+    """An arbitrary number that depends on nothing but the border's name."""
+    digest = blake2b(f"{exporter}\n{importer}".encode(), digest_size=8).digest()
+    return int.from_bytes(digest) % TOLL_RANGE

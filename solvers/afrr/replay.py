@@ -1,0 +1,108 @@
+"""Replay cycles, from the input tables to the result tables."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from gridclock.settings.replay import ReplaySettings
+from gridclock.solvers.afrr.arrays import Floats, Integers, as_times, names_at, rounded
+from gridclock.solvers.afrr.cycle import Clearing, Cycles, clear
+from gridclock.solvers.afrr.engines import engine_named
+from gridclock.solvers.afrr.inputs import Inputs
+from gridclock.solvers.afrr.pricing import SETTERS, prices, select
+from gridclock.solvers.afrr.problem import Engine
+from gridclock.tables.frames import Frames
+
+PROCESSES = pd.Index(["afrr", "netting"])
+
+
+class _AreaResults(NamedTuple):
+    """By cycle and area."""
+
+    afrr_correction_mw: Floats
+    netting_correction_mw: Floats
+    residual_mw: Floats
+    unsatisfied_mw: Floats
+    price_eur_mwh: Floats
+    price_area: Integers
+    price_set_by: Integers
+    marginal_bid: Integers
+
+
+class _Exchanges(NamedTuple):
+    """By flow."""
+
+    time: Integers
+    border: Integers
+    process: Integers
+    mw: Floats
+
+
+def replay(
+    tables: Frames, bids: pd.DataFrame, rules: ReplaySettings, engine: Engine | None = None
+) -> dict[str, pd.DataFrame]:
+    """Clear every cycle in `demand`, with these available aFRR bids. Rows come in key order."""
+    inputs, engine = Inputs(tables, bids, rules), engine or engine_named(rules.engine)
+    by_area, exchanges = [], []
+    for run, cycles in inputs.runs():
+        clearing = clear(cycles, engine, rules)
+        by_area.append(_area_results(cycles, clearing, inputs, rules))
+        exchanges.append(_exchanges(clearing, inputs.demand.times[run]))
+    return {
+        "afrr_cycles": _cycles_frame(_AreaResults(*_joined(by_area)), inputs, bids),
+        "afrr_exchanges": _exchanges_frame(_Exchanges(*_joined(exchanges)), inputs),
+        "afrr_limits": inputs.limits.frame(),
+        "disconnections": inputs.demand.missing_spells(),
+    }
+
+
+def _area_results(
+    cycles: Cycles, clearing: Clearing, inputs: Inputs, rules: ReplaySettings
+) -> _AreaResults:
+    afrr_mw, netting_mw = map(inputs.borders.exports, (clearing.afrr_mw, clearing.netting_mw))
+    residual_mw = cycles.demand_mw + afrr_mw + netting_mw
+    selection = select(cycles.ladder, residual_mw, cycles.elastic_mw)
+    price, *origin = prices(cycles.ladder, selection, clearing.price_area, rules)
+    return _AreaResults(
+        *map(rounded, (afrr_mw, netting_mw, residual_mw, residual_mw - selection.bids_mw)),
+        np.where(inputs.in_picasso, rounded(price), np.nan),
+        *(np.where(inputs.in_picasso, codes, -1) for codes in (clearing.price_area, *origin)),
+    )
+
+
+def _exchanges(clearing: Clearing, times: Integers) -> _Exchanges:
+    mw = rounded(np.stack([clearing.afrr_mw, clearing.netting_mw], axis=-1))
+    cycle, border, process = np.nonzero(is_used := mw > 0)
+    return _Exchanges(times[cycle], border, process, mw[is_used])
+
+
+def _joined(runs: Iterable[tuple[np.ndarray, ...]]) -> list[np.ndarray]:
+    return [np.concatenate(parts, axis=None) for parts in zip(*runs, strict=True)]
+
+
+def _cycles_frame(results: _AreaResults, inputs: Inputs, bids: pd.DataFrame) -> pd.DataFrame:
+    demand, areas = inputs.demand, inputs.areas
+    columns = {
+        "time": as_times(np.repeat(demand.times, len(areas))),
+        "area": names_at(areas, np.tile(np.arange(len(areas)), len(demand.times))),
+        "demand_mw": demand.mw.ravel(),
+        **results._asdict(),
+        "connected": demand.is_connected.ravel(),
+        "price_area": names_at(areas, results.price_area),
+        "price_set_by": names_at(SETTERS, results.price_set_by),
+        "marginal_bid": names_at(pd.Index(bids["bid"]), results.marginal_bid),
+    }
+    return pd.DataFrame(columns, copy=False)
+
+
+def _exchanges_frame(exchanges: _Exchanges, inputs: Inputs) -> pd.DataFrame:
+    columns = {
+        "time": as_times(exchanges.time),
+        "from_area": names_at(inputs.areas, inputs.borders.tail[exchanges.border]),
+        "to_area": names_at(inputs.areas, inputs.borders.head[exchanges.border]),
+        "process": names_at(PROCESSES, exchanges.process),
+        "mw": exchanges.mw,
+    }
+    return pd.DataFrame(columns, copy=False)

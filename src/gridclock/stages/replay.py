@@ -1,0 +1,137 @@
+"""Clear every 4-second cycle of aFRR and imbalance netting."""
+
+import pandas as pd
+
+from gridclock.calendar import CYCLE, QUARTER_HOUR, floor, local_text
+from gridclock.errors import RowError
+from gridclock.expectations.replay import input_suites, result_suites
+from gridclock.solvers.bids.merit_order import merit_order_lists
+from gridclock.stages.shared.bids import BID_READS, available_afrr_bids, received_bids
+from gridclock.stages.stage import Context, Read, Stage
+from gridclock.tables.frames import Frames
+
+COMPUTED = "gridclock"
+
+
+def calculate(context: Context) -> Frames:
+    from gridclock.solvers.afrr.replay import replay
+
+    areas = context["areas"]
+    _check_borders(context)
+    bids, rejected = _bids(context)
+    results = replay(context.tables, bids, context.settings.replay)
+    _report_missing_demand(context, results["disconnections"])
+    _report_gaps(context, bids)
+    return results | {
+        "afrr_merit_order": merit_order_lists(bids, areas.loc[areas["picasso"], "area"]),
+        "rejected_bids": rejected,
+    }
+
+
+def _bids(context: Context) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The bids on offer and the rejected ones, in the quarter-hours that have cycles."""
+    reception = received_bids(context)
+    starts = context["demand"]["time"].drop_duplicates().dt.floor(QUARTER_HOUR).unique()
+    bids, refused = (
+        frame[frame["time"].dt.floor(QUARTER_HOUR).isin(starts)]
+        for frame in (available_afrr_bids(context, reception.accepted), reception.rejected)
+    )
+    is_placed = bids["area"].isin(context["areas"]["area"])
+    strays = bids[~is_placed]
+    strays = strays.assign(reason='Its area, "' + strays["area"] + '", is not listed in areas.')
+    rejected = pd.concat([refused[refused["product"] != "mfrr"], strays])
+    for time, group in rejected.groupby("time"):
+        first = group.iloc[0]
+        context.warn(
+            f"{len(group)} of the bids for {local_text(time, context.settings.zone)} took no part; "
+            f'see rejected_bids. Bid "{first["bid"]}": {first["reason"]}',
+            time,
+        )
+    return bids[is_placed].reset_index(drop=True), rejected
+
+
+def _check_borders(context: Context) -> None:
+    """A misspelt area would close a border unnoticed. Computed limits may name further zones."""
+    borders, areas = context["borders"], context["areas"]["area"]
+    if borders.empty and len(areas) > 1 and context["areas"]["bidding_zone"].isna().all():
+        context.warn("There are no borders, so the areas exchange nothing.")
+    if "borders" not in context.supplied:
+        return
+    submitted = borders[borders["submitted_by"] != COMPUTED]
+    for end in ("from_area", "to_area"):
+        if len(unknown := submitted[~submitted[end].isin(areas)]):
+            raise RowError(
+                f'`{end}` must be listed in areas; found "{unknown[end].iloc[0]}".',
+                "Correct the name, or add it to areas.",
+                "borders",
+                unknown.iloc[0][["from_area", "to_area"]].to_dict(),
+                end,
+            )
+
+
+def _report_missing_demand(context: Context, spells: pd.DataFrame) -> None:
+    zone = context.settings.zone
+    if len(spells) and context.settings.replay.missing_demand == "refuse":
+        start, area = spells.sort_values("start").iloc[0][["start", "area"]]
+        raise RowError(
+            f"The demand of {area} is missing at {start.astimezone(zone).isoformat()}.",
+            'Supply it, list a disconnection, or set missing_demand = "disconnect" under [replay].',
+            "demand",
+            {"time": start, "area": area},
+            "mw",
+        )
+    cycles = (spells["end"] - spells["start"]) // CYCLE
+    by_quarter_hour = cycles.groupby([spells["start"].dt.floor(QUARTER_HOUR), spells["area"]]).sum()
+    for start, counts in by_quarter_hour.groupby(level=0):
+        areas = ", ".join(f"{area} in {count}" for (_, area), count in counts.items())
+        context.warn(
+            f"Demand is missing in cycles from {local_text(start, zone)}: {areas}. "
+            "An area is disconnected in such a cycle.",
+            start,
+        )
+
+
+def _report_gaps(context: Context, bids: pd.DataFrame) -> None:
+    """Warn of quarter-hours that lack whole cycles, or in which PICASSO has no bids."""
+    times = context["demand"]["time"].drop_duplicates()
+    period, offered = context.period, set(bids["time"].unique())
+    for start, count in times.dt.floor(QUARTER_HOUR).value_counts(sort=False).items():
+        when = local_text(start, context.settings.zone)
+        due = (
+            min(start + QUARTER_HOUR, period.end) - floor(max(start, period.start), CYCLE)
+        ) // CYCLE
+        if count < due:
+            context.warn(f"No area has demand in {due - count} cycles from {when}.", start)
+        if start not in offered and context["areas"]["picasso"].any():
+            context.warn(f"No aFRR bids are on offer for {when}.", start)
+
+
+STAGE = Stage(
+    name="replay",
+    summary="Clear every 4-second cycle of aFRR and imbalance netting.",
+    subject=("demand",),
+    reads=(
+        Read("demand", required=True),
+        Read("areas", required=True),
+        *BID_READS,
+        Read("bid_availability"),
+        Read("afrr_suspensions"),
+        Read("borders"),
+        Read("technical_limits"),
+        Read("profiles"),
+        Read("elastic_demand"),
+        Read("disconnections", supplied_only=True),
+    ),
+    writes=(
+        "afrr_cycles",
+        "afrr_exchanges",
+        "afrr_limits",
+        "afrr_merit_order",
+        "rejected_bids",
+        "disconnections",
+    ),
+    calculate=calculate,
+    input_suites=input_suites,
+    result_suites=result_suites,
+    batch=25,
+)
