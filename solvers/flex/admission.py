@@ -106,7 +106,8 @@ class Admission:
             why = self._failures.get(tuple(getattr(bid, name) for name in OFFER), "")
             return f"Resource {bid.resource} is not qualified {what}. {why}".strip()
         others = f", and its other bids take {figure(taken_mw)}" if taken_mw else ""
-        return f"Resource {bid.resource} has {figure(bid.qualified_mw)} {unit} qualified {what}{others}."
+        size = f"{figure(bid.qualified_mw)} {unit}"
+        return f"Resource {bid.resource} has {size} qualified {what}{others}."
 
     @cached_property
     def _qualified(self) -> pd.DataFrame:

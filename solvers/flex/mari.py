@@ -54,7 +54,7 @@ def check_for_mari(
 
 
 def mfrr_price_eur_mwh(bids: pd.DataFrame, settings: Settings) -> Floats:
-    """A flexibility price is paid to the provider either way; a downward mFRR price is paid by it."""
+    """The sign turns for a downward bid, whose mFRR price is what the provider pays."""
     factor = HOUR / QUARTER_HOUR if settings.flex.forwarded_price == "same_payment" else 1.0
     return np.asarray((signs(bids) * factor * bids["price_eur_mw"]).round(2) + 0.0)
 

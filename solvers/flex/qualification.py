@@ -14,7 +14,7 @@ COLUMNS = ["asset", "product", "direction", "mw", "status", "reason", "provider"
 
 
 def registered(assets: pd.DataFrame) -> pd.DataFrame:
-    """The assets, each with its `resource` and `point`, and a `supplier` only if that is another."""
+    """The assets with `resource` and `point`, and a `supplier` only if that is another party."""
     return assets.assign(
         resource=assets["pool"].fillna(assets["asset"]),
         point=assets["point"].fillna(assets["asset"]),

@@ -202,7 +202,7 @@ class Systems:
         return [grids[period] for period in range(len(times))]
 
     def _branch_flows(self, network: Network, times: pd.DatetimeIndex) -> Floats:
-        """By element and time; NaN for those with a reference flow, and where nothing is planned."""
+        """By element and time; NaN but for the branches, and where nothing is scheduled."""
         flows = np.full((len(self.elements), len(times)), np.nan)
         if self._buses_serve:
             tables = self.tables
