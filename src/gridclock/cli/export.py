@@ -1,7 +1,80 @@
-"""Commands."""
+"""`gridclock export`."""
+
+import sys
+from functools import partial
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
+from gridclock.calendar import ALWAYS, parse_moment
+from gridclock.cli.options import (
+    DEFAULT_WORKSPACE,
+    DayOption,
+    MonthOption,
+    WorkspaceOption,
+    chosen_period,
+    open_workspace,
+)
+from gridclock.cli.terminal import warn
+from gridclock.errors import InputError, Place
+
 
 def register(app: typer.Typer) -> None:
-    pass
+    app.command()(export)
+
+
+def export(
+    table: Annotated[str, typer.Argument(help="Any input or result table.")],
+    day: DayOption = None,
+    month: MonthOption = None,
+    as_of: Annotated[
+        str | None, typer.Option(help="What was known at this moment of the timeline.")
+    ] = None,
+    written_by: Annotated[
+        str | None, typer.Option(help="What had really been written by this moment.")
+    ] = None,
+    provider: Annotated[str | None, typer.Option(help="Only this provider's rows.")] = None,
+    dso: Annotated[str | None, typer.Option(help="Only the rows of this DSO's grids.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="A .csv, .parquet or .xlsx file.")
+    ] = None,
+    folder: WorkspaceOption = DEFAULT_WORKSPACE,
+) -> None:
+    """Write a table, as CSV to standard output unless a file is named."""
+    from gridclock.export.access import for_dso, for_provider
+    from gridclock.formats.csv_writer import to_csv
+    from gridclock.formats.table_writer import writer_for
+    from gridclock.store.atomic import write_atomically
+    from gridclock.tables import table_named
+
+    spec, workspace = table_named(table), open_workspace(folder)
+    if output and output.is_dir():
+        raise InputError("This is a folder.", "Name a file.", Place(str(output)))
+    known, written = (
+        None if text is None else parse_moment(text, workspace.settings.zone)
+        for text in (as_of, written_by)
+    )
+    period = chosen_period(workspace, day, month) or ALWAYS
+    read = partial(workspace.snapshot(written).read, period=period, as_of=known)
+    rows = read(spec.name)
+    if provider is not None:
+        rows = for_provider(spec, rows, provider, read)
+    if dso is not None:
+        rows = for_dso(spec, rows, dso, read)
+    if rows.empty:
+        warn([f"No rows of {spec.name} match."])
+    if output:
+        write_atomically(output, writer_for(output)(spec.name, rows))
+        print(f"{output}: {len(rows):,} rows")
+    else:
+        _print(to_csv(rows))
+
+
+def _print(content: bytes) -> None:
+    """As UTF-8 whatever the terminal's encoding, unless the stream takes only text."""
+    if hasattr(sys.stdout, "buffer"):
+        sys.stdout.buffer.write(content)
+    else:
+        sys.stdout.write(content.decode())
+    sys.stdout.flush()

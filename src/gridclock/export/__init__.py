@@ -1,0 +1,1 @@
+"""Hand tables to people outside: each gets only the rows that are theirs."""
