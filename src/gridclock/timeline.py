@@ -13,12 +13,12 @@ from gridclock.engine.runner import run_stage
 from gridclock.engine.slots import Slot
 from gridclock.errors import GridclockError, InputError
 from gridclock.settings import Settings
+from gridclock.solvers.filtering import FILTER_LEAD
 from gridclock.stages import is_built, stage_named
 from gridclock.store.manifest import Version
 from gridclock.store.workspace import Workspace
 
 REDISPATCH_LEAD = 45 * MINUTE
-FILTER_LEAD = 10 * MINUTE
 INTRADAY_UPDATES = (time(4), time(11), time(18))
 SETTLEMENT_TIME = time(9)
 ZONE_HISTORY = 365 * DAY
@@ -101,7 +101,12 @@ FLOWS = {
             ("match", "baseline", "flex_verify", "cri_statistics", "publish"),
             _once(1, time(8)),
         ),
-        Flow("settlement", "M+3 WD", ("settle", "flex_settle", "statements"), _after_the_month),
+        Flow(
+            "settlement",
+            "M+3 WD",
+            ("cri_summary", "settle", "flex_settle", "statements"),
+            _after_the_month,
+        ),
         Flow("zones", "on demand", ("zones",), _year_up_to),
     )
 }

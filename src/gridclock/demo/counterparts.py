@@ -1,0 +1,65 @@
+"""What providers' meters and the platform would report about a replayed day."""
+
+from datetime import date, time
+
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+
+from gridclock.calendar import CYCLE, HOUR, QUARTER_HOUR, Period, at, day_of, day_period
+from gridclock.demo.delivery import Delivery, dice, long_form
+from gridclock.store.workspace import Workspace
+
+RESPONSE = 0.45
+"""The share of the gap to its request that a provider closes in one cycle."""
+WEAK_SHARE = 0.85
+"""What the last provider gives of its request."""
+MISCOUNTED_FROM = time(16)
+MISCOUNT_MWH = 2.5
+
+
+def metering(workspace: Workspace, period: Period) -> list[Delivery]:
+    """Providers follow their requests with a lag, and one falls short."""
+    snapshot = workspace.snapshot()
+    providers, requests = snapshot.read("providers"), snapshot.read("afrr_requests", period)
+    cycles = pd.DatetimeIndex(period.starts(CYCLE))
+    asked = (
+        requests.pivot_table("request_mw", "time", "provider")
+        .reindex(index=cycles, columns=providers["provider"])
+        .fillna(0)
+    )
+    given = lfilter([RESPONSE], [1, RESPONSE - 1], asked.to_numpy(), axis=0)
+    given *= dice("metering", day_of(period.start, workspace.settings.zone)).normal(
+        1, 0.01, given.shape
+    )
+    given[:, -1] *= WEAK_SHARE
+    frame = long_form(cycles, "provider", providers["provider"], given).merge(
+        providers[["provider", "area"]]
+    )
+    return [Delivery("metering", {"afrr_measurements": frame})]
+
+
+def platform_files(workspace: Workspace, day: date) -> list[Delivery]:
+    """The platform's volumes, rounded to the kWh. It miscounts one import of the home area."""
+    zone, snapshot = workspace.settings.zone, workspace.snapshot()
+    period = day_period(day, zone)
+    cycles = snapshot.read("afrr_cycles", period)
+    afrr, netting = (
+        _volumes(cycles, f"{process}_correction_mw") for process in ("afrr", "netting")
+    )
+    at_home = afrr["area"].isin(snapshot.read("providers")["area"])
+    miscounted = at_home & (afrr["time"] == at(day, MISCOUNTED_FROM, zone))
+    afrr.loc[miscounted, "import_mwh"] += MISCOUNT_MWH
+    tables = {"platform_volumes": afrr, "platform_netting_volumes": netting}
+    return [Delivery("platform files", tables, period.end + 6 * HOUR)]
+
+
+def _volumes(cycles: pd.DataFrame, correction: str) -> pd.DataFrame:
+    mwh = cycles[correction] * (CYCLE / HOUR)
+    energy = pd.DataFrame({"import_mwh": np.maximum(-mwh, 0), "export_mwh": np.maximum(mwh, 0)})
+    return (
+        energy.groupby([cycles["time"].dt.floor(QUARTER_HOUR), cycles["area"]])
+        .sum()
+        .round(3)
+        .reset_index()
+    )

@@ -1,0 +1,52 @@
+"""Find the demo a workspace, so that made-up data never mix with real ones."""
+
+import json
+from itertools import count
+from pathlib import Path
+
+from gridclock.settings.loading import FILE_NAME
+from gridclock.store.atomic import write_atomically
+from gridclock.store.workspace import FIRST_SETTINGS, MARKER, Workspace
+
+SETTINGS = """\
+# The demo's settings. Every key has a default; docs/reference/settings.md lists them.
+time_zone = "Europe/Brussels"
+label = {label}
+
+[settlement]
+band_charge_eur_mwh = 20
+"""
+
+
+def label_for(grid: Path | None) -> str:
+    if grid is None:
+        return "Demo: all data are made up"
+    path = grid.resolve()
+    return f"Demo: made-up data on the grid in {path.parent.name}/{path.name}"
+
+
+def demo_workspace(wanted: Path, label: str) -> Workspace:
+    """The wanted folder if it is unused or holds this same demo; else the first such beside it."""
+    wanted = wanted.resolve()
+    others = (wanted.with_name(f"{wanted.name}-demo-{number}") for number in count(1))
+    folder = wanted
+    while not (_is_unused(folder) or _holds(folder, label)):
+        folder = next(others)
+    if _is_unused(folder):
+        text = SETTINGS.format(label=json.dumps(label, ensure_ascii=False))
+        write_atomically(folder / FILE_NAME, text.encode())
+    return Workspace.create(folder)
+
+
+def _is_unused(folder: Path) -> bool:
+    """Whether there is nothing in it but what `gridclock init` leaves."""
+    if not folder.is_dir():
+        return not folder.exists()
+    settings = folder / FILE_NAME
+    if settings.exists() and settings.read_bytes() != FIRST_SETTINGS.encode():
+        return False
+    return all(path in (settings, folder / MARKER) for path in folder.rglob("*") if path.is_file())
+
+
+def _holds(folder: Path, label: str) -> bool:
+    return (folder / MARKER).is_file() and Workspace.open(folder).settings.label == label
