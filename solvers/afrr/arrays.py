@@ -29,6 +29,8 @@ def as_times(values: Integers) -> pd.DatetimeIndex:
 
 def positions(names: pd.Series, known: pd.Index) -> Integers:
     """Where each name stands among the known ones; -1 for any other."""
+    if known.empty:
+        return np.full(len(names), -1, np.int64)
     codes, distinct = pd.factorize(names)
     return np.asarray(np.append(known.get_indexer(distinct), -1)[codes], np.int64)
 

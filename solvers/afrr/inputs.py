@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from gridclock.settings.replay import ReplaySettings
-from gridclock.solvers.afrr.arrays import QUARTER_HOUR_US, Integers, microseconds, positions
+from gridclock.solvers.afrr.arrays import Floats, Integers
 from gridclock.solvers.afrr.borders import BorderLimits, border_limits, opposite_codes
 from gridclock.solvers.afrr.cycle import Cycles
 from gridclock.solvers.afrr.demand import demand_of, elasticity_of
-from gridclock.solvers.afrr.ladder import Offers, ladder_of
+from gridclock.solvers.afrr.ladder import ladder_of
+from gridclock.solvers.afrr.offers import OfferBook
 from gridclock.solvers.afrr.problem import TOLL_RANGE, Borders, Limits
 from gridclock.solvers.afrr.profiles import profile_limits
 from gridclock.tables.frames import Frames
@@ -60,42 +61,13 @@ class Inputs:
             )
 
 
-class OfferBook:
-    """The bids on offer at any moment: the quarter-hour's, less those of suspended providers."""
-
-    def __init__(self, bids: pd.DataFrame, areas: pd.Index, suspensions: pd.DataFrame) -> None:
-        self._time = microseconds(bids["time"])
-        self._offers = Offers(
-            np.arange(len(bids)),
-            positions(bids["area"], areas),
-            (bids["direction"] == "up").to_numpy(),
-            bids["price_eur_mwh"].to_numpy(),
-            bids["volume_mw"].to_numpy(),
-        )
-        self._suspended, names = pd.factorize(suspensions["provider"])
-        self._provider = positions(bids["provider"], names) if len(names) else self._offers.area
-        self._start, self._end = (microseconds(suspensions[edge]) for edge in ("start", "end"))
-
-    def changes(self, times: Integers) -> Integers:
-        """The moments at which the offers may change."""
-        quarter_hours = np.unique(times - times % QUARTER_HOUR_US)
-        return np.concatenate([quarter_hours, self._start, self._end])
-
-    def at(self, time: int) -> Offers:
-        start = time - time % QUARTER_HOUR_US
-        offers = self._offers.take(slice(*np.searchsorted(self._time, [start, start + 1])))
-        if len(suspended := self._suspended[(self._start <= time) & (time < self._end)]):
-            return offers.take(~np.isin(self._provider[offers.row], suspended))
-        return offers
-
-
 def _regions(areas: pd.DataFrame) -> Integers:
     """A number from 1 for each region outside PICASSO. An LFC block is one unless it joins one."""
     name = areas["region"].fillna(areas["lfc_block"])
     return np.asarray(pd.factorize(name.mask(areas["picasso"].to_numpy(bool)))[0] + 1, np.int64)
 
 
-def _borders(limits: BorderLimits, profiles: np.ndarray) -> Borders:
+def _borders(limits: BorderLimits, profiles: Floats) -> Borders:
     areas, codes = limits.areas, limits.codes
     tail, head = np.divmod(codes, len(areas))
     opposite = np.searchsorted(codes, opposite_codes(codes, len(areas)))

@@ -53,8 +53,8 @@ class ControlSettings(Section):
     """The local controller."""
 
     areas: tuple[str, ...] = ()
-    """The areas whose providers get requests. By default, those in `providers` or
-    `afrr_measurements`; with neither table, all areas unless there are more than `most_areas`."""
+    """The areas whose providers get requests, beside any provider that is measured. By default,
+    those in `providers`; with no such table, all areas unless there are more than `most_areas`."""
     most_areas: int = Field(10, ge=0)
     """The most areas that are controlled when nothing says which are one's own."""
     band_delay_s: int = Field(32, ge=0, le=300)

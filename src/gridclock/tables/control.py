@@ -8,7 +8,7 @@ AREA = text("area", "LFC area.")
 
 AFRR_REQUESTS = Table(
     "afrr_requests",
-    "Each provider's request in each cycle. With no row, its target, request and band are idle.",
+    "Each provider's request in each cycle. A provider at rest has no row.",
     key=("time", "provider", "area"),
     step=CYCLE,
     supplied_by=("provider",),
@@ -25,7 +25,7 @@ AFRR_REQUESTS = Table(
 )
 AFRR_MEASUREMENTS = Table(
     "afrr_measurements",
-    "The aFRR power that each provider gave in each cycle.",
+    "The balancing power, aFRR and mFRR together, that each provider gave in each cycle.",
     key=("time", "provider", "area"),
     step=CYCLE,
     columns=(

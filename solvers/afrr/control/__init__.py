@@ -1,0 +1,1 @@
+"""The local controller: providers' requests, their tolerance band, and what they delivered."""
