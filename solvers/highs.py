@@ -160,16 +160,23 @@ class Programme:
 
     def row_duals(self) -> Floats:
         """The change of the objective per unit added to each row's bound."""
-        solution = self.highs.getSolution()
-        if len(self._variables) and not solution.dual_valid:
-            raise ValueError(f"{self.what} has no duals: it is unsolved, or has integers")
-        return np.array(solution.row_dual)
+        return np.array(self._dual_solution().row_dual)
 
     def duals(self, constraints: Iterable[Any]) -> Floats:
         """The same for Pyomo constraints, written with their constant on the right."""
         duals = self.row_duals().tolist()
         rows = (self._rows.get(id(constraint), ()) for constraint in constraints)
         return np.array([sum(duals[n] for n in own) for own in rows], float)
+
+    def reduced_costs(self, variables: Iterable[Any]) -> Floats:
+        """The change of the objective per unit added to the bound at which a variable lies."""
+        return np.append(self._dual_solution().col_dual, 0.0)[self.columns(variables)]
+
+    def _dual_solution(self) -> Any:
+        solution = self.highs.getSolution()
+        if len(self._variables) and not solution.dual_valid:
+            raise ValueError(f"{self.what} has no duals: it is unsolved, or has integers")
+        return solution
 
 
 def _resting_value(variable: Any) -> float:

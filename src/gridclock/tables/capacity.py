@@ -120,3 +120,18 @@ NET_POSITION_RANGES = Table(
         number("max_mw", "Highest net position; empty when unbounded.").or_empty(),
     ),
 )
+BORDER_MARGINS = Table(
+    "border_margins",
+    "How each computed limit in `borders` comes about.",
+    key=("time", "from_area", "to_area"),
+    columns=(
+        TIME,
+        text("from_area", "Exporting area."),
+        text("to_area", "Importing area."),
+        choice("basis", "Whose margin is shared out.", "domain", "grid", "ntc"),
+        text("limited_by", "The row that runs out of margin.").optional(),
+        magnitude("margin_mw", "What the schedules leave; empty when unlimited.").or_empty(),
+        magnitude("reserved_mw", "Added: capacity reserved for balancing."),
+        number("mfrr_mw", "Taken off: the net exchange of mFRR."),
+    ),
+)

@@ -57,7 +57,7 @@ SHADOW_PRICES = Table(
     step=HOUR,
     columns=(
         TIME,
-        choice("kind", "What sets the limit.", "cnec", "ntc", "branch"),
+        choice("kind", "What sets the limit.", "cnec", "ntc", "branch", "dc_link"),
         text("element", "The limit's name; for a row of the domain, its `cnec`."),
         text("branch", "The monitored branch.").optional(),
         text("outage", "The branch that has tripped; empty for the intact grid.").optional(),
@@ -102,4 +102,16 @@ HEAT_SCHEDULES = Table(
     key=("time", "unit"),
     step=HOUR,
     columns=(TIME, text("unit", "The unit."), number("mw", "Heat.")),
+)
+HEAT_RESULTS = Table(
+    "heat_results",
+    "How far each heat area is served.",
+    key=("time", "heat_area"),
+    step=HOUR,
+    columns=(
+        TIME,
+        text("heat_area", "The heat network."),
+        number("demand_mw", "Demand."),
+        number("unserved_mw", "The part that no unit gives."),
+    ),
 )

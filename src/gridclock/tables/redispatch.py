@@ -19,7 +19,7 @@ REDISPATCH_RESULTS = Table(
         magnitude("up_mwh", "Energy moved up."),
         magnitude("down_mwh", "Energy moved down."),
         magnitude("curtailed_mwh", "The part of it that is renewable."),
-        magnitude("unserved_mwh", "Load that is cut."),
+        magnitude("unserved_mwh", "Load and heat demand that is cut."),
         magnitude("surplus_mwh", "Must-run power that is cut."),
         number("generation_cost_eur", "Change in the cost of generation."),
         number("charge_eur", "Charge for the energy moved."),

@@ -1,0 +1,111 @@
+"""Move units from their schedules, at least cost, until the grid holds.
+
+Each period stands alone, as it does at T-45, so storage keeps its schedule.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+
+from gridclock.errors import InputError
+from gridclock.solvers.coupling.dispatch import Dispatch, optimum
+from gridclock.solvers.coupling.heat import add_heat
+from gridclock.solvers.coupling.hubs import chosen_zones
+from gridclock.solvers.coupling.model import Freedom, Model
+from gridclock.solvers.coupling.nodal import Nodal
+from gridclock.solvers.coupling.state import State
+from gridclock.solvers.grid import Floats
+from gridclock.solvers.highs import InfeasibleError
+
+TOLERANCE_MW = 0.01
+"""A smaller overload is taken for rounding in the schedules."""
+
+
+class Overload(NamedTuple):
+    branch: int
+    state: int
+    excess_mw: float
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A period's overloads, each branch in its worst state, and the dispatch that ends them."""
+
+    overloads: list[Overload]
+    dispatch: Dispatch
+
+
+def redispatch(before: State) -> dict[int, Remedy]:
+    """The periods in which the grid does not hold. Those that are alike are solved once."""
+    freedom = _freedom(before)
+    known: dict[object, Remedy | None] = {}
+    remedies = {}
+    for t in before.case.periods:
+        if (signature := before.signature(t)) not in known:
+            overloads = _overloads(before, t)
+            known[signature] = Remedy(overloads, _solve(before, freedom, t)) if overloads else None
+        if remedy := known[signature]:
+            remedies[t] = remedy
+    return remedies
+
+
+def _overloads(before: State, t: int) -> list[Overload]:
+    case = before.case
+    flows = case.topology[t].states(case.settings.redispatch.n_1).flows(before.flows(t))
+    excess = abs(flows) - case.network.limit_mw[:, None]
+    return [
+        Overload(int(branch), int(excess[branch].argmax()), float(excess[branch].max()))
+        for branch in np.flatnonzero(excess.max(axis=1) > TOLERANCE_MW)
+    ]
+
+
+def _freedom(before: State) -> Freedom:
+    """Renewables only go down. A schedule outside a unit's range may stay, but go no further.
+
+    The gap between schedules and loads stays where the power flow puts it, so moves cancel.
+    """
+    case, scheduled = before.case, before.output
+    zones = chosen_zones(case, case.settings.redispatch.zones, "redispatch.zones")
+    may_fall = (zones[case.bus_zone[case.unit_bus]] & ~case.is_kind("storage"))[:, None]
+    may_rise = may_fall & case.is_kind("thermal")[:, None]
+    least = np.minimum(case.unit_column("min_mw")[:, None], case.available)
+    gaps = np.column_stack([before.injections(t) - before.unbalanced(t) for t in case.periods])
+    return Freedom(
+        load=case.load - gaps.round(9),
+        lower=np.where(may_fall, np.minimum(least, scheduled), scheduled),
+        upper=np.where(may_rise, np.maximum(case.available, scheduled), scheduled),
+        link_flows=before.link_flows,
+        turns=before.turns,
+    )
+
+
+def _solve(before: State, freedom: Freedom, t: int) -> Dispatch:
+    case, rules = before.case, before.case.settings.redispatch
+    model = Model(case, freedom, [t])
+    model.cost_of_moving(model.pyomo.output, before.output, rules.charge_eur_mwh)
+    add_heat(model)
+    if not rules.cross_zonal:
+        _keep_net_positions(model, before.output[:, t], t)
+    try:
+        return optimum(model, Nodal(model, rules.n_1, with_margins=False), "Redispatch")
+    except InfeasibleError:
+        raise InputError(
+            f"No redispatch makes the grid hold at {case.when(t)}, even with load cut.",
+            "Check for phase shifts that overload a branch on their own, "
+            "or set redispatch.cross_zonal = true.",
+        ) from None
+
+
+def _keep_net_positions(model: Model, scheduled: Floats, t: int) -> None:
+    case, pyomo = model.case, model.pyomo
+    changes: list[list[object]] = [[] for _ in case.zones]
+    for unit, bus in enumerate(case.unit_bus):
+        changes[case.bus_zone[bus]].append(pyomo.output[unit, t] - float(scheduled[unit]))
+    for sign, cut in ((1, pyomo.unserved), (-1, pyomo.surplus)):
+        for (bus, _), x in cut.items():
+            changes[case.bus_zone[bus]].append(sign * x)
+    pyomo.net_position = pyo.ConstraintList()
+    for terms in filter(None, changes):
+        pyomo.net_position.add(pyo.quicksum(terms) == 0)

@@ -1,0 +1,142 @@
+"""Lay out what redispatch has done."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from gridclock.solvers.coupling.frames import Tables, by_period, schedule_tables, tidy
+from gridclock.solvers.coupling.redispatch import Remedy
+from gridclock.solvers.coupling.state import LEAST_MOVE, State
+from gridclock.solvers.coupling.topology import INTACT
+from gridclock.solvers.grid import Floats
+
+FLOW_COLUMNS = (
+    "time",
+    "branch",
+    "outage",
+    "limit_mw",
+    "before_mw",
+    "after_mw",
+    "binding",
+    "shadow_price_eur_mwh",
+)
+
+
+class Redispatched:
+    def __init__(self, before: State, remedies: Mapping[int, Remedy]) -> None:
+        self._before, self._remedies, self._case = before, remedies, before.case
+        self._after = State(
+            before.case,
+            self._moved("output", before.output),
+            self._moved("link_flow", before.link_flows),
+            self._moved("turn", before.turns),
+        )
+
+    def tables(self) -> Tables:
+        case, before, after = self._case, self._before, self._after
+        links = by_period(
+            case, "link", case.links, scheduled_mw=before.link_flows, mw=after.link_flows
+        )
+        shifts = by_period(
+            case,
+            "branch",
+            case.network.branches[case.shifters],
+            scheduled_deg=case.resting_angles + before.turns,
+            shift_deg=case.resting_angles + after.turns,
+        )
+        flows = [row for t in self._remedies for row in self._flows(t)]
+        return schedule_tables(after) | {
+            "redispatch_results": self._results(),
+            "redispatch_moves": self._moves(),
+            "redispatch_links": links[links["mw"] != links["scheduled_mw"]],
+            "redispatch_shifts": shifts[shifts["shift_deg"] != shifts["scheduled_deg"]],
+            "redispatch_flows": pd.DataFrame(flows, columns=FLOW_COLUMNS).round(6),
+            "redispatch_prices": self._prices(),
+        }
+
+    def _solved(self, name: str, count: int) -> Floats:
+        """A part of the dispatch by thing and period; 0 in the periods that need none."""
+        values = np.zeros((count, len(self._case.times)))
+        for t, remedy in self._remedies.items():
+            values[:, t] = getattr(remedy.dispatch, name)[:, 0]
+        return values
+
+    def _moved(self, name: str, scheduled: Floats) -> Floats:
+        values = self._solved(name, len(scheduled))
+        is_solved = np.isin(self._case.periods, list(self._remedies))
+        return np.where(is_solved & (abs(values - scheduled) > LEAST_MOVE), values, scheduled)
+
+    def _results(self) -> pd.DataFrame:
+        case, buses = self._case, len(self._case.network.buses)
+        energy = (self._after.output - self._before.output) * case.hours
+        up, down = energy.clip(min=0), (-energy).clip(min=0)
+        load, surplus = (self._solved(n, buses).sum(axis=0) for n in ("unserved", "surplus"))
+        heat = self._solved("unserved_heat", len(case.heat_areas)).sum(axis=0)
+        unserved, surplus = tidy((load + heat) * case.hours, 4), tidy(surplus * case.hours, 4)
+        curtailed, overload = case.is_kind("renewable") @ down, np.zeros(len(case.times))
+        for t, remedy in self._remedies.items():
+            overload[t] = max(found.excess_mw for found in remedy.overloads)
+        generation = case.unit_column("cost_eur_mwh") @ energy
+        charge = case.settings.redispatch.charge_eur_mwh * (up + down).sum(axis=0)
+        penalty = case.rules.unserved_eur_mwh * (unserved + surplus)
+        numbers = {
+            "overload_mw": overload,
+            "up_mwh": up.sum(axis=0),
+            "down_mwh": down.sum(axis=0),
+            "curtailed_mwh": curtailed,
+            "unserved_mwh": unserved,
+            "surplus_mwh": surplus,
+            "generation_cost_eur": generation,
+            "charge_eur": charge,
+            "cost_eur": generation + charge,
+            "penalty_eur": penalty + case.rules.curtailment_eur_mwh * curtailed,
+            "duration_min": case.hours * 60,
+        }
+        status = np.select([penalty > 0, overload > 0], ["shortfall", "redispatched"], "secure")
+        columns = {name: tidy(values) for name, values in numbers.items()}
+        return pd.DataFrame({"time": case.times, "status": status, **columns})
+
+    def _moves(self) -> pd.DataFrame:
+        case, before, after = self._case, self._before.output, self._after.output
+        unit, t = np.nonzero(after != before)
+        move = (after - before)[unit, t]
+        charge = case.settings.redispatch.charge_eur_mwh * abs(move)
+        columns = {
+            "time": case.times[t],
+            "unit": case.units[unit],
+            "zone": case.zones[case.bus_zone[case.unit_bus[unit]]],
+            "direction": np.where(move > 0, "up", "down"),
+            "volume_mw": tidy(abs(move)),
+            "scheduled_mw": tidy(before[unit, t]),
+            "mw": tidy(after[unit, t]),
+            "cost_eur": tidy(
+                (case.unit_column("cost_eur_mwh")[unit] * move + charge) * case.hours[t]
+            ),
+        }
+        return pd.DataFrame(columns)
+
+    def _prices(self) -> pd.DataFrame:
+        case, buses = self._case, self._case.network.buses
+        prices, cut = (self._solved(name, len(buses)) for name in ("price", "unserved"))
+        frame = by_period(case, "bus", buses, price_eur_mwh=tidy(prices, 4), unserved_mw=cut)
+        return frame[frame["time"].isin(case.times[list(self._remedies)])]
+
+    def _flows(self, t: int) -> Iterator[tuple[object, ...]]:
+        case, remedy, names = self._case, self._remedies[t], self._case.network.branches
+        topology, solved = case.topology[t], remedy.dispatch
+        states = topology.states(case.settings.redispatch.n_1)
+        before = states.flows(self._before.flows(t))
+        after = states.flows(topology.flows(solved.injection[:, 0], solved.turn[:, 0]))
+        outages = [None if lost == INTACT else names[lost] for lost in states.outages]
+        prices = {
+            (names.get_loc(limit.branch), outages.index(limit.outage)): limit.shadow_price_eur_mwh
+            for limit in solved.bindings
+            if limit.kind == "branch"
+        }
+        for place in sorted(
+            {(found.branch, found.state) for found in remedy.overloads} | {*prices}
+        ):
+            limit = (names[place[0]], outages[place[1]], case.network.limit_mw[place[0]])
+            flows = (before[place], after[place])
+            yield case.times[t], *limit, *flows, place in prices, prices.get(place, 0.0)

@@ -1,0 +1,43 @@
+"""Where a change of a zone's net position is taken to enter the AC grid."""
+
+import numpy as np
+
+from gridclock.solvers.coupling.case import Case
+from gridclock.solvers.grid import Floats, Ints
+
+
+def home_islands(case: Case, t: int) -> Ints:
+    """Each zone's island: one that it shares with other zones if any, with most of its buses."""
+    islands = case.topology[t].network.islands
+    buses = np.zeros((len(case.zones), islands.max() + 1))
+    np.add.at(buses, (case.bus_zone, islands), 1)
+    is_shared = np.count_nonzero(buses, axis=0) > 1
+    return np.asarray((buses + len(islands) * (is_shared & (buses > 0))).argmax(axis=1))
+
+
+def shift_keys(case: Case, t: int, base_output: Floats) -> Floats:
+    """Bus by zone, each column summing to 1. A zone with nothing to weigh by is spread flat.
+
+    What lies in a zone's other islands counts where its DC links land, by their limits.
+    """
+    at_home = case.topology[t].network.islands == home_islands(case, t)[case.bus_zone]
+    weights, members = _weights(case, base_output), np.eye(len(case.zones))[case.bus_zone]
+    ends, zones = case.link_ends, case.bus_zone[case.link_ends]
+    lands = at_home[ends] & ~at_home[ends[::-1]] & (zones[0] == zones[1])
+    landings = case.by_bus(ends.ravel(), (lands * case.link_limit).ravel())
+    away = case.by_zone(weights * ~at_home)
+    keys = members * (weights * at_home)[:, None] + _shares(members * landings[:, None]) * away
+    return _shares(np.where(keys.any(axis=0), keys, members * at_home[:, None]))
+
+
+def _weights(case: Case, base_output: Floats) -> Floats:
+    if case.rules.shift_key == "flat":
+        return np.ones(len(case.network.buses))
+    if case.rules.shift_key == "pro_rata":
+        return case.by_bus(case.unit_bus, base_output.clip(min=0))
+    return case.by_bus(case.unit_bus, case.unit_column("max_mw") * case.is_kind("thermal"))
+
+
+def _shares(weights: Floats) -> Floats:
+    total = weights.sum(axis=0)
+    return np.asarray(np.divide(weights, total, out=np.zeros_like(weights), where=total > 0))

@@ -1,0 +1,89 @@
+"""The grid under given schedules."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from gridclock.solvers.coupling.case import Case
+from gridclock.solvers.grid import Floats, balance
+
+LEAST_MOVE = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """Schedules by thing and period. A gap in an island is spread over its units by `max_mw`."""
+
+    case: Case
+    output: Floats
+    link_flows: Floats
+    turns: Floats
+    """Degrees from each phase shifter's `shift_deg`."""
+
+    @classmethod
+    def scheduled(cls, case: Case) -> Self:
+        """The state in `schedules`, `dc_schedules` and `shift_schedules`."""
+        shifters = case.network.branches[case.shifters]
+        angles = case.series("shift_schedules", "branch", shifters, "shift_deg")
+        return cls(
+            case,
+            np.nan_to_num(case.series("schedules", "unit", case.units)),
+            np.nan_to_num(case.series("dc_schedules", "link", case.links)),
+            np.nan_to_num(angles - case.resting_angles),
+        )
+
+    def redispatched(self) -> Self:
+        """With the moves of redispatch, also where supplied schedules hide its new ones."""
+        case, mw, degrees = self.case, ("scheduled_mw", "mw"), ("scheduled_deg", "shift_deg")
+        shifters, angles = case.network.branches[case.shifters], case.resting_angles + self.turns
+        angles = self._moved(angles, "redispatch_shifts", "branch", shifters, degrees)
+        return type(self)(
+            case,
+            self._moved(self.output, "redispatch_moves", "unit", case.units, mw),
+            self._moved(self.link_flows, "redispatch_links", "link", case.links, mw),
+            angles - case.resting_angles,
+        )
+
+    def unbalanced(self, t: int) -> Floats:
+        case = self.case
+        generation = case.by_bus(case.unit_bus, self.output[:, t])
+        return generation - case.load[:, t] + case.link_injections(self.link_flows[:, t])
+
+    def injections(self, t: int) -> Floats:
+        """What each bus puts into the AC grid."""
+        network = self.case.topology[t].network
+        return balance(network, self.unbalanced(t)[:, None], self.case.capacity)[:, 0]
+
+    def flows(self, t: int) -> Floats:
+        return self.case.topology[t].flows(self.injections(t), self.turns[:, t])
+
+    def net_positions(self, t: int) -> Floats:
+        case = self.case
+        at_buses = self.unbalanced(t) if case.network.branches.empty else self.injections(t)
+        return case.by_zone(at_buses - case.link_injections(self.link_flows[:, t]))
+
+    def signature(self, t: int) -> tuple[object, ...]:
+        """Equal for periods that pose the same problem."""
+        case = self.case
+        series = (
+            self.output,
+            self.link_flows,
+            self.turns,
+            case.load,
+            case.available,
+            case.heat_demand,
+        )
+        return case.topology[t], case.hours[t], *(values[:, t].tobytes() for values in series)
+
+    def _moved(
+        self, now: Floats, table: str, key: str, names: pd.Index, columns: tuple[str, str]
+    ) -> Floats:
+        """A move counts where the schedule is still the one that it started from."""
+        frame, result = self.case.tables[table], now.copy()
+        frame = frame[frame[key].isin(names) & frame["time"].isin(self.case.times)]
+        place = names.get_indexer(frame[key]), self.case.times.get_indexer(frame["time"])
+        old, new = frame[list(columns)].to_numpy(float).T
+        result[place] = np.where(abs(now[place] - old) < LEAST_MOVE, new, now[place])
+        return result
