@@ -1,9 +1,32 @@
 """What a reader returns."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 
 import pandas as pd
+
+from gridclock.calendar import Period
+
+
+@dataclass(frozen=True)
+class Edition:
+    """Which market document this is, and which revision of it."""
+
+    identity: str
+    """Its sender and its mRID."""
+    revision: int
+    created_at: datetime
+    period: Period | None
+    """The stretch of time for which it speaks, also where it has no rows."""
+    is_submission: bool = False
+    """Whether it holds a provider's own bids, to which gate times apply."""
+    is_answer: bool = False
+    """Whether it answers another document, and so comes after it."""
+
+    @property
+    def age(self) -> tuple[datetime, bool]:
+        return self.created_at, self.is_answer
 
 
 @dataclass(frozen=True)
@@ -11,8 +34,20 @@ class Reading:
     """The tables in one file or document, typed, each row with its `_file` and `_line`."""
 
     path: Path
+    """A member of an archive, or a sheet, is named as if its file were a folder."""
     format: str
     """What was recognised, in words."""
     tables: dict[str, pd.DataFrame]
+    """Empty for a file that was passed over; a note says why."""
     notes: list[str] = field(default_factory=list)
     """What could not be honoured, or was assumed."""
+    edition: Edition | None = None
+    sha256: str = ""
+
+    @property
+    def rows(self) -> int:
+        return sum(map(len, self.tables.values()))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,1 +1,5 @@
 """Take files and frames into a workspace."""
+
+from gridclock.intake.inbox import take_inbox
+
+__all__ = ["take_inbox"]

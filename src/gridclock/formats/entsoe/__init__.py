@@ -1,0 +1,1 @@
+"""ENTSO-E market documents (IEC 62325-451), in and out."""

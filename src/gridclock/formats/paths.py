@@ -1,0 +1,99 @@
+"""Read the files and folders that a user names."""
+
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from gridclock.errors import InputError, Place
+from gridclock.formats.files import File, is_litter, read_file
+from gridclock.formats.grids import pomato, powsybl
+from gridclock.formats.reading import Reading
+from gridclock.formats.recognition import UNRECOGNISED, Reader, advice
+from gridclock.formats.reconciling import reconcile
+from gridclock.formats.sheets import dialect_of
+from gridclock.formats.tabular.binary import frame_sheet
+from gridclock.formats.tabular.mapping import NO_MAPPING, read_mapped
+from gridclock.settings import Settings
+from gridclock.settings.loading import FILE_NAME
+from gridclock.tables import TABLES, table_named
+from gridclock.tables.frames import concat
+
+Progress = Callable[[int, int, Path], None]
+"""Told, before each file, how many are done, how many there are, and which is next."""
+
+
+def read_paths(
+    paths: Iterable[Path],
+    settings: Settings,
+    subfolders: bool = False,
+    progress: Progress | None = None,
+) -> list[Reading]:
+    """Read files, and the files in folders.
+
+    A file that is not recognised is an error if it was named, and a note if it lay in a folder.
+    """
+    paths = list(dict.fromkeys(paths))
+    found = list(dict.fromkeys(one for path in paths for one in _listed(path, subfolders)))
+    readings: list[Reading] = []
+    profiles: dict[Path, list[File]] = {}
+    for done, path in enumerate(found):
+        if progress:
+            progress(done, len(found), path)
+        if path.is_dir():
+            readings += _read_folder(path, settings)
+        elif powsybl.is_cgmes(file := read_file(path, settings.files)):
+            profiles.setdefault(path.parent, []).append(file)
+        else:
+            readings += (read := list(Reader(settings).read(file)))
+            if path in paths and all(reading.format == UNRECOGNISED for reading in read):
+                raise InputError("This file is not recognised.", advice(path), file.place)
+    for folder, files in profiles.items():
+        readings += Reader(settings).read_together(folder, files)
+    return reconcile(readings)
+
+
+def combine(readings: Iterable[Reading]) -> dict[str, pd.DataFrame]:
+    """One frame for each table."""
+    frames: dict[str, list[pd.DataFrame]] = {}
+    for reading in readings:
+        for name, frame in reading.tables.items():
+            frames.setdefault(name, []).append(frame)
+    return {name: concat(TABLES[name], group) for name, group in frames.items()}
+
+
+def read_frame(table: str, frame: pd.DataFrame, settings: Settings) -> Reading:
+    """Read a pandas frame by the rules for files. In messages its rows count from 1."""
+    spec, sheet = table_named(table), frame_sheet(table, frame)
+    typed, notes = read_mapped(spec, sheet, NO_MAPPING, dialect_of(settings, NO_MAPPING))
+    no_rows = [] if len(typed) else [f"{table}: the frame has no rows."]
+    return Reading(Path(table), "frame", {table: typed}, notes + no_rows)
+
+
+def _listed(path: Path, subfolders: bool) -> Iterator[Path]:
+    """Files, and folders that are a POMATO case or that are not entered."""
+    if not path.is_dir() or pomato.is_case(entry.name for entry in _entries(path)):
+        yield path
+        return
+    for entry in _entries(path):
+        if subfolders and not entry.is_symlink():
+            yield from _listed(entry, subfolders)
+        else:
+            yield entry
+
+
+def _entries(folder: Path) -> list[Path]:
+    try:
+        entries = sorted(folder.iterdir())
+    except OSError as error:
+        problem = f"This folder cannot be opened: {error.strerror}."
+        raise InputError(problem, "Check its permissions.", Place(str(folder))) from None
+    return [entry for entry in entries if not is_litter(entry.name) and entry.name != FILE_NAME]
+
+
+def _read_folder(folder: Path, settings: Settings) -> Iterable[Reading]:
+    paths = [entry for entry in _entries(folder) if entry.is_file()]
+    if pomato.is_case(path.name for path in paths):
+        files = [read_file(path, settings.files) for path in paths]
+        return Reader(settings).read_together(folder, files)
+    return [Reading(folder, "folder", {}, [f"{folder}: the files in this folder were not read."])]

@@ -1,0 +1,1 @@
+"""The layouts in which platforms and TSOs publish their data."""

@@ -1,0 +1,148 @@
+"""Tell what each file is, by its content first, and hand it to its reader."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+from itertools import groupby
+from pathlib import Path
+
+from gridclock.calendar import localise
+from gridclock.errors import InputError
+from gridclock.formats.entsoe.readers import read_document
+from gridclock.formats.files import File, Unpacker, is_archive, is_workbook
+from gridclock.formats.grids import matpower, pomato, powsybl
+from gridclock.formats.markup import is_xml
+from gridclock.formats.reading import Reading
+from gridclock.formats.sheets import read_sheet, table_titled, vocabulary
+from gridclock.formats.tabular.binary import PARQUET, parquet_sheet, workbook_sheets
+from gridclock.formats.tabular.delimited import decode, split
+from gridclock.formats.tabular.mapping import mapping_for
+from gridclock.formats.tabular.sheet import Sheet
+from gridclock.settings import Settings
+from gridclock.settings.files import SourceMapping
+from gridclock.tables import TABLES
+
+TABULAR = (".csv", ".tsv", ".txt", ".tab", ".dat", ".parquet", ".xlsx")
+NEVER_EMPTY = (".csv", ".tsv", ".parquet", ".xlsx", ".xml", ".zip")
+UNRECOGNISED = "not recognised"
+
+
+class Reader:
+    """Reads one file from disk, or one folder's grid model, with all that is packed in it."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._unpacker = Unpacker(settings.files)
+        start = settings.files.case_start
+        self._case_start = start and localise(start, settings.zone)
+
+    def read(self, file: File, depth: int = 0) -> Iterator[Reading]:
+        if is_archive(file):
+            members = self._unpacker.members(file, depth)
+            yield from self.read_together(file.path, members, depth + 1)
+        else:
+            readings = self._read_plain(file) or [_unrecognised(file.path)]
+            yield from _signed(readings, [file])
+
+    def read_together(self, path: Path, files: Sequence[File], depth: int = 0) -> Iterator[Reading]:
+        """The files of an archive or folder, some of which may make one grid model."""
+        if pomato.is_case(file.path.name for file in files):
+            members = {file.path.relative_to(path).as_posix(): file.content for file in files}
+            planned = self._settings.files.planned_lines
+            case = pomato.read_case(str(path), members, self._case_start, planned)
+            yield from _signed([case], files)
+            return
+        if not files:
+            yield _unrecognised(path)
+        for is_grid, group in groupby(sorted(files, key=powsybl.is_cgmes), key=powsybl.is_cgmes):
+            if is_grid:
+                profiles = list(group)
+                yield from _signed([powsybl.read_cgmes(path, profiles, self._case_start)], profiles)
+            else:
+                yield from (reading for file in group for reading in self.read(file, depth))
+
+    def _read_plain(self, file: File) -> list[Reading]:
+        if not file.content.strip() and file.path.suffix.lower() in NEVER_EMPTY:
+            raise _empty(file)
+        mapping = mapping_for(file.path, self._settings.files)
+        if not mapping.table and (grid := self._read_grid(file)):
+            return [grid]
+        if is_xml(file):
+            return list(filter(None, [read_document(file, self._settings)]))
+        if is_workbook(file):
+            return self._read_workbook(file, mapping)
+        return list(filter(None, [self._read_single_sheet(file, mapping)]))
+
+    def _read_grid(self, file: File) -> Reading | None:
+        if powsybl.is_cgmes(file):
+            return powsybl.read_cgmes(file.path, [file], self._case_start)
+        if extension := powsybl.extension_of(file):
+            code_page = self._settings.files.encoding
+            return powsybl.read_grid(file, extension, self._case_start, code_page)
+        if file.path.suffix.lower() not in TABULAR and matpower.is_case(file.content):
+            return matpower.read_case(str(file.path), file.content, self._case_start)
+        return None
+
+    def _read_workbook(self, file: File, mapping: SourceMapping) -> list[Reading]:
+        """A sheet's title names its table. The file's name does so for sheets whose header fits."""
+        sheets = workbook_sheets(file, self._unpacker, vocabulary(mapping), mapping.header)
+        if mapping.sheet and mapping.sheet not in sheets:
+            problem = f'There is no sheet "{mapping.sheet}". Found: {", ".join(sheets)}.'
+            raise InputError(problem, "Correct `sheet` under [files.sources].", file.place)
+        if not sheets:
+            raise _empty(file)
+        stem = file.path.stem if len(sheets) == 1 else f"{file.path.stem} sheet"
+        return [
+            read_sheet(sheet, "workbook", [title, stem], mapping, self._settings)
+            or _unrecognised(Path(sheet.name))
+            for title, sheet in sheets.items()
+            if mapping.sheet in (None, title)
+        ]
+
+    def _read_single_sheet(self, file: File, mapping: SourceMapping) -> Reading | None:
+        suffix = file.path.suffix.lower()
+        if file.content.startswith(PARQUET):
+            kind, sheet = "Parquet", parquet_sheet(file, self._unpacker)
+        elif suffix in (".xlsx", ".parquet", ".zip"):
+            problem = f"This is not a {suffix} file, or only a part of one."
+            raise InputError(problem, "Save or copy it again.", file.place)
+        elif mapping.match or suffix in TABULAR:
+            try:
+                kind, sheet = "CSV", self._split(file, mapping)
+            except InputError:
+                if mapping.match or suffix in NEVER_EMPTY or table_titled(file.path.stem):
+                    raise
+                return None  # Prose, such as a read-me, need not be well-formed.
+        else:
+            return None
+        return read_sheet(sheet, kind, [file.path.stem], mapping, self._settings)
+
+    def _split(self, file: File, mapping: SourceMapping) -> Sheet:
+        text, notes = decode(file, mapping.encoding or self._settings.files.encoding)
+        if not text.strip("\0\x1a \t\r\n"):
+            raise _empty(file)
+        return split(str(file.path), text, vocabulary(mapping), mapping.header).noting(*notes)
+
+
+def _empty(file: File) -> InputError:
+    return InputError("This file is empty.", "Export or copy it again.", file.place)
+
+
+def _signed(readings: Sequence[Reading], files: Sequence[File]) -> Iterator[Reading]:
+    digest = hashlib.sha256()
+    for file in files:
+        digest.update(file.content)
+    return (replace(reading, sha256=digest.hexdigest()) for reading in readings)
+
+
+def _unrecognised(path: Path) -> Reading:
+    return Reading(path, UNRECOGNISED, {}, [f"{path}: not recognised, so not read. {advice(path)}"])
+
+
+def advice(path: Path) -> str:
+    close = get_close_matches(path.stem.lower(), TABLES, n=1)
+    return (
+        f"Name a table's file after it, such as {close[0] if close else 'bids'}.csv, "
+        "or map its layout under [files.sources] in gridclock.toml."
+    )

@@ -1,0 +1,101 @@
+"""Recognise what a sheet holds: by its mapping, its layout, its name or its columns."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from gridclock.formats.published import domains, elia, german, series
+from gridclock.formats.reading import Reading
+from gridclock.formats.tabular.mapping import read_mapped, their_columns, with_constants
+from gridclock.formats.tabular.sheet import Dialect, Sheet, plain
+from gridclock.formats.tabular.table import absent_columns, column_named
+from gridclock.settings import Settings
+from gridclock.settings.files import SourceMapping
+from gridclock.tables import TABLES, table_named
+from gridclock.tables.frames import empty
+from gridclock.tables.spec import Table
+
+LAYOUTS = (
+    german.BID_LIST,
+    german.ACTIVATED,
+    german.SETPOINTS,
+    series.PICASSO_PRICES,
+    elia.CRI,
+    domains.JAO,
+    domains.CWE_DOMAIN,
+    domains.CWE_VERTICES,
+)
+
+
+def vocabulary(mapping: SourceMapping) -> frozenset[str]:
+    """The names by which a header is told from the title and the data around it."""
+    theirs = (name for names in their_columns(mapping).values() for name in names)
+    return _built_in_names() | {*map(plain, theirs)}
+
+
+@cache
+def _built_in_names() -> frozenset[str]:
+    headers = (*(table.names for table in TABLES.values()), *(x.columns for x in LAYOUTS))
+    return frozenset(plain(name) for header in headers for name in header)
+
+
+def dialect_of(settings: Settings, mapping: SourceMapping) -> Dialect:
+    rules = settings.files
+    return Dialect(
+        ZoneInfo(mapping.time_zone or settings.time_zone),
+        mapping.decimal or rules.decimal,
+        rules.day_first if mapping.day_first is None else mapping.day_first,
+    )
+
+
+def read_sheet(
+    sheet: Sheet, kind: str, titles: list[str], mapping: SourceMapping, settings: Settings
+) -> Reading | None:
+    """None if it is not recognised. `titles` are the names that it goes by, the nearest first."""
+    path, dialect = Path(sheet.name), dialect_of(settings, mapping)
+    filled = with_constants(sheet, mapping)
+    layout = next((layout for layout in LAYOUTS if filled.has(*layout.columns)), None)
+    if layout and not mapping.table:
+        tables, notes = layout.read(filled, dialect) if len(sheet) else ({}, [])
+        return Reading(path, layout.name, tables, notes if len(sheet) else [_no_rows(sheet)])
+    table = table_named(mapping.table) if mapping.table else next(_tables(filled, titles), None)
+    if table is None:
+        return None
+    frame, notes = read_mapped(table, sheet, mapping, dialect)
+    if frame.empty:
+        frame, notes = empty(table), [*notes, _no_rows(sheet)]
+    return Reading(path, f"{kind}, mapped" if mapping.table else kind, {table.name: frame}, notes)
+
+
+def table_titled(title: str) -> Table | None:
+    return next((table for name, table in TABLES.items() if plain(name) == plain(title)), None)
+
+
+def _tables(sheet: Sheet, titles: list[str]) -> Iterator[Table]:
+    """The table of exactly that name; else one that is part of the name; else the only that fits.
+
+    `bids_monday.csv` with a mistyped header is still meant as bids, and gets the error for that.
+    """
+    yield from filter(None, map(table_titled, titles))
+    words = [f"_{re.sub(r'[^a-z]+', '_', title.lower())}_" for title in titles]
+    named = [t for t in TABLES.values() if any(f"_{t.name}_" in title for title in words)]
+    named.sort(key=lambda table: (len(absent_columns(table, sheet)), -len(table.name)))
+    yield from (table for table in named if not absent_columns(table, sheet))
+    fitting = [
+        table
+        for table in TABLES.values()
+        if not absent_columns(table, sheet) and all(column_named(table, h) for h in sheet.cells)
+    ]
+    if len(fitting) == 1:
+        yield fitting[0]
+    yield from (table for table in named if _mostly_fits(table, sheet))
+
+
+def _mostly_fits(table: Table, sheet: Sheet) -> bool:
+    return 2 * len(absent_columns(table, sheet)) < sum(column.required for column in table.columns)
+
+
+def _no_rows(sheet: Sheet) -> str:
+    return f"{sheet.name}: there is a header, but there are no rows."

@@ -1,0 +1,181 @@
+"""Decode text, and split it into cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+
+from gridclock.errors import InputError, Place
+from gridclock.formats.files import File
+from gridclock.formats.reading import counted
+from gridclock.formats.tabular.sheet import (
+    HEADER_SEARCH_ROWS,
+    Sheet,
+    assemble,
+    header_score,
+    quoted,
+)
+
+DELIMITERS = ",;\t|"
+SET_ENCODING = "Save it as UTF-8, or set `encoding` under [files] in gridclock.toml."
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+STRAY_BYTE = re.compile("[\udc80-\udcff]")
+"""How a byte that is not UTF-8 shows after decoding with `surrogateescape`."""
+NOT_WESTERN = re.compile("[\udc80-\udcff]{3}|[\udc81\udc8d\udc8f\udc90\udc9d]")
+
+
+def unicode_encoding(content: bytes) -> str | None:
+    """UTF-16 or UTF-32, by the byte-order mark or by the zero in every other byte."""
+    marked = next((name for mark, name in MARKS.items() if content.startswith(mark)), None)
+    zeros = tuple(byte == 0 for byte in content[:4])
+    unmarked = {(False, True, False, True): "utf-16-le", (True, False, True, False): "utf-16-be"}
+    return marked or unmarked.get(zeros)
+
+
+def opening_of(content: bytes) -> str:
+    """The first characters of a file, enough to tell its kind."""
+    return content[:4096].decode(unicode_encoding(content) or "utf-8-sig", "ignore").lstrip()
+
+
+def decode(file: File, code_page: str | None) -> tuple[str, tuple[str, ...]]:
+    """The text, and a note if its code page had to be assumed."""
+    encoding = unicode_encoding(file.content)
+    try:
+        return file.content.decode(encoding or "utf-8-sig"), ()
+    except UnicodeDecodeError:
+        encoding = encoding or code_page
+    if encoding is None:
+        return _as_western(file)
+    try:
+        return file.content.decode(encoding), ()
+    except UnicodeDecodeError as error:
+        place = Place(str(file.path), file.content.count(b"\n", 0, error.start) + 1)
+        raise InputError(f"This is not {encoding} text.", SET_ENCODING, place) from None
+
+
+def _as_western(file: File) -> tuple[str, tuple[str, ...]]:
+    """Read as Windows-1252 the bytes that are not UTF-8: a file may have been edited in both."""
+    escaped = file.content.decode("utf-8-sig", "surrogateescape")
+
+    def place_of(position: int) -> Place:
+        return Place(str(file.path), escaped.count("\n", 0, position) + 1)
+
+    if found := NOT_WESTERN.search(escaped):
+        problem = "The encoding is neither Unicode nor Windows-1252."
+        raise InputError(problem, SET_ENCODING, place_of(found.start()))
+    text = STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252"), escaped)
+    first = next(STRAY_BYTE.finditer(escaped)).start()
+    word = (
+        re.split(r"[,;\t\r\n]", text[:first][-30:])[-1]
+        + re.split(r"[,;\s]", text[first:], maxsplit=1)[0]
+    )
+    note = (
+        f"{place_of(first)}: the encoding is not UTF-8; Windows-1252 gives {quoted(word)}. "
+        "If that is wrong, set `encoding` under [files] in gridclock.toml."
+    )
+    return text, (note,)
+
+
+def split(name: str, text: str, vocabulary: Collection[str], header: Sequence[str] = ()) -> Sheet:
+    """Find the delimiter and the header, which is given if the file has none."""
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\0", "").removesuffix("\x1a")
+    top = [line[0] for line in islice(re.finditer(".*\n?", text), HEADER_SEARCH_ROWS)]
+    candidates = [(n, mark) for n in range(len(top)) for mark in DELIMITERS]
+    row, delimiter = max(
+        candidates, key=lambda c: header_score(_cells(top[c[0]], c[1]), vocabulary)
+    )
+    skipped = 0 if header else row + 1
+    header = header or _cells(top[row], delimiter)
+    body = text[sum(map(len, top[:skipped])) :].rstrip("\n")
+    blank = Sheet(name, pd.DataFrame(), np.arange(0), skipped or None, delimiter)
+    if columns := _regular_columns(body, delimiter, len(header)):
+        lines = np.arange(len(columns[0])) + skipped + 1
+        return assemble(replace(blank, lines=lines), header, columns)
+    return _split_row_by_row(blank, body, delimiter, header)
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    short = line[: csv.field_size_limit()]
+    return next(csv.reader([short], delimiter=delimiter, skipinitialspace=True), [])
+
+
+def _regular_columns(body: str, delimiter: str, width: int) -> list[pd.Series] | None:
+    """The fast way, for the usual file: one row on each line, and all of one length."""
+    names = [str(number) for number in range(width)]
+    has_quotes = '"' in body
+    if not names or (
+        has_quotes and (body.count('"') % 2 or re.search(f'(^|[\n{delimiter}]) +"', body))
+    ):
+        return None
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(body.encode()),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
+            pyarrow.csv.ParseOptions(
+                delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=has_quotes
+            ),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if len(table) != body.count("\n") + 1:
+        return None
+    return [pd.Series(column.combine_chunks(), dtype="str") for column in table.columns]
+
+
+def _split_row_by_row(blank: Sheet, body: str, delimiter: str, header: Sequence[str]) -> Sheet:
+    """Rows may leave out empty cells at their end, except the last: that file may be cut off."""
+    rows, lines = _records(blank, body, delimiter)
+    width, flaws = len(header), {}
+    named = max((number for number, name in enumerate(header, start=1) if name.strip()), default=0)
+    short = [n for n, row in enumerate(rows[:-1]) if len(row) < named and "".join(row).strip()]
+    if short:
+        blank = blank.noting(
+            f"{Place(blank.name, lines[short[0]])}: {counted(len(short), 'row')} had fewer cells "
+            "than the header; the last columns were read as empty."
+        )
+    for position, row in enumerate(rows):
+        if len(row) == width:
+            continue
+        is_cut = position == len(rows) - 1 and len(row) < named and not short
+        if "".join(row if is_cut else row[width:]).strip():
+            flaws[position] = f"The row has {len(row)} cells, and the header {named}."
+        rows[position] = [*row, *[""] * width][:width]
+    columns = [pd.Series([row[n] for row in rows], dtype="str") for n in range(width)]
+    return assemble(replace(blank, lines=np.array(lines, np.intp), flaws=flaws), header, columns)
+
+
+def _records(blank: Sheet, body: str, delimiter: str) -> tuple[list[list[str]], list[int]]:
+    """Each row and its first line. A quote that stays open would swallow the rows after it."""
+    end = "\0"
+    reader = csv.reader(io.StringIO(f"{body}\n{end}"), delimiter=delimiter, skipinitialspace=True)
+    rows: list[list[str]] = []
+    lines = [(blank.header_line or 0) + 1]
+    try:
+        for row in reader:
+            rows.append(row)
+            lines.append(lines[0] + reader.line_num)
+    except csv.Error:
+        rows.append([])
+    if rows[-1] != [end]:
+        raise InputError(
+            "A quotation mark is opened and never closed.",
+            "Close or remove it.",
+            Place(blank.name, lines[len(rows) - 1]),
+        )
+    return rows[:-1], lines[: len(rows) - 1]

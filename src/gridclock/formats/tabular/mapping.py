@@ -1,0 +1,154 @@
+"""Read a private layout by the mapping that the settings give for its source."""
+
+from dataclasses import replace
+from datetime import timedelta
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gridclock.calendar import DAY
+from gridclock.errors import InputError, Place
+from gridclock.formats.tabular.resampling import finer_resolution, resample
+from gridclock.formats.tabular.sheet import Dialect, Sheet, quoted
+from gridclock.formats.tabular.table import column_named, read_table, under_our_names
+from gridclock.formats.tabular.times import read_clocks
+from gridclock.formats.tabular.words import as_text
+from gridclock.settings.files import FileSettings, SourceMapping
+from gridclock.settings.loading import FILE_NAME
+from gridclock.tables.spec import Table, Timing
+
+NO_MAPPING = SourceMapping(match="")
+
+
+def mapping_for(path: Path, rules: FileSettings) -> SourceMapping:
+    """The first source whose pattern fits the file's name."""
+    name = path.name.lower()
+    fitting = (m for m in rules.sources.values() if fnmatchcase(name, m.match.lower()))
+    return next(fitting, NO_MAPPING)
+
+
+def their_columns(mapping: SourceMapping) -> dict[str, tuple[str, ...]]:
+    return {
+        ours: (theirs,) if isinstance(theirs, str) else theirs
+        for ours, theirs in mapping.columns.items()
+    }
+
+
+def read_mapped(
+    table: Table, sheet: Sheet, mapping: SourceMapping, dialect: Dialect
+) -> tuple[pd.DataFrame, list[str]]:
+    """Read a sheet as a table. With `NO_MAPPING` the sheet must be in our own layout."""
+    _check(table, mapping)
+    sheet = under_our_names(table, _reshaped(table, sheet, mapping))
+    sheet = replace(sheet, cells=_translated(sheet, mapping, dialect))
+    frame, notes = read_table(table, sheet, dialect)
+    for name, factor in mapping.scale.items():
+        frame[name] *= factor
+    if mapping.resolution_s is None:
+        resolution = finer_resolution(table, frame)
+    else:
+        resolution = timedelta(seconds=mapping.resolution_s)
+        frame["time"] -= timedelta() if mapping.stamps == "start" else resolution
+    if resolution is None:
+        return frame, notes
+    frame, resampled = resample(table, frame, resolution)
+    return frame, notes + resampled
+
+
+def _check(table: Table, mapping: SourceMapping) -> None:
+    wide = filter(None, (mapping.headers_are, mapping.cells_are))
+    named = (*mapping.columns, *mapping.constants, *mapping.values, *mapping.scale, *wide)
+    problem = None
+    for name in named:
+        if (column := table.find(name)) is None:
+            problem = f"{table.name} has no column {quoted(name)}, but {', '.join(table.names)}"
+        elif name in mapping.scale and column.kind != "number":
+            problem = f"{name} is not a number that can be scaled"
+    if mapping.resolution_s and table.timing is not Timing.PERIODIC:
+        problem = f"the rows of {table.name} have no resolution"
+    if problem:
+        raise InputError(
+            f'In the source for "{mapping.match}", {problem}.',
+            "Correct it under [files.sources].",
+            Place(FILE_NAME),
+        )
+
+
+def with_constants(sheet: Sheet, mapping: SourceMapping) -> Sheet:
+    replaced = list(filter(None, map(sheet.find, mapping.constants)))
+    return replace(sheet, cells=sheet.cells.drop(columns=replaced).assign(**mapping.constants))
+
+
+def _reshaped(table: Table, sheet: Sheet, mapping: SourceMapping) -> Sheet:
+    """A mapping that names columns picks them, so the file's others need no warning."""
+    if not (mapping.columns or mapping.cells_are):
+        return with_constants(sheet, mapping)
+    sources = {
+        ours: [_header(sheet, name) for name in theirs]
+        for ours, theirs in their_columns(mapping).items()
+    }
+    used = {header for headers in sources.values() for header in headers}
+    taken = {*sources, mapping.cells_are}
+    for header in (header for header in sheet.cells if header not in used):
+        if (ours := column_named(table, header)) and ours not in taken:
+            sources[ours] = [header]
+            used.add(header)
+    columns = {ours: _joined(sheet, headers) for ours, headers in sources.items()}
+    if mapping.headers_are and mapping.cells_are:
+        spread = [header for header in sheet.cells if header not in used]
+        rows = np.tile(np.arange(len(sheet)), len(spread))
+        columns = {ours: cells.take(rows).array for ours, cells in columns.items()}
+        sheet = stacked(sheet, spread)
+        columns |= {mapping.headers_are: sheet["header"], mapping.cells_are: sheet["cell"]}
+    labels = {ours: " and ".join(headers) for ours, headers in sources.items()}
+    return with_constants(replace(sheet.recast(columns), labels=labels), mapping)
+
+
+def stacked(sheet: Sheet, headers: list[str]) -> Sheet:
+    """Columns one below the other, as `cell`, each with its `header` and its `row` in the sheet."""
+    if not headers:
+        raise InputError("No column holds values.", "Check the header.", sheet.place())
+    rows = np.tile(np.arange(len(sheet)), len(headers))
+    cells = pd.concat([sheet.cells[header] for header in headers], ignore_index=True)
+    names = pd.Series(headers, dtype="str").repeat(len(sheet)).array
+    return sheet.recast({}).take(rows).recast({"header": names, "cell": cells, "row": rows})
+
+
+def _header(sheet: Sheet, name: str) -> str:
+    if header := sheet.find(name):
+        return header
+    raise InputError(
+        f"There is no column {quoted(name)}. Found: {', '.join(map(quoted, sheet.cells))}.",
+        "Correct the file, or its `columns` under [files.sources] in gridclock.toml.",
+        sheet.place(),
+    )
+
+
+def _joined(sheet: Sheet, headers: list[str]) -> pd.Series:
+    return sheet.cells[headers[0]] if len(headers) == 1 else joined(sheet, *headers)
+
+
+def joined(sheet: Sheet, *headers: str) -> pd.Series:
+    """Columns such as a date and a time of day as one text; empty if any of them is."""
+    first, *others = (as_text(sheet[header]) for header in headers)
+    text = first.str.replace(r" 00:00:00$", "", regex=True)
+    for other in others:
+        text = text + " " + other
+    return text
+
+
+def _translated(sheet: Sheet, mapping: SourceMapping, dialect: Dialect) -> pd.DataFrame:
+    cells = sheet.cells.copy(deep=False)
+    for name in set(mapping.values) & set(cells):
+        text = as_text(cells[name])
+        words = {theirs.casefold(): ours for theirs, ours in mapping.values[name].items()}
+        text = text.str.casefold().map(words).astype("str").fillna(text)
+        cells[name] = text.mask(text == "")
+    if mapping.stamps == "end_same_date":
+        clocks = read_clocks(cells["time"], dialect)
+        wall = clocks["wall"].where(clocks["offset"].isna())
+        is_midnight = wall == wall.dt.normalize()
+        cells["time"] = cells["time"].astype(object).mask(is_midnight, (wall + DAY).astype(object))
+    return cells

@@ -1,0 +1,196 @@
+"""Cells under a header, as every kind of file yields them, and what can be wrong with them."""
+
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from gridclock.errors import InputError, Place
+
+Rows = NDArray[np.intp]
+HEADER_SEARCH_ROWS = 100
+LONGEST_QUOTE = 60
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What decides where the cells do not."""
+
+    zone: ZoneInfo
+    decimal: str | None = None
+    day_first: bool | None = None
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A column of `cells` holds trimmed text, or typed values, or from a workbook a mix of both."""
+
+    name: str
+    cells: pd.DataFrame
+    lines: Rows
+    """The line of each row in its file."""
+    header_line: int | None = None
+    delimiter: str | None = None
+    flaws: Mapping[int, str] = field(default_factory=dict)
+    """What is wrong with whole rows, by position."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """The user's name for a column that has been renamed."""
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def find(self, *names: str) -> str | None:
+        """The column that has one of these names, whatever its case, spaces and punctuation."""
+        columns = {plain(column): str(column) for column in self.cells}
+        return next((columns[plain(name)] for name in names if plain(name) in columns), None)
+
+    def has(self, *names: str) -> bool:
+        return all(self.find(name) for name in names)
+
+    def __getitem__(self, name: str) -> pd.Series:
+        return self.cells[name if name in self.cells else self.find(name)]
+
+    def place(self, row: int | None = None, column: str | None = None) -> Place:
+        line = self.header_line if row is None else int(self.lines[row])
+        return Place(self.name, line, column and self.labels.get(column, column))
+
+    def take(self, rows: Rows) -> "Sheet":
+        """Some of the rows, each any number of times."""
+        flawed = np.flatnonzero(np.isin(rows, list(self.flaws)))
+        return replace(
+            self,
+            cells=self.cells.take(rows).reset_index(drop=True),
+            lines=self.lines[rows],
+            flaws={int(new): self.flaws[rows[new]] for new in flawed},
+        )
+
+    def recast(self, columns: Mapping[str, Any], **renamed: str | None) -> "Sheet":
+        """The same rows with other columns: new values or constants, and ours = the file's."""
+        found = {ours: self.find(theirs) for ours, theirs in renamed.items() if theirs}
+        labels = {ours: theirs for ours, theirs in found.items() if theirs}
+        cells = {ours: self.cells[theirs] for ours, theirs in labels.items()} | dict(columns)
+        return replace(self, cells=pd.DataFrame(cells, index=self.cells.index), labels=labels)
+
+    def noting(self, *notes: str) -> "Sheet":
+        return replace(self, notes=(*self.notes, *notes))
+
+    def flawed(self, is_flawed: Any, problem: str) -> "Sheet":
+        found = dict.fromkeys(np.flatnonzero(is_flawed).tolist(), problem)
+        return replace(self, flaws=found | dict(self.flaws))
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Cells of one column that cannot be used, for one reason."""
+
+    rows: Rows
+    problem: str
+    """`{}` stands for the cell."""
+    remedy: str
+    stops_the_file: bool = False
+    """The cause lies in the file as a whole, so even a table that keeps defects is refused."""
+
+    def describe(self, sheet: Sheet, row: int, column: str | None) -> str:
+        if column is None:
+            return self.problem
+        return self.problem.replace("{}", quoted(sheet.cells[column].iloc[row]))
+
+    def error(self, sheet: Sheet, column: str | None) -> InputError:
+        row, others = int(self.rows[0]), len(self.rows) - 1
+        more = f" The same holds for {others:,} more." if others else ""
+        problem = self.describe(sheet, row, column) + more
+        return InputError(problem, self.remedy, sheet.place(row, column))
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """One column's values, empty where a cell is at fault."""
+
+    values: pd.Series
+    faults: Sequence[Fault] = ()
+    note: str | None = None
+
+    def or_raise(self, sheet: Sheet, column: str) -> pd.Series:
+        if self.faults:
+            raise self.faults[0].error(sheet, sheet.find(column))
+        return self.values
+
+
+def faults(is_bad: Any, problem: str, remedy: str, stops_the_file: bool = False) -> list[Fault]:
+    rows = np.flatnonzero(is_bad)
+    return [Fault(rows, problem, remedy, stops_the_file)] if len(rows) else []
+
+
+def quoted(cell: object) -> str:
+    text = re.sub(r"[\x00-\x1f\x7f]", lambda found: repr(found[0])[1:-1], str(cell))
+    return f'"{text[:LONGEST_QUOTE]}{"..." if len(text) > LONGEST_QUOTE else ""}"'
+
+
+def plain(name: object) -> str:
+    """A name without what people vary: `Price [EUR/MWh]` is `price_eur_mwh`."""
+    return re.sub(r"[\W_]", "", str(name).replace("€", "eur").casefold())
+
+
+def header_score(row: Sequence[object], vocabulary: Collection[str]) -> tuple[int, int]:
+    """The header is the first row with the most known names or, with none, the most cells."""
+    names = {plain(cell) for cell in row} - {""}
+    known = sum(name in vocabulary for name in names)
+    return known, 0 if known else len(names)
+
+
+def split_text(cells: pd.Series) -> tuple[pd.Series, pd.Series]:
+    """A column's text cells and its typed cells, each empty where the other is filled."""
+    if isinstance(cells.dtype, pd.StringDtype):
+        return cells, pd.Series(np.nan, cells.index)
+    if cells.dtype != object:
+        return pd.Series(index=cells.index, dtype="str"), cells
+    is_text = cells.map(type) == str  # noqa: E721 (element by element)
+    return cells.where(is_text).astype("str"), cells.where(~is_text)
+
+
+def by_distinct(text: pd.Series, read: Callable[[pd.Series], Any]) -> Any:
+    """Read each distinct text once. `read` gives a series or a frame, and sees one empty cell."""
+    codes, distinct = pd.factorize(text)
+    values = pd.concat([pd.Series(distinct, dtype="str"), pd.Series([None], dtype="str")])
+    return read(values.reset_index(drop=True)).take(codes).set_axis(text.index)
+
+
+def assemble(blank: Sheet, header: Sequence[object], columns: Sequence[pd.Series]) -> Sheet:
+    """Put columns under their names in a sheet, less what is empty and repeats of the header."""
+    cells: dict[str, pd.Series] = {}
+    for number, (title, column) in enumerate(zip(header, columns, strict=True), start=1):
+        name, column = str(title).strip(), _trimmed(column)
+        if not name and column.isna().all():
+            continue
+        name = name or f"#{number}"
+        if name in cells:
+            problem = f"The column {quoted(name)} appears twice."
+            raise InputError(problem, "Remove or rename one of them.", blank.place())
+        cells[name] = column
+    sheet = replace(blank, cells=pd.DataFrame(cells, index=pd.RangeIndex(len(blank)), copy=False))
+    is_empty, is_header = np.ones(len(sheet), bool), np.ones(len(sheet), bool)
+    for name, column in cells.items():
+        is_empty &= column.isna().to_numpy()
+        if is_header.any():
+            is_header &= (column.astype("str").str.lstrip("\ufeff") == name).to_numpy()
+    is_empty[list(sheet.flaws)] = False
+    idle = is_empty | is_header
+    return sheet.take(np.flatnonzero(~idle)) if idle.any() else sheet
+
+
+def _trimmed(column: pd.Series) -> pd.Series:
+    if column.dtype == object:
+        trimmed = [cell.strip() or None if isinstance(cell, str) else cell for cell in column]
+        column = pd.Series(trimmed, dtype=object)
+        kind = pd.api.types.infer_dtype(column)
+        return column.astype({"string": "str", "floating": "float64"}.get(kind, object))
+    if isinstance(column.dtype, pd.StringDtype):
+        text = column.astype("str").str.strip()
+        return text.mask(text == "")
+    return column

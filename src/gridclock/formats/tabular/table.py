@@ -1,0 +1,170 @@
+"""Turn a sheet into one of the registry's tables."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from difflib import get_close_matches
+
+import numpy as np
+import pandas as pd
+
+from gridclock.errors import InputError
+from gridclock.formats.reading import counted
+from gridclock.formats.tabular.defects import Faults, keep_as_defects
+from gridclock.formats.tabular.numbers import NumberReader
+from gridclock.formats.tabular.sheet import Dialect, Fault, Parsed, Sheet, faults, plain, quoted
+from gridclock.formats.tabular.times import read_times
+from gridclock.formats.tabular.words import as_text, read_choice, read_flag, read_text
+from gridclock.tables.frames import FILE, LINE, ORIGIN, columns_of, conform
+from gridclock.tables.spec import Column, Table, Timing
+
+NUMERIC = ("number", "integer", "money")
+LARGEST_EXACT = 1e13
+TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "totaal")
+MEND_THE_ROW = "Correct the row. In a text file, a cell that holds the delimiter needs quotes."
+
+
+def column_named(table: Table, header: str) -> str | None:
+    """The table's name for a header. What follows a family's prefix keeps its case."""
+    names = {plain(name): name for name in table.names}
+    if table.family and plain(header) not in names:
+        member = re.fullmatch(rf"(?i){table.family.name.rstrip('_')}[\W_]+(.+)", header)
+        return member and table.family.name + member[1]
+    return names.get(plain(header))
+
+
+def absent_columns(table: Table, sheet: Sheet) -> list[str]:
+    present = {column_named(table, header) for header in sheet.cells}
+    return [
+        column.name for column in table.columns if column.required and column.name not in present
+    ]
+
+
+def under_our_names(table: Table, sheet: Sheet) -> Sheet:
+    """Rename the columns, and leave out with a note what is not part of the table."""
+    labels: dict[str, str] = {}
+    unknown = []
+    for header in sheet.cells:
+        if (name := column_named(table, header)) in labels:
+            problem = f"{quoted(labels[name])} and {quoted(header)} are the same column."
+            raise InputError(problem, "Remove one of them.", sheet.place())
+        if name:
+            labels[name] = header
+        elif header not in ORIGIN:
+            unknown.append(header)
+    if absent := absent_columns(table, sheet):
+        raise InputError(
+            f"The table {table.name} needs {counted(len(absent), 'more column')}: "
+            f"{', '.join(absent)}. Found: {', '.join(map(quoted, sheet.cells)) or 'no header'}.",
+            "Correct the header, or map its columns under [files.sources] in gridclock.toml.",
+            sheet.place(),
+        )
+    cells = sheet.cells[list(labels.values())].set_axis(list(labels), axis=1)
+    labels = {name: sheet.labels.get(header, header) for name, header in labels.items()}
+    notes = (_ignored(table, sheet, header) for header in unknown)
+    return _without_trimmings(table, replace(sheet, cells=cells, labels=labels).noting(*notes))
+
+
+def _ignored(table: Table, sheet: Sheet, header: str) -> str:
+    free = [name for name in table.names if not sheet.find(name)]
+    close = get_close_matches(header.lower(), free, n=1)
+    hint = f" Did you mean {close[0]}?" if close else ""
+    return f"{sheet.name}: {table.name} has no column {quoted(header)}, so it was ignored.{hint}"
+
+
+def _without_trimmings(table: Table, sheet: Sheet) -> Sheet:
+    """Leave out a row of units below the header, and a row of totals below the data."""
+    if len(sheet) < 2:
+        return sheet
+    first, last = (as_text(sheet.cells.iloc[n].astype(object)).dropna() for n in (0, -1))
+    units = {c.name: c.unit for c in columns_of(table, first.index) if c.unit and c.name in first}
+    is_units = bool(units) and all(plain(first[name]) == plain(u) for name, u in units.items())
+    words = last[~last.str.fullmatch(r"[-+(]?[\d.,' ]+\)?")]
+    is_totals = len(words) == 1 < len(last) and plain(words.iloc[0]) in TOTALS
+    is_totals = is_totals and (
+        len(last) < len(sheet.cells.columns) or words.index[0] == table.time_column
+    )
+    if not (is_units or is_totals):
+        return sheet
+    if is_totals:
+        sheet = sheet.noting(f"{sheet.place(-1)}: the row of totals was left out.")
+    return sheet.take(np.arange(int(is_units), len(sheet) - int(is_totals)))
+
+
+def read_table(table: Table, sheet: Sheet, dialect: Dialect) -> tuple[pd.DataFrame, list[str]]:
+    """Type a sheet whose columns have our names. Gives the frame and the notes."""
+    parsed = _parse(table, sheet, dialect)
+    found: Faults = [(None, fault) for fault in _flaws(sheet)]
+    found += [(name, fault) for name, column in parsed.items() for fault in column.faults]
+    notes = [f"{sheet.name}, column {n}: {p.note}" for n, p in parsed.items() if p.note]
+    frame = pd.DataFrame({name: column.values for name, column in parsed.items()}, copy=False)
+    origin = {FILE: pd.array([sheet.name], dtype="str").repeat(len(sheet)), LINE: sheet.lines}
+    frame = conform(table, frame.assign(**origin))
+    found += _breaches(table, frame, sheet)
+    fatal = [pair for pair in found if pair[1].stops_the_file or not table.keeps_defects]
+    if fatal:
+        column, fault = min(fatal, key=lambda pair: pair[1].rows[0])
+        raise fault.error(sheet, column)
+    if table.keeps_defects:
+        frame, defect_notes = keep_as_defects(table, frame, sheet, found)
+        notes += defect_notes
+    return frame, [*sheet.notes, *notes]
+
+
+def _parse(table: Table, sheet: Sheet, dialect: Dialect) -> dict[str, Parsed]:
+    columns = [column for column in columns_of(table, sheet.cells) if column.name in sheet.cells]
+    numbers = NumberReader(sheet, (c.name for c in columns if c.kind in NUMERIC), dialect)
+    parsed: dict[str, Parsed] = {}
+    for column in sorted(columns, key=lambda column: column.name == table.time_column):
+        cells = sheet.cells[column.name]
+        if column.kind in NUMERIC:
+            parsed[column.name] = _exact(column, numbers.read(column.name))
+        elif column.kind == "time":
+            series = None
+            if column.name == table.time_column and table.timing is not Timing.INTERVAL:
+                rest = {name: parsed[name].values for name in table.series if name in parsed}
+                series = pd.DataFrame(rest, index=cells.index)
+            parsed[column.name] = read_times(cells, dialect, series)
+        elif column.kind == "flag":
+            parsed[column.name] = read_flag(cells)
+        else:
+            choices = column.choices
+            parsed[column.name] = read_choice(cells, choices) if choices else read_text(cells)
+    return parsed
+
+
+def _exact(column: Column, parsed: Parsed) -> Parsed:
+    """Integers and money are refused rather than rounded."""
+    if column.kind == "number":
+        return parsed
+    digits, what = (2, "amount in whole cents") if column.kind == "money" else (0, "whole number")
+    rounded = parsed.values.round(digits)
+    is_bad = ((parsed.values - rounded).abs() > 1e-6) | (rounded.abs() > LARGEST_EXACT)
+    found = faults(is_bad, f"{{}} is no {what}.", "Correct the value.")
+    return replace(parsed, values=rounded.mask(is_bad), faults=[*parsed.faults, *found])
+
+
+def _flaws(sheet: Sheet) -> Iterator[Fault]:
+    rows: dict[str, list[int]] = {}
+    for row, problem in sorted(sheet.flaws.items()):
+        rows.setdefault(problem, []).append(row)
+    remedy = MEND_THE_ROW if sheet.delimiter else "Correct it."
+    return (Fault(np.array(positions), problem, remedy) for problem, positions in rows.items())
+
+
+def _breaches(table: Table, frame: pd.DataFrame, sheet: Sheet) -> Iterator[tuple[str, Fault]]:
+    """The registry's rules on single cells. A row that already has a defect is excused."""
+    is_checked = frame["defect"].isna() if table.keeps_defects else True
+    for column in columns_of(table, frame.columns):
+        if column.name not in sheet.cells:
+            continue
+        values, found = frame[column.name], []
+        if not column.nullable:
+            found += faults(values.isna() & is_checked, "A value is missing.", "Fill it in.")
+        if column.minimum is not None:
+            problem = f"{{}} is below {column.minimum:g}."
+            found += faults(values < column.minimum, problem, "Correct the value.")
+        if column.maximum is not None:
+            problem = f"{{}} is above {column.maximum:g}."
+            found += faults(values > column.maximum, problem, "Correct the value.")
+        yield from ((column.name, fault) for fault in found)

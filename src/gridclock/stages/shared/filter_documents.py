@@ -1,0 +1,73 @@
+"""What goes out at T-10: acknowledgements, the local merit order lists, and bid availability."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from gridclock.calendar import QUARTER_HOUR, Period, floor
+from gridclock.formats.entsoe.outgoing import acknowledgement, bid_availability, merit_order_list
+from gridclock.formats.entsoe.writing import Sender
+from gridclock.solvers.bids.merit_order import in_merit_order
+from gridclock.solvers.bids.reception import KEY
+from gridclock.solvers.filtering import FILTER_LEAD
+from gridclock.stages.shared.bids import received_bids
+from gridclock.stages.stage import Context, Document
+from gridclock.tables.filtering import FILTER_CAUSES
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+def filter_documents(context: Context) -> Iterator[Document]:
+    """The documents of each quarter-hour, dated at its T-10. They are named by its start in UTC."""
+    rules = context.settings.files
+    bids = _outcomes(context).itertuples(index=False)
+    for start, its_bids in _grouped(bids, lambda bid: floor(bid.time, QUARTER_HOUR)).items():
+        sender = Sender(rules.party, rules.eic_codes, start - FILTER_LEAD)
+        yield from _documents(sender, rules.platform, Period(start, start + QUARTER_HOUR), its_bids)
+
+
+def _outcomes(context: Context) -> pd.DataFrame:
+    """The period's bids in merit order, each with what the filter made of it."""
+    start, end = context.period.start, context.period.end
+    own = {
+        name: context[name][context[name]["time"].between(start, end, inclusive="left")]
+        for name in ("bids", "forwarded_bids")
+    }
+    reception = received_bids(replace(context, tables={**context.tables, **own}, warnings=[]))
+    bids = reception.accepted
+    if len(reception.rejected):
+        bids = pd.concat([bids, reception.rejected])
+    outcomes = context["bid_availability"][[*KEY, "status", "reason", "cause"]]
+    bids = bids.drop(columns=["status", "reason"]).merge(outcomes, on=KEY)
+    return in_merit_order(bids, ["time", "area", "direction"])
+
+
+def _documents(
+    sender: Sender, platform: str, period: Period, bids: list[Any]
+) -> Iterator[Document]:
+    day, stamp = f"{period.start:%Y-%m-%d}", f"{period.start:%Y%m%dT%H%MZ}"
+    named = [bid for bid in bids if pd.notna(bid.provider)]
+    by_document = _grouped(
+        named, lambda b: (b.provider, b.document if pd.notna(b.document) else "")
+    )
+    for (provider, received), group in by_document.items():
+        name = f"{stamp}_{received}.xml" if received else f"{stamp}.xml"
+        content = acknowledgement(sender, period, group)
+        yield Document(("acknowledgements", day, provider, name), content)
+    accepted = (bid for bid in bids if bid.status != "rejected")
+    for product, group in _grouped(accepted, lambda bid: bid.product).items():
+        content = merit_order_list(sender, platform, period, group)
+        yield Document(("merit_order_lists", day, f"{stamp}_{product}.xml"), content)
+    filtered = (bid for bid in named if bid.cause in FILTER_CAUSES)
+    for (provider, product), group in _grouped(filtered, lambda b: (b.provider, b.product)).items():
+        content = bid_availability(sender, period, group)
+        yield Document(("bid_availability", day, provider, f"{stamp}_{product}.xml"), content)
+
+
+def _grouped(bids: Iterable[Any], key: Callable[[Any], Key]) -> dict[Key, list[Any]]:
+    groups: dict[Key, list[Any]] = {}
+    for bid in bids:
+        groups.setdefault(key(bid), []).append(bid)
+    return groups
