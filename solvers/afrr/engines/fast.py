@@ -3,12 +3,12 @@
 import numpy as np
 
 from gridclock.solvers.afrr.arrays import NOISE_MW, Flags, Floats, Integers
-from gridclock.solvers.afrr.engines.kernels import Graph
+from gridclock.solvers.afrr.engines.kernels import graph_of
 from gridclock.solvers.afrr.engines.kernels.allocation import Allocation, Supply, allocate
-from gridclock.solvers.afrr.engines.kernels.components import label_components
-from gridclock.solvers.afrr.engines.kernels.routing import Routing, route
-from gridclock.solvers.afrr.engines.network import Network, graph_of, network_of
-from gridclock.solvers.afrr.problem import TOLL_RANGE, Borders, Engine, Limits, Problem
+from gridclock.solvers.afrr.engines.kernels.components import components
+from gridclock.solvers.afrr.engines.kernels.routing import route
+from gridclock.solvers.afrr.engines.network import Network, network_of
+from gridclock.solvers.afrr.problem import TOLL_RANGE, Engine, Limits, Problem
 
 CROSSING_COST = TOLL_RANGE * 2**12
 """More than the tolls of any route, so that they only break ties."""
@@ -18,11 +18,8 @@ class FastEngine:
     """It first leaves out the profiles that have no gate. An optimum that respects them all the
     same is the optimum; the other cycles go to linear programmes."""
 
-    def __init__(self) -> None:
-        self._networks: dict[tuple[Borders, bytes, bytes], Network] = {}
-
     def flows(self, problem: Problem) -> Floats:
-        limits, network = problem.limits, self._network(problem.limits)
+        limits, network = problem.limits, network_of(problem.limits)
         flows = np.zeros_like(limits.border_mw)
         flows[:, network.open_borders] = _solve(problem, network)
         if (broken := _is_tight(limits, network, flows, -NOISE_MW)).any():
@@ -30,28 +27,15 @@ class FastEngine:
         return flows
 
     def price_areas(self, limits: Limits, flows: Floats, negligible_mw: float) -> Integers:
-        network = self._network(limits)
-        graph, on_edges = network.graph, network.edge_flows(flows)
-        least, most = network.bounds(limits)
-        has_room = np.empty((len(flows), len(graph.target)), bool)
-        has_room[:, graph.forward] = most - on_edges >= negligible_mw
-        has_room[:, graph.reverse[graph.forward]] = on_edges - least >= negligible_mw
-        label = np.full((len(flows), network.nodes), -1, np.int64)
-        label_components(graph, has_room, label)
-        label = label[:, : limits.borders.areas]
+        network = network_of(limits)
+        on_edges, (least, most) = network.edge_flows(flows), network.bounds(limits)
+        may_rise, may_fall = most - on_edges >= negligible_mw, on_edges - least >= negligible_mw
+        label = components(network.graph, may_rise, may_fall)[:, : limits.borders.areas]
         if (full := _is_tight(limits, network, flows, negligible_mw)).any():
             label[full] = _linear_engine().price_areas(
                 limits.take(full), flows[full], negligible_mw
             )
         return label
-
-    def _network(self, limits: Limits) -> Network:
-        is_open = (limits.border_mw > 0).any(axis=0)
-        is_limited = np.isfinite(limits.profile_mw).any(axis=0)
-        key = (limits.borders, is_open.tobytes(), is_limited.tobytes())
-        if key not in self._networks:
-            self._networks[key] = network_of(limits.borders, is_open, is_limited)
-        return self._networks[key]
 
 
 def _linear_engine() -> Engine:
@@ -69,7 +53,7 @@ def _is_tight(limits: Limits, network: Network, flows: Floats, room_mw: float) -
 def _solve(problem: Problem, network: Network) -> Floats:
     """The flows on the open borders."""
     least, most = network.bounds(problem.limits)
-    found = _allocate(problem, network, least, most)
+    found = allocate(network.graph, least, most, _supply(problem))
     is_full = found.step[:, network.tail] != found.step[:, network.head]
     np.copyto(least, found.flow_mw, where=is_full)
     np.copyto(most, found.flow_mw, where=is_full)
@@ -81,7 +65,7 @@ def _solve(problem: Problem, network: Network) -> Floats:
     borders = len(network.open_borders)
     cost = np.zeros(len(network.tail), np.int64)
     cost[:borders] = CROSSING_COST + problem.limits.borders.toll[network.open_borders]
-    routing = _route(network.graph, least, most, cost, found.residual_mw - problem.demand_mw)
+    routing = route(network.graph, least, most, cost, found.residual_mw - problem.demand_mw)
     return routing.flow_mw[:, :borders]
 
 
@@ -114,35 +98,21 @@ def _share_ties(
     head = np.concatenate([network.head, np.arange(areas)])
     cost = (np.arange(len(tail)) < len(network.open_borders)).astype(np.int64)
     graph = graph_of(network.nodes + 1, tail, head)
-    flow, potential = _route(graph, least, most, cost, residual - problem.demand_mw)
+    flow, potential = route(graph, least, most, cost, residual - problem.demand_mw)
     is_pinned = potential[:, head] - potential[:, tail] != cost
     least, most = np.where(is_pinned, flow, least), np.where(is_pinned, flow, most)
-    ranges = (residual + least[:, edges:], residual + most[:, edges:])
-    return _allocate(problem, network, least[:, :edges], most[:, :edges], ranges).residual_mw
+    supply = _supply(problem)._replace(
+        floor_mw=residual + least[:, edges:], ceiling_mw=residual + most[:, edges:]
+    )
+    return allocate(network.graph, least[:, :edges], most[:, :edges], supply).residual_mw
 
 
-def _allocate(
-    problem: Problem,
-    network: Network,
-    least: Floats,
-    most: Floats,
-    ranges: tuple[Floats, Floats] | None = None,
-) -> Allocation:
-    floor, ceiling = ranges or (problem.floor_mw, problem.ceiling_mw)
-    ladder, elastic, shape = problem.ladder, problem.elastic_mw, problem.demand_mw.shape
-    parts = (ladder.rung_mw, problem.demand_mw, floor, ceiling, elastic, ladder.step_of(elastic))
-    step = np.empty((shape[0], network.nodes), np.int64)
-    found = Allocation(np.empty(least.shape), step, *(np.empty(shape) for _ in range(3)))
-    allocate(network.graph, _packed(least), _packed(most), Supply(*map(_packed, parts)), found)
-    return found
-
-
-def _route(graph: Graph, least: Floats, most: Floats, cost: Integers, export: Floats) -> Routing:
-    potential = np.empty((len(least), len(graph.first) - 1), np.int64)
-    routing = Routing(np.empty(least.shape), potential)
-    route(graph, _packed(least), _packed(most), cost, _packed(export), routing)
-    return routing
-
-
-_packed = np.ascontiguousarray
-"""An array in any other layout would make Numba compile the kernel once more."""
+def _supply(problem: Problem) -> Supply:
+    return Supply(
+        problem.ladder.rung_mw,
+        problem.demand_mw,
+        problem.floor_mw,
+        problem.ceiling_mw,
+        problem.elastic_mw,
+        problem.ladder.step_of(problem.elastic_mw),
+    )

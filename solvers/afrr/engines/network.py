@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from gridclock.solvers.afrr.arrays import Flags, Floats, Integers
-from gridclock.solvers.afrr.engines.kernels import Graph
-from gridclock.solvers.afrr.problem import Borders, Limits
+from gridclock.solvers.afrr.engines.kernels import Graph, graph_of
+from gridclock.solvers.afrr.problem import Limits
 
 Gate = tuple[int, frozenset[int]]
 """An area, and the borders that pass through the gate."""
@@ -56,8 +56,10 @@ class Network:
         return np.hstack([on_borders, on_borders @ self.gate_inflow])
 
 
-def network_of(borders: Borders, is_open: Flags, is_limited: Flags) -> Network:
+def network_of(limits: Limits) -> Network:
     """The network of the open borders, with a gate for each limited profile that can have one."""
+    borders, is_open = limits.borders, (limits.border_mw > 0).any(axis=0)
+    is_limited = np.isfinite(limits.profile_mw).any(axis=0)
     inflow, gates = -borders.incidence, list[Gate]()
     gated, other_profiles = [], is_limited.copy()
     for profile in np.flatnonzero(is_limited).tolist():
@@ -68,27 +70,20 @@ def network_of(borders: Borders, is_open: Flags, is_limited: Flags) -> Network:
             gated.append((profile, gates.index(gate), limits_imports))
         other_profiles[profile] = counted.any() and not placed
 
-    def node_for(area: int, passing: frozenset[int], gate: Gate | None = None) -> int:
-        """The smallest other gate of the area through which these borders pass, or the area."""
-        around = [g for g in gates if g != gate and g[0] == area and passing <= g[1]]
-        return borders.areas + gates.index(min(around, key=lambda g: len(g[1]))) if around else area
-
-    open_borders = np.flatnonzero(is_open)
-    tail, head = (
-        [node_for(ends[border], frozenset([border])) for border in open_borders.tolist()]
-        for ends in (borders.tail, borders.head)
-    )
+    # From the widest gate to the narrowest, each takes over the ends of its borders.
+    tail, head, inner = borders.tail.copy(), borders.head.copy(), np.zeros(len(gates), np.int64)
     gate_inflow = np.zeros((len(is_open), len(gates)))
-    for number, (area, passing) in enumerate(gates):
-        tail.append(borders.areas + number)
-        head.append(node_for(area, passing, (area, passing)))
-        gate_inflow[list(passing), number] = inflow[list(passing), area]
+    for number, (area, passing) in sorted(enumerate(gates), key=lambda pair: -len(pair[1][1])):
+        own = sorted(passing)
+        gate_inflow[own, number] = inflow[own, area]
+        inner[number] = (head if inflow[own[0], area] > 0 else tail)[own[0]]
+        head[gate_inflow[:, number] > 0] = tail[gate_inflow[:, number] < 0] = borders.areas + number
     return Network(
         borders.areas + len(gates),
-        np.array(tail, np.int64),
-        np.array(head, np.int64),
-        open_borders,
-        gate_inflow[open_borders],
+        np.concatenate([tail[is_open], borders.areas + np.arange(len(gates))]),
+        np.concatenate([head[is_open], inner]),
+        np.flatnonzero(is_open),
+        gate_inflow[is_open],
         tuple(gated),
         other_profiles,
     )
@@ -105,11 +100,3 @@ def _gate_for(counted: Floats, inflow: Floats, gates: list[Gate]) -> tuple[Gate,
                 if np.array_equal(counted[named], sign * inflow[named, area]):
                     return (area, passing), sign > 0
     return None
-
-
-def graph_of(nodes: int, tail: Integers, head: Integers) -> Graph:
-    source, target = np.concatenate([tail, head]), np.concatenate([head, tail])
-    order = np.argsort(source, kind="stable")
-    place = np.argsort(order)
-    first = np.searchsorted(source[order], np.arange(nodes + 1))
-    return Graph(first, target[order], np.roll(place, len(tail))[order], place[: len(tail)].copy())

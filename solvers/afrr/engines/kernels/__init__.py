@@ -8,15 +8,23 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
+import numpy as np
 
 from gridclock.solvers.afrr.arrays import Integers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+OPTIONS = {"no_cfunc_wrapper": True, "error_model": "numpy", "_nrt": False}
+"""Without its runtime, Numba counts no references, and compiled code cannot allocate arrays."""
+
+packed = np.ascontiguousarray
+"""An array in any other layout would make Numba compile its kernel once more."""
+
 
 class Graph(NamedTuple):
     """Edges carry a signed flow. Each is seen as two arcs, one leaving each of its ends."""
 
+    nodes: int
     first: Integers
     """By node, and one more: the arcs that leave node n are `first[n]` up to `first[n + 1]`."""
     target: Integers
@@ -26,15 +34,24 @@ class Graph(NamedTuple):
     """By edge: its arc from tail to head."""
 
 
+def graph_of(nodes: int, tail: Integers, head: Integers) -> Graph:
+    source, target = np.concatenate([tail, head]), np.concatenate([head, tail])
+    order = np.argsort(source, kind="stable")
+    place = np.argsort(order)
+    first = np.searchsorted(source[order], np.arange(nodes + 1))
+    return Graph(nodes, first, target[order], np.roll(place, len(tail))[order], place[: len(tail)])
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use. The code is kept beside the package, or else in the user's cache."""
     try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+        return cast(Function, numba.njit(cache=True, **OPTIONS)(function))
     except RuntimeError:  # Neither folder can be written.
-        return cast(Function, numba.njit(error_model="numpy")(function))
+        return cast(Function, numba.njit(**OPTIONS)(function))
 
 
 def helper(function: Function) -> Function:
-    """A part of a kernel. Python never calls it, which saves compiling the wrappers."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(Function, numba.njit(**options)(function))
+    """A part of a kernel. Python never calls it, which saves compiling a wrapper."""
+    return cast(
+        Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function)
+    )

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridclock.solvers.afrr.arrays import Floats, Integers
-from gridclock.solvers.afrr.engines.kernels import Graph, helper, kernel
+from gridclock.solvers.afrr.engines.kernels import Graph, helper, kernel, packed
 
 NOISE_MW = 1e-9
 
@@ -54,18 +54,32 @@ class _Work(NamedTuple):
     member_of: Integers
     queue: Integers
     reached_by: Integers
+    end_of: Integers
+    """By set, like the next two: where it ends, and the steps between which its level lies."""
+    lowest: Integers
+    highest: Integers
+
+
+def allocate(graph: Graph, least: Floats, most: Floats, supply: Supply) -> Allocation:
+    """`least` and `most` bound the flows, by cycle and edge."""
+    by_area = (np.empty(supply.demand_mw.shape) for _ in range(3))
+    out = Allocation(np.empty(least.shape), np.empty((len(least), graph.nodes), np.int64), *by_area)
+    by_arc, by_node = np.zeros((2, len(graph.target))), np.zeros((2, graph.nodes))
+    work = _Work(*by_arc, *by_node, *np.zeros((7, graph.nodes), np.int64))
+    _allocate(graph, packed(least), packed(most), Supply(*map(packed, supply)), work, out)
+    return out
 
 
 @kernel
-def allocate(graph: Graph, least: Floats, most: Floats, supply: Supply, out: Allocation) -> None:
-    nodes, arcs = len(graph.first) - 1, len(graph.target)
-    reals, wholes = np.zeros((4, max(nodes, arcs))), np.zeros((7, nodes), np.int64)
-    work = _Work(reals[0], reals[1], reals[2], reals[3], wholes[0], wholes[1], wholes[2], wholes[3])
-    end_of, lowest, highest = wholes[4], wholes[5], wholes[6]
+def _allocate(
+    graph: Graph, least: Floats, most: Floats, supply: Supply, work: _Work, out: Allocation
+) -> None:
+    end_of, lowest, highest = work.end_of, work.lowest, work.highest
     for cycle in range(len(least)):
         _start(graph, least, most, supply, cycle, work)
-        start, end_of[0], lowest[0], highest[0] = nodes * 0, nodes, 0, len(supply.rung_mw) - 2
-        while start < nodes:
+        end_of[0], lowest[0], highest[0] = graph.nodes, 0, len(supply.rung_mw) - 2
+        start = lowest[0]  # A literal 0 would have each helper compiled twice.
+        while start < graph.nodes:
             end = end_of[start]
             step = _level(supply, cycle, work, start, end, lowest[start], highest[start], out)
             cut = _push(graph, work, start, end)
@@ -83,7 +97,7 @@ def _start(
     graph: Graph, least: Floats, most: Floats, supply: Supply, cycle: int, work: _Work
 ) -> None:
     """Put all nodes in one set, giving nothing, and hold the last flows within this cycle's."""
-    for node in range(len(work.order)):
+    for node in range(graph.nodes):
         work.order[node], work.member_of[node], work.given[node] = node, 0, 0.0
         is_area = node < supply.demand_mw.shape[1]
         work.surplus[node] = -supply.demand_mw[cycle, node] if is_area else 0.0

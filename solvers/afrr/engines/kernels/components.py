@@ -3,38 +3,49 @@
 import numpy as np
 
 from gridclock.solvers.afrr.arrays import Flags, Integers
-from gridclock.solvers.afrr.engines.kernels import Graph, kernel
+from gridclock.solvers.afrr.engines.kernels import Graph, helper, kernel
+
+
+def components(graph: Graph, may_rise: Flags, may_fall: Flags) -> Integers:
+    """By cycle and node, the first node of its strongly connected component.
+
+    The flags say, by cycle and edge, how its flow may change.
+    """
+    has_room = np.empty((2, len(may_rise), len(graph.target)), bool)
+    for arcs, flags in ((graph.forward, may_rise), (graph.reverse[graph.forward], may_fall)):
+        has_room[0][:, arcs] = has_room[1][:, graph.reverse[arcs]] = flags
+    label = np.full((len(may_rise), graph.nodes), -1, np.int64)
+    _label(graph, has_room[0], has_room[1], np.zeros(graph.nodes, np.int64), label)
+    return label
 
 
 @kernel
-def label_components(graph: Graph, has_room: Flags, label: Integers) -> None:
-    """Label each node, in each cycle, with the first node of its strongly connected component.
-
-    `has_room` is by cycle and arc; `label` comes filled with -1.
-    """
-    nodes = len(graph.first) - 1
-    scratch = np.zeros((2, nodes), np.int64)
-    queue, mark = scratch[0], scratch[1]
-    search = 0
+def _label(
+    graph: Graph, leads_out: Flags, leads_in: Flags, queue: Integers, label: Integers
+) -> None:
+    """Search forward among the unlabelled nodes, then backward among those just found."""
     for cycle in range(len(label)):
-        for root in range(nodes):
-            if label[cycle, root] >= 0:
-                continue
-            # Search forward among the unlabelled nodes, then backward among those just found.
-            for backward in range(2):
-                search += 1
-                queue[0], mark[root], done, reached = root, search, 0, 1
-                while done < reached:
-                    node = queue[done]
-                    done += 1
-                    for arc in range(graph.first[node], graph.first[node + 1]):
-                        other = graph.target[arc]
-                        if backward:
-                            is_new = mark[other] == search - 1
-                        else:
-                            is_new = mark[other] != search and label[cycle, other] < 0
-                        if is_new and has_room[cycle, graph.reverse[arc] if backward else arc]:
-                            queue[reached], mark[other] = other, search
-                            reached += 1
-            for place in range(reached):
-                label[cycle, queue[place]] = root
+        own = label[cycle]
+        for root in range(graph.nodes):
+            if own[root] < 0:
+                unlabelled, found = own[root], -2 - root
+                _search(graph, leads_out[cycle], root, unlabelled, found, queue, own)
+                _search(graph, leads_in[cycle], root, found, root, queue, own)
+                for node in range(root, graph.nodes):
+                    if own[node] == found:
+                        own[node] = unlabelled
+
+
+@helper
+def _search(
+    graph: Graph, is_open: Flags, root: int, old: int, new: int, queue: Integers, label: Integers
+) -> None:
+    """Relabel all that the root reaches through nodes with the old label."""
+    queue[0], label[root], done, reached = root, new, 0, 1
+    while done < reached:
+        node = queue[done]
+        done += 1
+        for arc in range(graph.first[node], graph.first[node + 1]):
+            if is_open[arc] and label[graph.target[arc]] == old:
+                queue[reached], label[graph.target[arc]] = graph.target[arc], new
+                reached += 1

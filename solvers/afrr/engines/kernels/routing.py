@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridclock.solvers.afrr.arrays import Floats, Integers
-from gridclock.solvers.afrr.engines.kernels import Graph, helper, kernel
+from gridclock.solvers.afrr.engines.kernels import Graph, helper, kernel, packed
 
 NOISE_MW = 1e-9
 UNREACHED = 2**62
@@ -33,30 +33,34 @@ class _Work(NamedTuple):
     reached_by: Integers
 
 
-@kernel
-def route(
-    graph: Graph, least: Floats, most: Floats, cost: Integers, export_mw: Floats, out: Routing
-) -> None:
+def route(graph: Graph, least: Floats, most: Floats, cost: Integers, export_mw: Floats) -> Routing:
     """Costs are whole numbers, 0 or more, so that ties are exact. The areas are the first nodes."""
-    nodes, arcs = len(graph.first) - 1, len(graph.target)
-    reals, wholes = np.zeros((3, max(nodes, arcs))), np.zeros((5, max(nodes, arcs)), np.int64)
+    out = Routing(np.empty(least.shape), np.empty((len(least), graph.nodes), np.int64))
+    arc_cost = np.empty(len(graph.target), np.int64)
+    arc_cost[graph.forward], arc_cost[graph.reverse[graph.forward]] = cost, -cost
+    flow, arc_most = np.zeros((2, len(arc_cost)))
     work = _Work(
-        reals[0], reals[1], wholes[0], reals[2], wholes[1], wholes[2], wholes[3], wholes[4]
+        flow, arc_most, arc_cost, np.zeros(graph.nodes), *np.zeros((4, graph.nodes), np.int64)
     )
-    for edge in range(len(cost)):
-        arc = graph.forward[edge]
-        work.cost[arc], work.cost[graph.reverse[arc]] = cost[edge], -cost[edge]
+    _route(graph, packed(least), packed(most), packed(export_mw), work, out)
+    return out
+
+
+@kernel
+def _route(
+    graph: Graph, least: Floats, most: Floats, export_mw: Floats, work: _Work, out: Routing
+) -> None:
     for cycle in range(len(least)):
-        for node in range(nodes):
+        for node in range(graph.nodes):
             work.surplus[node] = export_mw[cycle, node] if node < export_mw.shape[1] else 0.0
             work.potential[node], work.distance[node] = 0, UNREACHED
         _start(graph, least, most, cycle, work)
-        for source in range(nodes):
+        for source in range(graph.nodes):
             while work.surplus[source] > NOISE_MW:
                 _augment(graph, work, source, _nearest_sink(graph, work, source))
-        for edge in range(len(cost)):
+        for edge in range(len(graph.forward)):
             out.flow_mw[cycle, edge] = work.flow[graph.forward[edge]]
-        for node in range(nodes):
+        for node in range(graph.nodes):
             out.potential[cycle, node] = work.potential[node]
 
 
