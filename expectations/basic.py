@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from gridclock.expectations.suite import Rule, Suite, among, between, filled, holds
-from gridclock.tables.frames import Frames, columns_of
+from gridclock.tables.frames import Frames, columns_of, is_in_key_order
 from gridclock.tables.spec import Column, Table, Timing
 
 FINITE = sys.float_info.max
@@ -19,7 +19,7 @@ def basic_suite(table: Table, frame: pd.DataFrame, related: Frames) -> Suite:
     """
     if table.keeps_defects:
         frame = frame[frame["defect"].isna()]
-    derived = {"_is_first": ~frame.duplicated(list(table.key))}
+    derived = {"_is_first": is_in_key_order(table, frame) or ~frame.duplicated(list(table.key))}
     key = ", ".join(table.key)
     rules = [
         holds(

@@ -1,4 +1,10 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 from gridclock.store.workspace import Workspace
@@ -22,3 +28,22 @@ def _no_workspace_from_the_environment(monkeypatch):
 @pytest.fixture
 def workspace(tmp_path):
     return Workspace.create(tmp_path / "workspace")
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The workspace that `gridclock demo` leaves, made once for all workers. Copy it to change it.
+
+    GRIDCLOCK_TEST_DEMO may name one that exists, which saves a minute while writing tests.
+    """
+    if ready := os.environ.get("GRIDCLOCK_TEST_DEMO"):
+        return Workspace.open(Path(ready))
+    common = tmp_path_factory.getbasetemp()
+    common = common.parent if "PYTEST_XDIST_WORKER" in os.environ else common
+    with FileLock(common / "demo.lock"):
+        if not (common / "demo.txt").exists():
+            command = [sys.executable, "-m", "gridclock", "demo", "--workspace", common / "demo"]
+            run = subprocess.run(command, capture_output=True, text=True, check=False)
+            assert (run.returncode, run.stderr) == (0, ""), run.stderr
+            (common / "demo.txt").write_text(run.stdout)
+    return Workspace.open(common / "demo")

@@ -30,9 +30,9 @@ PLACES = {
 
 CORRIDORS = (
     # from, to, limit in MW
-    ("Coast 2", "Harbour 3", 1000),
-    ("Coast 3", "Delta 1", 1000),
-    ("Coast 1", "Harbour 1", 1000),
+    ("Coast 2", "Harbour 3", 700),
+    ("Coast 3", "Delta 1", 700),
+    ("Coast 1", "Harbour 1", 700),
     ("Harbour 2", "Heath 3", 1500),
     ("Harbour 3", "Capital 1", 1500),
     ("Heath 2", "Lakes 1", 1400),
@@ -43,8 +43,8 @@ CORRIDORS = (
     ("Lakes 2", "Ridge 1", 1200),
     ("Plain 2", "Valley 3", 1400),
     ("Valley 2", "Ridge 3", 1200),
-    ("Valley 2", "Forest 1", 450),
-    ("Ridge 2", "Forest 2", 450),
+    ("Valley 2", "Forest 1", 480),
+    ("Ridge 2", "Forest 2", 480),
     ("Harbour 1", "Northland 3", 1200),
     ("Heath 1", "Northland 2", 1200),
     ("Lakes 2", "Eastland 3", 1200),
@@ -59,7 +59,7 @@ INNER_LIMIT_MW = {HOME: 1600.0}
 
 UNITS = (
     # unit, bus, kind, MW, EUR/MWh
-    ("Coast offshore wind", "Coast 1", "renewable", 1500, 0),
+    ("Coast offshore wind", "Coast 1", "renewable", 2400, 0),
     ("Coast gas", "Coast 3", "thermal", 400, 96),
     ("Harbour nuclear", "Harbour 2", "thermal", 1000, 12),
     ("Harbour gas", "Harbour 3", "thermal", 800, 78),

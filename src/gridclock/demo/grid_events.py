@@ -12,7 +12,7 @@ from gridclock.solvers.grid import held_values
 from gridclock.store.snapshot import Snapshot
 from gridclock.store.workspace import Workspace
 
-TRADED_AT, TRADED_HOURS = time(10, 30), (time(13), time(15))
+TRADED_AT, TRADED_HOURS = time(10, 30), (time(16), time(18))
 CAP_OVERSHOOT = 1.3
 MEASURED_EVERY = 5 * MINUTE
 MEASURED_UNITS = 40

@@ -1,6 +1,7 @@
 """Run a stage on a workspace, and publish one version for each slot."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -28,6 +29,8 @@ from gridclock.tables import TABLES
 from gridclock.tables.frames import Frames, empty, without_origin
 from gridclock.tables.spec import Timing
 
+BATCHES_AT_ONCE = 2
+
 
 def run_stage(
     workspace: Workspace,
@@ -45,8 +48,11 @@ def run_stage(
     slots = slots_for(workspace, stage, slots)
     if only_outdated or stage.daily:
         slots = job.outdated(slots, also_by_rules=stage.daily and not only_outdated)
+    grouped = list(batches(job.snapshot, stage, slots))
+    if stage.daily and len(grouped) > 1:
+        return _side_by_side(job, grouped)
     versions: list[Version] = []
-    for batch in list(batches(job.snapshot, stage, slots)):
+    for batch in grouped:
         if versions and any(map(stage.feeds_back, stage.reads)):
             job = replace(job, snapshot=workspace.snapshot())
         versions += job.run(batch)
@@ -163,6 +169,16 @@ class _Job:
                 run = self._run_record(slot).model_copy(update={"checks": checks})
                 self.workspace.record_failure(run, str(error) or type(error).__name__)
             raise
+
+
+def _side_by_side(job: _Job, grouped: list[list[Slot]]) -> list[Version]:
+    """Days do not depend on each other, so one is read and written while another is in dbt."""
+    pool = ThreadPoolExecutor(BATCHES_AT_ONCE)
+    try:
+        done = pool.map(lambda batch: list(job.run(batch)), grouped)
+        return [version for versions in done for version in versions]
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _has_rows(name: str, frame: pd.DataFrame, period: Period) -> bool:

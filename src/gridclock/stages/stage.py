@@ -95,7 +95,7 @@ class Stage:
     batch: int = 1
     """How many runs one calculation may serve; 1 unless cutting up a period changes nothing."""
     daily: bool = False
-    """Cut a longer period into days, and leave alone those that are up to date."""
+    """Cut a longer period into days, run them side by side, and skip those that are up to date."""
 
     def feeds_back(self, read: Read) -> bool:
         """Whether a read returns what this stage wrote before."""

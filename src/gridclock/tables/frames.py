@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -55,7 +56,20 @@ def concat(table: Table, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return conform(table, pd.concat(filled, ignore_index=True)) if filled else empty(table)
 
 
+def is_in_key_order(table: Table, frame: pd.DataFrame) -> bool:
+    """Whether each row's key is greater than the last, so that none repeats."""
+    rising = np.zeros(max(len(frame) - 1, 0), bool)
+    for name in reversed(table.key):
+        if frame[name].hasnans:
+            return False
+        earlier, later = frame[name].array[:-1], frame[name].array[1:]
+        rising = np.asarray(earlier < later, bool) | (np.asarray(earlier == later, bool) & rising)
+    return bool(rising.all())
+
+
 def in_key_order(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    if is_in_key_order(table, frame):
+        return frame.reset_index(drop=True)
     return frame.sort_values(list(table.key), kind="stable", na_position="first", ignore_index=True)
 
 
