@@ -3,8 +3,9 @@
 import numpy as np
 from numba import njit
 
+from gridclock.solvers.arrays import NOISE_MW
 from gridclock.solvers.grid import Floats, Ints
-from gridclock.solvers.grid.cases import INTACT, NOISE_MW
+from gridclock.solvers.grid.cases import INTACT
 from gridclock.solvers.grid.states import States
 
 SENSITIVITY_NOISE = 1e-9

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from gridclock.calendar import HOUR
+from gridclock.solvers.arrays import NOISE_MW
 from gridclock.solvers.grid import Floats, Network, bus_injections
-from gridclock.solvers.grid.cases import INTACT, NOISE_MW, branch_names
+from gridclock.solvers.grid.cases import INTACT, branch_names
 from gridclock.solvers.grid.states import States, scheduled_starts, states
 from gridclock.solvers.grid.worst import WorstFlows
 from gridclock.tables.frames import Frames

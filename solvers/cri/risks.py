@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from functools import lru_cache
 from math import inf
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -62,10 +63,12 @@ def records(frame: pd.DataFrame) -> list[Any]:
     return list(frame.astype(object).where(frame.notna(), None).itertuples(index=False))
 
 
+@lru_cache(maxsize=1024)
 def mw(value: float) -> str:
     return f"{round(value, 3) + 0.0:.10g} MW"
 
 
+@lru_cache(maxsize=1024)
 def clock(moment: datetime, time_zone: ZoneInfo) -> str:
     """The local time, with the zone's abbreviation in the hour that happens twice."""
     local = to_utc(moment).astimezone(time_zone)

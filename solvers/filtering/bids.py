@@ -2,9 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -25,7 +24,7 @@ class Point:
     bus: str | None = None
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Bid:
     name: str
     time: datetime
@@ -45,28 +44,23 @@ class Bid:
     """Each group that it is in, as the column and the identifier."""
     note: str | None
     """What reception had to say."""
+    zones: dict[str, float] = field(init=False)
+    """The reference volume in each zone where it has a point."""
+
+    def __post_init__(self) -> None:
+        zones = sorted({point.cri_zone for point in self.points})
+        self.zones = {zone: reference_volume_mw(self, zone) for zone in zones}
 
     @property
     def is_on_offer(self) -> bool:
         return self.status in ON_OFFER
 
-    @cached_property
-    def zones(self) -> dict[str, float]:
-        """The reference volume in each zone where it has a point."""
-        zones = sorted({point.cri_zone for point in self.points})
-        return {zone: reference_volume_mw(self, zone) for zone in zones}
-
-    @cached_property
-    def is_spread_portfolio(self) -> bool:
-        in_several_zones = len({point.cri_zone for point in self.points}) > 1
-        return in_several_zones and all(point.kind == "pg" for point in self.points)
-
 
 def reference_volume_mw(bid: Bid, zone: str) -> float:
     """How much of a bid could land in one zone."""
-    if not bid.is_spread_portfolio:
-        return bid.volume_mw
-    return min(bid.volume_mw, sum(p.max_mw for p in bid.points if p.cri_zone == zone))
+    there = [point.max_mw for point in bid.points if point.cri_zone == zone]
+    is_spread_portfolio = len(there) < len(bid.points) and all(p.kind == "pg" for p in bid.points)
+    return min(bid.volume_mw, sum(there)) if is_spread_portfolio else bid.volume_mw
 
 
 def bids_by_quarter_hour(bids: pd.DataFrame, points: pd.DataFrame) -> dict[datetime, list[Bid]]:
@@ -85,7 +79,8 @@ def volume_by_zone(bids: Iterable[Bid]) -> Counter[tuple[str, str]]:
     """The reference volume of some bids, by zone and direction."""
     volumes: Counter[Any] = Counter()
     for bid in bids:
-        volumes.update({(zone, bid.direction): mw for zone, mw in bid.zones.items()})
+        for zone, mw in bid.zones.items():
+            volumes[zone, bid.direction] += mw
     return volumes
 
 

@@ -27,16 +27,15 @@ class Room:
         return max(0.0, self.risk.cap_mw - self.afrr_mw - self.direct_mw)
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Cap:
-    """A bound on the reference volume kept, and how much of it a walk has used."""
+    """A bound on the reference volume kept in a zone."""
 
     zone: str
     room: Room
     is_direct: bool
     """Whether it is the next quarter-hour's room, which binds the `sa_da` bids alone."""
     mw: float
-    taken_mw: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,20 @@
-"""The walk down the mFRR merit order."""
+"""The walk down the mFRR merit order: a bid stays if all that are kept still fit every cap."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
 
 from gridclock.settings.congestion import FilteringSettings
 from gridclock.solvers.filtering.bids import Bid
 from gridclock.solvers.filtering.caps import Cap
+from gridclock.solvers.filtering.steps import NONE, Path, Steps, compiled_steps, take_steps
 
-NOISE_MW = 1e-6
+WORTH_COMPILING = 50_000
+"""Each group may send the walk back once. Below this many steps, loading Numba takes longer."""
 
 
-@dataclass(frozen=True, eq=False)
-class Claim:
+class Claim(NamedTuple):
     """A bid, and the reference volume that it needs under each cap that binds it."""
 
     bid: Bid
@@ -26,78 +28,45 @@ class Trial(NamedTuple):
     cap: Cap
     needed_mw: float
     taken_mw: float
-    stopped_by: str | None = None
+    stopped_by: str | None
 
 
 def walk(
     claims: Sequence[Claim], groups: Mapping[str, Sequence[str]], rules: FilteringSettings
 ) -> tuple[dict[str, Trial], dict[str, str]]:
-    """Try the claims in order. Gives their trials, and who took each linked bid out.
+    """Try the claims in order. Gives each one's trial, or else the linked bid that took it out."""
+    names, needs = [c.bid.name for c in claims], [need for c in claims for need in c.needs]
+    path, count = _path(claims, needs, groups), len(claims)
+    unset = [np.full(count, NONE) for _ in range(3)]
+    steps = Steps(np.zeros(count, bool), unset[0], np.zeros(count), unset[1], unset[2])
+    is_long = count * len(np.unique(path.leader)) > WORTH_COMPILING
+    run = compiled_steps() if is_long else take_steps
+    run(path, steps, rules.on_misfit == "stop", rules.reuse_group_room)
 
-    Starting again without a failed group changes nothing before its first member, so the walk
-    only steps back to there.
-    """
-    places = {claim.bid.name: place for place, claim in enumerate(claims)}
-    state = _State(stops=rules.on_misfit == "stop")
-    group_failures: dict[str, Trial] = {}
-    blocked_by: dict[str, str] = {}
-    while len(state.steps) < len(claims):
-        claim = claims[len(state.steps)]
-        name = claim.bid.name
-        if name in blocked_by:
-            state.steps.append(None)
-            continue
-        refusal = state.refusal(claim)
-        if refusal is None or name not in groups:
-            state.advance(claim, refusal)
-            continue
-        group_failures[name] = refusal
-        blocked_by.update(dict.fromkeys(groups[name], name))
-        if rules.reuse_group_room:
-            state.step_back(min(places[member] for member in groups[name] if member in places))
-        else:
-            state.advance(claim, refusal)
-    trials = {step[0].bid.name: step[1] for step in state.steps if step}
-    return trials | group_failures, {bid: by for bid, by in blocked_by.items() if bid != by}
+    failed = [names[bid] for bid in steps.failed_member if bid != NONE]
+    blocked_by = {member: name for name in failed for member in groups[name] if member != name}
+    outcomes = zip(names, *(column.tolist() for column in steps), strict=True)
+    trials = {
+        name: Trial(fits, *needs[need], taken_mw, None if stopper == NONE else names[stopper])
+        for name, fits, need, taken_mw, stopper, _ in outcomes
+        if name not in blocked_by
+    }
+    return trials, blocked_by
 
 
-class _State:
-    """The steps so far, each a claim with its trial, or None for a bid passed over."""
-
-    def __init__(self, stops: bool) -> None:
-        self.steps: list[tuple[Claim, Trial] | None] = []
-        self._stops = stops
-        self._closed_by: dict[Cap, str] = {}
-
-    def refusal(self, claim: Claim) -> Trial | None:
-        for cap, mw in claim.needs:
-            if cap.taken_mw + mw > cap.mw + NOISE_MW:
-                return Trial(False, cap, mw, cap.taken_mw)
-            if cap in self._closed_by:
-                return Trial(False, cap, mw, cap.taken_mw, self._closed_by[cap])
-        return None
-
-    def advance(self, claim: Claim, refusal: Trial | None) -> None:
-        if refusal:
-            self.steps.append((claim, refusal))
-            if self._stops:
-                self._closed_by.setdefault(refusal.cap, claim.bid.name)
-            return
-        tightest, needed_mw = min(claim.needs, key=_spare_mw)
-        self.steps.append((claim, Trial(True, tightest, needed_mw, tightest.taken_mw)))
-        for cap, mw in claim.needs:
-            cap.taken_mw += mw
-
-    def step_back(self, place: int) -> None:
-        for claim, trial in filter(None, self.steps[place:]):
-            if trial.fits:
-                for cap, mw in claim.needs:
-                    cap.taken_mw -= mw
-            elif self._closed_by.get(trial.cap) == claim.bid.name:
-                del self._closed_by[trial.cap]
-        del self.steps[place:]
-
-
-def _spare_mw(need: tuple[Cap, float]) -> float:
-    cap, mw = need
-    return cap.mw - cap.taken_mw - mw
+def _path(
+    claims: Sequence[Claim], needs: Sequence[tuple[Cap, float]], groups: Mapping[str, Sequence[str]]
+) -> Path:
+    caps = {cap: number for number, cap in enumerate(dict.fromkeys(cap for cap, _ in needs))}
+    leaders: dict[str, int] = {}
+    leader = [
+        leaders.setdefault(groups[claim.bid.name][0], place) if claim.bid.name in groups else NONE
+        for place, claim in enumerate(claims)
+    ]
+    return Path(
+        first_need=np.cumsum([0, *(len(claim.needs) for claim in claims)]),
+        need_cap=np.array([caps[cap] for cap, _ in needs], int),
+        need_mw=np.array([mw for _, mw in needs], float),
+        cap_mw=np.array([cap.mw for cap in caps], float),
+        leader=np.array(leader, int),
+    )

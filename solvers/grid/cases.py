@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridclock.solvers.grid.network import Floats, Ints, Mask, Network
+from gridclock.solvers.arrays import NOISE_MW, Floats, Ints, Mask
+from gridclock.solvers.grid.network import Network
 
 INTACT = -1
 """Stands for the outage of a case in the intact grid."""
-NOISE_MW = 1e-6
 VALUES_AT_ONCE = 1_000_000
 
 

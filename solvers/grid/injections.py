@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from gridclock.solvers.grid.network import Floats, Ints, Network
+from gridclock.solvers.arrays import Floats, Ints
+from gridclock.solvers.grid.network import Network
 from gridclock.solvers.grid.periods import held_values
 from gridclock.tables.frames import Frames
 

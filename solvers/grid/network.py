@@ -7,17 +7,13 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from gridclock.errors import InputError, Place, RowError
+from gridclock.solvers.arrays import Floats, Ints, Mask
 from gridclock.solvers.grid.graph import bridges
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 
 BASE_MVA = 100.0
 OUTAGES_PER_BLOCK = 64

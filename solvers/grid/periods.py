@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from gridclock.calendar import HOUR
-from gridclock.solvers.grid.network import Floats, Ints, Network
+from gridclock.solvers.arrays import Floats, Ints
+from gridclock.solvers.grid.network import Network
 
 
 def period_starts(series: Iterable[pd.DataFrame]) -> pd.DatetimeIndex:

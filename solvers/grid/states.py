@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from gridclock.calendar import HOUR
+from gridclock.solvers.arrays import Floats, Ints
 from gridclock.solvers.grid.injections import balance, capacity_by_bus
-from gridclock.solvers.grid.network import Floats, Ints, Network
+from gridclock.solvers.grid.network import Network
 from gridclock.solvers.grid.periods import held_values, period_starts, topologies
 from gridclock.tables.frames import Frames
 

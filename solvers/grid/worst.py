@@ -3,8 +3,8 @@
 import numpy as np
 from numba import njit
 
-from gridclock.solvers.grid.cases import INTACT, NOISE_MW
-from gridclock.solvers.grid.network import Floats, Ints
+from gridclock.solvers.arrays import NOISE_MW, Floats, Ints
+from gridclock.solvers.grid.cases import INTACT
 
 
 class WorstFlows:

@@ -13,6 +13,7 @@ from gridclock.tables import TABLES
 from gridclock.tables.frames import conform, empty
 from tests.support import rows, utc
 
+NOTHING = {name: empty(table) for name, table in TABLES.items()}
 NINE = utc("2026-03-10 09:00")
 
 
@@ -31,7 +32,7 @@ def typed(**tables):
 
 
 def everything(tables):
-    return {name: empty(table) for name, table in TABLES.items()} | tables
+    return NOTHING | tables
 
 
 def calculated(stage, tables, **settings):

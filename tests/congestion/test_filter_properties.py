@@ -1,8 +1,10 @@
 """What holds for any bids, checked by a walk that really starts again from the top."""
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gridclock.solvers.filtering import walk
 from tests.congestion.support import bid, calculated, level, typed
 
 ZONES = "ABC"
@@ -89,3 +91,17 @@ def test_kept_bids_never_exceed_a_cap_and_a_group_never_splits(bids, now, then, 
 def test_stepping_back_equals_starting_again(bids, now, then):
     expected = slow_walk(bids, now, then)
     assert kept_bids(bids, now, then, {}) == [offer for offer in bids if offer in expected]
+
+
+@pytest.mark.parametrize("misfit", ["skip", "stop"])
+def test_the_compiled_walk_gives_the_same_reasons(misfit, monkeypatch):
+    bids = [
+        bid(f"b{n}", 1 + n % 7, "Asu", price_eur_mwh=n * 37 % 50, exclusive_group=group)
+        for n, group in enumerate([None, "G", None, "H", "I"] * 10)
+    ]
+    tables = typed(bids=bids, cri=[level("medium", 70, "A")], points=REGISTER)
+    plain = calculated("filter", tables, filtering={"on_misfit": misfit})["bid_availability"]
+    monkeypatch.setattr(walk, "WORTH_COMPILING", 0)
+    compiled = calculated("filter", tables, filtering={"on_misfit": misfit})["bid_availability"]
+    assert {"fits", "group", "cap"} <= set(plain["cause"])
+    assert compiled.equals(plain)

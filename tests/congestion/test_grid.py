@@ -9,6 +9,7 @@ from gridclock.solvers.grid import Network, balance, bus_injections, held_values
 from gridclock.solvers.grid.cases import overloaded_cases
 from gridclock.solvers.grid.states import scheduled_starts, states
 from tests.congestion.support import SlowGrid, at, everything, random_grid, two_zones, typed
+from tests.support import PUBLIC, needs_public_files
 
 
 def network(*branches):
@@ -136,3 +137,19 @@ def test_an_outage_within_a_period_counts_for_it_only_when_asked():
         ([True], [0]),
         ([False], [1]),
     ]
+
+
+@needs_public_files
+def test_flows_agree_with_pypowsybl_on_a_public_grid():
+    pytest.importorskip("pypowsybl")
+    from benchmarks.powsybl_peer import build_network, outage_flows
+
+    files = (PUBLIC / "cases" / "cri" / "nrel118" / "input").glob("*.csv")
+    tables = typed(**{path.stem: path.read_text() for path in files})
+    tables["branches"].loc[30, "shift_deg"] = 3.0
+    _, (state,) = scheduled_states(tables)
+    grid, intact = state.network, state.flows[:, 12]
+    peer = build_network(tables, grid.incidence.T @ intact)
+    expected = outage_flows(peer, grid.branches[grid.outages], grid.branches).to_numpy()
+    after = intact[:, None] + grid.lodf(grid.outages) * intact[grid.outages]
+    np.testing.assert_allclose(np.column_stack([intact, after]), expected, atol=1e-5)

@@ -1,13 +1,16 @@
 """The Congestion Risk Indicator of each electrical zone, from the latest schedules."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
-from gridclock.calendar import HOUR, local_text
+from gridclock.calendar import HOUR, day_of, local_text
 from gridclock.expectations.congestion import cri_results, zoned_grid
+from gridclock.formats.published.elia import cri_csv
 from gridclock.solvers.filtering.bids import bids_by_quarter_hour, volume_by_zone
 from gridclock.stages.shared.bids import BID_READS, received_bids
 from gridclock.stages.shared.grid import GRID_READS, INJECTION_READS
-from gridclock.stages.stage import Context, Read, Stage
+from gridclock.stages.stage import Context, Document, Read, Stage
 from gridclock.tables.frames import Frames
 
 
@@ -26,6 +29,14 @@ def calculate(context: Context) -> Frames:
         "branch_loadings": result.branch_loadings,
         "skipped_outages": result.skipped_outages,
     }
+
+
+def documents(context: Context) -> Iterator[Document]:
+    """Each version for publication, in the layout of Elia's open data."""
+    if len(cri := context["cri"]):
+        name = f"{context.moment or context.period.start:%Y%m%dT%H%M%SZ}.csv"
+        day = day_of(context.period.start, context.settings.zone)
+        yield Document(("cri", day.isoformat(), name), cri_csv(cri))
 
 
 def _offered(context: Context) -> pd.DataFrame:
@@ -67,4 +78,5 @@ STAGE = Stage(
     calculate=calculate,
     input_suites=zoned_grid,
     result_suites=cri_results,
+    documents=documents,
 )

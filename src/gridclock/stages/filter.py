@@ -10,6 +10,7 @@ from gridclock.expectations.filtering import filter_results
 from gridclock.solvers.filtering import FILTER_LEAD
 from gridclock.solvers.filtering.run import filter_bids
 from gridclock.stages.shared.bids import bid_reads, received_bids
+from gridclock.stages.shared.filter_documents import filter_documents
 from gridclock.stages.shared.security import analysed, analysis_reads, with_supplied
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames
@@ -72,5 +73,6 @@ STAGE = Stage(
     calculate=calculate,
     input_suites=usable_cri,
     result_suites=filter_results,
+    documents=filter_documents,
     batch=100,
 )
