@@ -6,6 +6,7 @@ Artifacts are tables, never Markdown, so that users' text stays text.
 import json
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 from prefect.artifacts import TableArtifact
@@ -47,6 +48,11 @@ def show_failure(workspace: Workspace, stage: str, period: Period, since: dateti
 def show_runs(flow: str, description: str, runs: Sequence[RunStatus]) -> None:
     if runs:
         _show(flow, "runs", description, [run.as_json() for run in runs])
+
+
+def show_reports(flow: str, paths: Sequence[Path]) -> None:
+    if paths:
+        _show(flow, "report", "The quality report.", [{"file": str(path)} for path in paths])
 
 
 def _show_checks(workspace: Workspace, stage: str, runs: Iterable[Run]) -> None:

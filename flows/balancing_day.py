@@ -46,7 +46,7 @@ def _as_prefect_flow(name: str) -> Flow[Any, Sequence[Version]]:
         slots = asked.slots(planned, settings)
         steps.name_run(run_name(planned, slots, settings.zone), pinned=vars(asked))
         steps.begin(opened, name)
-        with steps.time_limit(opened, slots):
+        with steps.reporting(opened, name, slots), steps.time_limit(opened, slots):
             versions = steps.run_stages(opened, planned, slots, only_outdated)
         steps.finish(opened, name)
         return versions

@@ -10,7 +10,7 @@ from gridclock.timeline import DAILY_FLOWS, FLOWS, Flow
 Schedule = dict[str, str]
 """A schedule as prefect.yaml writes it."""
 
-HOLIDAY_YEARS = 15
+HOLIDAY_YEARS = 12
 """For how long the settlement's schedule knows the holidays. Every deployment starts it anew."""
 WATCH = "2-59/5 * * * *"
 """Between the quarter-hours' runs, so that it never starts together with one."""

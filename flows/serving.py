@@ -1,6 +1,7 @@
 """Keep a workspace running: a server, the deployments and their workers."""
 
 import signal
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -31,11 +32,24 @@ UNFINISHED = ("PENDING", "RUNNING")
 class Service:
     server: Server
     worker: Child
+    deployment: str
 
     def check(self) -> None:
         """Raise if a part has stopped, so that a service manager starts the whole again."""
         for child in filter(None, (self.server.process, self.worker)):
             child.check()
+
+    def catch_up(self) -> None:
+        """Have a worker run the catch-up flow, and wait for its end."""
+        from prefect import get_client
+
+        with get_client(sync_client=True) as client:
+            deployment = client.read_deployment_by_name(f"catch-up/{self.deployment}")
+            run = client.create_flow_run_from_deployment(deployment.id)
+            while not (run.state and run.state.is_final()):
+                self.check()
+                time.sleep(1)
+                run = client.read_flow_run(run.id)
 
 
 @contextmanager
@@ -56,15 +70,16 @@ def serving(
         _requeue_interrupted(workspace)
         stack.callback(_requeue_interrupted, workspace)
         start_watching(workspace)
+        name = workspace.settings.operations.deployment
         worker = Child(
             "gridclock.flows.worker_process",
-            [workspace.settings.operations.deployment],
+            [name],
             WORKER_SETTINGS | client_environment(workspace, server),
             home(workspace) / "worker.log",
         )
         stack.callback(worker.stop)
         announce(address, server)
-        yield Service(server, worker)
+        yield Service(server, worker, name)
 
 
 @contextmanager

@@ -25,6 +25,8 @@ from gridclock.engine.slots import Slot, hull
 from gridclock.errors import GridclockError, WriteError
 from gridclock.flows import artifacts
 from gridclock.flows.lanes import LANE_OF, LIVE, T10
+from gridclock.flows.reports import REPORTED_FLOWS, write_reports
+from gridclock.intake.inbox import take_inbox
 from gridclock.operations import warehouse
 from gridclock.operations.outcome import outcomes
 from gridclock.settings.loading import parse_changes, with_changes
@@ -35,6 +37,8 @@ from gridclock.timeline import Flow
 
 GRACE_S = 60
 """How long past its time limit a worker's run may sit in a solver before its process is ended."""
+T10_INBOX_PATIENCE_S = 5
+"""How long T-10 waits for another flow that is taking in files."""
 
 Result = TypeVar("Result")
 
@@ -60,6 +64,15 @@ def begin(workspace: Workspace, flow: str) -> None:
     """Make way for more urgent lanes, and take in what has arrived."""
     if deployment.id:
         os.nice(LANE_OF[flow].niceness)
+    patience_s = T10_INBOX_PATIENCE_S if LANE_OF[flow] is T10 else None
+    logger = get_run_logger()
+    for file in as_task(workspace, "inbox", lambda: take_inbox(workspace, patience_s)):
+        if file.accepted:
+            logger.info("Took in %s. %s", file.name, file.message)
+        else:
+            logger.warning("Set aside %s. %s", file.name, file.message)
+        for warning in file.warnings:
+            logger.warning("%s", warning)
 
 
 def finish(workspace: Workspace, flow: str) -> None:
@@ -85,6 +98,24 @@ def time_limit(workspace: Workspace, slots: Sequence[Slot] = ()) -> Iterator[Non
     finally:
         if is_workers:
             faulthandler.cancel_dump_traceback_later()
+
+
+@contextmanager
+def reporting(workspace: Workspace, flow: str, slots: Sequence[Slot]) -> Iterator[None]:
+    """End a worker's run with its reports, if it has any, whether it succeeds or fails."""
+
+    def report() -> None:
+        if deployment.id and flow in REPORTED_FLOWS:
+            warn = get_run_logger().warning
+            paths = as_task(workspace, "report", lambda: write_reports(workspace, slots, warn))
+            artifacts.show_reports(flow, paths)
+
+    try:
+        yield
+    except GridclockError:
+        report()
+        raise
+    report()
 
 
 def run_stages(

@@ -20,6 +20,10 @@ stopping = asyncio.Event()
 
 
 class StoppableWorker(ProcessWorker):
+    @classmethod
+    def __dispatch_key__(cls) -> None:
+        """Stay out of Prefect's register of worker types, where `process` is taken."""
+
     async def get_and_submit_flow_runs(self) -> list[FlowRun]:
         return [] if stopping.is_set() else await super().get_and_submit_flow_runs()
 

@@ -23,7 +23,6 @@ from gridclock.cli.terminal import print_table
 from gridclock.errors import InputError
 
 if TYPE_CHECKING:
-    from gridclock.demo.feed import Feed
     from gridclock.operations.status import RunStatus
     from gridclock.store.workspace import Workspace
 
@@ -52,29 +51,27 @@ def serve(
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Run the timeline: start Prefect's server, the deployments and their workers."""
+    from gridclock.demo.feed import Feed
+    from gridclock.demo.home import demo_workspace, label_for
     from gridclock.flows.server import Server
     from gridclock.flows.serving import interruptible, serving
 
     existing = Server.at(server) if server else None
     with interruptible():
-        feed = _demo_feed(folder) if demo else None
-        workspace = open_workspace(folder)
+        workspace = demo_workspace(folder, label_for(None)) if demo else open_workspace(folder)
         print("Starting.", flush=True)
         with serving(workspace, host, port, existing) as service:
-            print(f"Serving {workspace.root} at {service.server.ui_url}", flush=True)
+            print(f"Serving {workspace.root} at {service.server.ui_url}")
+            if demo:
+                print("All inputs are made up. Today's earlier runs are caught up first.")
             print("Stop with Ctrl-C.", flush=True)
+            feed = Feed(workspace, calendar.now(), service.catch_up) if demo else None
             while True:
                 service.check()
                 if feed:
                     feed.advance(calendar.now())
                 time.sleep(1)
     print("Stopped.")
-
-
-def _demo_feed(folder: Path) -> "Feed":
-    from gridclock.demo.feed import Feed
-
-    return Feed.into(folder)
 
 
 def status(

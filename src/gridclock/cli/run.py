@@ -28,6 +28,7 @@ FLOW_NAMES = (
     "capacity, day-ahead, cri-day-ahead, cri-intraday, congestion, filter, replay, matching, "
     "settlement or zones."
 )
+SHOWN_WARNINGS = 20
 
 
 def register(app: typer.Typer) -> None:
@@ -46,6 +47,7 @@ def run(
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Run one flow for a day, a time or a month: through Prefect, if a server is known."""
+    from gridclock.flows.reports import REPORTED_FLOWS, write_reports
     from gridclock.flows.session import prefect_session
     from gridclock.operations.periods import Asked, run_name
     from gridclock.timeline import flow_named, run_flow
@@ -70,6 +72,9 @@ def run(
         take_inbox(workspace)
         versions = list(run_flow(workspace, planned, slots, only_outdated))
     show_outcome(workspace, versions)
+    if flow in REPORTED_FLOWS:
+        for path in write_reports(workspace, slots, lambda message: warn([message])):
+            print(f"Report: {path}")
 
 
 def known_server(workspace: "Workspace") -> "Server | None":
@@ -81,13 +86,21 @@ def known_server(workspace: "Workspace") -> "Server | None":
 
 
 def take_inbox(workspace: "Workspace") -> None:
-    pass
+    from gridclock.intake import inbox
+
+    for taken in inbox.take_inbox(workspace):
+        if taken.accepted:
+            print(f"Took in {taken.name}. {taken.message}")
+        warn(taken.warnings if taken.accepted else [f"Set aside {taken.name}. {taken.message}"])
 
 
 def show_outcome(workspace: "Workspace", versions: Sequence["Version"]) -> None:
     from gridclock.operations.outcome import outcomes
 
-    warn(warning for version in versions for warning in version.warnings)
+    warnings = list(dict.fromkeys(text for version in versions for text in version.warnings))
+    warn(warnings[:SHOWN_WARNINGS])
+    if more := len(warnings[SHOWN_WARNINGS:]):
+        warn([f"{more} more are kept with the runs; `gridclock report` shows them."])
     for line in outcomes(versions) or ["Everything is up to date."]:
         print(line)
     refresh_warehouse(workspace)

@@ -77,10 +77,6 @@ def backfill(
     raise GridclockError("The inputs kept changing during the backfill. Run it again.")
 
 
-def serially(workspace: Workspace, days: Sequence[date]) -> Iterator[DayOutcome]:
-    return (fill_day(workspace, day) for day in days)
-
-
 @contextmanager
 def over_processes(count: int | None = None) -> Iterator[Spread]:
     """Processes, because HiGHS hangs in threads; spawned, because a fork would copy threads."""

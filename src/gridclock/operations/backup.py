@@ -9,7 +9,7 @@ from gridclock.errors import InputError, Place
 from gridclock.operations.compaction import STORE_FOLDERS, no_compaction
 from gridclock.operations.verification import Verified, verify
 from gridclock.operations.warehouse import CACHE, WAREHOUSE
-from gridclock.store.atomic import replacing
+from gridclock.store.atomic import remove, replacing
 from gridclock.store.packs import PACK, check_pack, entries, loose_names, packed_names
 from gridclock.store.parts import DATA
 from gridclock.store.sending import PENDING
@@ -73,7 +73,7 @@ def _copy_stored(source: Path, copy: Path) -> None:
         check_pack(source.parent)
         _copy_if_changed(source, copy)
         for name in {*packed_names(copy.parent)} & {*loose_names(copy.parent)}:
-            copy.with_name(name).unlink()
+            remove(copy.with_name(name))
 
 
 def _copy_if_changed(source: Path, copy: Path) -> None:

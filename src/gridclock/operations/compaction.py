@@ -1,19 +1,19 @@
 """Pack small files, and clear away what crashes left behind. No content changes or is lost."""
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from filelock import FileLock
-
 from gridclock.calendar import DAY, now
 from gridclock.operations.outcome import counted
-from gridclock.store.atomic import UNFINISHED, replacing
+from gridclock.store.atomic import UNFINISHED, locked, remove, replacing
 from gridclock.store.manifest import Failure, Version
 from gridclock.store.packs import PACK, loose_names, packed_names, read_bytes
 from gridclock.store.parts import DATA, read_blob
+from gridclock.store.sending import OUTBOX, PENDING
 from gridclock.store.snapshot import FAILURES, MANIFESTS, read_record
 from gridclock.store.workspace import Workspace
 
@@ -44,13 +44,13 @@ def compact(workspace: Workspace, older_than: timedelta | None = None) -> Compac
         packed = [_pack(folder, older_than) for folder in store_folders(workspace.root)]
         abandoned = [p for p in unfinished_files(workspace.root) if _is_older(p, ABANDONED_AFTER)]
         for path in abandoned:
-            path.unlink()
+            remove(path)
     return Compacted(sum(packed), sum(map(bool, packed)), len(abandoned))
 
 
-def no_compaction(workspace: Workspace) -> FileLock:
+def no_compaction(workspace: Workspace) -> AbstractContextManager[None]:
     """While this is held, no file of the store moves."""
-    return FileLock(workspace.root / ".compaction.lock")
+    return locked(workspace.root / ".compaction.lock")
 
 
 def store_folders(root: Path) -> Iterator[Path]:
@@ -59,7 +59,10 @@ def store_folders(root: Path) -> Iterator[Path]:
 
 
 def unfinished_files(root: Path) -> list[Path]:
-    return list(root.rglob(f".*{UNFINISHED}"))
+    """Not the inbox's: those are somebody else's uploads."""
+    folders = (*STORE_FOLDERS, OUTBOX, PENDING)
+    pattern = f".*{UNFINISHED}"
+    return [*root.glob(pattern), *(p for name in folders for p in (root / name).rglob(pattern))]
 
 
 def _pack(folder: Path, older_than: timedelta) -> int:
@@ -73,7 +76,7 @@ def _pack(folder: Path, older_than: timedelta) -> int:
         for name in sorted({*packed, *(path.name for path in small)}):
             pack.writestr(name, _intact(folder / name))
     for path in small:
-        path.unlink()
+        remove(path)
     return len(small)
 
 

@@ -30,13 +30,15 @@ def days_or_recent(workspace: Workspace, first: date | None, last: date | None) 
 def recent_days(workspace: Workspace) -> list[date]:
     """The last days of a workspace that is served, whether anything ran on them or not.
 
-    In any other workspace, the last days for which a flow was run, or else that have data.
+    In any other workspace, the last days that have runs or, since the first of those, data.
     """
     zone = workspace.settings.zone
     count, today = workspace.settings.operations.look_back_days, day_of(now(), zone)
     if since := watched_since(workspace):
         return days_between(max(day_of(since, zone), today - count * DAY), today + DAYS_AHEAD)
-    return _days_with_runs(workspace, count) or _days_with_data(workspace)[-1:] or [today]
+    run = _days_with_runs(workspace, count)
+    waiting = (day for day in _days_with_data(workspace) if not run or day > run[0])
+    return sorted({*run, *waiting})[-count:] or [today]
 
 
 def _days_with_runs(workspace: Workspace, count: int) -> list[date]:

@@ -8,11 +8,10 @@ import shutil
 from pathlib import Path
 
 import duckdb
-from filelock import FileLock
 
 from gridclock.errors import WriteError
 from gridclock.operations import mirror
-from gridclock.store.atomic import make_folder, replacing
+from gridclock.store.atomic import locked, remove, replacing
 from gridclock.store.workspace import Workspace
 
 WAREHOUSE = "warehouse.duckdb"
@@ -23,8 +22,7 @@ def refresh(workspace: Workspace) -> Path:
     """Bring the warehouse up to date, and return its path. Only changed days are read again."""
     folder, public = workspace.root / CACHE, workspace.root / WAREHOUSE
     private = folder / f"warehouse-{mirror.layout()}.duckdb"
-    make_folder(folder)
-    with FileLock(folder / "warehouse.lock"):
+    with locked(folder / "warehouse.lock"):
         try:
             with _connect(private) as connection:
                 mirror.update(connection, workspace.root)
@@ -42,7 +40,7 @@ def _rebuild(root: Path, private: Path) -> None:
     """Start afresh when the private copy is new, damaged, or ahead of a restored store."""
     for old in private.parent.glob("warehouse-*"):
         if old.is_file():
-            old.unlink()
+            remove(old)
     try:
         with _connect(private) as connection:
             mirror.create_tables(connection)

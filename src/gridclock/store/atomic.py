@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from uuid import uuid4
 
+from filelock import FileLock
+
 from gridclock.errors import WriteError
 
 UNFINISHED = ".partial"
@@ -21,27 +23,40 @@ def write_atomically(path: Path, content: bytes) -> None:
 def replacing(path: Path) -> Iterator[Path]:
     """Give a scratch file to fill. It takes the place of `path` once it is safely on disk."""
     scratch = path.with_name(f".{uuid4().hex}{UNFINISHED}")
-    try:
+    with _writing(path):
         make_folder(path.parent)
         try:
             yield scratch
             with scratch.open("r+b") as file:
                 os.fsync(file.fileno())
             scratch.replace(path)
-        finally:
+        except BaseException:
             scratch.unlink(missing_ok=True)
+            raise
         sync_folder(path.parent)
-    except WriteError:
-        raise
-    except OSError as error:
-        raise WriteError(path, error.strerror or str(error)) from error
+
+
+def remove(path: Path) -> None:
+    with _writing(path):
+        path.unlink(missing_ok=True)
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Wait for a lock, which the system gives up for a process that dies."""
+    with _writing(path):
+        make_folder(path.parent)
+        held = FileLock(path).acquire()
+    with held:
+        yield
 
 
 def make_folder(folder: Path) -> None:
     if not folder.is_dir():
         make_folder(folder.parent)
-        folder.mkdir(exist_ok=True)
-        sync_folder(folder.parent)
+        with _writing(folder):
+            folder.mkdir(exist_ok=True)
+            sync_folder(folder.parent)
 
 
 def sync_folder(folder: Path) -> None:
@@ -52,3 +67,13 @@ def sync_folder(folder: Path) -> None:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except WriteError:
+        raise
+    except OSError as error:
+        raise WriteError(path, error.strerror or str(error)) from error

@@ -20,7 +20,15 @@ import pyarrow.compute as pc
 from gridclock.calendar import ALWAYS, DAY, Period, floor
 from gridclock.store.manifest import Part, Version
 from gridclock.store.parts import read_file
-from gridclock.tables.frames import DTYPES, VERSION, concat, conform, empty, in_key_order
+from gridclock.tables.frames import (
+    DTYPES,
+    VERSION,
+    concat,
+    conform,
+    empty,
+    in_key_order,
+    is_in_key_order,
+)
 from gridclock.tables.spec import Table, Timing
 
 
@@ -61,6 +69,8 @@ def stack(table: Table, layers: Iterable[Layer]) -> list[Layer]:
 
 def flatten(root: Path, table: Table, layers: Sequence[Layer], period: Period) -> pd.DataFrame:
     """The rows of a stack that count in a period, in key order."""
+    if not any(layer.part.file for layer in layers):
+        return empty(table)
     computed, supplied = (
         _rows(root, table, [x for x in layers if x.version.is_supplied is flag], period)
         for flag in (False, True)
@@ -68,7 +78,9 @@ def flatten(root: Path, table: Table, layers: Sequence[Layer], period: Period) -
     frame = supplied if len(supplied) else computed
     if len(supplied) and len(computed):
         frame = concat(table, [_not_supplied(table, computed, supplied), supplied])
-    if sum(layer.part.file is not None for layer in layers) > 1:
+    if sum(layer.part.file is not None for layer in layers) > 1 and not is_in_key_order(
+        table, frame
+    ):
         frame = in_key_order(table, frame.drop_duplicates(list(table.key), keep="last"))
     return _in_force(table, frame, period).reset_index(drop=True)
 

@@ -31,6 +31,8 @@ def write_parts(
 
     The parts speak for `scope`, by default the stretch from the frame's first row to its last.
     """
+    if frame.empty and scope and table.time_column:  # Most parts of a day are such.
+        return [Part(table=table.name, source=source, file=None, rows=0, **vars(scope))]
     frame = in_key_order(table, conform(table, frame))
     return [
         Part(
@@ -97,5 +99,11 @@ def _by_day(
 def _write(root: Path, table: Table, frame: pd.DataFrame, folder: str) -> str:
     arrow = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
     buffer = pa.BufferOutputStream()
-    pq.write_table(arrow.replace_schema_metadata().combine_chunks(), buffer, compression="zstd")
+    repeating = [field.name for field in arrow.schema if not pa.types.is_floating(field.type)]
+    pq.write_table(
+        arrow.replace_schema_metadata().combine_chunks(),
+        buffer,
+        compression="zstd",
+        use_dictionary=repeating,
+    )
     return write_blob(root, f"{table.name}/{folder}", ".parquet", buffer.getvalue().to_pybytes())

@@ -5,15 +5,14 @@ What a crash leaves set aside is sent by the next run if its manifest exists, an
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from datetime import datetime
 from pathlib import Path
 
-from filelock import FileLock
 from pydantic import BaseModel
 
 from gridclock.calendar import ALWAYS, Period
-from gridclock.store.atomic import make_folder, write_atomically
+from gridclock.store.atomic import locked, remove, write_atomically
 from gridclock.store.manifest import Version
 from gridclock.store.outbox import Documents, deliver, safe_name
 from gridclock.store.packs import loose_names
@@ -50,10 +49,9 @@ def send_pending(root: Path, stage: str | None = None) -> None:
                 _send_all(root, folder)
 
 
-def _turn(folder: Path) -> FileLock:
-    """Runs of one stage take turns, so that the newest has the last word. Stages never wait."""
-    make_folder(folder)
-    return FileLock(folder / ".lock")
+def _turn(folder: Path) -> AbstractContextManager[None]:
+    """Runs of one stage take turns, so that the newest has the last word. Other stages go on."""
+    return locked(folder / ".lock")
 
 
 def _send_all(root: Path, folder: Path) -> None:
@@ -63,7 +61,7 @@ def _send_all(root: Path, folder: Path) -> None:
         own = next((version for version in versions if version.id == parcel.version), None)
         if own and not any(v.stage == own.stage and _rank(v) > _rank(own) for v in versions):
             deliver(root / OUTBOX, parcel.documents)
-        (folder / name).unlink()
+        remove(folder / name)
 
 
 def _rank(version: Version) -> tuple[datetime, datetime]:

@@ -1,0 +1,65 @@
+"""`gridclock serve` in a process of its own, and its API."""
+
+import subprocess
+import sys
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import httpx
+
+from gridclock.flows.server import client_password, served_by
+from gridclock.store.workspace import Workspace
+from tests.operations.support import PATIENCE_S, eventually
+
+FINAL = ("COMPLETED", "FAILED", "CRASHED", "CANCELLED")
+
+
+@dataclass
+class Served:
+    workspace: Workspace
+    process: subprocess.Popen
+    url: str
+
+    def api(self, method, path, body=None):
+        auth = tuple(password.split(":")) if (password := client_password()) else None
+        response = httpx.request(method, self.url + path, json=body, auth=auth, timeout=PATIENCE_S)
+        return response.raise_for_status().json() if response.content else None
+
+    def deployment(self, flow, name=None):
+        name = name or self.workspace.settings.operations.deployment
+        return self.api("GET", f"/deployments/name/{flow}/{name}")
+
+    def start(self, flow, scheduled=None, **parameters):
+        details = {"scheduled_time": scheduled.isoformat()} if scheduled else {}
+        body = {"parameters": parameters, "state": {"type": "SCHEDULED", "state_details": details}}
+        path = f"/deployments/{self.deployment(flow)['id']}/create_flow_run"
+        return self.api("POST", path, body)
+
+    def until(self, run, states=FINAL):
+        def arrived():
+            now = self.api("GET", f"/flow_runs/{run['id']}")
+            return now if now["state_type"] in states else None
+
+        return eventually(arrived)
+
+    def runs(self, **conditions):
+        return self.api("POST", "/flow_runs/filter", {"flow_runs": conditions})
+
+    def of_run(self, kind, run):
+        """A run's `task_runs` or `artifacts`."""
+        return self.api("POST", f"/{kind}/filter", {"flow_runs": {"id": {"any_": [run["id"]]}}})
+
+
+@contextmanager
+def serve(workspace, *options):
+    command = [sys.executable, "-m", "gridclock", "serve", "-w", workspace.root, *options]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    ) as process:
+        try:
+            eventually(lambda: process.poll() is not None or served_by(workspace))
+            assert process.poll() is None, process.stdout.read()
+            yield Served(workspace, process, served_by(workspace).url)
+        finally:
+            process.terminate()
+            process.wait(PATIENCE_S)

@@ -1,0 +1,60 @@
+"""`gridclock run` with no server, and what the commands say to bad requests."""
+
+import shutil
+
+import pytest
+
+from gridclock.calendar import day_period, parse_day
+from tests.operations.support import available, contents, outbox, supply_bids
+from tests.support import CASES, gridclock
+
+
+def test_a_rerun_gives_the_same_tables_and_files_and_takes_no_space(workspace):
+    supply_bids(workspace)
+    command = ("run", "filter", "--time", "2026-03-10T12:07", "-w", workspace.root)
+    assert gridclock(*command).out.startswith("filter 2026-03-10 12:00 CET\nfilter: 1 run;")
+    first = contents(workspace), outbox(workspace), set(workspace.root.rglob("*.parquet"))
+    gridclock(*command)
+    assert (contents(workspace), outbox(workspace), set(workspace.root.rglob("*.parquet"))) == first
+    assert "up to date" in gridclock(*command, "--only-outdated").out
+    gridclock(*command, "--set", "filtering.enabled=false")
+    assert available(workspace) == ["a", "b", "c"]
+
+
+@pytest.mark.parametrize(("day", "runs"), [("2026-03-29", 92), ("2026-10-25", 100)])
+def test_a_day_has_a_run_for_each_of_its_quarter_hours(workspace, day, runs):
+    assert "nothing to do" in gridclock("run", "filter", "--day", day, "-w", workspace.root).out
+    period = day_period(parse_day(day), workspace.settings.zone)
+    assert len({version.start for version in workspace.snapshot().versions(period)}) == runs
+
+
+def test_a_run_begins_with_the_inbox_and_sets_a_bad_file_aside(workspace):
+    (workspace.root / "gridclock.toml").write_text("[files]\ninbox_quiet_s = 0")
+    shutil.copytree(CASES / "filter/elia-example-1/input", workspace.inbox, dirs_exist_ok=True)
+    (workspace.inbox / "loads.csv").write_text("time,bus,mw\nnever,A,1")
+    outcome = gridclock("run", "filter", "--time", "2026-03-10T10:15", "-w", workspace.root)
+    assert (outcome.code, "bid_availability 5" in outcome.out) == (0, True)
+    assert "Set aside loads.csv" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("run filtre --day 2026-03-10", "There is no flow"),
+        ("run filter", "Add --day, --time or --month"),
+        ("run filter --day 2026-03-10 --month 2026-03", "Give one of them"),
+        ("run filter --time 2026-10-25T02:30", "happens twice"),
+        ("run settlement --month March", "is not a month"),
+        ("run filter --day 2026-03-10 --set filtering.enable=no", "Did you mean"),
+        ("status --from 2026-03-10", "go together"),
+        ("status --day 2026-03-10 --from 2026-03-10 --to 2026-03-11", "in two ways"),
+        ("backfill --from 2026-03-10 --to 2026-03-09", "Swap them"),
+        ("backfill --from 2026-03-10 --to 2026-03-10 --workers 2 --dask x", "Give one of them"),
+        ("serve --host 0.0.0.0", "Set PREFECT_SERVER_API_AUTH_STRING"),
+        ("serve --server nowhere", "is not the address of a server"),
+    ],
+)
+def test_a_bad_request_is_refused_with_its_remedy(workspace, command, message):
+    outcome = gridclock(*command.split(), "-w", workspace.root)
+    assert (outcome.code, message in outcome.err) == (2, True), outcome.err
+    assert workspace.snapshot().versions() == []

@@ -1,0 +1,68 @@
+"""Schedules against the timeline, by Prefect's own reading of them."""
+
+import asyncio
+from datetime import date
+
+import pytest
+
+from gridclock.calendar import DAY, MINUTE, Period, day_period, local_text
+from gridclock.flows.schedules import schedule_of
+from gridclock.operations.periods import Asked, last_due, slots_due
+from gridclock.settings import Settings
+from gridclock.settings.loading import with_changes
+from gridclock.timeline import DAILY_FLOWS, FLOWS
+from tests.support import ROOT, utc
+
+
+def fires(name, settings, window):
+    from prefect.server.schemas.schedules import CronSchedule, RRuleSchedule
+
+    schedule = schedule_of(name, settings, 2026)
+    kind = CronSchedule if "cron" in schedule else RRuleSchedule
+    times = asyncio.run(kind(**schedule).get_dates(n=999, start=window.start, end=window.end))
+    return [Period(time, time).start for time in times if time in window]
+
+
+@pytest.mark.parametrize("zone", ["Europe/Brussels", "Europe/Vilnius", "UTC", "Asia/Kolkata"])
+@pytest.mark.parametrize("day", [date(2026, 3, 29), date(2026, 10, 25)], ids=str)
+def test_every_daily_schedule_fires_at_the_timeline_s_moments(zone, day):
+    settings = Settings(time_zone=zone)
+    window = Period(*(day_period(day + n * DAY, settings.zone).start for n in (-1, 2)))
+    for name in DAILY_FLOWS:
+        moments = [slot.moment for slot in slots_due(FLOWS[name], window, settings)]
+        assert fires(name, settings, window) == moments, name
+
+
+@pytest.mark.parametrize(("holidays", "count"), [("TARGET", 3), ("BE", 3), ("none", 1), ("LT", 4)])
+def test_settlement_fires_once_a_month_whatever_the_calendar(holidays, count):
+    changes = {"settlement.holidays": holidays, "settlement.calculation_working_day": count}
+    settings = with_changes(Settings(), changes)
+    window = Period(utc("2026-01-01"), utc("2038-01-01"))
+    moments = [slot.moment for slot in slots_due(FLOWS["settlement"], window, settings)]
+    assert fires("settlement", settings, window) == moments
+
+
+def test_easter_and_may_day_move_the_third_working_day():
+    settings = Settings()
+    times = fires("settlement", settings, Period(utc("2026-03-01"), utc("2026-06-01")))
+    assert [local_text(time, settings.zone) for time in times] == [
+        "2026-03-04 09:00 CET",
+        "2026-04-07 09:00 CEST",
+        "2026-05-06 09:00 CEST",
+    ]
+    assert last_due(FLOWS["settlement"], times[1], settings) == Asked(month="2026-03")
+
+
+def test_a_run_by_hand_with_no_period_is_the_latest_that_was_due():
+    moment = utc("2026-03-10 10:50").to_pydatetime()
+    assert last_due(FLOWS["filter"], moment, Settings()).time == utc("2026-03-10 11:00")
+    assert last_due(FLOWS["filter"], moment - MINUTE, Settings()).time == utc("2026-03-10 10:45")
+    assert last_due(FLOWS["capacity"], moment, Settings()).day == date(2026, 3, 11)
+    assert last_due(FLOWS["matching"], moment, Settings()).day == date(2026, 3, 9)
+
+
+def test_prefect_yaml_is_up_to_date():
+    from gridclock.flows.deployments import as_yaml
+
+    text = (ROOT / "prefect.yaml").read_text()
+    assert text == as_yaml(Settings(), int(text.partition("DTSTART:")[2][:4]))

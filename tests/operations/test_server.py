@@ -1,0 +1,288 @@
+"""Flows on a real Prefect server, with real workers. The tests share one `gridclock serve`."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from dataclasses import replace
+from datetime import date, datetime
+
+import duckdb
+import httpx
+import psutil
+import pytest
+
+from gridclock.calendar import DAY, HOUR, MINUTE, day_period, now
+from gridclock.errors import WriteError
+from gridclock.flows.server import served_by
+from gridclock.operations.periods import last_due
+from gridclock.operations.warehouse import refresh
+from gridclock.stages import stage_named
+from gridclock.store.atomic import locked
+from gridclock.store.workspace import Workspace
+from gridclock.timeline import FLOWS
+from tests.operations.served import serve
+from tests.operations.support import (
+    NOON,
+    available,
+    eventually,
+    is_alive,
+    supply_bids,
+    supply_cap,
+)
+from tests.support import ROOT, gridclock
+
+BEFORE_SERVING = """
+import sys
+from pathlib import Path
+from gridclock.flows.session import prefect_session
+from gridclock.store.workspace import Workspace
+
+with prefect_session(Workspace.open(Path(sys.argv[1]))) as session:
+    session.run("cri-day-ahead", day="2026-01-05")
+"""
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory, webhook):
+    settings = f'[operations]\nwebhook = "{webhook.url}"\nretry_delay_s = 0\n'
+    workspace = Workspace.create(tmp_path_factory.mktemp("served") / "with space", settings)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PREFECT_SERVER_API_AUTH_STRING", "operator:made-up")
+        command = [sys.executable, "-c", BEFORE_SERVING, workspace.root]
+        earlier = subprocess.run(command, capture_output=True, text=True, check=False)
+        assert (earlier.returncode, earlier.stdout, earlier.stderr) == (0, "", "")
+        with serve(workspace, "--port", "0") as running:
+            yield running
+
+
+@pytest.fixture
+def noon(served):
+    """Noon of a day that no other test uses, with bids."""
+    start = NOON + DAY * len(served.workspace.snapshot().read("bids")) // 6
+    supply_bids(served.workspace, start)
+    return start
+
+
+def holding_up_filter(workspace):
+    """The filter stops just before it publishes."""
+    return locked(workspace.root / "pending" / "filter" / ".lock")
+
+
+def alerts(webhook, event, run):
+    return [a for a in webhook.received if a["event"] == event and run["name"] in a["text"]]
+
+
+def sunday_of_clock_change(month):
+    last = date(now().year + 1, month, 31)
+    return last - DAY * (last.isoweekday() % 7)
+
+
+def scheduled_times(served, flow, start, end):
+    deployment = served.deployment(flow)["id"]
+    window = {"start_time": start.isoformat(), "end_time": end.isoformat()}
+    served.api(
+        "POST", f"/deployments/{deployment}/schedule", window | {"min_runs": 150, "max_runs": 150}
+    )
+    between = {"after_": start.isoformat(), "before_": end.isoformat()}
+    runs = served.runs(deployment_id={"any_": [deployment]}, expected_start_time=between)
+    return sorted(datetime.fromisoformat(run["expected_start_time"]) for run in runs)
+
+
+@pytest.mark.parametrize(
+    ("day", "quarter_hours"),
+    [
+        (sunday_of_clock_change(3), 92),
+        (sunday_of_clock_change(10) - 7 * DAY, 96),
+        (sunday_of_clock_change(10), 100),
+    ],
+    ids=["short", "plain", "long"],
+)
+def test_the_server_schedules_each_run_of_a_day_once(served, day, quarter_hours):
+    settings = served.workspace.settings
+    period = day_period(day, settings.zone)
+    counts = {}
+    for name in ("filter", "congestion", "replay", "cri-day-ahead", "cri-intraday", "matching"):
+        flow = FLOWS[name]
+        times = scheduled_times(served, name, period.start - 3 * HOUR, period.end + 9 * HOUR)
+        slots = [s for time in times for s in last_due(flow, time, settings).slots(flow, settings)]
+        assert [slot.moment for slot in slots] == times
+        counts[name] = sum(period.covers(slot.period) for slot in slots)
+    assert list(counts.values()) == [quarter_hours, quarter_hours, quarter_hours // 4, 1, 3, 1]
+
+
+def test_settlement_is_scheduled_for_the_third_working_day(served):
+    settings, flow = served.workspace.settings, FLOWS["settlement"]
+    months = [date(now().year + 2, month, 1) for month in range(1, 13)]
+    wanted = [flow.slots(month, settings)[0].moment for month in months]
+    assert scheduled_times(served, "settlement", wanted[0] - 9 * DAY, wanted[-1] + DAY) == wanted
+
+
+def test_runs_from_a_temporary_server_show_later_with_their_tasks(served):
+    (run,) = served.runs(name={"any_": ["cri-day-ahead 2026-01-05"]})
+    tasks = {task["name"]: task["state_type"] for task in served.of_run("task_runs", run)}
+    assert tasks == dict.fromkeys(("inbox", "cri", "notices"), "COMPLETED")
+
+
+def test_a_late_run_takes_its_period_from_its_schedule_and_shows_its_work(served, noon):
+    run = served.until(served.start("filter", scheduled=noon - 10 * MINUTE))
+    assert (run["state_type"], run["name"]) == ("COMPLETED", f"filter {noon:%Y-%m-%d} 12:00 CET")
+    assert datetime.fromisoformat(run["parameters"]["time"]) == noon
+    assert available(served.workspace, noon) == ["a", "b"]
+    shown = {a["key"]: json.loads(a["data"]) for a in served.of_run("artifacts", run)}
+    assert [row["bid"] for row in shown["filter-result"]] == ["a", "b", "c"]
+    assert {row["outcome"] for row in shown["filter-checks"]} == {"passed"}
+
+
+def test_t10_runs_while_replay_and_settlement_are_stuck(served, noon):
+    with locked(served.workspace.root / "cache" / "warehouse.lock"):
+        slow = [
+            served.start("replay", time=noon.isoformat()),
+            served.start("settlement", month="2025-01"),
+        ]
+        for run in slow:
+            served.until(run, ["RUNNING"])
+        urgent = served.until(served.start("filter", time=noon.isoformat()))
+        states = [served.api("GET", f"/flow_runs/{run['id']}")["state_type"] for run in slow]
+    assert (urgent["state_type"], states) == ("COMPLETED", ["RUNNING", "RUNNING"])
+    assert [served.until(run)["state_type"] for run in slow] == ["COMPLETED", "COMPLETED"]
+    assert (served.workspace.root / "reports" / "2025-01.html").is_file()
+
+
+def test_overlapping_runs_all_finish_beside_an_analyst(served, noon):
+    workspace, time = served.workspace, noon.isoformat()
+    with duckdb.connect(refresh(workspace), read_only=True) as analyst:
+        before = analyst.sql("select count(*) from versions").fetchone()
+        runs = [served.start(flow, time=time) for flow in ("filter", "filter", "congestion")]
+        command = [sys.executable, "-m", "gridclock", "run", "filter", "--time", time]
+        subprocess.run([*command, "-w", workspace.root], check=True, capture_output=True)
+        assert [served.until(run)["state_type"] for run in runs] == ["COMPLETED"] * 3
+        assert analyst.sql("select count(*) from versions").fetchone() == before
+    with duckdb.connect(refresh(workspace), read_only=True) as analyst:
+        query = "select count(*) from versions where stage = 'filter' and start = ?"
+        assert analyst.execute(query, [noon]).fetchone() == (3,)
+    assert available(workspace, noon) == ["a", "b"]
+
+
+def test_a_killed_run_is_reported_and_frees_its_place(served, noon, webhook):
+    with holding_up_filter(served.workspace):
+        run = served.until(served.start("filter", time=noon.isoformat()), ["RUNNING"])
+        eventually(lambda: served.runs(name={"like_": f"filter {noon:%Y-%m-%d}"}))
+        os.kill(int(run["infrastructure_pid"]), signal.SIGKILL)
+        run = served.until(run)
+    assert (run["state_type"], available(served.workspace, noon)) == ("CRASHED", [])
+    assert eventually(lambda: alerts(webhook, "crashed", run))
+
+
+def test_a_run_past_its_time_limit_is_stopped_and_not_retried(served, noon):
+    limit = "operations.quarter_hour_time_limit_min=0.05"
+    with holding_up_filter(served.workspace):
+        run = served.until(served.start("filter", time=noon.isoformat(), changes=[limit]))
+    assert (run["state_name"], available(served.workspace, noon)) == ("TimedOut", [])
+    assert {task["run_count"] for task in served.of_run("task_runs", run)} <= {1}
+
+
+def run_here(served, flow, time):
+    """`gridclock run` in this process, where a test can break things. It finds the server."""
+    outcome = gridclock("run", flow, "--time", time.isoformat(), "-w", served.workspace.root)
+    (run,) = served.runs(name={"like_": f"{flow} {time:%Y-%m-%d}"})
+    return outcome, run
+
+
+def test_a_passing_fault_is_retried(served, noon, monkeypatch):
+    faults, write = [WriteError("data", "No space left on device")], Workspace.write
+
+    def fail_once(*arguments):
+        if faults:
+            raise faults.pop()
+        return write(*arguments)
+
+    monkeypatch.setattr(Workspace, "write", fail_once)
+    outcome, run = run_here(served, "filter", noon)
+    assert (outcome.code, run["state_type"], faults) == (0, "COMPLETED", [])
+    assert available(served.workspace, noon) == ["a", "b"]
+
+
+def test_a_failed_expectation_fails_the_run_at_once_and_publishes_nothing(
+    served, noon, webhook, monkeypatch
+):
+    stage, calls = stage_named("filter"), []
+
+    def lose_a_bid(context):
+        calls.append(context)
+        results = stage.calculate(context)
+        return {**results, "bid_availability": results["bid_availability"].iloc[1:]}
+
+    monkeypatch.setattr("gridclock.stages.filter.STAGE", replace(stage, calculate=lose_a_bid))
+    outcome, run = run_here(served, "filter", noon)
+    assert (outcome.code, run["state_type"], len(calls)) == (1, "FAILED", 1)
+    assert outcome.err.startswith("The result bid_availability failed a check")
+    assert available(served.workspace, noon) == []
+    (checks,) = served.of_run("artifacts", run)
+    assert json.loads(checks["data"])[0]["outcome"] == "failed"
+    assert len(alerts(webhook, "failed", run)) == 1
+
+
+def test_catch_up_reruns_just_what_is_stale(served, noon):
+    workspace, day = served.workspace, f"{noon:%Y-%m-%d}"
+    assert gridclock("catch-up", "--day", day, "-w", workspace.root).code == 0
+    supply_cap(workspace, 10, noon)
+    since = now()
+    run = served.until(served.start("catch-up", first_day=day, last_day=day))
+    versions = workspace.snapshot().versions(day_period(noon.date(), workspace.settings.zone))
+    again = [v.start for v in versions if v.stage == "filter" and v.written_at > since]
+    assert (run["state_type"], available(workspace, noon)) == ("COMPLETED", ["a"])
+    assert noon in again
+    assert len(again) <= 2
+
+
+def test_prefect_yaml_deploys_what_serve_deploys(served, tmp_path):
+    text = (ROOT / "prefect.yaml").read_text().replace("name: gridclock", "name: by-hand")
+    (tmp_path / "prefect.yaml").write_text(text)
+    served.api("POST", "/work_pools/", {"name": "by-hand", "type": "process"})
+    access = {"PREFECT_API_URL": served.url, "PREFECT_API_AUTH_STRING": "operator:made-up"}
+    command = [sys.executable, "-m", "prefect", "--no-prompt", "deploy", "--all"]
+    subprocess.run(command, cwd=tmp_path, env=os.environ | access, check=True, capture_output=True)
+
+    def essence(deployment):
+        schedules = [entry["schedule"] for entry in deployment["schedules"]]
+        same = ("entrypoint", "work_queue_name", "parameter_openapi_schema")
+        return [deployment[key] for key in same], [
+            (s.get("cron"), s["timezone"]) for s in schedules
+        ]
+
+    for flow in (*FLOWS, "catch-up", "watch", "compact", "backfill"):
+        assert essence(served.deployment(flow, "by-hand")) == essence(served.deployment(flow))
+
+
+def test_the_password_is_asked_for(served, monkeypatch):
+    assert httpx.get(f"{served.url}/hello").status_code == 401
+    monkeypatch.delenv("PREFECT_SERVER_API_AUTH_STRING")
+    outcome = gridclock("run", "capacity", "--day", "2026-01-05", "-w", served.workspace.root)
+    assert (outcome.code, "asks for a password" in outcome.err) == (2, True)
+
+
+def test_a_second_serve_or_a_port_in_use_is_refused(served, workspace):
+    assert "running here already" in gridclock("serve", "-w", served.workspace.root).err
+    outcome = gridclock("serve", "--port", httpx.URL(served.url).port, "-w", workspace.root)
+    assert (outcome.code, "Choose another --port" in outcome.err) == (2, True)
+
+
+def test_on_an_existing_server_it_follows_the_time_zone_and_stops_cleanly(served, tmp_path):
+    settings = 'time_zone = "Europe/Vilnius"\n[operations]\ndeployment = "second"\n'
+    workspace = Workspace.create(tmp_path / "second", settings)
+    supply_bids(workspace)
+    with holding_up_filter(workspace), serve(workspace, "--server", served.url) as second:
+        (schedule,) = second.deployment("cri-intraday")["schedules"]
+        assert schedule["schedule"]["timezone"] == "Europe/Vilnius"
+        run = second.until(second.start("filter", time=NOON.isoformat()), ["RUNNING"])
+        family = psutil.Process(second.process.pid).children(recursive=True)
+        second.process.send_signal(signal.SIGINT)
+        assert second.process.stdout.read().endswith("Stop with Ctrl-C.\nStopped.\n")
+        assert second.process.wait() == 0
+    assert eventually(lambda: not any(map(is_alive, family)))
+    assert served_by(workspace) is None
+    again = served.api("GET", f"/flow_runs/{run['id']}")
+    assert again["state_type"] == "SCHEDULED"
+    assert again["expected_start_time"] == run["expected_start_time"]
