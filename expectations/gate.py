@@ -1,5 +1,6 @@
 """Run suites with Great Expectations."""
 
+import hashlib
 from dataclasses import dataclass
 from functools import cache
 from threading import Lock
@@ -9,6 +10,10 @@ import pandas as pd
 
 from gridclock.expectations.suite import Rule, Suite
 from gridclock.quality import SAMPLE_ROWS, Check
+
+REMEMBERED_ROWS = 50_000
+REMEMBERED_SUITES = 1_000
+_VERDICTS: dict[bytes, list[bool]] = {}
 
 _ONE_AT_A_TIME = Lock()
 """A context holds one active batch, which threads would take from each other."""
@@ -33,11 +38,35 @@ def validate(suite: Suite) -> list[Finding]:
     if not suite.rules:
         return []
     frame = suite.frame.reset_index(drop=True)
-    verdicts = _run(frame, list(suite.rules), {"result_format": "BOOLEAN_ONLY"})
     return [
-        _finding(suite.table, frame, rule, bool(verdict.success))
-        for rule, verdict in zip(suite.rules, verdicts, strict=True)
+        _finding(suite.table, frame, rule, passed)
+        for rule, passed in zip(suite.rules, _verdicts(frame, list(suite.rules)), strict=True)
     ]
+
+
+def _verdicts(frame: pd.DataFrame, rules: list[Rule]) -> list[bool]:
+    """Most stages read the same small tables, and the same values get the same verdicts."""
+    key = _digest(frame, rules) if len(frame) <= REMEMBERED_ROWS else None
+    if key and (known := _VERDICTS.get(key)):
+        return known
+    results = _run(frame, rules, {"result_format": "BOOLEAN_ONLY"})
+    verdicts = [bool(result.success) for result in results]
+    if len(_VERDICTS) >= REMEMBERED_SUITES:
+        _VERDICTS.clear()
+    if key:
+        _VERDICTS[key] = verdicts
+    return verdicts
+
+
+def _digest(frame: pd.DataFrame, rules: list[Rule]) -> bytes | None:
+    """Of all that the rules look at; None if one of them may look at any column."""
+    if any(rule.column is None for rule in rules):
+        return None
+    digest = hashlib.sha256(repr(rules).encode())
+    for name in dict.fromkeys(rule.column for rule in rules):
+        digest.update(str(frame[name].dtype).encode())
+        digest.update(pd.util.hash_pandas_object(frame[name], index=False).to_numpy().tobytes())
+    return digest.digest()
 
 
 def _finding(table: str, frame: pd.DataFrame, rule: Rule, passed: bool) -> Finding:

@@ -14,7 +14,7 @@ from gridclock.engine.slots import Slot
 from gridclock.errors import GridclockError, InputError
 from gridclock.settings import Settings
 from gridclock.solvers.filtering import FILTER_LEAD
-from gridclock.stages import is_built, stage_named
+from gridclock.stages import stage_named
 from gridclock.store.manifest import Version
 from gridclock.store.workspace import Workspace
 
@@ -147,7 +147,7 @@ def run_flow(
     workspace: Workspace, flow: Flow, slots: Sequence[Slot], only_outdated: bool = False
 ) -> Iterator[Version]:
     """Run a flow's stages in turn, without Prefect."""
-    for name in filter(is_built, flow.stages):
+    for name in flow.stages:
         yield from run_stage(workspace, stage_named(name), slots, flow.name, only_outdated)
 
 

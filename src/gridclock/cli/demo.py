@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from gridclock.calendar import parse_day
+from gridclock.calendar import day_period, parse_day
 from gridclock.cli.options import DEFAULT_WORKSPACE, DayOption, WorkspaceOption
 
 DEFAULT_DAY = date(2026, 3, 10)
@@ -33,6 +33,7 @@ def demo(
     from gridclock.demo.home import demo_workspace, label_for
     from gridclock.demo.story import play
     from gridclock.operations.warehouse import refresh
+    from gridclock.report import write_report
     from gridclock.settings import Settings
 
     given = read_grid(grid, Settings()) if grid else None
@@ -46,3 +47,5 @@ def demo(
 
     play(workspace, chosen, given, done)
     refresh(workspace)
+    report = write_report(workspace, day_period(chosen, workspace.settings.zone))
+    print(f"Done in {time.monotonic() - started:.0f} s. The report is {report}")

@@ -16,8 +16,8 @@ TRADED_AT, TRADED_HOURS = time(10, 30), (time(16), time(18))
 CAP_OVERSHOOT = 1.3
 MEASURED_EVERY = 5 * MINUTE
 MEASURED_UNITS = 40
-SURGE_LOADING = 1.25
-"""aFRR drives a branch to this share of its limit under N-1, which makes the overload urgent."""
+SURGE_MARGIN_PCT = 3
+"""aFRR drives a branch this far past the loading at which an overload is urgent."""
 LEAST_SURGE_MW = 25
 STRAY_SHARE = 0.06
 SIGN = {"up": 1, "down": -1}
@@ -63,7 +63,8 @@ def measurements(workspace: Workspace, day: date) -> list[Delivery]:
     period = day_period(day, zone)
     units = _units(snapshot).dropna(subset="cri_zone")
     units = units[units["cri_zone"].isin(snapshot.read("points")["cri_zone"])]
-    at_risk = _at_risk(snapshot.read("cri", period), units)
+    loading_pct = workspace.settings.security.urgent_loading_pct + SURGE_MARGIN_PCT
+    at_risk = _at_risk(snapshot.read("cri", period), units, loading_pct)
     zones_of_events = at_risk["cri_zone"].iloc[[0, -1]] if len(at_risk) else []
     watched = (units["max_mw"].rank(ascending=False, method="first") <= MEASURED_UNITS) | units[
         "cri_zone"
@@ -92,11 +93,12 @@ def _units(snapshot: Snapshot) -> pd.DataFrame:
     return snapshot.read("units").merge(snapshot.read("buses")[["bus", "cri_zone"]])
 
 
-def _at_risk(cri: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:
+def _at_risk(cri: pd.DataFrame, units: pd.DataFrame, loading_pct: float) -> pd.DataFrame:
     """The medium and high hours, by how little aFRR it takes to cause an urgent overload."""
     rows = cri[cri["cri_zone"].isin(units.loc[units["max_mw"] > 0, "cri_zone"])]
     rows = rows[rows["level"] != "low"].dropna(subset="sensitivity")
-    needed = (SURGE_LOADING * rows["limit_mw"] - rows["flow_mw"]) / rows["sensitivity"]
+    redispatched_mw = rows[["flow_mw", "limit_mw"]].min(axis=1)
+    needed = (loading_pct / 100 * rows["limit_mw"] - redispatched_mw) / rows["sensitivity"]
     return rows.assign(surge_mw=needed.clip(lower=LEAST_SURGE_MW)).sort_values(
         "surge_mw", kind="stable"
     )

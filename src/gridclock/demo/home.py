@@ -13,6 +13,12 @@ SETTINGS = """\
 time_zone = "Europe/Brussels"
 label = {label}
 
+[redispatch]
+n_1 = {n_1}
+
+[security]
+urgent_loading_pct = 103
+
 [settlement]
 band_charge_eur_mwh = 20
 """
@@ -33,7 +39,10 @@ def demo_workspace(wanted: Path, label: str) -> Workspace:
     while not (_is_unused(folder) or _holds(folder, label)):
         folder = next(others)
     if _is_unused(folder):
-        text = SETTINGS.format(label=json.dumps(label, ensure_ascii=False))
+        is_secure = label == label_for(None)  # A given grid may not be built to hold under N-1.
+        text = SETTINGS.format(
+            label=json.dumps(label, ensure_ascii=False), n_1=json.dumps(is_secure)
+        )
         write_atomically(folder / FILE_NAME, text.encode())
     return Workspace.create(folder)
 

@@ -100,6 +100,7 @@ class _Job:
                 skipped = groups[0][0]
                 results = {} if skipped else calculate(self.stage, context)
                 checks = self.workspace.keep_checks(context.checks)
+                context.tables = {name: without_origin(f) for name, f in context.tables.items()}
                 yield from (self._publish(s, context, results, checks, skipped) for s in batch)
                 return
         for _, slots in groups:
@@ -128,8 +129,8 @@ class _Job:
         self, slot: Slot, context: Context, results: Frames, checks: str | None, skipped: str | None
     ) -> Version:
         own = {name: _rows_of(name, results, slot.period) for name in self.stage.writes}
-        plain = {name: without_origin(frame) for name, frame in context.tables.items()}
-        view = replace(context, period=slot.period, moment=slot.moment, tables=plain | own)
+        tables = {**context.tables, **own}
+        view = replace(context, period=slot.period, moment=slot.moment, tables=tables)
         documents = [] if skipped else list(self.stage.documents(view))
         warnings = (text for text, time in context.warnings if time is None or time in slot.period)
         run = self._run_record(slot).model_copy(

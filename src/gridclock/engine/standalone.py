@@ -9,7 +9,7 @@ from gridclock.engine.gates import calculate, layout_of, missing_input
 from gridclock.errors import InputError
 from gridclock.quality import Check
 from gridclock.settings import Settings
-from gridclock.stages import is_built, stage_named
+from gridclock.stages import stage_named
 from gridclock.stages.stage import Context, Document, Stage
 from gridclock.tables import TABLES
 from gridclock.tables.frames import Frames, conform, empty, in_key_order, without_origin
@@ -54,7 +54,7 @@ def compute(name: str, supplied: Frames, settings: Settings) -> Computed:
         if len(frame)
     }
     computed = Computed()
-    for stage in map(stage_named, filter(is_built, COMPUTE_STEPS[name])):
+    for stage in map(stage_named, COMPUTE_STEPS[name]):
         _run(stage, given, settings, computed, is_main=stage.name == name)
     return computed
 
