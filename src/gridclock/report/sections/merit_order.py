@@ -1,0 +1,146 @@
+"""The merit order of each quarter-hour, with the bids that the filter took out."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from gridclock.calendar import HOUR, QUARTER_HOUR, Period
+from gridclock.report import charts
+from gridclock.report.content import Block, Chart, Choice, Content, Fact, Finding, Urgency, View
+from gridclock.report.ladders import ladders
+from gridclock.report.listings import in_words, listing
+from gridclock.report.source import Source
+from gridclock.report.words import count, number, some
+from gridclock.stages.shared.bids import BID_READS, received_bids
+from gridclock.stages.stage import Context
+from gridclock.tables.filtering import FILTER_CAUSES
+
+KEY = ["time", "bid"]
+
+
+@dataclass(frozen=True)
+class Day:
+    """What the report keeps of a day's bids."""
+
+    checked: int
+    filtered: pd.DataFrame
+    rejected: pd.DataFrame
+    offered: pd.DataFrame
+    """The bids of the quarter-hours that are drawn."""
+
+
+def content(source: Source) -> Content:
+    days = [_day(day, source.times.is_day) for day in source.by_day()]
+    checked = sum(day.checked for day in days)
+    filtered, rejected, offered = (
+        pd.concat([getattr(day, name) for day in days], ignore_index=True)
+        for name in ("filtered", "rejected", "offered")
+    )
+    if not checked:
+        unchecked = "The filter has no results for this period, so no bid is marked."
+        summary = unchecked if len(offered) else "There are no balancing bids for this period."
+        return Content(summary, [_merit_order(source, offered)])
+    return Content(
+        f"Of {count(checked, 'bid')}, the filter made {len(filtered):,} unavailable for congestion "
+        f"and reception rejected {len(rejected):,}.",
+        [_merit_order(source, offered), *_blocks(source, filtered, rejected)],
+        _findings(source, filtered, rejected),
+        [Fact(f"{len(filtered):,}", f"of {count(checked, 'bid')} filtered")],
+    )
+
+
+def _day(day: Source, all_quarter_hours: bool) -> Day:
+    """A month shows one quarter-hour of each day: the one with most filtered volume."""
+    verdicts, period = day["bid_availability"], day.times.period
+    is_out = verdicts["status"] == "unavailable"
+    is_filtered = is_out & (verdicts["cause"].isin(FILTER_CAUSES) | verdicts["cause"].isna())
+    filtered = verdicts[is_filtered]
+    if not all_quarter_hours:
+        times = filtered["time"] if len(filtered) else day["bids"]["time"]
+        start = _fullest(filtered) or (times.min() if times.count() else period.start)
+        period = Period(start, start + QUARTER_HOUR)
+    tables = {read.table: day.snapshot.read(read.table, period) for read in BID_READS}
+    bids = received_bids(Context(period, day.workspace.settings, tables)).accepted
+    marked = bids.merge(filtered[KEY].assign(why=filtered["reason"].fillna("")), "left", KEY)
+    offered = marked[marked["status"] != "unavailable"]
+    return Day(len(verdicts), filtered, verdicts[verdicts["status"] == "rejected"], offered)
+
+
+def _fullest(filtered: pd.DataFrame) -> datetime | None:
+    return filtered.groupby("time")["volume_mw"].sum().idxmax() if len(filtered) else None
+
+
+def _findings(source: Source, filtered: pd.DataFrame, rejected: pd.DataFrame) -> Iterator[Finding]:
+    if len(filtered):
+        zones = filtered["cri_zone"].value_counts().index
+        mwh = filtered["volume_mw"].sum() * (QUARTER_HOUR / HOUR)
+        yield Finding(
+            Urgency.LOOK,
+            f"Congestion kept {count(len(filtered), 'bid')} out of the merit order.",
+            f"That is {number(mwh)} MWh on offer{f', in {some(zones)}' if len(zones) else ''}.",
+        )
+    if len(rejected):
+        first = rejected.fillna({"reason": ""}).iloc[0]
+        yield Finding(
+            Urgency.LOOK,
+            f"Reception rejected {count(len(rejected), 'bid')}.",
+            f"The first is for {source.times.at(first['time'])}. {first['reason']}",
+        )
+
+
+def _merit_order(source: Source, offered: pd.DataFrame) -> Chart | None:
+    if offered.empty:
+        return None
+    times, products = sorted(offered["time"].unique()), sorted(offered["product"].unique())
+    out = offered[offered["why"].notna()]
+    time, product = times[0], products[0]
+    if len(out):
+        time, product = out.groupby(["time", "product"])["volume_mw"].sum().idxmax()
+    drawn = ladders(offered)
+    layout = {
+        "xaxis": charts.titled("Volume on offer (MW): downward to the left, upward to the right"),
+        "showlegend": True,
+        "barmode": "overlay",
+    }
+    return Chart(
+        "Merit order",
+        "Each bar is a bid, or a block of neighbours in a long list. A filtered bid stands where "
+        "it would have been; hover for the reason. The price axis leaves out extreme bids"
+        + ("." if source.times.is_day else ". Each day has its most filtered quarter-hour."),
+        View(layout=layout),
+        [
+            Choice("Quarter-hour", [source.times.at(t) for t in times], times.index(time)),
+            Choice("Product", list(map(in_words, products)), products.index(product)),
+        ],
+        [drawn.get((t, p), View()) for t in times for p in products],
+        380,
+    )
+
+
+def _blocks(
+    source: Source, filtered: pd.DataFrame, rejected: pd.DataFrame
+) -> Iterator[Block | None]:
+    yield _filtered_volume(source, filtered)
+    table, bid = "bid_availability", {"time": "Time", "bid": "Bid", "provider": "Provider"}
+    columns = bid | {"product": "Product", "volume_mw": "Volume", "reason": "Why"}
+    yield listing(source, "Filtered bids", filtered, columns, export=table)
+    yield listing(source, "Rejected bids", rejected, bid | {"reason": "Why"}, export=table)
+
+
+def _filtered_volume(source: Source, filtered: pd.DataFrame) -> Chart | None:
+    times, known = source.times, filtered.dropna(subset=["direction", "volume_mw"])
+    if known.empty:
+        return None
+    is_up = known["direction"] == "up"
+    scale, unit = (1.0, "MW") if times.is_day else (QUARTER_HOUR / HOUR, "MWh per day")
+    signed = known.assign(
+        side=np.where(is_up, "Upward", "Downward"),
+        volume=known["volume_mw"] * np.where(is_up, scale, -scale),
+    )
+    sums = times.broad.spread(signed, "side", "volume", "sum")
+    traces = charts.stacked(times.broad, sums, {"Upward": charts.BLUE, "Downward": charts.AMBER})
+    view = View(traces, charts.over_time(times.broad, f"Filtered ({unit})"))
+    return Chart("Filtered volume", "", view, height=230)

@@ -1,0 +1,117 @@
+"""Day-ahead and aFRR prices, the exchanges between areas, and imbalance netting."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from gridclock.calendar import CYCLE, HOUR, Period
+from gridclock.report import charts
+from gridclock.report.content import Block, Chart, Choice, Content, Fact, Finding, Urgency, View
+from gridclock.report.cycles import Cycles, reduced
+from gridclock.report.listings import listing
+from gridclock.report.source import Source
+from gridclock.report.words import count, number, some
+
+WAYS = {
+    "Netting": ("netting_mw", charts.AMBER),
+    "aFRR from other areas": ("exchange_mw", charts.BLUE),
+    "Own bids": ("own_mw", charts.SKY),
+    "Not met": ("unsatisfied_mw", charts.RUST),
+}
+NOTABLE_MWH = 0.05
+
+
+def content(source: Source) -> Content:
+    cycles, day_ahead = reduced(source), list(_day_ahead(source))
+    if cycles.steps.empty:
+        nothing = "There are no aFRR cycles for this period"
+        return Content(nothing + ("." if any(day_ahead) else ", and no market result."), day_ahead)
+    totals = cycles.areas.sum()
+    netted, imported = (number(totals[f"{way}_import_mwh"]) for way in ("netting", "afrr"))
+    return Content(
+        f"In {count(cycles.count, 'cycle')} of {CYCLE.seconds} seconds, areas imported {imported} "
+        f"MWh of aFRR and netted {netted} MWh. The price was split between areas in "
+        f"{cycles.split / cycles.count:.0%} of them.",
+        [*_balancing(source, cycles), *day_ahead],
+        _findings(source, cycles),
+        [Fact(f"{imported} MWh", f"aFRR exchanged, and {netted} MWh netted")],
+    )
+
+
+def _findings(source: Source, cycles: Cycles) -> Iterator[Finding]:
+    unmet = cycles.areas["unsatisfied_mwh"].sort_values(ascending=False, kind="stable")
+    if len(short := unmet[unmet >= NOTABLE_MWH]):
+        headline = f"Bids could not meet {number(short.sum(), 1)} MWh of aFRR demand."
+        yield Finding(Urgency.LOOK, headline, f"It was in {some(short.index)}.")
+    if len(off := source["disconnections"]):
+        headline = f"{some(off['area'].fillna('Every area'))} went off the platforms."
+        spells = source.times.stretches(map(Period, off["start"], off["end"]))
+        yield Finding(Urgency.LOOK, headline, f"Only own bids were used, {spells}.")
+
+
+def _balancing(source: Source, cycles: Cycles) -> Iterator[Block | None]:
+    axis = source.times.fine
+    prices = axis.spread(cycles.steps, "area", "price_eur_mwh")
+    caption = f"The cross-border marginal price, as the mean of each {axis.step_name}'s cycles."
+    yield charts.series_chart("aFRR price", caption, axis, prices, "Price (EUR/MWh)")
+    yield _demand(source, cycles)
+    columns = {
+        "area": "Area",
+        "afrr_import_mwh": "aFRR import",
+        "afrr_export_mwh": "aFRR export",
+        "netting_import_mwh": "Netting import",
+        "netting_export_mwh": "Netting export",
+        "unsatisfied_mwh": "Not met",
+        "min_eur_mwh": "Lowest price",
+        "max_eur_mwh": "Highest price",
+    }
+    areas = cycles.areas.reset_index()
+    yield listing(source, "Exchanges by area", areas, columns, "", "afrr_cycles", with_total=True)
+    columns = {"from_area": "From", "to_area": "To", "afrr_mwh": "aFRR", "netting_mwh": "Netting"}
+    caption = "With what passes through an area."
+    yield listing(source, "Exchanges by border", cycles.borders, columns, caption, "afrr_exchanges")
+    columns = {"start": "From", "end": "To", "area": "Area", "reason": "Why"}
+    off = source["disconnections"].fillna({"area": "Every area"})
+    yield listing(source, "Disconnections", off, columns, export="disconnections")
+
+
+def _demand(source: Source, cycles: Cycles) -> Chart:
+    axis, areas = source.times.broad, list(cycles.areas.index)
+    means = {name: axis.spread(cycles.steps, "area", way) for name, (way, _) in WAYS.items()}
+    demand = axis.spread(cycles.steps, "area", "demand_mw")
+    colours = {name: colour for name, (_, colour) in WAYS.items()}
+    views = [
+        View(
+            [
+                *charts.stacked(
+                    axis, pd.DataFrame({n: m[area] for n, m in means.items()}), colours
+                ),
+                charts.line(axis, "Demand", demand[area], charts.INK),
+            ]
+        )
+        for area in areas
+    ]
+    busiest = int(demand[areas].abs().sum().to_numpy().argmax())
+    return Chart(
+        "How aFRR demand was met",
+        f"Means of each {axis.step_name}. Demand above 0 means that the area was short; netting "
+        "and aFRR above 0 are imports.",
+        View(layout=charts.over_time(axis, "Power (MW)")),
+        [Choice("Area", areas, busiest)],
+        views,
+        340,
+    )
+
+
+def _day_ahead(source: Source) -> Iterator[Chart | None]:
+    if (results := source["zone_results"]).empty:
+        return
+    axis = source.times.fine
+    price, position = (
+        axis.spread(results, "zone", name).groupby(axis.starts.floor(HOUR)).ffill()
+        for name in ("price_eur_mwh", "net_position_mw")
+    )
+    caption = "Prices part where a limit binds."
+    yield charts.series_chart("Day-ahead price", caption, axis, price, "Price (EUR/MWh)")
+    title, caption = "Day-ahead net position", "Export less import."
+    yield charts.series_chart(title, caption, axis, position, "Net position (MW)", signed=True)

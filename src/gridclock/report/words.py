@@ -1,0 +1,29 @@
+"""Numbers and lists as people write them."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+
+NAMED_AT_MOST = 3
+
+
+def number(value: float | Decimal, decimals: int = 0) -> str:
+    return f"{value:z,.{decimals}f}".replace("-", "\N{MINUS SIGN}")
+
+
+def count(amount: int, thing: str, things: str = "") -> str:
+    """`1 bid`, `1,200 bids`."""
+    return f"{amount:,} {thing if amount == 1 else things or thing + 's'}"
+
+
+def listed(names: Iterable[str]) -> str:
+    """`A, B and C`."""
+    *first, last = names
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def some(names: Iterable[str], other: str = "other") -> str:
+    """`A, B, C and 4 others`."""
+    distinct = list(dict.fromkeys(names))
+    if len(distinct) <= NAMED_AT_MOST + 1:
+        return listed(distinct)
+    return listed([*distinct[:NAMED_AT_MOST], count(len(distinct) - NAMED_AT_MOST, other)])
