@@ -9,10 +9,10 @@ import pandas as pd
 
 from gridclock.errors import InputError, Place
 from gridclock.formats.grids.matpower import DEFAULT_START
-from gridclock.formats.grids.pomato_sheet import Sheet
+from gridclock.formats.grids.pomato_sheet import CaseSheet
 from gridclock.formats.reading import Reading
 from gridclock.tables import TABLES
-from gridclock.tables.frames import conform
+from gridclock.tables.frames import FILE, LINE, conform
 
 STANDING = ("nodes", "lines", "plants", "dclines", "ntc")
 SERIES = {
@@ -28,7 +28,7 @@ NO_LIMIT_MW = 1e6
 CHP_POWER_LOSS = 0.15
 """The share of its power that a plant loses at full heat output, in POMATO's default options."""
 
-Sheets = dict[str, Sheet]
+Sheets = dict[str, CaseSheet]
 
 
 def is_case(names: Iterable[str]) -> bool:
@@ -48,6 +48,8 @@ def read_case(
     _settle_planned_lines(name, sheets, planned, notes)
     series = _series(sheets, start or _own_start(sheets["demand_el"], notes))
     units = _units(sheets["plants"], series)
+    availability = _availability(series["availability"], units)
+    units = _connected(units, notes)
     tables = {
         "buses": _buses(sheets["nodes"]),
         "branches": _branches(sheets["lines"], notes),
@@ -55,7 +57,7 @@ def read_case(
         "ntc": _ntc(sheets["ntc"]),
         "units": units,
         "loads": _loads(series["demand_el"], series["net_export"]),
-        "availability": _availability(series["availability"], units),
+        "availability": availability[availability["unit"].isin(units["unit"])],
         "inflows": _inflows(series["inflows"], units),
         "heat_demand": series["demand_h"].rename(columns={"name": "heat_area", "value": "mw"}),
     }
@@ -71,11 +73,9 @@ def _sheets(name: str, members: Mapping[str, bytes], notes: list[str]) -> Sheets
         found = [files[f] for end in ("", "_rt", "_da") if (f := f"{table}{end}.csv") in files]
         if len(found) > 1:
             notes.append(f"{name}: {found[0]} is read, and not {' or '.join(found[1:])}.")
-        sheets[table] = (
-            Sheet.read(f"{name}/{found[0]}", members[found[0]])
-            if found
-            else Sheet(f"{name}/{table}.csv", pd.DataFrame())
-        )
+        member = found[0] if found else f"{table}.csv"
+        sheets[table] = CaseSheet.read(f"{name}/{member}", members.get(member))
+        notes += sheets[table].sheet.notes
     return sheets
 
 
@@ -88,26 +88,34 @@ def _settle_planned_lines(name: str, sheets: Sheets, keep: bool, notes: list[str
             sheets[table] = sheets[table].where(~is_planned | keep)
 
 
-def _own_start(demand: Sheet, notes: list[str]) -> datetime:
+def _own_start(demand: CaseSheet, notes: list[str]) -> datetime:
     stamps = demand.stamps()
     if stamps.notna().any():
         return stamps.min().to_pydatetime()  # type: ignore[no-any-return]
-    if len(demand.cells):
-        notes.append(f"{demand.file} has no dates; it is taken from {DEFAULT_START.isoformat()}.")
+    if len(demand.sheet):
+        notes.append(
+            f"{demand.sheet.name} has no dates; it is taken from {DEFAULT_START.isoformat()}."
+        )
     return DEFAULT_START
 
 
 def _series(sheets: Sheets, start: datetime) -> dict[str, pd.DataFrame]:
-    """Each series as time, name and value. Steps are hours, in the order of their numbers."""
+    """Each series as time, name and value. Steps are hours, in the order of their numbers.
+
+    Rounding clears the noise of the tools that made a case, such as an availability of -3e-19.
+    """
     long = {table: sheets[table].series(subject) for table, subject in SERIES.items()}
     first = min((frame["step"].min() for frame in long.values() if len(frame)), default=0)
     return {
-        table: frame.assign(time=start + pd.to_timedelta(frame["step"] - first, unit="h"))
+        table: frame.assign(
+            time=start + pd.to_timedelta(frame["step"] - first, unit="h"),
+            value=frame["value"].round(12) + 0.0,
+        )
         for table, frame in long.items()
     }
 
 
-def _buses(nodes: Sheet) -> pd.DataFrame:
+def _buses(nodes: CaseSheet) -> pd.DataFrame:
     return nodes.frame(
         bus=nodes.ids,
         zone=nodes.text("zone"),
@@ -116,7 +124,7 @@ def _buses(nodes: Sheet) -> pd.DataFrame:
     )
 
 
-def _branches(lines: Sheet, notes: list[str]) -> pd.DataFrame:
+def _branches(lines: CaseSheet, notes: list[str]) -> pd.DataFrame:
     limit = lines.number("capacity", "maxflow")
     return lines.frame(
         branch=lines.ids,
@@ -128,18 +136,18 @@ def _branches(lines: Sheet, notes: list[str]) -> pd.DataFrame:
     )
 
 
-def _reactances(lines: Sheet, notes: list[str]) -> pd.Series:
+def _reactances(lines: CaseSheet, notes: list[str]) -> pd.Series:
     """Some cases give ohms over kV squared, which is per unit of 1 MVA rather than of 100."""
     x_pu = lines.number("x_pu", "x")
     kilovolts = pd.to_numeric(lines.text("voltage", required=False), errors="coerce")
     base_mva = (x_pu * kilovolts**2 / lines.number("x", required=False)).dropna()
     if len(base_mva) and np.isclose(base_mva.median(), 1):
-        notes.append(f"{lines.file}: x_pu is on a 1 MVA base, and is converted to 100 MVA.")
+        notes.append(f"{lines.sheet.name}: x_pu is on a 1 MVA base, and is converted to 100 MVA.")
         return x_pu * 100
     return x_pu
 
 
-def _links(lines: Sheet) -> pd.DataFrame:
+def _links(lines: CaseSheet) -> pd.DataFrame:
     return lines.frame(
         link=lines.ids,
         from_bus=lines.text("node_i"),
@@ -148,14 +156,14 @@ def _links(lines: Sheet) -> pd.DataFrame:
     )
 
 
-def _ntc(ntc: Sheet) -> pd.DataFrame:
+def _ntc(ntc: CaseSheet) -> pd.DataFrame:
     frame = ntc.frame(
         from_zone=ntc.text("zone_i"), to_zone=ntc.text("zone_j"), limit_mw=ntc.number("ntc")
     )
     return frame[frame["from_zone"] != frame["to_zone"]]
 
 
-def _units(plants: Sheet, series: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+def _units(plants: CaseSheet, series: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """A plant is storage if it has a storage capacity, and renewable if it has a time series."""
     power, energy = plants.number("g_max"), plants.number("storage_capacity", required=False)
     is_storage = (energy > 0) & (power > 0)
@@ -179,6 +187,15 @@ def _units(plants: Sheet, series: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     )
 
 
+def _connected(units: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Where no node was found for a plant, cases hold an empty cell or the text nan."""
+    is_loose = units["bus"].isna() | (units["bus"] == "nan")
+    for row in units[is_loose].to_dict("records"):
+        place = Place(row[FILE], row[LINE])
+        notes.append(f"{place}: {row['unit']} ({row['max_mw']:g} MW) has no node and is left out.")
+    return units[~is_loose]
+
+
 def _loads(demand: pd.DataFrame, net_export: pd.DataFrame) -> pd.DataFrame:
     """POMATO adds a node's `net_export` to its supply."""
     if len(net_export):
@@ -192,7 +209,7 @@ def _loads(demand: pd.DataFrame, net_export: pd.DataFrame) -> pd.DataFrame:
 def _availability(shares: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:
     installed = shares["name"].map(units.drop_duplicates("unit").set_index("unit")["max_mw"])
     for row in shares[~shares["name"].isin(units["unit"])].head(1).to_dict("records"):
-        place = Place(row["_file"], row["_line"], row["name"])
+        place = Place(row[FILE], row[LINE], row["name"])
         raise InputError("This plant is not in plants.csv.", "Add it, or remove its series.", place)
     return shares.assign(unit=shares["name"], mw=shares["value"] * installed)
 

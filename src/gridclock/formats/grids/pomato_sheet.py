@@ -1,121 +1,120 @@
-"""One CSV file of a POMATO case, as pandas writes them: commas, and the index first."""
+"""One CSV file of a POMATO case. Its first column holds the identifiers."""
 
-import io
-from dataclasses import dataclass, replace
-from typing import NoReturn, Self
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
-from gridclock.errors import InputError, Place
+from gridclock.errors import InputError
+from gridclock.formats.files import File
+from gridclock.formats.tabular.delimited import decode, split
+from gridclock.formats.tabular.numbers import NumberReader
+from gridclock.formats.tabular.sheet import Dialect, Parsed, Sheet, faults, plain
+from gridclock.formats.tabular.times import read_times
+from gridclock.formats.tabular.words import read_flag, read_text
 from gridclock.tables.frames import FILE, LINE
 
 STAMPS = ("utc_timestamp", "datetime")
-FLAGS = {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0": False}
-REMEDY = "Write it as POMATO does: UTF-8, commas between cells, and decimal points."
+HEADERS = ("index", "timestep", "zone", "node", "g_max", "node_i", "node_j", "zone_i", *STAMPS)
+DIALECT = Dialect(ZoneInfo("UTC"))
 
 
 @dataclass(frozen=True)
-class Sheet:
-    """Cells as text, indexed by their line. An absent file has no rows and lacks no column."""
+class CaseSheet:
+    """An absent file has no rows and lacks no column."""
 
-    file: str
-    cells: pd.DataFrame
+    sheet: Sheet
 
     @classmethod
-    def read(cls, file: str, content: bytes) -> Self:
-        encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        try:
-            rows = pd.read_csv(
-                io.StringIO(content.decode(encoding)),
-                header=None,
-                dtype=object,
-                na_filter=False,
-                skip_blank_lines=False,
-            ).fillna("")
-        except ValueError as error:
-            problem = f"This file cannot be read: {str(error).strip()}."
-            raise InputError(problem, REMEDY, Place(file)) from None
-        cells = rows.iloc[1:].set_axis(rows.iloc[0].str.strip(), axis=1)
-        for name in cells.columns[cells.columns.duplicated() & (cells.columns != "")]:
-            raise InputError("This column is repeated.", "Remove one.", Place(file, 1, name))
-        return cls(file, cells.set_axis(cells.index + 1)[(cells.to_numpy() != "").any(axis=1)])
+    def read(cls, name: str, content: bytes | None) -> Self:
+        if content is None:
+            return cls(Sheet(name, pd.DataFrame(), np.arange(0)))
+        text, notes = decode(File(Path(name), content), None)
+        sheet = split(name, text, {plain(header) for header in HEADERS})
+        for row, flaw in sheet.flaws.items():
+            raise InputError(flaw, "Correct the row.", sheet.place(row))
+        return cls(sheet.noting(*notes))
 
     def where(self, kept: pd.Series) -> Self:
-        return replace(self, cells=self.cells[kept])
+        return type(self)(self.sheet.take(np.flatnonzero(kept)))
 
     def frame(self, **columns: object) -> pd.DataFrame:
         """Columns made from this sheet, with each row's origin."""
-        origin = {FILE: self.file, LINE: self.cells.index}
-        return pd.DataFrame(columns | origin, index=self.cells.index)
+        origin = {FILE: self.sheet.name, LINE: self.sheet.lines}
+        return pd.DataFrame(columns | origin, index=pd.RangeIndex(len(self.sheet)))
 
     @property
     def ids(self) -> pd.Series:
-        return _cleaned(self.cells.iloc[:, 0]) if len(self.cells) else self.text("index")
+        return self.text(*self.sheet.cells.columns[:1])
 
     def text(self, *names: str, required: bool = True) -> pd.Series:
         """The first of the named columns that the sheet has."""
-        for name in names:
-            for column in self.cells.columns[self.cells.columns.astype(str).str.lower() == name]:
-                return _cleaned(self.cells[column])
-        if required and len(self.cells):
-            raise InputError(f"There is no column {names[0]}.", REMEDY, Place(self.file, 1))
-        return pd.Series(np.nan, self.cells.index, dtype="str")
+        if column := self._find(names, required):
+            return read_text(self.sheet[column]).or_raise(self.sheet, column)
+        return self._blank("str")
 
     def number(self, *names: str, required: bool = True) -> pd.Series:
-        text = self.text(*names, required=required)
-        numbers = pd.to_numeric(text, errors="coerce").astype(float)
-        for line in text.index[numbers.isna() & text.notna()]:
-            self._refuse(line, str(text.name), text[line], "a number")
-        return numbers
+        if column := self._find(names, required):
+            return (
+                NumberReader(self.sheet, [column], DIALECT)
+                .read(column)
+                .or_raise(self.sheet, column)
+            )
+        return self._blank("float64")
 
     def flag(self, name: str) -> pd.Series:
-        text = self.text(name, required=False)
-        for line in text.index[text.notna() & ~text.str.lower().isin(list(FLAGS))]:
-            self._refuse(line, name, text[line], "True or False")
-        return text.str.lower().map(FLAGS).astype("boolean")
+        if column := self._find([name], required=False):
+            return read_flag(self.sheet[column]).or_raise(self.sheet, column)
+        return self._blank("boolean")
 
     def stamps(self) -> pd.Series:
-        text = self.text(*STAMPS, required=False)
-        stamps = pd.to_datetime(text, utc=True, format="ISO8601", errors="coerce")
-        for line in text.index[stamps.isna() & text.notna()]:
-            self._refuse(line, str(text.name), text[line], "a time such as 2026-03-10 14:00")
-        return stamps
+        if column := self._find(STAMPS, required=False):
+            return read_times(self.sheet[column], DIALECT).or_raise(self.sheet, column)
+        return self._blank("float64")
 
     def series(self, subject: str) -> pd.DataFrame:
         """Rows of step, name and value, from one column per subject or one row per value."""
-        steps = self._steps()
-        wide = [c for c in self.cells if c.lower() not in ("", "index", "timestep", *STAMPS)]
-        if subject in wide or not wide:
-            value = [column.lower() for column in wide if column != subject][-1:] or ["value"]
+        steps, frame = self._steps(), {"#1", "index", "timestep", *STAMPS}
+        columns = [name for name in self.sheet.cells if name.lower() not in frame]
+        if self.sheet.find(subject) or not columns:
+            value = [name for name in columns if plain(name) != subject][-1:] or ["value"]
             return self.frame(step=steps, name=self.text(subject), value=self.number(*value))
         long = {
-            "step": np.repeat(steps.to_numpy(), len(wide)),
-            "name": np.tile(wide, len(steps)),
-            "value": self._numbers(wide).ravel(),
-            FILE: self.file,
-            LINE: np.repeat(self.cells.index, len(wide)),
+            "step": np.tile(steps, len(columns)),
+            "name": np.repeat(columns, len(steps)),
+            "value": self._stacked(columns),
+            FILE: self.sheet.name,
+            LINE: np.tile(self.sheet.lines, len(columns)),
         }
         return pd.DataFrame(long)
 
     def _steps(self) -> pd.Series:
-        text = self.text("timestep").fillna("")
-        numbers = text.str.extract(r"^\D*(\d{1,6})$")[0]
-        for line in text.index[numbers.isna()]:
-            self._refuse(line, "timestep", text[line], "a time step such as t0001")
-        return numbers.astype(int)
+        numbers = self.text("timestep").str.extract(r"^\D*(\d{1,6})$")[0]
+        found = faults(numbers.isna(), "{} is not a time step.", "Write it as t0001.")
+        return Parsed(numbers, found).or_raise(self.sheet, "timestep").astype(int)
 
-    def _numbers(self, columns: list[str]) -> np.ndarray:
-        """All at once; column by column only to find a cell that is empty or at fault."""
-        try:
-            return np.asarray(self.cells[columns].to_numpy(), float)
-        except ValueError:
-            return np.column_stack([self.number(column.lower()) for column in columns])
+    def _stacked(self, columns: list[str]) -> pd.Series:
+        """Hundreds of columns are read as one; one by one only to place a fault."""
+        cells = pd.concat([self.sheet.cells[name] for name in columns], ignore_index=True)
+        lines = np.tile(self.sheet.lines, len(columns))
+        long = Sheet(
+            self.sheet.name, cells.to_frame("value"), lines, delimiter=self.sheet.delimiter
+        )
+        parsed = NumberReader(long, ["value"], DIALECT).read("value")
+        for fault in parsed.faults:
+            self.number(columns[fault.rows[0] // len(self.sheet)])
+        return parsed.or_raise(long, "value")
 
-    def _refuse(self, line: int, column: str, cell: str, wanted: str) -> NoReturn:
-        raise InputError(f'"{cell}" is not {wanted}.', REMEDY, Place(self.file, line, column))
+    def _find(self, names: Sequence[str], required: bool) -> str | None:
+        column = self.sheet.find(*names)
+        if column is None and required and len(self.sheet):
+            remedy = "Add it, or check that this is a POMATO case."
+            raise InputError(f"There is no column {names[0]}.", remedy, self.sheet.place())
+        return column
 
-
-def _cleaned(cells: pd.Series) -> pd.Series:
-    text = cells.astype("str").str.strip()
-    return text.where(text != "")
+    def _blank(self, dtype: str) -> pd.Series:
+        return pd.Series(None, pd.RangeIndex(len(self.sheet)), dtype=dtype)
