@@ -16,6 +16,8 @@ from gridclock.solvers.coupling.case import Case
 from gridclock.solvers.grid import Floats, Ints
 from gridclock.solvers.highs import Programme
 
+DEVEX = 1
+"""The pricing rule of the simplex. The default one pays dearly to restart after rows are added."""
 TIE_BREAK_EUR_MWH = 1e-5
 """Keeps links, phase shifters and exchanges from moving for nothing. No price shows it."""
 
@@ -101,7 +103,7 @@ class Model:
 
     def compile(self, what: str) -> Programme:
         self.pyomo.total_cost = pyo.Objective(expr=pyo.quicksum(self._costs))
-        return Programme(self.pyomo, what)
+        return Programme(self.pyomo, what, simplex_dual_edge_weight_strategy=DEVEX)
 
     def values(self, programme: Programme, name: str, count: int) -> Floats:
         """A variable's optimum by thing and period of this model; 0 for things that lack it."""

@@ -51,7 +51,7 @@ class Redispatched:
             "redispatch_moves": self._moves(),
             "redispatch_links": links[links["mw"] != links["scheduled_mw"]],
             "redispatch_shifts": shifts[shifts["shift_deg"] != shifts["scheduled_deg"]],
-            "redispatch_flows": pd.DataFrame(flows, columns=FLOW_COLUMNS).round(6),
+            "redispatch_flows": pd.DataFrame(flows, columns=FLOW_COLUMNS),
             "redispatch_prices": self._prices(),
         }
 
@@ -138,5 +138,5 @@ class Redispatched:
             {(found.branch, found.state) for found in remedy.overloads} | {*prices}
         ):
             limit = (names[place[0]], outages[place[1]], case.network.limit_mw[place[0]])
-            flows = (before[place], after[place])
-            yield case.times[t], *limit, *flows, place in prices, prices.get(place, 0.0)
+            flows = tidy(np.array([before[place], after[place]]))
+            yield case.times[t], *limit, *flows, place in prices, round(prices.get(place, 0.0), 4)
