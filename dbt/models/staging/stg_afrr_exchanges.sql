@@ -1,3 +1,5 @@
+{{ config(materialized='table') }}
+
 select
     time,
     if(mw > 0, from_area, to_area) as exporter,
@@ -5,4 +7,4 @@ select
     process,
     abs(mw) as flow_mw
 from {{ source('gridclock', 'afrr_exchanges') }}
-where mw != 0
+where abs(mw) > 0

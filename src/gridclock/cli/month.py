@@ -40,7 +40,7 @@ def status(month: MonthArgument, folder: WorkspaceOption = DEFAULT_WORKSPACE) ->
     if (summary := books.read("months")).empty:
         print(f"It has not been calculated: `gridclock run settlement --month {books}` does that.")
         return
-    for line in describe_blockers(books.read("month_blockers")):
+    for line in describe_blockers(books.read("month_blockers"), books.workspace.settings.zone):
         print(line)
     if pending := summary["pending_corrections"].item():
         print(f"{pending} changed lines await `gridclock month correct {books}`.")

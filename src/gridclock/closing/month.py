@@ -8,11 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 from filelock import FileLock
 
-from gridclock.calendar import Period, local_text, month_period, now
+from gridclock.calendar import Period, day_of, local_text, month_period, now
 from gridclock.closing.refresh import refresh, required
 from gridclock.errors import GridclockError
 from gridclock.intake.supply import supply
@@ -128,7 +129,8 @@ class Month:
         if snapshot.read("months", self.period).empty:
             raise ClosingError(f"{self} cannot {aim}: there are no data for any of its days.")
         if len(blockers := snapshot.read("month_blockers", self.period)):
-            raise ClosingError("\n".join([f"{self} cannot {aim}.", *describe_blockers(blockers)]))
+            listed = describe_blockers(blockers, self.workspace.settings.zone)
+            raise ClosingError("\n".join([f"{self} cannot {aim}.", *listed]))
         lines = snapshot.read("statement_lines", self.period)
         return lines[~lines["booked"]]
 
@@ -157,9 +159,9 @@ class Month:
         lines = [
             f"{local_text(row.time, zone)}, {row.area}, {row.item}: ours {row.own_eur} EUR, theirs "
             f"{'not stated' if pd.isna(row.platform_eur) else row.platform_eur}."
-            for row in differences.head(MOST_LISTED).itertuples()
+            for row in differences.itertuples()
         ]
-        return _listed(lines, len(differences), "statement_differences")
+        return _listed(lines, "statement_differences")
 
     def _record(
         self, event: str, name: str, note: str | None, lines: pd.DataFrame | None = None
@@ -180,14 +182,17 @@ class Month:
         supply(self.workspace, tables, f"month {self}, step {row['step']}")
 
 
-def describe_blockers(blockers: pd.DataFrame) -> Iterator[str]:
+def describe_blockers(blockers: pd.DataFrame, zone: ZoneInfo) -> Iterator[str]:
     """Each kind of obstacle, listed and followed by its remedy."""
     for kind, remedy in REMEDIES.items():
-        if len(details := blockers.loc[blockers["kind"] == kind, "detail"]):
-            yield from _listed(details.head(MOST_LISTED).tolist(), len(details), "month_blockers")
+        if len(rows := blockers[blockers["kind"] == kind]):
+            when = local_text if kind == "investigation" else day_of
+            lines = [f"{when(row.time, zone)}, {row.detail}" for row in rows.itertuples()]
+            yield from _listed(lines, "month_blockers")
             yield remedy
 
 
-def _listed(lines: list[str], count: int, table: str) -> list[str]:
-    rest = [f"and {count - len(lines)} more in the table {table}."] if count > len(lines) else []
-    return [f"  {line}" for line in lines + rest]
+def _listed(lines: list[str], table: str) -> list[str]:
+    rest = len(lines) - MOST_LISTED
+    more = [f"and {rest} more in the table {table}."] if rest > 0 else []
+    return [f"  {line}" for line in lines[:MOST_LISTED] + more]

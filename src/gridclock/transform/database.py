@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 INSTANCE = ":memory:gridclock"
 """The path in profiles.yml. Connections of one process to the same name share a database."""
 
+STREAMED = ("afrr_cycles", "afrr_exchanges")
+"""Sources with millions of rows. Their staging models are tables, of just the columns in use."""
+
 
 @contextmanager
 def private_database() -> Iterator["DuckDBPyConnection"]:
@@ -33,19 +36,19 @@ def private_database() -> Iterator["DuckDBPyConnection"]:
         connection.execute("set global TimeZone = 'UTC'")
         connection.execute("set global threads = 1")  # Sums of floats then have one order.
         connection.execute("attach or replace ':memory:' as gridclock")
-        connection.execute(f"use gridclock; create schema {SCHEMA}")
+        connection.execute(f"create schema gridclock.{SCHEMA}; use gridclock.{SCHEMA}")
         yield connection
 
 
 def add_source(connection: "DuckDBPyConnection", name: str, frame: pd.DataFrame) -> None:
-    connection.register("incoming", pa.Table.from_pandas(frame, preserve_index=False, nthreads=1))
-    connection.execute(f'create table {SCHEMA}."{name}" as from incoming')
-    connection.unregister("incoming")
+    """Copy a frame in, which gives the planner its statistics, or let staging do the copying."""
+    rows = connection.from_arrow(pa.Table.from_pandas(frame, preserve_index=False, nthreads=1))
+    (rows.create_view if name in STREAMED else rows.create)(name)
 
 
 def read_model(connection: "DuckDBPyConnection", name: str) -> pd.DataFrame:
     """A model's rows. Money stays exact; other decimals become floats."""
-    rows = connection.execute(f'from main."{name}"').to_arrow_table()
+    rows = connection.execute(f'from gridclock.main."{name}"').to_arrow_table()
     money = DTYPES["money"]
     exact = {money.pyarrow_dtype: money, pa.int64(): DTYPES["integer"], pa.bool_(): "boolean"}
     types = {arrow: pd.api.types.pandas_dtype(dtype) for arrow, dtype in exact.items()}

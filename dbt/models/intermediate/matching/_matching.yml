@@ -20,3 +20,61 @@ models:
     description: >
       One row per volume that does not match, with what might explain it. Shifts of one or two
       hours are sought within the delivery day, so a day's findings never depend on another day.
+
+unit_tests:
+  - name: a_mismatch_exceeds_both_tolerances
+    model: int_volume_comparisons
+    given:
+      - input: ref('stg_settings')
+        format: sql
+        rows: >
+          select 'UTC' as time_zone, []::text[] as matching_own_areas, false as matching_netting,
+          0.1 as matching_tolerance_mwh, 0.5 as matching_tolerance_pct
+      - input: source('gridclock', 'areas')
+        rows: []
+      - input: ref('int_area_quarter_hours')
+        format: csv
+        rows: |
+          time,area,import_mwh,export_mwh
+          2026-03-10 09:00:00+00,A,1,1
+          2026-03-10 09:00:00+00,B,199,199
+      - input: ref('stg_platform_volumes')
+        format: csv
+        rows: |
+          time,area,process,direction,platform_mwh
+          2026-03-10 09:00:00+00,A,afrr,import,1.1
+          2026-03-10 09:00:00+00,A,afrr,export,1.101
+          2026-03-10 09:00:00+00,B,afrr,import,200
+          2026-03-10 09:00:00+00,B,afrr,export,200.01
+    expect:
+      format: csv
+      rows: |
+        platform_mwh,outcome
+        1.1,matched
+        1.101,mismatch
+        200,matched
+        200.01,mismatch
+        ,
+        ,
+        ,
+        ,
+  - name: the_latest_resolution_counts_while_its_figures_stand
+    model: int_volumes
+    given:
+      - input: ref('int_volume_comparisons')
+        format: csv
+        rows: |
+          time,area,process,direction,own_mwh,platform_mwh,outcome
+          2026-03-10 09:00:00+00,A,afrr,import,1,3,mismatch
+          2026-03-10 09:00:00+00,B,afrr,import,1,4,mismatch
+      - input: source('gridclock', 'resolutions')
+        format: csv
+        rows: |
+          time,area,process,direction,own_mwh,platform_mwh,accepted,resolved_at
+          2026-03-10 09:00:00+00,A,afrr,import,1,3,own,2026-03-11 09:00:00+00
+          2026-03-10 09:00:00+00,A,afrr,import,1,3,platform,2026-03-12 09:00:00+00
+          2026-03-10 09:00:00+00,B,afrr,import,1,3,platform,2026-03-12 09:00:00+00
+    expect:
+      rows:
+        - {area: A, status: resolved, settled_mwh: 3}
+        - {area: B, status: mismatch, settled_mwh: 1}

@@ -18,7 +18,6 @@ matched as (
 select
     quarter_hours.time,
     cast(timezone(quarter_hours.time_zone, quarter_hours.time) as date) as day,
-    strftime(timezone(quarter_hours.time_zone, quarter_hours.time), '%H:%M') as clock,
     settled.time is not null as is_settled,
     matched.time is not null as is_matched
 from quarter_hours

@@ -31,3 +31,36 @@ models:
       booked runs. A document that has not arrived is not compared.
   - name: month_blockers
     description: One row per incomplete day, open investigation, or party and day with no price.
+
+unit_tests:
+  - name: the_next_run_holds_what_changed_appeared_or_vanished
+    model: statement_lines
+    given:
+      - input: source('gridclock', 'month_events')
+        rows: [{run: 0}, {run: 1}]
+      - input: source('gridclock', 'booked_lines')
+        format: csv
+        rows: |
+          run,party,volume_mwh,amount_eur
+          0,same,1,10
+          0,changed,1,10
+          1,changed,0,2
+          0,vanished,1,10
+      - input: ref('int_current_lines')
+        format: csv
+        rows: |
+          party,volume_mwh,amount_eur
+          same,1,10
+          changed,1,15
+          appeared,1,7
+    expect:
+      format: csv
+      rows: |
+        run,party,amount_eur,booked
+        0,same,10,true
+        0,changed,10,true
+        1,changed,2,true
+        0,vanished,10,true
+        2,changed,3,false
+        2,appeared,7,false
+        2,vanished,-10,false

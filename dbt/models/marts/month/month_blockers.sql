@@ -22,8 +22,7 @@ unpriced as (
 select
     min(time) filter (where not is_settled) as time,
     'missing_day' as kind,
-    printf('%s: %d of %d quarter-hours have no cycles.', day, countif(not is_settled), count(*))
-        as detail
+    printf('%d of %d quarter-hours have no cycles.', countif(not is_settled), count(*)) as detail
 from coverage
 group by day
 having not bool_and(is_settled)
@@ -31,7 +30,7 @@ union all
 select
     min(time) as time,
     'unmatched_day' as kind,
-    printf('%s: %d quarter-hours have not been matched.', day, count(*)) as detail
+    printf('%d quarter-hours have not been matched.', count(*)) as detail
 from coverage
 where is_settled and not is_matched
 group by day
@@ -40,20 +39,18 @@ select
     cases.time,
     'investigation' as kind,
     printf(
-        '%s %s, %s, %s %s: open investigation (%s).',
-        coverage.day, coverage.clock, cases.area, cases.process, cases.direction,
-        replace(cases.likely_cause, '_', ' ')
+        '%s, %s %s: open investigation (%s).',
+        cases.area, cases.process, cases.direction, replace(cases.likely_cause, '_', ' ')
     ) as detail
 from {{ source('gridclock', 'investigations') }} as cases
-inner join coverage on cases.time = coverage.time
 where cases.status = 'open'
 union all
 select
     min(unpriced.time) as time,
     'unpriced' as kind,
     printf(
-        '%s, %s: %.3f MWh of %s has no price.',
-        coverage.day, unpriced.party, sum(unpriced.unpriced_mwh), unpriced.what
+        '%s: %.3f MWh of %s has no price.',
+        unpriced.party, sum(unpriced.unpriced_mwh), unpriced.what
     ) as detail
 from unpriced
 inner join coverage on unpriced.time = coverage.time

@@ -34,3 +34,52 @@ models:
       - holds:
           description: A waived quarter-hour must carry no charge.
           arguments: {condition: not waived or band_charge_eur = 0}
+
+unit_tests:
+  - name: half_a_cent_rounds_away_from_zero
+    description: As binary floats, both amounts lie just short of the half cent.
+    model: provider_settlement
+    given:
+      - input: ref('stg_settings')
+        rows: [{settlement_band_charge_eur_mwh: 0}]
+      - input: source('gridclock', 'imbalance_prices')
+        rows: []
+      - input: source('gridclock', 'afrr_suspensions')
+        rows: []
+      - input: ref('provider_minutes')
+        format: csv
+        rows: |
+          time,provider,area,unrounded_eur
+          2026-03-10 09:00:00+00,P,A,1.005
+          2026-03-10 09:00:00+00,Q,A,-1.005
+          2026-03-10 09:00:00+00,R,A,0.004
+          2026-03-10 09:01:00+00,R,A,0.004
+    expect:
+      rows:
+        - {provider: P, amount_eur: 1.01}
+        - {provider: Q, amount_eur: -1.01}
+        - {provider: R, amount_eur: 0.01}
+  - name: a_suspension_waives_the_quarter_hours_that_it_touches
+    model: provider_settlement
+    given:
+      - input: ref('stg_settings')
+        rows: [{settlement_band_charge_eur_mwh: 50}]
+      - input: source('gridclock', 'imbalance_prices')
+        rows: []
+      - input: source('gridclock', 'afrr_suspensions')
+        format: sql
+        rows: >
+          select 'P' as provider, timestamptz '2026-03-10 09:10:00+00' as start,
+          timestamptz '2026-03-10 09:15:00+00' as "end"
+      - input: ref('provider_minutes')
+        format: csv
+        rows: |
+          time,provider,area,outside_band_mwh
+          2026-03-10 09:00:00+00,P,A,1
+          2026-03-10 09:15:00+00,P,A,2
+          2026-03-10 09:00:00+00,Q,A,3
+    expect:
+      rows:
+        - {provider: P, waived: true, band_charge_eur: 0}
+        - {provider: P, waived: false, band_charge_eur: -100}
+        - {provider: Q, waived: false, band_charge_eur: -150}

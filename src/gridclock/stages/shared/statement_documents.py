@@ -17,6 +17,7 @@ from gridclock.stages.stage import Context, Document
 from gridclock.tables.frames import DTYPES
 from gridclock.tables.settlement_month import ITEM
 
+PARTY = ["role", "party"]
 FOLDERS = {"tso": "tsos", "provider": "providers"}
 SIGNS = "An amount is positive when it is paid to the party. Export and upward energy are positive."
 
@@ -43,7 +44,7 @@ class Run:
 
     def files(self, path: tuple[str, ...], rows: pd.DataFrame, *sheets: Sheet) -> list[Document]:
         *folder, stem = ("settlement", f"{self.month:%Y-%m}", self.name, *path)
-        labelled = rows.assign(month=f"{self.month:%Y-%m}", status=self.name)
+        labelled = rows.assign(run=f"{self.month:%Y-%m} {self.name}")
         if self.settings.label:
             labelled = labelled.assign(label=self.settings.label)
         return [
@@ -59,29 +60,40 @@ def statement_documents(context: Context) -> Iterator[Document]:
     for (number, is_booked), lines in context["statement_lines"].groupby(["run", "booked"]):
         run = Run(month, number, is_booked, settings)
         yield from _billing_report(run, lines)
-        for (role, party), own in lines.groupby(["role", "party"]):
-            yield from _statement(run, role, party, own.drop(columns=["run", "booked"]))
+        yield from _statements(run, lines)
         if number:
             changes = corrections[corrections["run"] == number].drop(columns=["run", "booked"])
             sheet = Sheet("Differences", _in_local_time(changes, run), run.heading("Differences"))
             yield from run.files(("differences",), changes, sheet)
 
 
-def _statement(run: Run, role: str, party: str, lines: pd.DataFrame) -> list[Document]:
-    heading = run.heading(f"Statement for {party}")
+def _statements(run: Run, lines: pd.DataFrame) -> Iterator[Document]:
+    """Each sheet is drawn up for all parties at once, and then dealt out."""
     days = lines.assign(day=lines["time"].dt.tz_convert(run.settings.zone).dt.date)
-    return run.files(
-        (FOLDERS[role], party),
-        lines,
-        Sheet("Summary", _summed(lines, ["item"]), heading),
-        Sheet("Days", _by_item(days, ["day"]), heading),
-        Sheet("Quarter-hours", _in_local_time(_by_item(lines, ["time"]), run), heading),
-    )
+    views = {
+        "Summary": _summed(lines, [*PARTY, "item"]),
+        "Days": _by_item(days, [*PARTY, "day"]),
+        "Quarter-hours": _in_local_time(_by_item(lines, [*PARTY, "time"]), run),
+    }
+    dealt = {name: view.groupby(PARTY) for name, view in views.items()}
+    for (role, party), own in lines.groupby(PARTY):
+        heading = run.heading(f"Statement for {party}")
+        sheets = (
+            Sheet(name, _filled(view.get_group((role, party)).drop(columns=PARTY)), heading)
+            for name, view in dealt.items()
+        )
+        rows = own[["time", "party", "item", "volume_mwh", "amount_eur"]]
+        yield from run.files((FOLDERS[role], party), rows, *sheets)
+
+
+def _filled(rows: pd.DataFrame) -> pd.DataFrame:
+    """Without the items that do not concern these parties."""
+    return rows.dropna(axis=1, how="all")
 
 
 def _billing_report(run: Run, lines: pd.DataFrame) -> list[Document]:
     """One row for each party: what it gets or pays, and by when."""
-    parties = _by_item(lines, ["role", "party"])
+    parties = _by_item(lines, PARTY)
     is_paid = (parties["total_eur"] >= Decimal(0)).astype(bool)
     parties["payment"] = is_paid.map({True: "receives", False: "pays"})
     if run.number == 0:
@@ -89,7 +101,7 @@ def _billing_report(run: Run, lines: pd.DataFrame) -> list[Document]:
         parties["due_on"] = is_paid.map(due).astype("str")
     heading = run.heading("Report for the billing agent")
     sheets = [
-        Sheet(name, rows.drop(columns="role").dropna(axis=1, how="all"), heading)
+        Sheet(name, _filled(rows.drop(columns="role")), heading)
         for role, name in (("tso", "TSOs"), ("provider", "Providers"))
         if len(rows := parties[parties["role"] == role])
     ]
