@@ -27,6 +27,7 @@ def play(workspace: Workspace, day: date, grid: Frames | None, done: Callable[[s
         run("capacity", "day-ahead", "cri-day-ahead")
         hand_in(workspace, grid_events.intraday_trade(workspace, day))
         run("cri-intraday", "congestion")
+        session.run("cri-intraday", day=day, only_outdated=True)  # It sees earlier T-45 results.
         hand_in(workspace, grid_events.measurements(workspace, day))
         run("filter")
         session.run("replay", day=day, only_outdated=True)  # The meters answer its requests.
