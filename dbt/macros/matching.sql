@@ -1,4 +1,4 @@
-{#- Whether the platform reports to us on an area. The query must join stg_settings as `settings`. -#}
+{#- Whether the platform reports to us on an area. It needs stg_settings as `settings`. -#}
 {% macro is_own_area(area) -%}
     (len(settings.matching_own_areas) = 0 or list_contains(settings.matching_own_areas, {{ area }}))
 {%- endmacro %}

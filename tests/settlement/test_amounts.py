@@ -145,14 +145,20 @@ def test_netting_has_one_price_and_leaves_no_member_worse_off(inputs, results):
 def provider_minute(row, inputs):
     """The amount, the excess and the deviation beyond the band, of one row of delivery."""
     time, sign = row.time.floor("15min"), 1 if row.direction == "up" else -1
-    own = "time == @time and provider == @row.provider and direction == @row.direction"
-    mfrr = exact(inputs["mfrr_activations"].query(own)["mw"].sum()) / 60
+
+    def own(name):
+        frame = inputs[name]
+        is_own = (frame["provider"] == row.provider) & (frame["direction"] == row.direction)
+        return frame[is_own & (frame["time"] == time)]
+
+    mfrr = exact(own("mfrr_activations")["mw"].sum()) / 60
     given, asked = max(exact(row.measured_mwh) - mfrr, 0), exact(row.requested_mwh)
     volume = min(given, asked)
-    steps = sorted(sign * exact(price) for price in inputs["bids"].query(own)["price_eur_mwh"])
+    steps = sorted(sign * exact(price) for price in own("bids")["price_eur_mwh"])
     cost = next((x for n, x in enumerate(steps, 1) if volume * 60 <= 6 * n), steps[-1])
-    area = inputs["afrr_cycles"].query("area == 'A' and residual_mw * @sign > 0")
-    if len(area := area[area["time"].dt.floor("min") == row.time]):
+    area = inputs["afrr_cycles"]
+    area = area[area["time"].between(row.time, row.time + MINUTE, inclusive="left")]
+    if len(area := area[(area["area"] == row.area) & (area["residual_mw"] * sign > 0)]):
         weights = area["residual_mw"].map(exact)
         cost = max(cost, sign * sum(weights * area["price_eur_mwh"].map(exact)) / sum(weights))
     outside = max(abs(given - asked) - max(asked / 20, Fraction(1, 60)), 0)

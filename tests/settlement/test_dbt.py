@@ -1,5 +1,6 @@
 """The dbt project's own unit tests, and how gridclock runs it."""
 
+from pathlib import Path
 from types import SimpleNamespace
 
 import pandas as pd
@@ -57,6 +58,15 @@ def test_a_failed_model_stops_the_build():
 def test_a_build_sees_nothing_of_the_one_before():
     assert len(build(["stg_afrr_cycles"], context(afrr_cycles=cycles([START], "A"))).popitem()[1])
     assert build(["stg_afrr_cycles"], context())["stg_afrr_cycles"].empty
+
+
+def test_the_environment_s_dbt_switches_and_the_working_folder_do_not_matter(tmp_path, monkeypatch):
+    monkeypatch.setenv("DBT_EMPTY", "true")
+    monkeypatch.setenv("DBT_TARGET", "production")
+    monkeypatch.chdir(tmp_path)
+    built = build(["stg_afrr_cycles"], context(afrr_cycles=cycles([START], "A")))
+    assert (len(built["stg_afrr_cycles"]), Path.cwd()) == (1, tmp_path)
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_the_parsed_project_is_kept_and_a_damaged_copy_is_replaced(tmp_path, monkeypatch):

@@ -24,7 +24,7 @@ from tests.settlement.made_up import cycles
 from tests.support import gridclock, rows, utc
 
 TIMES = pd.date_range(utc("2026-09-30 22:00"), utc("2026-10-31 22:45"), freq=QUARTER_HOUR)
-LATE_DAY = (TIMES >= utc("2026-10-06 22:00")) & (TIMES < utc("2026-10-07 22:00"))
+LATE_DAY = TIMES.tz_convert("Europe/Brussels").day == 7
 PLANTED = utc("2026-10-25 01:15")
 PROVIDER = "=HYPERLINK(1)/.."
 

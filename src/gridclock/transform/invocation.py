@@ -11,6 +11,7 @@ from uuid import uuid4
 from gridclock.errors import QualityError
 from gridclock.transform.project import PROJECT, fingerprint, write_project
 
+KEPT_MANIFESTS = 8
 QUIET = (
     "--log-level=none",
     "--log-level-file=none",
@@ -71,3 +72,6 @@ def _keep(path: Path, content: bytes) -> None:
     unfinished = path.with_name(uuid4().hex)
     unfinished.write_bytes(content)
     unfinished.replace(path)
+    by_age = sorted(path.parent.glob("manifest-*.msgpack"), key=lambda kept: kept.stat().st_mtime)
+    for old in by_age[:-KEPT_MANIFESTS]:
+        old.unlink(missing_ok=True)

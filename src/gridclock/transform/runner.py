@@ -19,6 +19,13 @@ from gridclock.transform.project import SETTINGS
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
+OPTIONS = (
+    "--indirect-selection=cautious",
+    "--exclude-resource-type=unit_test",
+    # An analyst's own dbt may have these switched on in the environment.
+    "--no-empty",
+    "--no-defer",
+)
 ONE_AT_A_TIME = Lock()
 """dbt keeps its flags and its adapter in globals."""
 
@@ -43,8 +50,7 @@ def build(
     with ONE_AT_A_TIME, private_database() as database:
         add_sources(database, sources_behind(select), context, {**context.tables, **sources})
         selection = [f"+{name}" for name in select]
-        options = ["--indirect-selection=cautious", "--exclude-resource-type=unit_test"]
-        results = invoke(["build", "--select", *selection, *options], parsed=manifest()).results
+        results = invoke(["build", "--select", *selection, *OPTIONS], parsed=manifest()).results
         results = sorted(results, key=lambda result: result.node.unique_id)
         checks = [_check(database, result) for result in results if _is_verdict(result)]
         context.checks += checks

@@ -35,8 +35,8 @@ patterns as (
         area,
         process,
         direction,
-        bool_or(is_swap and ours_is_there is not false and theirs_is_there is not false
-            and (ours_is_there or theirs_is_there)) as is_swapped,
+        -- `least` passes over a figure that is too small to tell.
+        bool_or(is_swap and least(ours_is_there, theirs_is_there)) as is_swapped,
         first(if(ours_is_there, hours_away, -hours_away) order by abs(hours_away), hours_away)
         filter (where not is_swap and (ours_is_there or theirs_is_there)) as platform_later_h
     from echoes

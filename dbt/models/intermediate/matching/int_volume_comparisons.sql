@@ -9,8 +9,15 @@ with own as (
 ),
 
 both_sides as (
+    select
+        time,
+        area,
+        process,
+        direction,
+        own.own_mwh,
+        platform.platform_mwh
     from own
-    full join {{ ref('stg_platform_volumes') }} using (time, area, process, direction)
+    full join {{ ref('stg_platform_volumes') }} as platform using (time, area, process, direction)
 ),
 
 gaps as (

@@ -6,7 +6,15 @@ with decisions as (
 )
 
 select
-    volumes.* exclude (outcome),
+    volumes.time,
+    volumes.day_start,
+    volumes.area,
+    volumes.process,
+    volumes.direction,
+    volumes.own_mwh,
+    volumes.platform_mwh,
+    volumes.gap_mwh,
+    volumes.allowed_gap_mwh,
     if(decisions.accepted is null, volumes.outcome, 'resolved') as status,
     if(decisions.accepted = 'platform', volumes.platform_mwh, volumes.own_mwh) as settled_mwh,
     decisions.accepted,

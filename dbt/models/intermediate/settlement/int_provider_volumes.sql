@@ -43,7 +43,14 @@ deducted as (
 )
 
 select
-    deducted.* exclude (afrr_mwh, outside_band_mwh),
+    deducted.time,
+    deducted.quarter_hour,
+    deducted.provider,
+    deducted.area,
+    deducted.direction,
+    deducted.requested_mwh,
+    deducted.measured_mwh,
+    deducted.mfrr_mwh,
     least(deducted.afrr_mwh, deducted.requested_mwh) as settled_mwh,
     round(greatest(deducted.afrr_mwh - deducted.requested_mwh, 0), 12) as excess_mwh,
     coalesce(deducted.outside_band_mwh, round(greatest(

@@ -38,7 +38,7 @@ select
         case likely_cause
             when 'swapped_direction' then 'The figures agree if import and export change places.'
             when 'shifted_hour'
-                then printf('They agree if the platform''s clock is off by %+d h.', platform_later_h)
+                then printf('The platform''s times seem to be off by %+d h.', platform_later_h)
             when 'disconnection' then 'The area was disconnected in this quarter-hour.'
         end
     ) as evidence,

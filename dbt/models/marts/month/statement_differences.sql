@@ -56,11 +56,8 @@ compared as (
         cast(coalesce(sum(platform_eur), 0) - coalesce(sum(own_eur), 0) as decimal(18, 2))
             as difference_eur
     from entries
-    where document in (
-        select arrived.document from entries as arrived
-        where arrived.platform_eur is not null
-    )
     group by time, document, area, item
+    qualify bool_or(count(platform_eur) > 0) over (partition by document)
 )
 
 select compared.*

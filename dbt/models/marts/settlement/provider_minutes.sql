@@ -1,6 +1,6 @@
 with candidates as (
     select
-        volumes.* exclude (quarter_hour),
+        volumes.*,
         round(if(
             volumes.direction = 'up',
             market.up_eur / nullif(market.priced_up_mwh, 0),
@@ -47,5 +47,5 @@ select
     bid,
     bid_price_eur_mwh,
     price_eur_mwh,
-    coalesce(if(direction = 'up', 1, -1) * settled_mwh * price_eur_mwh, 0) + 0 as unrounded_eur
+    coalesce(if(direction = 'up', 1, -1) * settled_mwh * price_eur_mwh, 0) as unrounded_eur
 from priced

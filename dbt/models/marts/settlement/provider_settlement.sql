@@ -22,7 +22,7 @@ quarter_hours as (
         {%- endfor %}
         fsum(by_area.unrounded_eur) as unrounded_eur,
         fsum(by_area.imbalance_mwh * prices.price_eur_mwh) as imbalance_eur,
-        exists (
+        exists(
             select 1
             from {{ source('gridclock', 'afrr_suspensions') }} as spells
             where spells.provider = by_area.provider
