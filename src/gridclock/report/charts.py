@@ -14,7 +14,7 @@ import pandas as pd
 from gridclock.report.content import Chart, Json, View
 from gridclock.report.times import Axis
 
-INK, GREY, PALE = "#1b2733", "#9aa7b3", "#e3eaf1"
+INK, GREY, PALE = "#1b2733", "#b4c0cb", "#e3eaf1"
 BLUE, SKY, AMBER, RUST, PINK = "#0b63a5", "#7dbbe6", "#f0b03c", "#9c2f0b", "#cc79a7"
 SERIES = (
     (BLUE, "solid"),
@@ -28,6 +28,8 @@ SERIES = (
 RISING = [[0, "#f3f7fb"], [0.5, SKY], [1, "#08305c"]]
 SIGNED = [[0, RUST], [0.3, AMBER], [0.5, "#f7f7f7"], [0.7, SKY], [1, "#08305c"]]
 HALO = "1px 1px 2px #fff, -1px -1px 2px #fff, 1px -1px 2px #fff, -1px 1px 2px #fff"
+COLOURED_PERCENTILES = (1, 99)
+"""The ends of a colour scale, so that one spike does not wash out the rest."""
 ROW_HEIGHT, FRAME_HEIGHT = 22, 84
 MOST_MARKED_CELLS = 100
 
@@ -114,6 +116,8 @@ def series_chart(
             for name, (colour, dash) in zip(spread, SERIES, strict=False)
         ]
         return Chart(title, caption, View(lines, over_time(axis, measure)))
+    low, high = plain(np.nanpercentile(spread, COLOURED_PERCENTILES))
+    reach = max(-low, high)
     heat = {
         "type": "heatmap",
         "x": axis.labels,
@@ -123,7 +127,9 @@ def series_chart(
         "ygap": 1,
         "hoverongaps": False,
         "hovertemplate": "%{y}, %{x}: %{z:,.2f}<extra></extra>",
-        **({"colorscale": SIGNED, "zmid": 0} if signed else {"colorscale": RISING}),
+        "colorscale": SIGNED if signed else RISING,
+        "zmin": -reach if signed else low,
+        "zmax": reach if signed else high,
     }
     layout = {"xaxis": axis.layout, "yaxis": rows_axis(spread.columns)}
     return Chart(title, caption, View([heat], layout), height=height_for(len(spread.columns)))
@@ -158,10 +164,20 @@ def stacked(axis: Axis, spread: pd.DataFrame, colours: Mapping[str, str]) -> lis
     ]
 
 
+def up_and_down(axis: Axis, rows: pd.DataFrame, volumes: pd.Series) -> list[Json]:
+    """The sums of each step as bars: above 0 for the rows whose `direction` is up, else below."""
+    is_up = rows["direction"] == "up"
+    signed = rows.assign(
+        side=np.where(is_up, "Upward", "Downward"), volume=volumes.where(is_up, -volumes)
+    )
+    sums = axis.spread(signed, "side", "volume", "sum")
+    return stacked(axis, sums, {"Upward": BLUE, "Downward": AMBER})
+
+
 def over_time(axis: Axis, measure: str) -> Json:
     return {
         "xaxis": axis.layout,
-        "yaxis": titled(measure, hoverformat=",.2f"),
+        "yaxis": titled(measure, hoverformat=",.2f", nticks=8),
         "hovermode": "x unified",
         "showlegend": True,
     }

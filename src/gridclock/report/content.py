@@ -79,6 +79,8 @@ class Listing:
     rows: Sequence[Sequence[str]]
     caption: str = ""
     total: Sequence[str] = ()
+    is_whole: bool = False
+    """Whether all its rows show at once, however many they are."""
 
 
 @dataclass(frozen=True)

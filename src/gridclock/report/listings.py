@@ -8,13 +8,13 @@ import pandas as pd
 
 from gridclock.report.content import Heading, Listing
 from gridclock.report.source import Source
-from gridclock.report.words import number
+from gridclock.report.words import number, sentences
 from gridclock.tables.spec import Column
 
 MOST_ROWS = 300
 DECIMALS = {"EUR": 2, "EUR/MWh": 2, "EUR/MW": 2, "MWh": 3}
 WORDS = {"afrr": "aFRR", "mfrr": "mFRR"}
-CODED = ("product", "process", "status", "likely_cause", "item", "kind", "cause")
+CODED = ("process", "status", "likely_cause", "item", "kind")
 """Columns of gridclock's own codes. Any other text is shown exactly as it was given."""
 
 
@@ -27,20 +27,26 @@ def listing(
     export: str = "",
     with_total: bool = False,
 ) -> Listing | None:
-    """The `columns` of a frame, under their headings. `export` names the table with every row."""
+    """The `columns` of a frame, under their headings. `export` names the table with every row.
+
+    A listing with a total is never cut short, so that its rows add up.
+    """
     if frame.empty:
         return None
     headings = [_heading(frame[name], text) for name, text in columns.items()]
-    shown = frame.head(MOST_ROWS)
+    shown = frame if with_total else frame.head(MOST_ROWS)
     cells = [
         _cells(source, shown[name], heading)
         for name, heading in zip(columns, headings, strict=True)
     ]
-    if len(frame) > MOST_ROWS:
-        rest = f" `gridclock export {export} {source.option}` gives them all." if export else ""
-        caption = f"{caption} These are the first {MOST_ROWS} of {len(frame):,} rows.{rest}".strip()
+    if len(frame) > len(shown):
+        caption = sentences(
+            caption,
+            f"These are the first {MOST_ROWS} of {len(frame):,} rows.",
+            export and f"`gridclock export {export} {source.option}` has the data in full.",
+        )
     total = _total(frame[list(columns)], headings) if with_total else []
-    return Listing(title, headings, list(zip(*cells, strict=True)), caption, total)
+    return Listing(title, headings, list(zip(*cells, strict=True)), caption, total, with_total)
 
 
 def in_words(code: str) -> str:

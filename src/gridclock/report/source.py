@@ -1,5 +1,6 @@
 """What the sections read: one steady view of the store, for one period."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -59,11 +60,13 @@ class Source:
         """Whether its stage has since published for all of its period, or of the report's."""
         if run.is_supplied:
             return False
-        reached = max(run.period.start, self.times.period.start)
-        for period, written_at in self._published.get((run.flow, run.stage), ()):
+        own, published = run.period, self._published.get((run.flow, run.stage), [])
+        first, last = (bisect_left(published, end, key=_start) for end in (own.start, own.end))
+        reached = max(own.start, self.times.period.start)
+        for period, written_at in published[first:last]:
             if written_at > run.written_at and reached in period:
                 reached = period.end
-        return reached >= min(run.period.end, self.times.period.end)
+        return reached >= min(own.end, self.times.period.end)
 
     @cached_property
     def _published(self) -> dict[tuple[str | None, str], list[tuple[Period, datetime]]]:
@@ -73,6 +76,10 @@ class Source:
             own = found.setdefault((version.flow, version.stage), [])
             own.append((version.period, version.written_at))
         return {stage: sorted(own) for stage, own in found.items()}
+
+
+def _start(published: tuple[Period, datetime]) -> datetime:
+    return published[0].start
 
 
 def latest_day(workspace: Workspace) -> date | None:

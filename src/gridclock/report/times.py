@@ -27,6 +27,12 @@ class Axis:
     step_name: str
     layout: Json
 
+    @property
+    def ruler(self) -> Json:
+        """The same axis as a count of steps, for bars that have a start and a length."""
+        ticks = [self.labels.index(label) for label in self.layout["tickvals"]]
+        return self.layout | {"type": "linear", "range": [0, len(self.labels)], "tickvals": ticks}
+
     def positions(self, times: pd.Series) -> Ints:
         """The step in which each time lies. One before the axis counts to its first step."""
         starts = self.starts.to_numpy("datetime64[us]")
@@ -107,6 +113,7 @@ class Times:
             for label, time in zip(labels, local, strict=True)
             if self._has_a_tick(time)
         }
+        is_hourly = self.is_day and step_name == "hour"
         layout = {
             "type": "category",
             "categoryarray": labels,
@@ -115,7 +122,10 @@ class Times:
             "ticktext": list(ticks.values()),
             "tickangle": 0,
             "showgrid": False,
-            "title": {"text": f"Local time ({self.zone.key})"},
+            "zeroline": False,
+            "title": {
+                "text": f"{'Start of the hour' if is_hourly else 'Local time'} ({self.zone.key})"
+            },
         }
         return Axis(pd.DatetimeIndex(starts), labels, step_name, layout)
 

@@ -15,6 +15,11 @@ def count(amount: int, thing: str, things: str = "") -> str:
     return f"{amount:,} {thing if amount == 1 else things or thing + 's'}"
 
 
+def sentences(*told: str | bool) -> str:
+    """Those that apply, where each may be written as `condition and "Sentence."`."""
+    return " ".join(text for text in told if isinstance(text, str) and text)
+
+
 def listed(names: Iterable[str]) -> str:
     """`A, B and C`."""
     *first, last = names
@@ -22,7 +27,7 @@ def listed(names: Iterable[str]) -> str:
 
 
 def some(names: Iterable[str], other: str = "other") -> str:
-    """`A, B, C and 4 others`."""
+    """`A, B, C and 4 others`, of one name or more."""
     distinct = list(dict.fromkeys(names))
     if len(distinct) <= NAMED_AT_MOST + 1:
         return listed(distinct)

@@ -2,6 +2,7 @@
 "use strict";
 
 const ROWS_AT_FIRST = 10;
+const WORDY_ROWS_AT_FIRST = 5;
 const CONFIG = {
   displaylogo: false,
   modeBarButtons: [["toImage", "autoScale2d", "resetScale2d"]],
@@ -20,7 +21,7 @@ const LOOK = {
   font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#33414f" },
   margin: { l: 56, r: 16, t: 26, b: 44 },
   xaxis: { ...AXIS, ticks: "outside", ticklen: 4, tickcolor: "#9aa7b3" },
-  yaxis: { ...AXIS, ticklabelstandoff: 4 },
+  yaxis: { ...AXIS, ticks: "", ticklabelstandoff: 4 },
   showlegend: false,
   legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
   hoverlabel: { bgcolor: "#fff", font: { color: "#1b2733" }, align: "left", namelength: -1 },
@@ -113,7 +114,9 @@ async function setUpCharts() {
 // A long table shows its first rows, and gets a search box and a button for the rest.
 function shorten(listing) {
   const rows = [...listing.querySelector("tbody").rows];
-  if (rows.length <= ROWS_AT_FIRST + 2) return;
+  const isWordy = rows.some((row) => row.querySelector(".long"));
+  let most = isWordy ? WORDY_ROWS_AT_FIRST : ROWS_AT_FIRST;
+  if (rows.length <= most + 2) return;
   const tools = Object.assign(document.createElement("div"), { className: "tools" });
   const note = document.createElement("span");
   const button = Object.assign(document.createElement("button"), { textContent: "Show all" });
@@ -122,7 +125,6 @@ function shorten(listing) {
     placeholder: "Find in this table",
     ariaLabel: "Find in this table",
   });
-  let most = ROWS_AT_FIRST;
   const show = () => {
     const wanted = search.value.toLowerCase();
     const found = rows.filter((row) => row.textContent.toLowerCase().includes(wanted));
@@ -152,6 +154,6 @@ function followScrolling() {
   document.querySelectorAll("section").forEach((section) => watcher.observe(section));
 }
 
-document.querySelectorAll("figure.listing:not(:has(tfoot))").forEach(shorten);
+document.querySelectorAll("figure.listing:not(.whole)").forEach(shorten);
 followScrolling();
 setUpCharts();

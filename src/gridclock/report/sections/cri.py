@@ -1,5 +1,6 @@
 """The Congestion Risk Indicator by zone and hour, and what each update changed."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -18,6 +19,8 @@ COLOURS = {"low": charts.PALE, "medium": charts.AMBER, "high": charts.RUST}
 GRADES = {level: grade for grade, level in enumerate(COLOURS)}
 CELL = ["time", "cri_zone", "direction"]
 RAISED, LOWERED = "\N{BLACK UP-POINTING TRIANGLE}", "\N{BLACK DOWN-POINTING TRIANGLE}"
+WHERE = {"cri_zone": "Zone", "direction": "Direction"}
+WHY = {"hours": "When", "cap_mw": "Least cap", "limit": "Mostly set by"}
 
 
 @dataclass(frozen=True)
@@ -36,8 +39,7 @@ def content(source: Source) -> Content:
     if source["cri"].empty:
         return Content("There is no Congestion Risk Indicator (CRI) for this period.")
     issues = [issue for day in source.by_day() for issue in _issues(day)]
-    firsts = [issue.hours for issue in issues]
-    first = pd.concat(firsts).drop_duplicates(CELL) if issues else None
+    first = pd.concat(issue.hours for issue in issues).drop_duplicates(CELL) if issues else None
     hours = _beside(_by_hour(source["cri"]), first)
     levels = hours["level"].value_counts()
     medium, high = (int(levels.get(level, 0)) for level in ("medium", "high"))
@@ -64,11 +66,13 @@ def _issues(day: Source) -> Iterator[Issue]:
 
 
 def _by_hour(cri: pd.DataFrame) -> pd.DataFrame:
-    """The strictest row of each hour."""
+    """The strictest row of each hour, with what sets it in `limit`."""
     cap = cri["cap_mw"].abs().where(cri["level"] == "medium").mask(cri["level"] == "high", 0.0)
     graded = cri.assign(time=cri["time"].dt.floor("h"), grade=cri["level"].map(GRADES), cap_mw=cap)
     strictest = graded.sort_values(["grade", "cap_mw"], ascending=[False, True], kind="stable")
-    return strictest.drop_duplicates(CELL).sort_values(CELL, ignore_index=True)
+    hours = strictest.drop_duplicates(CELL).sort_values(CELL, ignore_index=True)
+    cases = records(hours[["branch", "outage"]])
+    return hours.assign(limit=[branch and case_text(branch, outage) for branch, outage in cases])
 
 
 def _beside(hours: pd.DataFrame, earlier: pd.DataFrame | None) -> pd.DataFrame:
@@ -90,23 +94,23 @@ def _findings(source: Source, hours: pd.DataFrame) -> Iterator[Finding]:
         yield Finding(
             Urgency.LOOK,
             f"Congestion risk is high in {some(zone for (zone, _), _ in groups)}.",
-            f"{zone} has no room {direction}ward for {source.times.spells(longest['time'], HOUR)}"
+            f"{zone} has no {direction}ward room from {source.times.spells(longest['time'], HOUR)}"
             + (f", because of {limit}." if (limit := _limit(longest)) else "."),
         )
 
 
 def _limit(hours: pd.DataFrame) -> str:
     """The case that sets most of these hours."""
-    cases = [case_text(row.branch, row.outage) for row in records(hours) if row.branch]
-    return max(dict.fromkeys(cases), key=cases.count, default="")
+    cases = Counter(hours.loc[hours["level"] != "low", "limit"].dropna())
+    return max(cases, key=cases.__getitem__, default="")
 
 
 def _heat_map(source: Source, hours: pd.DataFrame, issues: list[Issue]) -> Chart:
     times, zones = source.times, sorted(hours["cri_zone"].unique())
     shown = {"Now in force": hours}
     if times.is_day and len(issues) > 1:
-        shown |= {f"{times.at(i.moment)} ({len(i.changes)} changed)": i.hours for i in issues}
-    gap = 0.5 / (len(zones) + 1) / 2
+        shown |= {_option(source, issue, issue is issues[0]): issue.hours for issue in issues}
+    gap = 0.25 / (len(zones) + 1)
     layout = {
         "xaxis": {**times.hours.layout, "anchor": "y2"},
         "yaxis": charts.rows_axis(zones, **charts.titled("Upward"), domain=[0.5 + gap, 1]),
@@ -127,16 +131,21 @@ def _heat_map(source: Source, hours: pd.DataFrame, issues: list[Issue]) -> Chart
     )
 
 
+def _option(source: Source, issue: Issue, is_first: bool) -> str:
+    news = "first issue" if is_first else f"{len(issue.changes)} changed"
+    return f"{source.times.at(issue.moment)} ({news})"
+
+
 def _view(source: Source, hours: pd.DataFrame, zones: list[str]) -> View:
     axis, marks, hovers = source.times.hours, [], []
     for row, step in zip(records(hours), axis.positions(hours["time"]), strict=True):
-        cap = "" if row.cap_mw is None else number(row.cap_mw)
+        cap = "" if row.cap_mw is None else number(row.cap_mw, int(0 < row.cap_mw < 10))
         marks.append(f"{RAISED if row.rise > 0 else LOWERED if row.rise else ''}{cap}")
         lines = [
             f"{row.cri_zone}, {row.direction}, {axis.labels[step]}: {row.level}"
             + (f" (was {row.before})" if row.rise else ""),
             cap and f"Cap {number(row.cap_mw, 1)} MW",
-            cap and row.branch and f"Set by {case_text(row.branch, row.outage)}",
+            cap and row.limit and f"Set by {row.limit}",
         ]
         hovers.append("\n".join(filter(None, lines)))
     told, traces = hours.assign(mark=marks, hover=hovers), []
@@ -158,14 +167,10 @@ def _summed_up(source: Source, hours: pd.DataFrame, by: list[str]) -> pd.DataFra
             "count": len(own),
             "hours": source.times.spells(own["time"], HOUR),
             "cap_mw": own["cap_mw"].min(),
-            "limit": _limit(own[own["level"] != "low"]),
+            "limit": _limit(own),
         }
         for key, own in hours.groupby(by)
     )
-
-
-WHERE = {"cri_zone": "Zone", "direction": "Direction"}
-WHY = {"hours": "When", "cap_mw": "Least cap", "limit": "Mostly set by"}
 
 
 def _updates(source: Source, changes: list[pd.DataFrame]) -> Listing | None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from gridclock.report import charts
@@ -37,7 +36,7 @@ def _findings(source: Source) -> Iterator[Finding]:
     for status, headline in UNSOLVED.items():
         if len(times := results.loc[results["status"] == status, "time"].unique()):
             quarter_hours = count(len(times), "quarter-hour")
-            detail = f"The bids fell short for {source.times.spells(times)}."
+            detail = f"The bids fell short from {source.times.spells(times)}."
             yield Finding(Urgency.ACT, headline.format(quarter_hours), detail)
     for status, headline in (
         ("under_delivered", "Delivery fell short on {}."),
@@ -45,7 +44,7 @@ def _findings(source: Source) -> Iterator[Finding]:
     ):
         if len(own := deliveries[deliveries["status"] == status]):
             who = some(own["provider"].fillna(own["bid"]))
-            detail = f"{who}, {source.times.spells(own['time'])}."
+            detail = f"It concerns {who}, from {source.times.spells(own['time'])}."
             yield Finding(
                 Urgency.LOOK, headline.format(count(len(own), "flexibility award")), detail
             )
@@ -81,17 +80,14 @@ def _awarded(source: Source, awards: pd.DataFrame) -> Chart | None:
     """Products are drawn apart, since some are MW and some Mvar."""
     if awards.empty:
         return None
-    axis, is_up = source.times.broad, awards["direction"] == "up"
-    signed = awards.assign(
-        side=np.where(is_up, "Upward", "Downward"), mw=awards["mw"].where(is_up, -awards["mw"])
-    )
     powers = {p.product: p.power for p in (*ONENET, *source["flex_products"].itertuples())}
-    colours, views = {"Upward": charts.BLUE, "Downward": charts.AMBER}, {}
-    for product, own in signed.groupby("product"):
+    axis, views = source.times.broad, {}
+    for product, own in awards.groupby("product"):
         unit = UNIT[powers.get(product, "active")]
         measure = f"Awarded ({unit})" if source.times.is_day else f"Day's awards ({unit})"
-        traces = charts.stacked(axis, axis.spread(own, "side", "mw", "sum"), colours)
-        views[product] = View(traces, charts.over_time(axis, measure))
+        views[product] = View(
+            charts.up_and_down(axis, own, own["mw"]), charts.over_time(axis, measure)
+        )
     most = list(views).index(awards["product"].mode()[0])
     choice = Choice("Product", list(views), most)
     return Chart("Awarded volume", "", View(), [choice], list(views.values()), 240)

@@ -1,40 +1,22 @@
-"""The map of the grid, with the loadings of the schedules behind the CRI."""
+"""The loadings of the branches, in the schedules behind the CRI."""
 
 from collections.abc import Iterator
-from math import cos, radians
 
-import numpy as np
 import pandas as pd
 
-from gridclock.calendar import HOUR
-from gridclock.report import charts
-from gridclock.report.content import Chart, Choice, Content, Finding, Json, Urgency, View
+from gridclock.report.content import Content, Finding, Urgency
+from gridclock.report.drawings.grid_map import CASES, FULL_PCT, grid_map, peaks_of
 from gridclock.report.listings import listing
-from gridclock.report.positions import bus_positions
 from gridclock.report.source import Source
 from gridclock.report.words import count, number
 from gridclock.solvers.cri.risks import case_text, records
-
-FULL_PCT = 100.05
-"""A branch that redispatch has left exactly at its limit is not over it."""
-BANDS = (
-    ("up to 50%", 0.0, "#b4c0cb", 1.0),
-    ("50 to 75%", 50.0, charts.SKY, 2.0),
-    ("75 to 90%", 75.0, charts.BLUE, 3.0),
-    ("90 to 100%", 90.0, charts.AMBER, 4.0),
-    ("over the limit", FULL_PCT, charts.RUST, 5.5),
-)
-"""Label, least loading, colour and width."""
-CASES = {"Worst outage (N-1)": "n_1_loading_pct", "Intact grid": "loading_pct"}
-MOST_COLOURED = 250
-MOST_BARS = 14
 
 
 def content(source: Source) -> Content:
     loadings = pd.concat(_peaks_by_step(source), ignore_index=True)
     if loadings.empty:
         return Content("There are no loadings of monitored branches for this period.")
-    peaks = _peaks(loadings, "n_1_loading_pct")
+    peaks = peaks_of(loadings, "n_1_loading_pct")
     over = peaks[peaks["n_1_loading_pct"] > FULL_PCT]
     top = records(peaks.head(1))[0]
     worst = (
@@ -54,7 +36,7 @@ def content(source: Source) -> Content:
     return Content(
         f"{overloaded} {worst}",
         [
-            _map(source, loadings),
+            grid_map(source, loadings),
             listing(source, "Peak loadings", peaks, columns, export="branch_loadings"),
         ],
         [Finding(Urgency.LOOK, overloaded, worst)] if len(over) else [],
@@ -65,117 +47,5 @@ def _peaks_by_step(source: Source) -> Iterator[pd.DataFrame]:
     """Every hour of a day; of a month, only the hours in which a branch peaks for its day."""
     for day in source.by_day():
         rows = day["branch_loadings"].dropna(subset=list(CASES.values()))
-        peaks = (_peaks(rows, case) for case in CASES.values())
+        peaks = (peaks_of(rows, case) for case in CASES.values())
         yield rows if source.times.is_day else pd.concat(peaks).drop_duplicates(["time", "branch"])
-
-
-def _peaks(loadings: pd.DataFrame, case: str) -> pd.DataFrame:
-    return loadings.sort_values(case, ascending=False, kind="stable").drop_duplicates("branch")
-
-
-def _map(source: Source, loadings: pd.DataFrame) -> Chart | None:
-    buses, branches, times = source["buses"], source["branches"], source.times
-    if buses.empty or branches.empty:
-        return None
-    places, is_geographic = bus_positions(buses, branches)
-    axis = times.hours if times.is_day else times.whole_days
-    steps = {axis.labels[n]: own for n, own in loadings.groupby(axis.positions(loadings["time"]))}
-    shown = {"Each branch's peak": loadings, **steps}
-    ends = _ends(branches.set_index("branch"), places)
-    return Chart(
-        "Map",
-        "Flow against the limit, in the schedules on which the CRI was determined. "
-        + ("" if is_geographic else "The buses have no coordinates, so the map is schematic. ")
-        + (f"The {MOST_COLOURED} most loaded are coloured. " * (len(ends) > MOST_COLOURED))
-        + "A dashed line is a DC link.",
-        View(_background(source, places, ends), _layout(places, is_geographic)),
-        [Choice(axis.step_name.capitalize(), list(shown)), Choice("Case", list(CASES))],
-        [_view(source, own, ends, case) for own in shown.values() for case in CASES.values()],
-        520,
-        [(label, colour) for label, _, colour, _ in BANDS],
-    )
-
-
-def _ends(branches: pd.DataFrame, places: pd.DataFrame) -> pd.DataFrame:
-    start, end = (places.reindex(branches[bus]).to_numpy() for bus in ("from_bus", "to_bus"))
-    return pd.DataFrame(np.hstack([start, end]), branches.index, ["x0", "y0", "x1", "y1"])
-
-
-def _lines(ends: pd.DataFrame, **line: object) -> Json:
-    x, y = (ends[[f"{a}0", f"{a}1"]].assign(gap=np.nan).to_numpy().ravel() for a in "xy")
-    return {**charts.points(x, y, "lines", 3), "line": line, "hoverinfo": "skip"}
-
-
-def _background(source: Source, places: pd.DataFrame, ends: pd.DataFrame) -> list[Json]:
-    _, _, colour, width = BANDS[0]
-    return [
-        _lines(ends, color=colour, width=width),
-        _lines(_ends(source["dc_links"], places), color=charts.INK, width=1.2, dash="dash"),
-        *_landmarks(source["buses"], places),
-    ]
-
-
-def _landmarks(buses: pd.DataFrame, places: pd.DataFrame) -> Iterator[Json]:
-    zones = buses["cri_zone"].fillna(buses["zone"])
-    if len(buses) <= MOST_COLOURED:
-        yield charts.points(places["x"], places["y"], "markers", 3) | {
-            "marker": {"color": "#fff", "size": 6, "line": {"color": charts.INK, "width": 1}},
-            "hovertext": list(buses["bus"] + " (" + zones + ")"),
-            "hoverinfo": "text",
-            "zorder": 1,
-        }
-    centres = places.groupby(zones.to_numpy()).mean()
-    yield charts.points(centres["x"], centres["y"], "text", 3) | {
-        "text": list(centres.index),
-        "textfont": {"color": charts.INK, "weight": 600, "shadow": charts.HALO},
-        "hoverinfo": "skip",
-        "zorder": 2,
-    }
-
-
-def _layout(places: pd.DataFrame, is_geographic: bool) -> Json:
-    east, north = charts.titled("Longitude (°E)"), charts.titled("Latitude (°N)")
-    both = {"visible": is_geographic, "zeroline": False, "showgrid": False}
-    stretch = 1 / cos(radians(places["y"].mean())) if is_geographic else 1
-    return {
-        "xaxis": {**east, **both, "domain": [0, 0.56]},
-        "yaxis": {**north, **both, "scaleanchor": "x", "scaleratio": stretch},
-        "xaxis2": charts.titled("Loading (% of limit)", domain=[0.79, 1], anchor="y2"),
-    }
-
-
-def _view(source: Source, loadings: pd.DataFrame, ends: pd.DataFrame, case: str) -> View:
-    peaks = _peaks(loadings, case).head(MOST_COLOURED)
-    bands = np.searchsorted([band[1] for band in BANDS[1:]], peaks[case])
-    own = ends.reindex(peaks["branch"])
-    hovers = _hovers(source, peaks, case)
-    lines = [_lines(own[bands == n], color=b[2], width=b[3]) for n, b in enumerate(BANDS) if n]
-    middles = charts.points((own["x0"] + own["x1"]) / 2, (own["y0"] + own["y1"]) / 2, "markers", 3)
-    names = list(peaks["branch"].head(MOST_BARS))
-    bars = {
-        "type": "bar",
-        "orientation": "h",
-        "x": charts.plain(peaks[case].head(MOST_BARS), 1),
-        "y": names,
-        "xaxis": "x2",
-        "yaxis": "y2",
-        "marker": {"color": [BANDS[band][2] for band in bands[:MOST_BARS]]},
-        "texttemplate": "%{x:.0f}",
-        "hovertext": hovers[:MOST_BARS],
-        "hoverinfo": "text",
-    }
-    middles |= {"marker": {"opacity": 0}, "hovertext": hovers, "hoverinfo": "text"}
-    return View([*lines, middles, bars], {"yaxis2": charts.rows_axis(names, anchor="x2")})
-
-
-def _hovers(source: Source, peaks: pd.DataFrame, case: str) -> list[str]:
-    is_intact = case == "loading_pct"
-    flows = peaks["flow_mw" if is_intact else "n_1_flow_mw"].abs()
-    outages = [""] * len(peaks) if is_intact else peaks["outage"].fillna("")
-    spans = {time: source.times.span(time, time + HOUR) for time in peaks["time"].unique()}
-    rows = zip(peaks["branch"], peaks["time"], flows, peaks["limit_mw"], outages, strict=True)
-    return [
-        f"{branch}, {spans[time]}\n{flow:,.0f} of {limit:,.0f} MW"
-        + (f" if {outage} trips" if outage else "")
-        for branch, time, flow, limit, outage in rows
-    ]

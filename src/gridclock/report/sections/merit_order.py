@@ -4,21 +4,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
-import numpy as np
 import pandas as pd
 
 from gridclock.calendar import HOUR, QUARTER_HOUR, Period
 from gridclock.report import charts
 from gridclock.report.content import Block, Chart, Choice, Content, Fact, Finding, Urgency, View
-from gridclock.report.ladders import ladders
+from gridclock.report.drawings.ladders import ladders
 from gridclock.report.listings import in_words, listing
 from gridclock.report.source import Source
-from gridclock.report.words import count, number, some
+from gridclock.report.words import count, number, sentences, some
 from gridclock.stages.shared.bids import BID_READS, received_bids
 from gridclock.stages.stage import Context
 from gridclock.tables.filtering import FILTER_CAUSES
 
 KEY = ["time", "bid"]
+HOURS = QUARTER_HOUR / HOUR
+ON_OFFER = ("available", "conditionally_available")
 
 
 @dataclass(frozen=True)
@@ -59,28 +60,33 @@ def _day(day: Source, all_quarter_hours: bool) -> Day:
     is_filtered = is_out & (verdicts["cause"].isin(FILTER_CAUSES) | verdicts["cause"].isna())
     filtered = verdicts[is_filtered]
     if not all_quarter_hours:
-        times = filtered["time"] if len(filtered) else day["bids"]["time"]
-        start = _fullest(filtered) or (times.min() if times.count() else period.start)
+        start = _fullest(filtered) or _fullest(day["bids"]) or period.start
         period = Period(start, start + QUARTER_HOUR)
     tables = {read.table: day.snapshot.read(read.table, period) for read in BID_READS}
     bids = received_bids(Context(period, day.workspace.settings, tables)).accepted
-    marked = bids.merge(filtered[KEY].assign(why=filtered["reason"].fillna("")), "left", KEY)
-    offered = marked[marked["status"] != "unavailable"]
+    why = verdicts["reason"].fillna("").where(is_filtered)
+    marked = bids.merge(verdicts[KEY].assign(verdict=verdicts["status"], why=why), "left", KEY)
+    is_available = marked["verdict"].fillna(marked["status"]).isin(ON_OFFER)
+    offered = marked[is_available | marked["why"].notna()]
     return Day(len(verdicts), filtered, verdicts[verdicts["status"] == "rejected"], offered)
 
 
-def _fullest(filtered: pd.DataFrame) -> datetime | None:
-    return filtered.groupby("time")["volume_mw"].sum().idxmax() if len(filtered) else None
+def _fullest(bids: pd.DataFrame) -> datetime | None:
+    volumes = bids.groupby("time")["volume_mw"].sum()
+    return volumes.idxmax() if len(volumes) else None
 
 
 def _findings(source: Source, filtered: pd.DataFrame, rejected: pd.DataFrame) -> Iterator[Finding]:
     if len(filtered):
         zones = filtered["cri_zone"].value_counts().index
-        mwh = filtered["volume_mw"].sum() * (QUARTER_HOUR / HOUR)
+        mwh = filtered["volume_mw"].sum() * HOURS
         yield Finding(
             Urgency.LOOK,
             f"Congestion kept {count(len(filtered), 'bid')} out of the merit order.",
-            f"That is {number(mwh)} MWh on offer{f', in {some(zones)}' if len(zones) else ''}.",
+            sentences(
+                bool(mwh) and f"They offered {number(mwh)} MWh.",
+                len(zones) > 0 and f"They were refused in {some(zones)}.",
+            ),
         )
     if len(rejected):
         first = rejected.fillna({"reason": ""}).iloc[0]
@@ -107,9 +113,11 @@ def _merit_order(source: Source, offered: pd.DataFrame) -> Chart | None:
     }
     return Chart(
         "Merit order",
-        "Each bar is a bid, or a block of neighbours in a long list. A filtered bid stands where "
-        "it would have been; hover for the reason. The price axis leaves out extreme bids"
-        + ("." if source.times.is_day else ". Each day has its most filtered quarter-hour."),
+        sentences(
+            "Each bar is a bid, or a block of neighbours in a long list. A filtered bid stands "
+            "where it would have been; hover for the reason. Extreme prices run off the axis.",
+            not source.times.is_day and "Each day has its most filtered quarter-hour.",
+        ),
         View(layout=layout),
         [
             Choice("Quarter-hour", [source.times.at(t) for t in times], times.index(time)),
@@ -124,23 +132,34 @@ def _blocks(
     source: Source, filtered: pd.DataFrame, rejected: pd.DataFrame
 ) -> Iterator[Block | None]:
     yield _filtered_volume(source, filtered)
+    yield _by_provider(source, filtered)
     table, bid = "bid_availability", {"time": "Time", "bid": "Bid", "provider": "Provider"}
-    columns = bid | {"product": "Product", "volume_mw": "Volume", "reason": "Why"}
-    yield listing(source, "Filtered bids", filtered, columns, export=table)
+    largest = filtered.sort_values("volume_mw", ascending=False, kind="stable")
+    columns = bid | {"volume_mw": "Volume", "reason": "Why"}
+    yield listing(source, "Filtered bids, the largest first", largest, columns, export=table)
     yield listing(source, "Rejected bids", rejected, bid | {"reason": "Why"}, export=table)
+
+
+def _by_provider(source: Source, filtered: pd.DataFrame) -> Block | None:
+    frame = pd.DataFrame(
+        {
+            "provider": provider,
+            "zones": some(own["cri_zone"].fillna("unknown").value_counts().index),
+            "bids": len(own),
+            "up_mwh": own.loc[own["direction"] == "up", "volume_mw"].sum() * HOURS,
+            "down_mwh": own.loc[own["direction"] == "down", "volume_mw"].sum() * HOURS,
+        }
+        for provider, own in filtered.groupby("provider")
+    )
+    headings = ("Provider", "Zones", "Bids", "Upward", "Downward")
+    return listing(source, "Filtered by provider", frame, dict(zip(frame, headings, strict=False)))
 
 
 def _filtered_volume(source: Source, filtered: pd.DataFrame) -> Chart | None:
     times, known = source.times, filtered.dropna(subset=["direction", "volume_mw"])
     if known.empty:
         return None
-    is_up = known["direction"] == "up"
-    scale, unit = (1.0, "MW") if times.is_day else (QUARTER_HOUR / HOUR, "MWh per day")
-    signed = known.assign(
-        side=np.where(is_up, "Upward", "Downward"),
-        volume=known["volume_mw"] * np.where(is_up, scale, -scale),
-    )
-    sums = times.broad.spread(signed, "side", "volume", "sum")
-    traces = charts.stacked(times.broad, sums, {"Upward": charts.BLUE, "Downward": charts.AMBER})
+    scale, unit = (1.0, "MW") if times.is_day else (HOURS, "MWh per day")
+    traces = charts.up_and_down(times.broad, known, known["volume_mw"] * scale)
     view = View(traces, charts.over_time(times.broad, f"Filtered ({unit})"))
     return Chart("Filtered volume", "", view, height=230)

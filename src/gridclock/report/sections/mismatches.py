@@ -35,11 +35,7 @@ def content(source: Source) -> Content:
         f"Of {count(len(matches), 'quarter-hourly volume')} compared with the platforms': {tally}.",
         [_outcomes(source, matches), _investigations(source, cases)],
         _findings(source, cases[is_open]),
-        [
-            Fact(
-                f"{is_open.sum():,} open", f"of {count(len(cases), 'mismatch', 'mismatches')} found"
-            )
-        ],
+        [Fact(f"{is_open.sum():,}", f"mismatches open, of {len(cases):,} found")],
     )
 
 
@@ -96,7 +92,7 @@ def _hover(source: Source, step: str, row: Any) -> str:
 
 def _investigations(source: Source, cases: pd.DataFrame) -> Listing | None:
     sides = cases["accepted"].map({"own": "our", "platform": "the platform's"}).astype("str")
-    decision = cases["name"] + " accepted " + sides + " volume: " + cases["reason"]
+    decision = cases["name"] + " accepted " + sides + " volume. " + cases["reason"]
     frame = cases.assign(notes=(cases["evidence"] + " " + decision).fillna(cases["evidence"]))
     columns = {
         "status": "Status",

@@ -46,7 +46,7 @@ def _findings(source: Source, cycles: Cycles) -> Iterator[Finding]:
     if len(off := source["disconnections"]):
         headline = f"{some(off['area'].fillna('Every area'))} went off the platforms."
         spells = source.times.stretches(map(Period, off["start"], off["end"]))
-        yield Finding(Urgency.LOOK, headline, f"Only own bids were used, {spells}.")
+        yield Finding(Urgency.LOOK, headline, f"Only local bids were used from {spells}.")
 
 
 def _balancing(source: Source, cycles: Cycles) -> Iterator[Block | None]:

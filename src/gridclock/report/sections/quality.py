@@ -12,11 +12,11 @@ from gridclock.quality import Check
 from gridclock.report.content import Content, Fact, Finding, Folder, Heading, Listing, Urgency
 from gridclock.report.listings import listing
 from gridclock.report.source import Source
-from gridclock.report.words import count, some
+from gridclock.report.words import count, sentences, some
 from gridclock.store.manifest import Failure, Version
 
 TOOLS = {"great_expectations": "Great Expectations", "dbt": "dbt"}
-MOST_SAMPLES = 25
+MOST_SAMPLES, MOST_COLUMNS = 25, 9
 HEADINGS = (
     Heading("Result"),
     Heading("What should hold"),
@@ -50,6 +50,12 @@ class Tally:
         return any(fault.stands for fault in self.faults)
 
     @property
+    def shown(self) -> list[Fault]:
+        """The faults that stand or stopped a run; if there are none, the latest."""
+        notable = [fault for fault in self.faults if fault.stands or fault.check.blocks]
+        return notable or self.faults[-1:]
+
+    @property
     def result(self) -> str:
         return "FAILED" if self.fails else "failed earlier" if self.faults else "passed"
 
@@ -64,15 +70,16 @@ def content(source: Source) -> Content:
         return Content("No checks have run for this period.", [failed_runs])
     failing = sum(tally.fails for tally in tallies.values())
     tests = sum(tool == "dbt" for _, _, tool in tallies)
-    faults = [fault for tally in tallies.values() for fault in tally.faults]
+    faults = [fault for tally in tallies.values() for fault in tally.shown]
     faults.sort(key=lambda fault: (fault.stands, fault.check.blocks, fault.run.written_at))
     samples = (_sample(source, fault) for fault in faults[::-1][:MOST_SAMPLES])
     return Content(
-        f"{count(len(tallies) - tests, 'expectation')} and {count(tests, 'dbt test')} guard "
-        f"{count(len({table for table, _, _ in tallies}), 'table')}. "
-        f"{count(failing, 'check fails', 'checks fail')} in the runs that stand."
-        + f" The first {MOST_SAMPLES} failures are shown."
-        * (len(faults) > MOST_SAMPLES),
+        sentences(
+            f"{count(len(tallies) - tests, 'expectation')} and {count(tests, 'dbt test')} ran on "
+            f"{count(len({table for table, _, _ in tallies}), 'table')}.",
+            f"{count(failing, 'check fails', 'checks fail')} in the latest runs.",
+            len(faults) > MOST_SAMPLES and f"The first {MOST_SAMPLES} failures are shown.",
+        ),
         [failed_runs, *samples, Folder("Every check, by table", list(_by_table(tallies)))],
         _findings(faults),
         [Fact(f"{len(tallies) - failing:,}", f"of {count(len(tallies), 'check')} pass")],
@@ -114,19 +121,28 @@ def _plain(statement: str) -> str:
 
 def _sample(source: Source, fault: Fault) -> Listing:
     check, run, times = fault.check, fault.run, source.times
-    names = list(dict.fromkeys(name for row in check.sample for name in row))
     rows = f"{check.failing_rows:,}" + (f" of {check.rows:,}" if check.rows else "")
     period = "" if run.period == ALWAYS else f" for {times.span(run.period.start, run.period.end)}"
     return Listing(
         f"{'Failed' if fault.stands else 'Failed earlier'} in {check.table}: "
         f"{_plain(check.statement)}",
-        [Heading(name) for name in names],
-        [[_local(source, row.get(name, "")) for name in names] for row in check.sample],
+        *_sample_rows(source, check),
         f"Failing rows: {rows}. Found by {TOOLS[check.tool]} in the stage {run.stage}{period}, run "
         f"on {local_text(run.written_at, times.zone)}. "
         + ("It stopped the run." if check.blocks else "This is a finding, and the run went on.")
         + ("" if fault.stands else " A later run has taken its place."),
+        is_whole=True,
     )
+
+
+def _sample_rows(source: Source, check: Check) -> tuple[list[Heading], list[list[str]]]:
+    """Rows too wide for the page are turned on their side."""
+    names = list(dict.fromkeys(name for row in check.sample for name in row))
+    rows = [[_local(source, row.get(name, "")) for name in names] for row in check.sample]
+    if len(names) <= MOST_COLUMNS:
+        return list(map(Heading, names)), rows
+    headings = ["Column", *(f"Failing row {n + 1}" for n in range(len(rows)))]
+    return list(map(Heading, headings)), list(map(list, zip(names, *rows, strict=True)))
 
 
 def _local(source: Source, cell: str) -> str:
@@ -138,7 +154,9 @@ def _local(source: Source, cell: str) -> str:
 
 
 def _by_table(tallies: Tallies) -> Iterator[Listing]:
-    for table, group in groupby(tallies.items(), key=lambda item: item[0][0]):
+    failed = {table for (table, _, _), tally in tallies.items() if tally.fails}
+    failed_first = sorted(tallies.items(), key=lambda item: item[0][0] not in failed)
+    for table, group in groupby(failed_first, key=lambda item: item[0][0]):
         own = sorted(group, key=lambda item: (not item[1].fails, not item[1].faults))
         rows = [
             (t.result, _plain(text), TOOLS[tool], some(t.stages), str(t.runs), str(len(t.faults)))

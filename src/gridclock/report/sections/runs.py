@@ -2,28 +2,21 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from textwrap import shorten
 
 import pandas as pd
 
-from gridclock.calendar import INSTANT, Period, day_of, local_text
+from gridclock.calendar import Period, day_of
 from gridclock.operations.status import RunStatus, State, status
-from gridclock.report import charts
-from gridclock.report.content import Chart, Content, Fact, Finding, Listing, Urgency, View
+from gridclock.report.content import Content, Fact, Finding, Listing, Urgency
+from gridclock.report.drawings.timeline import rank, timeline
 from gridclock.report.listings import listing
 from gridclock.report.source import Source
 from gridclock.report.times import day_text
 from gridclock.report.words import count, listed, some
-from gridclock.timeline import DAILY_FLOWS, FLOWS
+from gridclock.timeline import DAILY_FLOWS
 
-LOOKS = {
-    State.FAILED: (charts.RUST, "F"),
-    State.LATE: (charts.AMBER, "L"),
-    State.MISSING: (charts.PINK, "M"),
-    State.STALE: ("#f9e3ae", "S"),
-    State.UPCOMING: (charts.PALE, ""),
-    State.DONE: ("#4d94c9", ""),
-    State.IDLE: ("#b4c0cb", ""),
-}
+LONGEST_REASON = 240
 
 
 def content(source: Source) -> Content:
@@ -33,7 +26,7 @@ def content(source: Source) -> Content:
     in_order = states[State.DONE] + states[State.IDLE]
     return Content(
         f"Of {count(len(runs), 'run')} on the timeline: {tally}.",
-        [_timeline(source, runs), _troubles(source, runs), _messages(source)],
+        [timeline(source, runs), _troubles(source, runs), _messages(source)],
         _findings(source, runs),
         [Fact(f"{in_order:,} of {len(runs):,}", "runs are up to date")],
     )
@@ -45,7 +38,7 @@ def _findings(source: Source, runs: Sequence[RunStatus]) -> Iterator[Finding]:
     flows = {run.flow for run in tried}
     days = {day_of(run.slot.period.start, zone) for run in tried if run.flow in DAILY_FLOWS}
     if not tried:
-        yield Finding(Urgency.ACT, "Nothing has run for this period.", "", _catch_up(source))
+        yield Finding(Urgency.ACT, "No flow has run for this period.", "", _catch_up(source))
         return
     if unused := [flow for flow in dict.fromkeys(run.flow for run in runs) if flow not in flows]:
         detail = f"{listed(unused)}. That is in order if you supply or do not need the results."
@@ -63,73 +56,25 @@ def _findings(source: Source, runs: Sequence[RunStatus]) -> Iterator[Finding]:
 
 
 def _trouble(source: Source, runs: Sequence[RunStatus]) -> Finding:
-    first, one = runs[0], len(runs) == 1
-    verb = {
-        State.FAILED: "failed",
-        State.LATE: f"{'is' if one else 'are'} late",
-        State.MISSING: f"{'is' if one else 'are'} missing",
-        State.STALE: f"{'is' if one else 'are'} out of date",
-    }[first.state]
+    first, flows = runs[0], {run.flow: None for run in runs}
+    verb = "" if first.state is State.FAILED else "is " if len(runs) == 1 else "are "
     periods = source.times.stretches(run.slot.period for run in runs if run.flow == first.flow)
-    headline = f"{count(len(runs), 'run')} of {some(run.flow for run in runs)} {verb}."
-    detail = f"{first.flow}, for {periods}. {first.reason}".strip()
-    return Finding(Urgency.ACT, headline, detail, _catch_up(source))
+    return Finding(
+        Urgency.ACT,
+        f"{count(len(runs), 'run')} of {some(flows)} {verb}{first.state}.",
+        (f"For {periods}." if len(flows) == 1 else f"First {first.flow}, for {periods}.")
+        + (f" Stage {shorten(first.reason, LONGEST_REASON)}" if first.reason else ""),
+        _catch_up(source),
+    )
 
 
 def _catch_up(source: Source) -> str:
     return f"gridclock catch-up {source.option}"
 
 
-def _timeline(source: Source, runs: Sequence[RunStatus]) -> Chart:
-    """Each step shows the worst of the runs that are for it, and of equals the latest."""
-    axis, ranks = source.times.broad, list(State)
-    starts = axis.positions(pd.Series([run.slot.period.start for run in runs]))
-    lasts = axis.positions(pd.Series([run.slot.period.end - INSTANT for run in runs]))
-    steps = pd.DataFrame(
-        {
-            "flow": [f"{run.flow} ({FLOWS[run.flow].when})" for run in runs],
-            "rank": [ranks.index(run.state) for run in runs],
-            "letter": [LOOKS[run.state][1] for run in runs],
-            "hover": [_hover(source, run) for run in runs],
-            "step": [range(first, last + 1) for first, last in zip(starts, lasts, strict=True)],
-        }
-    ).explode("step")
-    flows = list(steps["flow"].unique())
-    worst = steps.sort_values("rank", ascending=False, kind="stable")
-    grid = worst.drop_duplicates(["flow", "step"], keep="last").pivot(index="step", columns="flow")
-    rank, letter, hover = (
-        grid[name].reindex(range(len(axis.labels)))[flows] for name in ("rank", "letter", "hover")
-    )
-    trace = charts.cells(axis, rank, [LOOKS[state][0] for state in ranks], hover, letter)
-    present = {run.state for run in runs}
-    return Chart(
-        "Timeline",
-        f"Each flow with the time at which it runs, by the {axis.step_name} of delivery. "
-        "A stale run has inputs that changed after it; an idle one had nothing to do.",
-        View([trace], {"xaxis": axis.layout, "yaxis": charts.rows_axis(flows)}),
-        height=charts.height_for(len(flows)),
-        key=[
-            (f"{state} ({mark})" if mark else state, colour)
-            for state, (colour, mark) in LOOKS.items()
-            if state in present
-        ],
-    )
-
-
-def _hover(source: Source, run: RunStatus) -> str:
-    times, period = source.times, run.slot.period
-    lines = [
-        f"{run.flow} for {times.span(period.start, period.end)}: {run.state}",
-        f"Scheduled for {times.at(run.slot.moment)}, due by {times.at(run.deadline)}",
-        f"Published {local_text(run.published_at, times.zone)}" if run.published_at else "",
-        charts.wrapped(run.reason),
-    ]
-    return "\n".join(filter(None, lines))
-
-
 def _troubles(source: Source, runs: Sequence[RunStatus]) -> Listing | None:
     alike: dict[tuple[State, str, str], list[Period]] = defaultdict(list)
-    for run in sorted(runs, key=lambda run: list(State).index(run.state)):
+    for run in sorted(runs, key=rank):
         if run.state.needs_a_run:
             alike[run.state, run.flow, run.reason].append(run.slot.period)
     columns = {"state": "State", "flow": "Flow", "why": "Why", "for": "For", "runs": "Runs"}

@@ -37,7 +37,8 @@ def _findings(source: Source) -> Iterator[Finding]:
             Urgency.ACT,
             "Redispatch could not secure the grid without cutting load or must-run power.",
             f"{number(short['unserved_mwh'].sum(), 1)} MWh of load and "
-            f"{number(short['surplus_mwh'].sum(), 1)} MWh of power, {times.spells(short['time'])}.",
+            f"{number(short['surplus_mwh'].sum(), 1)} MWh of power, "
+            f"from {times.spells(short['time'])}.",
         )
     if len(violations := _excess(source["violations"])):
         worst = records(violations.nlargest(1, "overload_mw"))[0]
@@ -51,7 +52,7 @@ def _findings(source: Source) -> Iterator[Finding]:
     if len(held := source["afrr_suspensions"]):
         spells = times.stretches(map(Period, held["start"], held["end"]))
         headline = f"The aFRR of {some(held['provider'])} was suspended."
-        yield Finding(Urgency.LOOK, headline, f"An urgent overload held it at 0 MW, {spells}.")
+        yield Finding(Urgency.LOOK, headline, f"An urgent overload held it at 0 MW from {spells}.")
 
 
 def _measured(violations: pd.DataFrame) -> str:
@@ -87,9 +88,9 @@ def _redispatch(source: Source) -> Chart | None:
     )
     sums = moves.groupby(axis.positions(results["time"])).sum().reindex(range(len(axis.labels)))
     colours = {"Up": charts.BLUE, "Down": charts.AMBER, "Down, renewable": charts.SKY}
-    layout = charts.over_time(axis, f"Energy (MWh per {axis.step_name})")
+    layout = charts.over_time(axis, f"MWh per {axis.step_name}")
     view = View(charts.stacked(axis, sums, colours), layout)
-    return Chart("Redispatch", "What units were moved from their schedules.", view, height=240)
+    return Chart("Redispatch", "The energy by which units were moved.", view, height=240)
 
 
 def _violations(source: Source) -> Listing | None:

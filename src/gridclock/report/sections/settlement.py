@@ -85,7 +85,7 @@ def _totals(areas: pd.DataFrame, providers: pd.DataFrame) -> Chart:
     sides = [("TSOs", areas, [0, 0.42]), ("providers", providers, [0.58, 1])]
     for n, (name, sums, domain) in enumerate(side for side in sides if len(side[1])):
         largest = sums["total_eur"].astype(float).sort_values(key=abs).tail(MOST_BARS)
-        totals, end = largest.sort_values(ascending=False, kind="stable"), str(n + 1) * n
+        totals, end = largest.sort_values(ascending=False, kind="stable"), "2" if n else ""
         traces.append(
             {
                 "type": "bar",
@@ -102,7 +102,9 @@ def _totals(areas: pd.DataFrame, providers: pd.DataFrame) -> Chart:
         layout[f"xaxis{end}"] = charts.titled(title, domain=domain, anchor=f"y{end}", nticks=6)
         layout[f"yaxis{end}"] = charts.rows_axis(totals.index, anchor=f"x{end}")
         rows = max(rows, len(totals))
-    caption = f"The {MOST_BARS} largest on each side." * (max(len(areas), len(providers)) > rows)
+    caption = (
+        f"The {MOST_BARS} largest on each side." if max(len(areas), len(providers)) > rows else ""
+    )
     key = [("receives", charts.BLUE), ("pays", charts.AMBER)]
     view = View(traces, layout)
     return Chart("Net amount by party", caption, view, height=charts.height_for(rows + 1), key=key)

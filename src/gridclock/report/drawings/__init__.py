@@ -1,0 +1,1 @@
+"""The charts that take more than a few lines, and their geometry."""
