@@ -30,7 +30,7 @@ from gridclock.intake.inbox import take_inbox
 from gridclock.operations import warehouse
 from gridclock.operations.outcome import outcomes
 from gridclock.settings.loading import parse_changes, with_changes
-from gridclock.stages import is_built, stage_named
+from gridclock.stages import stage_named
 from gridclock.store.manifest import Version
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import Flow
@@ -124,7 +124,7 @@ def run_stages(
     """One task for each stage. The first to fail fails the flow."""
     return [
         version
-        for name in filter(is_built, flow.stages)
+        for name in flow.stages
         for version in stage_task(workspace, flow, name, slots, only_outdated)
     ]
 

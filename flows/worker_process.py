@@ -21,8 +21,9 @@ stopping = asyncio.Event()
 
 class StoppableWorker(ProcessWorker):
     @classmethod
-    def __dispatch_key__(cls) -> None:
-        """Stay out of Prefect's register of worker types, where `process` is taken."""
+    def __dispatch_key__(cls) -> str:
+        """Its name in Prefect's register of worker classes, where `process` is taken."""
+        return "stoppable-process"
 
     async def get_and_submit_flow_runs(self) -> list[FlowRun]:
         return [] if stopping.is_set() else await super().get_and_submit_flow_runs()

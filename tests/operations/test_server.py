@@ -264,7 +264,9 @@ def test_the_password_is_asked_for(served, monkeypatch):
 
 
 def test_a_second_serve_or_a_port_in_use_is_refused(served, workspace):
-    assert "running here already" in gridclock("serve", "-w", served.workspace.root).err
+    assert (
+        "running here already" in gridclock("serve", "--port", 0, "-w", served.workspace.root).err
+    )
     outcome = gridclock("serve", "--port", httpx.URL(served.url).port, "-w", workspace.root)
     assert (outcome.code, "Choose another --port" in outcome.err) == (2, True)
 

@@ -10,7 +10,7 @@ from gridclock.calendar import DAY, MINUTE, Period, day_period, now
 from gridclock.engine.runner import slots_for
 from gridclock.engine.slots import Slot, changed_inputs, hull, latest_versions
 from gridclock.settings import Settings
-from gridclock.stages import is_built, stage_named
+from gridclock.stages import stage_named
 from gridclock.stages.stage import Stage
 from gridclock.store.manifest import Failure, Version
 from gridclock.store.snapshot import Snapshot
@@ -90,7 +90,7 @@ def flow_status(
     if not slots:
         return []
     findings: dict[Slot, list[_Finding]] = defaultdict(list)
-    for stage in map(stage_named, filter(is_built, flow.stages)):
+    for stage in map(stage_named, flow.stages):
         record = _Record(snapshot, flow, stage, slots_for(workspace, stage, slots))
         for slot in slots:
             unpublished = _unpublished_state(flow, slot, workspace.settings, moment)

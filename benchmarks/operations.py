@@ -1,0 +1,146 @@
+"""T-10's delay while a backfill runs, and a long backfill's memory, on the demo's made-up days.
+
+    python benchmarks/operations.py [DAYS]
+
+It starts a real `gridclock serve` and a real `gridclock backfill` on one workspace. While the
+backfill works through its days on every processor, filter runs are scheduled for a moment
+shortly ahead, exactly as Prefect's scheduler does, and timed until their files are in the outbox.
+"""
+
+import os
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+from datetime import time as clock
+from pathlib import Path
+
+import httpx
+import psutil
+
+from gridclock.calendar import DAY, QUARTER_HOUR, at, now
+from gridclock.demo import hand_in, made_up_day
+from gridclock.flows.lanes import T10
+from gridclock.flows.server import served_by
+from gridclock.operations.compaction import compact
+from gridclock.store.workspace import Workspace
+from gridclock.timeline import run_days
+
+DAYS = 30
+FIRST_DAY = date(2026, 3, 1)
+LIVE_DAY = date(2026, 6, 1)
+NOTICE = timedelta(seconds=T10.head_start_s + 5)
+"""The scheduler creates a run an hour ahead; its worker only looks this far."""
+TARGET_S = 15
+
+
+def command(workspace: Workspace, *arguments: object) -> subprocess.Popen[str]:
+    words = [sys.executable, "-m", "gridclock", *map(str, arguments), "-w", str(workspace.root)]
+    return subprocess.Popen(words, stdout=subprocess.PIPE, text=True)
+
+
+def prepare(folder: Path, days: list[date]) -> Workspace:
+    workspace = Workspace.create(folder)
+    for day in (*days, LIVE_DAY):
+        hand_in(workspace, made_up_day(day, workspace.settings))
+    list(run_days(workspace, [LIVE_DAY]))
+    return workspace
+
+
+def t10_delay_s(workspace: Workspace, url: str, quarter_hour: datetime) -> float:
+    """From the scheduled time until the last of the run's files is in the outbox."""
+    due = now() + NOTICE
+    with httpx.Client(base_url=url, timeout=60, trust_env=False) as api:
+        deployment = api.get("/deployments/name/filter/gridclock").json()["id"]
+        body = {
+            "parameters": {"time": quarter_hour.isoformat()},
+            "state": {"type": "SCHEDULED", "state_details": {"scheduled_time": due.isoformat()}},
+        }
+        run = api.post(f"/deployments/{deployment}/create_flow_run", json=body).json()
+        while run["state_type"] in ("SCHEDULED", "PENDING", "RUNNING"):
+            time.sleep(2)
+            run = api.get(f"/flow_runs/{run['id']}").json()
+    assert run["state_type"] == "COMPLETED", run["state"]
+    files = [p for p in workspace.outbox.rglob("*.xml") if f"{quarter_hour:%Y%m%dT%H%M}" in str(p)]
+    delay_s = max(path.stat().st_mtime for path in files) - due.timestamp()
+    assert delay_s > 0, "The run's files were not found."
+    return delay_s
+
+
+def follow(backfill: subprocess.Popen[str], memory_mb: list[tuple[float, float]]) -> None:
+    """Note the peak memory of the largest process, and of all together, as each day ends."""
+    assert backfill.stdout
+    parent, peaks = psutil.Process(backfill.pid), [0.0, 0.0]
+
+    def sample() -> None:
+        while backfill.poll() is None:
+            with suppress(psutil.Error):
+                sizes = [p.memory_info().rss / 1e6 for p in (parent, *parent.children())]
+                peaks[:] = max(peaks[0], *sizes), max(peaks[1], sum(sizes))
+            time.sleep(0.5)
+
+    threading.Thread(target=sample, daemon=True).start()
+    for line in backfill.stdout:
+        print(f"  {line.rstrip()}; peak {peaks[0]:.0f} MB", file=sys.stderr)
+        if re.match(r"\[\d+/", line):
+            memory_mb.append((peaks[0], peaks[1]))
+    memory_mb.append((peaks[0], peaks[1]))
+
+
+def stored_files(workspace: Workspace) -> str:
+    files = [p for name in ("data", "manifests") for p in (workspace.root / name).rglob("*.*")]
+    return f"{len(files):,} files, {sum(512 * p.stat().st_blocks for p in files) / 1e6:.0f} MB"
+
+
+def measure(workspace: Workspace, url: str, days: list[date]) -> None:
+    noon = at(LIVE_DAY, clock(12), workspace.settings.zone)
+    print(f"T-10 on its own: {t10_delay_s(workspace, url, noon):.1f} s")
+    delays: list[float] = []
+    memory_mb: list[tuple[float, float]] = []
+    started = time.monotonic()
+    with command(workspace, "backfill", "--from", days[0], "--to", days[-1]) as backfill:
+        follower = threading.Thread(target=follow, args=(backfill, memory_mb))
+        follower.start()
+        while follower.is_alive() and len(delays) < 8:
+            delays.append(t10_delay_s(workspace, url, noon + (len(delays) + 1) * QUARTER_HOUR))
+        follower.join()
+    assert backfill.returncode == 0
+    print(
+        f"T-10 beside the backfill, {len(delays)} runs: median {statistics.median(delays):.1f} s, "
+        f"worst {max(delays):.1f} s (target {TARGET_S} s)"
+    )
+    seconds = time.monotonic() - started
+    print(f"Backfill of {len(days)} days on {os.cpu_count()} processors: {seconds:.0f} s")
+    for done in sorted({*range(5, len(days) + 1, 5), len(days)}):
+        largest, together = memory_mb[done - 1]
+        print(
+            f"  peak memory by day {done:2}: {largest:4.0f} MB a process, {together:.0f} MB in all"
+        )
+    print(f"  peak memory at the end: {memory_mb[-1][0]:4.0f} MB a process")
+
+
+def main(count: int) -> None:
+    days = [FIRST_DAY + n * DAY for n in range(count)]
+    with tempfile.TemporaryDirectory() as folder:
+        workspace = prepare(Path(folder), days)
+        with command(workspace, "serve", "--port", 0) as serve:
+            try:
+                while not (server := served_by(workspace)):
+                    assert serve.poll() is None
+                    time.sleep(1)
+                measure(workspace, server.url, days)
+            finally:
+                serve.terminate()
+                serve.communicate()
+        before = stored_files(workspace)
+        compact(workspace, timedelta())
+        print(f"Compaction: from {before} to {stored_files(workspace)}")
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else DAYS)
