@@ -113,7 +113,10 @@ def _attributes(root: Node, bid: Node, provider: str | None) -> Record:
         bid.first(*STATUS),
     )
     product = PRODUCTS.get(process or "") or PRODUCTS.get(bid.get("businesstype", ""))
-    links = (":".join(link.values()) for link in bid.each("linked_bidtimeseries"))
+    links = (
+        f"{link.get('mrid', '')}:{link.first(*STATUS) or ''}"
+        for link in bid.each("linked_bidtimeseries")
+    )
     record = {
         "_line": bid.line,
         "bid": bid.first("mrid", "marketagreement.mrid"),
@@ -131,7 +134,7 @@ def _attributes(root: Node, bid: Node, provider: str | None) -> Record:
         record[column] = bid.get(name)
     for name, unit in UNITS.items():
         if bid.get(name, unit).upper() != unit:
-            record["_flaw"] = f"{name} is {quoted(bid[name])}, not {unit}."
+            record["_flaw"] = f"{bid.spelling(name)} is {quoted(bid[name])}, not {unit}."
     return record
 
 

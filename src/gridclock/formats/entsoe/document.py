@@ -39,9 +39,10 @@ Record = dict[str, Any]
 class Node(dict[str, str]):
     """An element's values by lower-case path, such as `status/value`, and its repeating parts."""
 
-    __slots__ = ("line", "lists")
+    __slots__ = ("element", "line", "lists")
 
     def __init__(self, element: etree._Element) -> None:
+        self.element = element
         self.line = element.sourceline
         self.lists: dict[str, list[Node]] = {}
         self._take(element, "")
@@ -64,6 +65,11 @@ class Node(dict[str, str]):
             if name in self:
                 return self[name]
         return None
+
+    def spelling(self, path: str) -> str:
+        """A path as the document spells it."""
+        tags = {_name(tag): tag for tag in (child.tag for child in self.element.iter())}
+        return "/".join(tags[name].rpartition("}")[2] for name in path.split("/"))
 
     def reasons(self) -> str | None:
         texts = (" ".join(reason.values()) for reason in self.each("reason"))
@@ -178,6 +184,6 @@ def not_honoured(nodes: Iterable[Node], known: Collection[str], noun: str) -> It
             firsts.setdefault(name, node)
     for name, node in firsts.items():
         yield (
-            f"{name} is not honoured, in {counted(counts[name], noun)}; "
+            f"{node.spelling(name)} is not honoured, in {counted(counts[name], noun)}; "
             f"the first, at line {node.line}, has {quoted(node[name])}."
         )

@@ -42,8 +42,7 @@ def acknowledgement(sender: Sender, period: Period, bids: Bids) -> bytes:
         f"for the quarter-hour from {period.start:%Y-%m-%dT%H:%MZ}."
     )
     lines = [sender.created, *sender.addressing(first.provider, PROVIDER)]
-    if pd.notna(first.document):
-        lines += _received("received", first)
+    lines += _received("received", first)
     for bid in rejected:
         reasons = (*reason("A20", bid.reason), *full_name(bid.bid))
         lines += branch("Rejected_TimeSeries", leaf("mRID", fitted(bid.bid)), *reasons)

@@ -41,9 +41,7 @@ class DcModel:
         return {name: self._renamed(frame) for name, frame in tables.items()}
 
     def _get(self, kind: str) -> pd.DataFrame:
-        """pypowsybl gives the numeric columns of an empty frame no type."""
-        frame = getattr(self._network, f"get_{kind}")(all_attributes=True)
-        return frame if len(frame) else frame.astype(object)
+        return getattr(self._network, f"get_{kind}")(all_attributes=True).sort_index()
 
     @cached_property
     def _levels(self) -> pd.DataFrame:
@@ -66,7 +64,7 @@ class DcModel:
         least = pd.Series(np.nan, elements.index)
         for side in sides:
             rows = self._limits[self._limits["side"] == side]
-            kv = rows["element_id"].map(self._kv(elements, side))
+            kv = self._kv(elements, side).reindex(rows["element_id"]).to_numpy()
             mw = rows["value"].mask(rows["type"] == "CURRENT", rows["value"] * sqrt(3) * kv / 1000)
             least = np.fmin(least, mw.groupby(rows["element_id"]).min().reindex(least.index))
         return least.round(3)
@@ -156,7 +154,8 @@ class DcModel:
         """What leaves over a border line whose other half is not in the model is a load too."""
         borders = self._get("boundary_lines")
         imported = self._get("boundary_lines_generation")["target_p"].reindex(borders.index)
-        borders = borders.assign(p0=borders["p0"] - imported.fillna(0))[~borders["paired"]]
+        is_alone = ~borders["paired"]
+        borders = borders.assign(p0=borders["p0"] - imported.fillna(0))[is_alone]
         loads = _joined(self._get("loads")[["bus_id", "p0"]], borders[["bus_id", "p0"]])
         total = loads[loads["bus_id"] != ""].groupby("bus_id")["p0"].sum()
         return pd.DataFrame({"bus": total.index, "mw": total})
