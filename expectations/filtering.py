@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from gridclock.calendar import QUARTER_HOUR
 from gridclock.expectations.congestion import SLACK_MW
 from gridclock.expectations.suite import Suite, filled, holds
 from gridclock.settings import Settings
@@ -16,7 +17,7 @@ KEY = ["time", "bid"]
 def filter_results(tables: Frames, settings: Settings) -> Iterator[Suite]:
     if len(verdicts := tables["bid_availability"]):
         yield _verdicts(verdicts)
-        yield _coverage(tables["bids"], verdicts)
+    yield _coverage(pd.concat([tables["bids"][KEY], tables["forwarded_bids"][KEY]]), verdicts)
     if settings.filtering.enabled and len(caps := tables["effective_caps"]):
         derived = caps.assign(
             _fits=~(caps["kept_mw"] > caps["effective_cap_mw"] + SLACK_MW),
@@ -54,7 +55,12 @@ def _verdicts(verdicts: pd.DataFrame) -> Suite:
 
 
 def _coverage(bids: pd.DataFrame, verdicts: pd.DataFrame) -> Suite:
-    """The bids of the quarter-hours filtered, beside their verdicts."""
-    due = bids.loc[bids["time"].isin(verdicts["time"]), KEY].dropna()
+    """The bids that were due, beside their verdicts.
+
+    The last of several quarter-hours may have been read only for its aFRR volume.
+    """
+    time = bids["time"].dt.floor(QUARTER_HOUR)
+    is_due = (time < time.max()) | (time == time.min()) | time.isin(verdicts["time"])
+    due = bids[is_due].dropna()
     answered = due.merge(verdicts[[*KEY, "status"]], how="left")
     return Suite("bid_availability", answered, [filled("status", "Every bid gets a status")])

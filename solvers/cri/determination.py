@@ -10,7 +10,7 @@ from gridclock.settings.congestion import CriSettings
 from gridclock.solvers.arrays import NOISE_MW
 from gridclock.solvers.cri.caps import Caps
 from gridclock.solvers.cri.shifts import movable_mw, shift_injections, zone_shifts
-from gridclock.solvers.grid import Floats, Network, bus_injections
+from gridclock.solvers.grid import Floats, Network, bus_injections, held_values
 from gridclock.solvers.grid.cases import branch_names, n_1_blocks, worst_rows
 from gridclock.solvers.grid.states import States, states
 from gridclock.solvers.grid.worst import WorstFlows
@@ -51,11 +51,12 @@ def determine(
         levels.append(_levels(grid, caps, movable[:, state.periods], shifts, hours))
         loadings.append(_loadings(state, worst, hours))
         skipped.append(_product(grid.branches[grid.splitting_outages].rename("branch"), hours))
+    loads = held_values(tables["loads"], "bus", network.buses, starts)
     return Determination(
         cri=_worst_levels(pd.concat(levels)),
         branch_loadings=_worst_loadings(pd.concat(loadings)),
         skipped_outages=pd.concat(skipped).drop_duplicates(),
-        gap_pct=pd.Series(_gap_pct(injections), starts),
+        gap_pct=pd.Series(_gap_pct(injections, loads), starts),
     )
 
 
@@ -117,6 +118,6 @@ def _product(rows: pd.Index, hours: pd.DatetimeIndex) -> pd.DataFrame:
     return rows.repeat(len(hours)).to_frame(index=False).assign(time=times)
 
 
-def _gap_pct(injections: Floats) -> Floats:
-    given, taken = injections.clip(min=0).sum(axis=0), -injections.clip(max=0).sum(axis=0)
-    return np.asarray(100 * abs(given - taken) / np.maximum(given, taken).clip(min=NOISE_MW))
+def _gap_pct(injections: Floats, loads: Floats) -> Floats:
+    gap, load = injections.sum(axis=0), np.nansum(loads, axis=0)
+    return np.asarray(100 * abs(gap) / np.maximum(load, load + gap).clip(min=NOISE_MW))

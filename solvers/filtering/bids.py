@@ -1,6 +1,6 @@
 """Bids as the congestion process sees them: volumes that may land in electrical zones."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -75,9 +75,9 @@ def bids_by_quarter_hour(bids: pd.DataFrame, points: pd.DataFrame) -> dict[datet
     return found
 
 
-def volume_by_zone(bids: Iterable[Bid]) -> Counter[tuple[str, str]]:
+def volume_by_zone(bids: Iterable[Bid]) -> dict[tuple[str, str], float]:
     """The reference volume of some bids, by zone and direction."""
-    volumes: Counter[Any] = Counter()
+    volumes: dict[tuple[str, str], float] = defaultdict(float)
     for bid in bids:
         for zone, mw in bid.zones.items():
             volumes[zone, bid.direction] += mw

@@ -1,6 +1,5 @@
 """The room that a zone's CRI leaves for mFRR bids."""
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
@@ -57,8 +56,8 @@ class ZoneCaps:
 def effective_caps(
     risks: Mapping[Side, Risk],
     next_risks: Mapping[Side, Risk],
-    afrr_mw: Counter[Side],
-    next_afrr_mw: Counter[Side],
+    afrr_mw: Mapping[Side, float],
+    next_afrr_mw: Mapping[Side, float],
     direct_mw: Mapping[Side, float],
 ) -> dict[Side, ZoneCaps]:
     """With no CRI for the next quarter-hour, this one's stands in."""
@@ -66,7 +65,8 @@ def effective_caps(
     for side, risk in risks.items():
         zone, direction = side
         opposite = (zone, "down" if direction == "up" else "up")
-        now = Room(risk, afrr_mw[side], direct_mw.get(side, 0.0) - direct_mw.get(opposite, 0.0))
-        then = Room(next_risks.get(side, risk), next_afrr_mw[side])
+        running_on = direct_mw.get(side, 0.0) - direct_mw.get(opposite, 0.0)
+        now = Room(risk, afrr_mw.get(side, 0.0), running_on)
+        then = Room(next_risks.get(side, risk), next_afrr_mw.get(side, 0.0))
         caps[side] = ZoneCaps(Cap(zone, now, False, now.mw), Cap(zone, then, True, then.mw))
     return caps

@@ -1,6 +1,5 @@
 """Filter the bids of one quarter-hour, on what was known at T-10."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -26,7 +25,7 @@ class Situation:
     """The rows that reception refused; they take their groups with them."""
     risks: Mapping[Side, Risk]
     next_risks: Mapping[Side, Risk]
-    next_afrr_mw: Counter[Side]
+    next_afrr_mw: Mapping[Side, float]
     direct_mw: Mapping[Side, float]
     overloads: Mapping[Side, Overload]
     has_points: bool

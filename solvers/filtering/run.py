@@ -42,7 +42,9 @@ def filter_bids(
 
     `early_bids` are the accepted bids as they stood at the filtering of the quarter-hour before.
     """
-    rows, caps, warnings = [], [], []
+    rows: list[dict[str, object]] = []
+    caps: list[dict[str, object]] = []
+    warnings = []
     for time, situation in _situations(reception, early_bids, tables, period, settings):
         filtering = Filtering(situation, settings).run()
         risks = situation.risks if settings.filtering.enabled else {}
@@ -65,7 +67,8 @@ def _situations(
 ) -> Iterator[tuple[datetime, Situation]]:
     points = tables["points"]
     bids = bids_by_quarter_hour(reception.accepted, points)
-    early_afrr = bids_by_quarter_hour(early_bids[early_bids["product"] == "afrr"], points)
+    is_ahead = (early_bids["product"] == "afrr") & (early_bids["time"] > period.start)
+    early_afrr = bids_by_quarter_hour(early_bids[is_ahead], points)
     rejected = defaultdict(list)
     for row in records(reception.rejected):
         rejected[row.time].append(row)
@@ -131,8 +134,8 @@ def _cap_rows(time: datetime, filtering: Filtering) -> Iterator[dict[str, object
             "direct_mw": room.direct_mw,
             "effective_cap_mw": room.mw,
             "direct_cap_mw": caps.direct_mw,
-            "kept_mw": kept_mw[side],
-            "kept_direct_mw": kept_direct_mw[side],
+            "kept_mw": kept_mw.get(side, 0.0),
+            "kept_direct_mw": kept_direct_mw.get(side, 0.0),
         }
         yield {
             "time": time,
@@ -155,7 +158,7 @@ def _warnings(time: datetime, filtering: Filtering) -> Iterator[str]:
     if gaps := Counter(filtering.gaps[name] for name in own if name in filtering.gaps):
         causes = "; ".join(f"{gap} ({count})" for gap, count in gaps.most_common(3))
         yield (
-            f"{gaps.total()} bids for {when} went out UNCHECKED for congestion: {causes}. "
+            f"Bids for {when} went out UNCHECKED for congestion: {causes}. "
             "Supply what is missing and run the filter again."
         )
     if zones := {zone for (zone, _), risk in filtering.situation.risks.items() if risk.is_presumed}:

@@ -45,9 +45,10 @@ def walk(
 
     failed = [names[bid] for bid in steps.failed_member if bid != NONE]
     blocked_by = {member: name for name in failed for member in groups[name] if member != name}
+    stoppers = {NONE: None, **dict(enumerate(names))}
     outcomes = zip(names, *(column.tolist() for column in steps), strict=True)
     trials = {
-        name: Trial(fits, *needs[need], taken_mw, None if stopper == NONE else names[stopper])
+        name: Trial(fits, needs[need][0], needs[need][1], taken_mw, stoppers[stopper])
         for name, fits, need, taken_mw, stopper, _ in outcomes
         if name not in blocked_by
     }

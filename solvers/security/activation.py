@@ -36,7 +36,7 @@ class Offers:
 
     def pushes(self, sensitivities: Floats) -> Floats:
         """By case and bid: the most flow that the whole bid adds, given sensitivities by bus."""
-        pushes = (sensitivities @ self.reach.T) * self.signs
+        pushes: Floats = (sensitivities @ self.reach.T) * self.signs
         for row in np.flatnonzero(self.reach.sum(axis=1) > self.volumes + NOISE):
             buses = np.flatnonzero(self.reach[row])
             per_mw = self.signs[row] * sensitivities[:, buses]

@@ -48,7 +48,8 @@ def analyse(tables: Frames, marks: pd.DatetimeIndex, settings: Settings) -> dict
     """`violations` and `overloads` at the marks. The measurements in `tables` are snapshots."""
     network = Network.from_frames(tables["buses"], tables["branches"])
     injections, afrr = _measured_injections(network, tables, marks)
-    violations, overloads = [], []
+    violations: list[pd.DataFrame] = []
+    overloads: list[pd.DataFrame] = []
     for state in states(network, tables, injections, marks):
         activations = list(_activations(state, tables, afrr))
         for cases in overloaded_cases(state.network, state.flows):

@@ -144,8 +144,8 @@ def test_the_day_of_25_hours_has_a_level_for_each():
 def test_schedules_far_from_the_loads_or_missing_are_warned_of():
     tables = two_zones() | typed(loads={"time": [at(0), at(60)], "bus": "S", "mw": 800})
     gap, missing = calculated("cri", tables)["warnings"]
-    assert "Schedules and loads differ" in gap
-    assert "1 hours have loads but no schedules" in missing
+    assert "Schedules and loads differ by up to 50%" in gap
+    assert "no schedules get no CRI: 1," in missing
 
 
 def test_a_shift_key_outside_every_zone_is_refused():

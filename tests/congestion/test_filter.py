@@ -5,8 +5,10 @@ import pytest
 
 from gridclock.engine.standalone import compute
 from gridclock.errors import InputError
+from gridclock.expectations.filtering import filter_results
+from gridclock.expectations.gate import validate
 from gridclock.settings import Settings
-from tests.congestion.support import at, bid, calculated, level, typed
+from tests.congestion.support import at, bid, calculated, everything, level, typed
 
 POINTS = """
     point,cri_zone,kind,max_mw
@@ -157,7 +159,7 @@ def test_a_late_cri_does_not_empty_the_merit_order():
     assert result["bid_availability"]["status"].tolist() == ["available"] * 2
     assert result["bid_availability"]["reason"].str.contains("unchecked").all()
     (warning,) = result["warnings"]
-    assert "1 bids for 2026-03-10 11:00 CET went out UNCHECKED" in warning
+    assert "11:00 CET went out UNCHECKED for congestion: there is no CRI for North (1)." in warning
     assert kept(bids, [level("high")], {"without_cri": "filter"}) == ["foreign"]
 
 
@@ -198,3 +200,13 @@ def test_the_repeated_hour_is_told_apart():
 def test_an_unusable_cri_is_refused(row, message):
     with pytest.raises(InputError, match=message):
         compute("filter", typed(bids=[bid("a", 5)], cri=[row], points=POINTS), Settings())
+
+
+@pytest.mark.parametrize("lost_minutes", [(0,), (0, 15)])
+def test_the_gate_misses_no_quarter_hour_of_lost_verdicts(lost_minutes):
+    tables = typed(bids=[bid("a", 5), bid("a", 5, minute=15)], cri=[level("low")], points=POINTS)
+    found = calculated("filter", tables)["bid_availability"]
+    left = {"bid_availability": found[~found["time"].isin(list(map(at, lost_minutes)))]}
+    suites = filter_results(everything(tables | left), Settings())
+    failed = [f.rule.statement for suite in suites for f in validate(suite) if f.stops_the_run]
+    assert failed == ["Every bid gets a status"]

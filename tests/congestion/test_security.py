@@ -148,3 +148,13 @@ def test_measurements_that_cannot_be_analysed_are_warned_of_and_stop_no_filterin
         tables |= typed(measurements=[], load_measurements=[{"time": at(5), "bus": "S", "mw": 1}])
     for stage in ("security", "filter"):
         assert absent in calculated(stage, tables)["warnings"][0]
+
+
+def test_a_later_update_of_the_hour_does_not_undo_a_suspension():
+    known = calculated("filter", supplied((2, 9, True)))["effective_caps"]
+    updated = supplied((2, 9, True), cri="low") | {"effective_caps": known}
+    assert spells(calculated("security", updated)) == [[2, 15]]
+
+
+def test_an_urgent_overload_with_no_cri_is_warned_of():
+    assert "no CRI in force" in calculated("security", supplied((62, 69, True)))["warnings"][0]

@@ -53,14 +53,14 @@ def _warn_of_gaps(context: Context, gap_pct: pd.Series) -> None:
     zone = context.settings.zone
     if len(wide := gap_pct[gap_pct > context.settings.cri.gap_warning_pct]):
         context.warn(
-            f"Schedules and loads differ by up to {wide.max():.0f}% in {len(wide)} periods, first "
-            f"at {local_text(wide.index[0], zone)}. The gap was spread over the units."
+            f"Schedules and loads differ by up to {wide.max():.0f}%, first at "
+            f"{local_text(wide.index[0], zone)}. The gap was spread over the units."
         )
     loaded = pd.DatetimeIndex(context["loads"]["time"].dt.floor(HOUR).unique())
     if len(missing := loaded.difference(gap_pct.index.floor(HOUR))):
         context.warn(
-            f"{len(missing)} hours have loads but no schedules, and get no CRI. "
-            f"The first starts at {local_text(missing[0], zone)}."
+            f"Hours with loads but no schedules get no CRI: {len(missing)}, "
+            f"the first at {local_text(missing[0], zone)}."
         )
 
 

@@ -56,7 +56,7 @@ def _check_buses(context: Context) -> None:
         )
         raise RowError(problem, remedy, "points", {"point": row.point}, "bus")
     if count := points["bus"].isna().sum():
-        context.warn(f"{count} points have no bus, so the exposure leaves out what they deliver.")
+        context.warn(f"The exposure leaves out what points with no bus deliver ({count} of them).")
 
 
 def _warn(context: Context, found: pd.DataFrame) -> None:

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from gridclock.calendar import HOUR
+from gridclock.calendar import HOUR, QUARTER_HOUR, floor
 from gridclock.expectations.congestion import usable_cri
 from gridclock.expectations.security import security_results
 from gridclock.formats.csv_writer import to_csv
-from gridclock.solvers.cri.risks import risks_by_quarter_hour
+from gridclock.solvers.cri.risks import Risks, risks_by_quarter_hour
 from gridclock.solvers.filtering.bids import bids_by_quarter_hour
 from gridclock.solvers.security.overloads import Overloads
 from gridclock.solvers.security.snapshots import MEASURED, snapshots
@@ -21,9 +21,11 @@ LOOK_BACK = HOUR
 
 
 def calculate(context: Context) -> Frames:
-    risks = risks_by_quarter_hour(context["cri"])
+    risks = _risks_at_t_10(context)
     results = analysed(context)
     overloads = Overloads(with_supplied(context, results["overloads"]))
+    if any(floor(row.start, QUARTER_HOUR) not in risks for row in overloads.rows if row.urgent):
+        context.warn("An urgent overload began with no CRI in force, so it suspended no aFRR then.")
     if overloads.rows and context.settings.filtering.enabled:
         accepted = received_bids(context).accepted
         bids = bids_by_quarter_hour(accepted[accepted["product"] == "afrr"], context["points"])
@@ -34,6 +36,13 @@ def calculate(context: Context) -> Frames:
         measured = {**context.tables, **snapshots(context.tables)}
         results["return_requests"] = return_requests(measured, risks, context.settings)
     return results
+
+
+def _risks_at_t_10(context: Context) -> Risks:
+    """An update later in the hour must not undo what was done on the level that the filter knew."""
+    caps = context["effective_caps"].dropna(subset="level")
+    risks, known = risks_by_quarter_hour(context["cri"]), risks_by_quarter_hour(caps)
+    return risks | {time: risks.get(time, {}) | known[time] for time in caps["time"].unique()}
 
 
 def documents(context: Context) -> Iterator[Document]:
@@ -55,6 +64,7 @@ STAGE = Stage(
         *bid_reads(before=LOOK_BACK),
         Read("points"),
         Read("cri", before=LOOK_BACK),
+        Read("effective_caps", before=LOOK_BACK),
     ),
     writes=("overloads", "violations", "afrr_suspensions", "return_requests"),
     calculate=calculate,
