@@ -62,7 +62,11 @@ def statement(planted_eur):
 
 def files_of(month, run):
     folder = month.workspace.outbox / "settlement" / "2026-10" / run
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*.*")}
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes()
+        for path in folder.rglob("*.*")
+        if path.is_file()
+    }
 
 
 @pytest.fixture(scope="module")
@@ -74,7 +78,10 @@ def month(tmp_path_factory):
         2026-10-02T10:00Z,Flex,1,0,12.34,0,0,0,12.34""",
     )
     tables = platform_data(TIMES[~LATE_DAY]) | delivery(TIMES, 0.33333)
-    supply(workspace, tables | {"flex_settlement": flexibility}, "october")
+    spell = {"start": [utc("2026-10-03 21:50")], "end": utc("2026-10-03 22:15")}
+    suspensions = pd.DataFrame(spell | {"provider": "Idle"})
+    others = {"flex_settlement": flexibility, "afrr_suspensions": suspensions}
+    supply(workspace, tables | others, "october")
     return Month(workspace, date(2026, 10, 1))
 
 
@@ -138,19 +145,22 @@ def test_statements_add_up_to_the_cent(month):
         "2026-12-15",
         "2026-12-13",
     ]
-    for path in folder.glob("*/*.csv"):
+    waived = pd.read_csv(folder / "providers" / "Idle" / "statement.csv")
+    assert waived["time"].tolist() == ["2026-10-03T21:45:00Z", "2026-10-03T22:00:00Z"]
+    assert set(waived["item"]) == {"band_charge_waived"}
+    totals_of = dict(zip(report["party"], report["total_eur"], strict=True)) | {"Idle": 0}
+    for path in folder.glob("*/*/statement.csv"):
         lines = pd.read_csv(path, converters={"amount_eur": Decimal})
-        (total,) = report.loc[report["party"] == lines["party"][0], "total_eur"]
-        assert sum(lines["amount_eur"]) == total
-    for path in folder.glob("*/*.xlsx"):
+        assert sum(lines["amount_eur"]) == totals_of[lines["party"][0]]
+    for path in folder.glob("*/*/statement.xlsx"):
         book = CalamineWorkbook.from_path(path)
         totals = set()
         for name in book.sheet_names:
             *body, last = (row[-1] for row in book.get_sheet_by_name(name).to_python()[4:])
             totals |= {sum(Decimal(str(cell)) for cell in body), Decimal(str(last))}
         assert len(totals) == 1
-        assert totals <= set(report["total_eur"])
-    assert len(files_of(month, "final")) == 2 * (len(report) + 1)
+        assert totals <= set(totals_of.values())
+    assert len(files_of(month, "final")) == 2 * (len(totals_of) + 1)
 
 
 def test_validation_compares_the_statement_and_the_invoice(month, run):

@@ -6,7 +6,7 @@ from datetime import date
 from gridclock.engine.runner import run_stage
 from gridclock.engine.slots import latest_versions
 from gridclock.errors import InputError
-from gridclock.stages import is_built, stage_named
+from gridclock.stages import stage_named
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import FLOWS, slots_of_days
 
@@ -15,7 +15,7 @@ def refresh(workspace: Workspace, flow: str, stages: Iterable[str], days: Sequen
     """Run stages where they have no result, or one from other inputs or settings."""
     slots = slots_of_days(FLOWS[flow], days, workspace.settings)
     settings = workspace.settings.model_dump(mode="json")
-    for stage in map(stage_named, filter(is_built, stages)):
+    for stage in map(stage_named, stages):
         if not stage.daily:  # For a daily stage the engine looks at the settings itself.
             versions = latest_versions(workspace.snapshot(), stage.name, slots)
             changed = [slot for slot, version in versions.items() if version.settings != settings]

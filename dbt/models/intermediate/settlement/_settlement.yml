@@ -35,6 +35,8 @@ models:
     description: >
       One row per quarter-hour and bid: the stretch of the provider's power that it prices. The
       first step includes 0, and the last has no end.
+  - name: int_waivers
+    description: One row per provider and quarter-hour of the period that a suspension touches.
   - name: int_provider_volumes
     description: >
       One row per minute, provider, area and direction. A delivery that does not state its

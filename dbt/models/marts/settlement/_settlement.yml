@@ -27,7 +27,8 @@ models:
               settled_mwh between 0 and requested_mwh
               and abs(settled_mwh + excess_mwh - greatest(measured_mwh - mfrr_mwh, 0)) < 1e-6
   - name: provider_settlement
-    description: One row per quarter-hour and provider. Each amount is rounded once.
+    description: >
+      One row per quarter-hour and provider that delivered or was suspended. Each amount is rounded once.
     data_tests:
       - grain:
           arguments: {columns: [time, provider]}
@@ -44,7 +45,7 @@ unit_tests:
         rows: [{settlement_band_charge_eur_mwh: 0}]
       - input: source('gridclock', 'imbalance_prices')
         rows: []
-      - input: source('gridclock', 'afrr_suspensions')
+      - input: ref('int_waivers')
         rows: []
       - input: ref('provider_minutes')
         format: csv
@@ -59,18 +60,17 @@ unit_tests:
         - {provider: P, amount_eur: 1.01}
         - {provider: Q, amount_eur: -1.01}
         - {provider: R, amount_eur: 0.01}
-  - name: a_suspension_waives_the_quarter_hours_that_it_touches
+  - name: a_waived_quarter_hour_is_shown_and_not_charged
     model: provider_settlement
     given:
       - input: ref('stg_settings')
         rows: [{settlement_band_charge_eur_mwh: 50}]
       - input: source('gridclock', 'imbalance_prices')
         rows: []
-      - input: source('gridclock', 'afrr_suspensions')
-        format: sql
-        rows: >
-          select 'P' as provider, timestamptz '2026-03-10 09:10:00+00' as start,
-          timestamptz '2026-03-10 09:15:00+00' as "end"
+      - input: ref('int_waivers')
+        rows:
+          - {time: "2026-03-10 09:00:00+00", provider: P}
+          - {time: "2026-03-10 09:00:00+00", provider: idle}
       - input: ref('provider_minutes')
         format: csv
         rows: |
@@ -82,4 +82,5 @@ unit_tests:
       rows:
         - {provider: P, waived: true, band_charge_eur: 0}
         - {provider: P, waived: false, band_charge_eur: -100}
+        - {provider: idle, waived: true, band_charge_eur: 0}
         - {provider: Q, waived: false, band_charge_eur: -150}

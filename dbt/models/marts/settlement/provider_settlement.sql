@@ -21,34 +21,29 @@ quarter_hours as (
             round(sum(by_area.{{ name }}_mwh), 9) as {{ name }}_mwh,
         {%- endfor %}
         fsum(by_area.unrounded_eur) as unrounded_eur,
-        fsum(by_area.imbalance_mwh * prices.price_eur_mwh) as imbalance_eur,
-        exists(
-            select 1
-            from {{ source('gridclock', 'afrr_suspensions') }} as spells
-            where spells.provider = by_area.provider
-                and spells.start < by_area.time + interval 15 minutes
-                and spells."end" > by_area.time
-        ) as waived
+        fsum(by_area.imbalance_mwh * prices.price_eur_mwh) as imbalance_eur
     from by_area
     left join {{ source('gridclock', 'imbalance_prices') }} as prices using (time, area)
     group by by_area.time, by_area.provider
 )
 
 select
-    totals.time,
-    totals.provider,
-    totals.up_mwh,
-    totals.down_mwh,
-    {{ to_cents('totals.unrounded_eur') }} as amount_eur,
-    totals.imbalance_mwh,
+    coalesce(totals.time, waivers.time) as time,
+    coalesce(totals.provider, waivers.provider) as provider,
+    coalesce(totals.up_mwh, 0) as up_mwh,
+    coalesce(totals.down_mwh, 0) as down_mwh,
+    {{ to_cents('coalesce(totals.unrounded_eur, 0)') }} as amount_eur,
+    coalesce(totals.imbalance_mwh, 0) as imbalance_mwh,
     {{ to_cents('totals.imbalance_eur') }} as imbalance_eur,
-    totals.outside_band_mwh,
+    coalesce(totals.outside_band_mwh, 0) as outside_band_mwh,
     if(
-        totals.waived,
-        {{ to_cents('0') }},
-        {{ to_cents('-totals.outside_band_mwh * settings.settlement_band_charge_eur_mwh') }}
+        waivers.time is null,
+        {{ to_cents('-totals.outside_band_mwh * settings.settlement_band_charge_eur_mwh') }},
+        {{ to_cents('0') }}
     ) as band_charge_eur,
-    totals.waived,
-    totals.unpriced_mwh
+    waivers.time is not null as waived,
+    coalesce(totals.unpriced_mwh, 0) as unpriced_mwh
 from quarter_hours as totals
+full join {{ ref('int_waivers') }} as waivers
+    on totals.time = waivers.time and totals.provider = waivers.provider
 cross join {{ ref('stg_settings') }} as settings

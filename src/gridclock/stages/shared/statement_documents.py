@@ -14,10 +14,11 @@ from gridclock.formats.workbook import Sheet, to_workbook
 from gridclock.settings import Settings
 from gridclock.solvers.settlement.month import payment_date
 from gridclock.stages.stage import Context, Document
-from gridclock.tables.frames import DTYPES
-from gridclock.tables.settlement_month import ITEM
+from gridclock.tables.frames import DTYPES, conform
+from gridclock.tables.settlement_month import ITEM, STATEMENT_LINES
 
 PARTY = ["role", "party"]
+WAIVED = "band_charge_waived"
 FOLDERS = {"tso": "tsos", "provider": "providers"}
 SIGNS = "An amount is positive when it is paid to the party. Export and upward energy are positive."
 
@@ -60,11 +61,21 @@ def statement_documents(context: Context) -> Iterator[Document]:
     for (number, is_booked), lines in context["statement_lines"].groupby(["run", "booked"]):
         run = Run(month, number, is_booked, settings)
         yield from _billing_report(run, lines)
-        yield from _statements(run, lines)
+        yield from _statements(run, lines if number else pd.concat([lines, _waivers(context)]))
         if number:
             changes = corrections[corrections["run"] == number].drop(columns=["run", "booked"])
             sheet = Sheet("Differences", _in_local_time(changes, run), run.heading("Differences"))
             yield from run.files(("differences",), changes, sheet)
+
+
+def _waivers(context: Context) -> pd.DataFrame:
+    """A line of no money for each waived quarter-hour, so that the statement shows it."""
+    providers = context["provider_settlement"]
+    waived = providers.loc[providers["waived"], ["time", "provider"]]
+    lines = waived.rename(columns={"provider": "party"}).assign(
+        run=0, role="provider", item=WAIVED, volume_mwh=0.0, amount_eur=Decimal(0), booked=False
+    )
+    return conform(STATEMENT_LINES, lines)
 
 
 def _statements(run: Run, lines: pd.DataFrame) -> Iterator[Document]:
@@ -82,8 +93,8 @@ def _statements(run: Run, lines: pd.DataFrame) -> Iterator[Document]:
             Sheet(name, _filled(view.get_group((role, party)).drop(columns=PARTY)), heading)
             for name, view in dealt.items()
         )
-        rows = own[["time", "party", "item", "volume_mwh", "amount_eur"]]
-        yield from run.files((FOLDERS[role], party), rows, *sheets)
+        rows = own.sort_values(["time", "item"]).drop(columns=["run", "role", "booked"])
+        yield from run.files((FOLDERS[role], party, "statement"), rows, *sheets)
 
 
 def _filled(rows: pd.DataFrame) -> pd.DataFrame:
@@ -125,7 +136,7 @@ def _by_item(lines: pd.DataFrame, key: list[str]) -> pd.DataFrame:
     names = {"volume_mwh": "net_mwh", "amount_eur": "total_eur"}
     wide = _summed(lines, key).rename(columns=names).set_index(key)
     by_item = _summed(lines, [*key, "item"]).set_index(key)
-    for item in ITEM.choices:
+    for item in (*ITEM.choices, WAIVED):
         if len(amounts := by_item.loc[by_item["item"] == item, "amount_eur"]):
             wide.insert(len(wide.columns) - 1, f"{item}_eur", amounts)
     return wide.reset_index()
