@@ -1,7 +1,74 @@
-"""Commands."""
+"""`gridclock study`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gridclock import calendar
+from gridclock.cli.options import DayOption, SetOption
+from gridclock.cli.terminal import print_table, warn
+from gridclock.errors import InputError, Place
+
+if TYPE_CHECKING:
+    from gridclock.settings import Settings
+    from gridclock.tables.frames import Frames
+
+MIN_RAMS = (0.2, 0.4, 0.7)
+
 
 def register(app: typer.Typer) -> None:
-    pass
+    app.command()(study)
+
+
+def study(
+    source: Annotated[
+        Path,
+        typer.Argument(metavar="INPUT", help="A folder of files, a grid case or a workspace."),
+    ],
+    output: Annotated[Path, typer.Argument(help="The folder for study.csv and study.html.")],
+    min_ram: Annotated[
+        list[float] | None,
+        typer.Option(min=0, max=1, help="A minimum RAM; repeat it. Default: 0.2, 0.4 and 0.7."),
+    ] = None,
+    ntc_share: Annotated[
+        float,
+        typer.Option(min=0, max=1, help="With no ntc: the share of a border's AC limits to use."),
+    ] = 0.3,
+    day: DayOption = None,
+    changes: SetOption = None,
+) -> None:
+    """Compare NTC, flow-based and nodal markets, each with the redispatch that it needs."""
+    from gridclock.formats.csv_writer import to_csv
+    from gridclock.store.outbox import deliver
+    from gridclock.study import HEADINGS, run_study, shown_rows, study_page
+
+    if output.is_file():
+        raise InputError("This is a file.", "Name a folder for the results.", Place(str(output)))
+    tables, settings = _read(source, day, changes or [])
+    result = run_study(tables, settings, min_ram or MIN_RAMS, ntc_share, _announce)
+    warn(result.warnings)
+    files = {"study.csv": to_csv(result.table), "study.html": study_page(result)}
+    deliver(output, [((name,), content) for name, content in files.items()])
+    print_table(list(HEADINGS.values()), shown_rows(result))
+    print(*(output / name for name in files), sep="\n")
+
+
+def _read(source: Path, day: str | None, changes: list[str]) -> tuple["Frames", "Settings"]:
+    from gridclock.formats import combine, read_paths
+    from gridclock.settings.loading import parse_changes, read_settings, with_changes
+    from gridclock.store.workspace import MARKER, Workspace
+    from gridclock.study import on_day, workspace_inputs
+
+    settings = with_changes(read_settings(source), parse_changes(changes))
+    period = calendar.day_period(calendar.parse_day(day), settings.zone) if day else calendar.ALWAYS
+    if (source / MARKER).is_file():
+        return workspace_inputs(Workspace.open(source), period), settings
+    readings = read_paths([source], settings)
+    warn(note for reading in readings for note in reading.notes)
+    return on_day(combine(readings), period), settings
+
+
+def _announce(design: str) -> None:
+    print(f"Running {design} ...", file=sys.stderr)
