@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from gridclock.solvers.coupling.hubs import Hubs
-from gridclock.solvers.coupling.shift_keys import home_islands
+from gridclock.solvers.coupling.shift_keys import brought_home, home_islands
 from gridclock.solvers.coupling.topology import INTACT, States
 from gridclock.solvers.grid import Floats, Ints, Mask
 
@@ -14,14 +14,10 @@ ROUNDING = 1e-9
 
 
 def zonal_ptdf(hubs: Hubs, t: int, keys: Floats) -> Floats:
-    """Branch by hub, in the intact grid.
-
-    A link's column is at constant net positions: what it carries from zone to zone no longer
-    takes the AC path between their shift keys.
-    """
+    """Branch by hub, in the intact grid. A link's column is at constant net positions."""
     case, topology = hubs.case, hubs.case.topology[t]
     converters = case.link_injections(np.eye(len(case.links))[:, hubs.links])
-    injections = np.hstack([keys[:, hubs.zones], converters - keys @ case.by_zone(converters)])
+    injections = np.hstack([keys[:, hubs.zones], brought_home(case, t, converters)])
     turned = topology.flow_per_degree[:, hubs.shifters]
     return np.hstack([topology.network.flow_changes(injections), turned])
 
@@ -72,7 +68,10 @@ class Cnecs:
 
 
 def _largest_effect(hubs: Hubs, t: int, states: States, ptdf: Floats) -> Floats:
-    """Branch by state: the largest PTDF of a DC link, or between two zones of its island."""
+    """Branch by state: the largest PTDF between two zones of its island, or of a DC link.
+
+    A link between islands moves only together with the net positions of its two zones.
+    """
     network, homes = hubs.case.topology[t].network, home_islands(hubs.case, t)[hubs.zones]
     highest, lowest = np.full(states.lodf.shape, -np.inf), np.full(states.lodf.shape, np.inf)
     for column, home in enumerate(homes):
@@ -80,6 +79,8 @@ def _largest_effect(hubs: Hubs, t: int, states: States, ptdf: Floats) -> Floats:
         np.maximum(highest, factors, out=highest, where=is_near[:, None])
         np.minimum(lowest, factors, out=lowest, where=is_near[:, None])
     effect = (highest - lowest).clip(min=0)
-    for column in len(homes) + np.arange(len(hubs.links)):
-        np.maximum(effect, abs(states.flows(ptdf[:, column])), out=effect)
+    ends = np.searchsorted(hubs.zones, hubs.case.bus_zone[hubs.case.link_ends[:, hubs.links]])
+    for column, (a, b) in enumerate(ends.T, len(homes)):
+        trade = (ptdf[:, a] - ptdf[:, b]) * (homes[a] != homes[b])
+        np.maximum(effect, abs(states.flows(ptdf[:, column] + trade)), out=effect)
     return np.asarray(effect)

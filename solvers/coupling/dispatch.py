@@ -17,7 +17,7 @@ from gridclock.solvers.coupling.limits import LEAST_SHADOW_PRICE_EUR_MWH, SENSES
 from gridclock.solvers.coupling.model import Freedom, Model
 from gridclock.solvers.coupling.nodal import Nodal
 from gridclock.solvers.coupling.storage import add_storage, resting_levels
-from gridclock.solvers.coupling.zonal import Uniform, Zonal, shared_out
+from gridclock.solvers.coupling.zonal import Uniform, Zonal, cut_in_proportion, shared_out
 from gridclock.solvers.grid import Floats
 from gridclock.solvers.highs import InfeasibleError, Programme
 
@@ -126,7 +126,8 @@ def _zonal(hubs: Hubs, view: Callable[[Model], View], freedom: Freedom) -> Dispa
         shared_out(case, t, result.link_flow[:, t], freedom.link_flows[:, t], hubs.links)
         for t in case.periods
     ]
-    return replace(result, link_flow=np.column_stack(flows))
+    unserved = [cut_in_proportion(case, t, result.unserved[:, t]) for t in case.periods]
+    return replace(result, link_flow=np.column_stack(flows), unserved=np.column_stack(unserved))
 
 
 def _rolled(case: Case, view: Callable[[Model], View], freedom: Freedom) -> Dispatch:

@@ -1,5 +1,6 @@
 """Clear the day-ahead market by the chosen method, and lay out what it gives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -25,6 +26,11 @@ from gridclock.solvers.coupling.zonal import zonal_nodes
 from gridclock.solvers.grid import Floats
 
 PRICE_DIGITS = 4
+OTHER_METHODS: dict[str, Callable[[Case], dispatch.Dispatch]] = {
+    "uniform": dispatch.uniform,
+    "ntc": dispatch.ntc,
+    "nodal": dispatch.nodal,
+}
 
 
 def domain_hubs(case: Case, domain: pd.DataFrame) -> Hubs:
@@ -43,8 +49,7 @@ def clear_market(case: Case) -> Tables:
         result = dispatch.flow_based(hubs, bounding, base_links)
     else:
         _require_limits(case)
-        methods = {"uniform": dispatch.uniform, "ntc": dispatch.ntc, "nodal": dispatch.nodal}
-        result = methods[method](case)  # type: ignore[operator]
+        result = OTHER_METHODS[method](case)
     return _Outcome(case, hubs, result).tables()
 
 
@@ -71,12 +76,14 @@ class _Outcome:
         point = self.hubs.point(result.position, result.link_flow, result.turn)
         level, spill = result.level[stores], result.spill[stores]
         heat = {"demand_mw": case.heat_demand, "unserved_mw": result.unserved_heat}
+        cut = by_period(case, "bus", case.network.buses, mw=result.unserved - result.surplus)
         tables = schedule_tables(self.state) | {
             "zone_results": self._zone_results(),
             "market_costs": self._costs(),
             "zone_exchanges": self._exchanges(),
             "shadow_prices": self._shadow_prices(),
             "hub_positions": by_period(case, "hub", pd.Index(self.hubs.names), position=point),
+            "unserved_loads": cut[cut["mw"] != 0],
             "storage_levels": by_period(
                 case, "unit", case.units[stores], level_mwh=level, spilled_mw=spill
             ),

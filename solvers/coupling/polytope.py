@@ -14,6 +14,8 @@ TOLERANCE = 1e-5
 NEGLIGIBLE = 1e-8
 FAR = 1e7
 """Net positions beyond this many MW count as unbounded."""
+ROOMY = 1e3
+"""A ball of this radius lies well enough inside; in an open domain there is no largest."""
 ROWS_AT_ONCE = 256
 
 
@@ -94,7 +96,10 @@ class Polytope:
     def _box(self) -> Floats:
         """Corners that lie just outside the domain."""
         size = self._axes.shape[1]
-        far, sides = np.outer([-FAR, FAR], np.ones(size)), np.vstack([-np.eye(size), np.eye(size)])
+        far, sides = (
+            np.outer([-1, 1], FAR + abs(self._origin @ self._axes)),
+            np.vstack([-np.eye(size), np.eye(size)]),
+        )
         reach, _ = maximise(sides, self._rows, self._bounds, far)
         return (reach.reshape(2, size) + 1) * np.array([[-1], [1]])
 
@@ -146,9 +151,9 @@ def _largest_ball(rows: Floats, bounds: Floats) -> tuple[Floats, float, Ints]:
     """Its centre and radius, and the rows that hold it. With a radius below 0 they conflict."""
     size = rows.shape[1]
     highs, used = new_highs(presolve="off"), np.zeros(0, int)
-    highs.addVars(size + 1, np.r_[np.full(size, -FAR), -np.inf], np.r_[np.full(size, FAR), 1e4])
+    highs.addVars(size + 1, np.full(size + 1, -np.inf), np.r_[np.full(size, np.inf), ROOMY])
     highs.changeColCost(size, -1.0)
-    centre, radius = np.zeros(size), 1e4
+    centre, radius = np.zeros(size), ROOMY
     while True:
         excess = rows @ centre + radius - bounds
         excess[used] = 0.0

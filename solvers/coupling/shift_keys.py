@@ -3,7 +3,7 @@
 import numpy as np
 
 from gridclock.solvers.coupling.case import Case
-from gridclock.solvers.grid import Floats, Ints
+from gridclock.solvers.grid import Floats, Ints, Mask
 
 
 def home_islands(case: Case, t: int) -> Ints:
@@ -16,18 +16,25 @@ def home_islands(case: Case, t: int) -> Ints:
 
 
 def shift_keys(case: Case, t: int, base_output: Floats) -> Floats:
-    """Bus by zone, each column summing to 1. A zone with nothing to weigh by is spread flat.
+    """Bus by zone, each column summing to 1. A zone with nothing to weigh by is spread flat."""
+    members, at_home = np.eye(len(case.zones))[case.bus_zone], _is_at_home(case, t)[:, None]
+    keys = brought_home(case, t, members * _weights(case, base_output)[:, None]) * at_home
+    return _shares(np.where(keys.any(axis=0), keys, members * at_home))
 
-    What lies in a zone's other islands counts where its DC links land, by their limits.
-    """
-    at_home = case.topology[t].network.islands == home_islands(case, t)[case.bus_zone]
-    weights, members = _weights(case, base_output), np.eye(len(case.zones))[case.bus_zone]
-    ends, zones = case.link_ends, case.bus_zone[case.link_ends]
+
+def brought_home(case: Case, t: int, injections: Floats) -> Floats:
+    """Move what enters a zone's other islands to where its DC links land, by their limits."""
+    at_home, ends = _is_at_home(case, t), case.link_ends
+    zones, members = case.bus_zone[ends], np.eye(len(case.zones))[case.bus_zone]
     lands = at_home[ends] & ~at_home[ends[::-1]] & (zones[0] == zones[1])
-    landings = case.by_bus(ends.ravel(), (lands * case.link_limit).ravel())
-    away = case.by_zone(weights * ~at_home)
-    keys = members * (weights * at_home)[:, None] + _shares(members * landings[:, None]) * away
-    return _shares(np.where(keys.any(axis=0), keys, members * at_home[:, None]))
+    limits = case.by_bus(ends.ravel(), (lands * case.link_limit).ravel())
+    landings = _shares(members * limits[:, None])
+    moved = injections * (~at_home & landings.any(axis=0)[case.bus_zone])[:, None]
+    return injections - moved + landings @ case.by_zone(moved)
+
+
+def _is_at_home(case: Case, t: int) -> Mask:
+    return np.asarray(case.topology[t].network.islands == home_islands(case, t)[case.bus_zone])
 
 
 def _weights(case: Case, base_output: Floats) -> Floats:

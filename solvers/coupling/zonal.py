@@ -148,3 +148,10 @@ def shared_out(case: Case, t: int, flows: Floats, resting: Floats, hub_links: In
         shares = room / room.sum() if room.any() else room
         flows = np.where(along != 0, resting + along * change * shares, flows)
     return flows
+
+
+def cut_in_proportion(case: Case, t: int, unserved: Floats) -> Floats:
+    """Spread each node's unserved load over its buses, which the market cannot tell apart."""
+    nodes, load = zonal_nodes(case, t), case.load[:, t].clip(min=0)
+    cut, whole = (case.by_bus(nodes, values)[nodes] for values in (unserved, load))
+    return np.asarray(np.divide(cut * load, whole, out=unserved.copy(), where=whole > 0))

@@ -71,6 +71,7 @@ STAGE = Stage(
         "shadow_prices",
         "hub_positions",
         "nodal_prices",
+        "unserved_loads",
         "storage_levels",
         "heat_schedules",
         "heat_results",

@@ -1,5 +1,7 @@
 """T-45: move units until the grid holds."""
 
+import pandas as pd
+
 from gridclock.calendar import local_text
 from gridclock.expectations.coupling import equipment_suites, redispatch_suites
 from gridclock.stages.shared.grid import GRID_READS, INJECTION_READS
@@ -22,14 +24,22 @@ def calculate(context: Context) -> Frames:
     tables = Redispatched(before, redispatch(before)).tables()
     if context.settings.redispatch.n_1:
         tables["skipped_outages"] = skipped_outages(case)
-    for row in tables["redispatch_results"].query("status == 'shortfall'").itertuples():
-        context.warn(
-            f"At {local_text(row.time, context.settings.zone)} the grid holds only with "
-            f"{row.unserved_mwh:,.1f} MWh of demand and {row.surplus_mwh:,.1f} MWh of must-run "
-            "power cut. The new schedules do not show these cuts.",
-            row.time,
-        )
+    _warn_of_shortfalls(context, tables["redispatch_results"])
     return tables
+
+
+def _warn_of_shortfalls(context: Context, results: pd.DataFrame) -> None:
+    """Each run on the timeline gets its own warning, and `compute` one for all periods."""
+    short = results[results["status"] == "shortfall"]
+    for _, rows in short.groupby(short["time"] if context.starts else short["status"]):
+        first, cut = rows["time"].min(), rows[["unserved_mwh", "surplus_mwh"]].sum()
+        later = f" and in {len(rows) - 1} later periods" if len(rows) > 1 else ""
+        context.warn(
+            f"At {local_text(first, context.settings.zone)}{later} the grid holds only with "
+            f"{cut['unserved_mwh']:,.1f} MWh of demand and {cut['surplus_mwh']:,.1f} MWh of "
+            "must-run power cut. The new schedules do not show these cuts.",
+            first,
+        )
 
 
 STAGE = Stage(

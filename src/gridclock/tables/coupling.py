@@ -84,6 +84,17 @@ NODAL_PRICES = Table(
     step=HOUR,
     columns=(TIME, text("bus", "The bus."), number("price_eur_mwh", "Cost of one more MWh.")),
 )
+UNSERVED_LOADS = Table(
+    "unserved_loads",
+    "Where the market cuts load. A zonal market cuts the buses of a zone in proportion.",
+    key=("time", "bus"),
+    step=HOUR,
+    columns=(
+        TIME,
+        text("bus", "The bus."),
+        number("mw", "Load that is not served; negative for must-run power that nothing takes."),
+    ),
+)
 STORAGE_LEVELS = Table(
     "storage_levels",
     "What the market leaves in each storage unit.",

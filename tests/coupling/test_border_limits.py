@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+from gridclock.solvers.coupling.border_limits import share_margins
+from tests.coupling.systems import first, meshed, run, two_zones
+
+EXPORT_30 = "time,unit,mw\n @,cheap,80\n @,dear,270"
+DOMAIN = "time,cnec,ptdf_A,ptdf_B,ram_mw\n @,out,0.5,0,40.3\n @,in,-0.5,0,10"
+
+
+def limits(tables, **rules):
+    return first(run("border_limits", tables, **rules)["borders"], "from_area", "limit_mw")
+
+
+def test_a_margin_is_shared_equally_and_what_one_border_cannot_use_goes_to_the_other():
+    found, rows = share_margins(np.array([100.0, 10.0]), np.array([[0.5, 0.25, 0], [0.5, 0, 0]]))
+    assert found == approx([20, 360, np.inf], abs=1e-4)
+    assert rows.tolist() == [1, 0, -1]
+    assert share_margins(np.array([100.0]), np.array([[0.5, 0.25]]))[0] == approx([100, 200])
+
+
+@pytest.mark.parametrize(
+    ("given", "method", "expected"),
+    [
+        ({"fb_domain": DOMAIN}, "flow_based", {"A": 50, "B": 50}),
+        ({"ntc": "from_zone,to_zone,limit_mw\n A,B,70"}, "ntc", {"A": 40, "B": 30}),
+        ({}, "flow_based", {"A": 60, "B": 120}),
+        ({}, "nodal", {"A": 60, "B": 120}),
+    ],
+)
+def test_limits_are_what_the_schedules_leave_rounded_down(given, method, expected):
+    assert limits(two_zones(schedules=EXPORT_30, **given), method=method) == expected
+
+
+def test_an_overloaded_row_leaves_nothing_in_its_sense():
+    tables = two_zones(schedules="time,unit,mw\n @,cheap,350")
+    assert limits(tables, method="uniform") == {"A": 0, "B": 390}
+
+
+def test_mfrr_is_taken_off_for_its_quarter_hour_and_reserved_capacity_added():
+    tables = two_zones(
+        schedules=EXPORT_30,
+        fb_domain=DOMAIN,
+        reserved_capacity="from_zone,to_zone,mw\n A,B,15",
+        mfrr_exchanges="time,from_area,to_area,mw\n 2026-03-10T09:15Z,A,B,20",
+    )
+    borders = run("border_limits", tables)["borders"]
+    assert borders["time"].dt.minute.tolist() == [0, 0, 15, 15, 30, 30]
+    assert borders["limit_mw"].tolist() == [65, 50, 45, 70, 65, 50]
+
+
+def test_a_border_of_dc_links_has_what_they_leave():
+    outage = "branch,start,end\n ab,2026-03-10T00:00Z,2026-03-11T00:00Z"
+    tables = two_zones(dc_links="link,from_bus,to_bus,limit_mw\n dc,b,a,40", outages=outage)
+    for method in ("flow_based", "ntc", "nodal"):
+        market = run("couple", tables, method=method)
+        assert limits(tables | market, method=method) == {"A": 0, "B": 80}
+
+
+def test_all_limits_can_be_used_at_once_within_the_domain():
+    tables = meshed(3, hours=1)
+    domain = run("domain", tables, min_ram=0.7)["fb_domain"]
+    schedules = run("domain", tables, base_case="zero")["base_schedules"]
+    borders = run("border_limits", tables | {"fb_domain": domain, "schedules": schedules})[
+        "borders"
+    ]
+    assert len(borders) == 6
+    assert (borders["limit_mw"] > 0).all()
+    worst = sum(
+        (domain[f"ptdf_{row.from_area}"] - domain[f"ptdf_{row.to_area}"]).clip(lower=0)
+        * row.limit_mw
+        for row in borders.itertuples()
+    )
+    assert -2 < (worst - domain["ram_mw"]).max() <= 0.01

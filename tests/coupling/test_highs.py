@@ -1,0 +1,43 @@
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+from gridclock.solvers.highs import InfeasibleError, UnboundedError, new_highs, solve
+
+
+@pytest.fixture
+def model():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(3), bounds=(0, 4))
+    model.total = pyo.Constraint(expr=model.x[0] + model.x[1] == 5)
+    model.band = pyo.Constraint(expr=(1, model.x[0], 3))
+    model.cost = pyo.Objective(expr=model.x[0] + 3 * model.x[1] + 7)
+    return model
+
+
+def test_values_and_duals_and_a_row_added_later(model):
+    programme = solve(model, "The test")
+    assert [x.value for x in model.x.values()] == [3, 2, 0]
+    assert programme.duals([model.total, model.band]).tolist() == [3, -2]
+    programme.add_rows(np.eye(2)[programme.columns([model.x[0]])], np.zeros(1), np.full(1, 2.0))
+    assert programme.solve() == 18
+
+
+def test_an_integer_problem_has_no_duals(model):
+    model.x[0].domain = pyo.Integers
+    with pytest.raises(ValueError, match="no duals"):
+        solve(model, "The test").duals([model.total])
+
+
+def test_failures_name_the_problem(model):
+    model.free = pyo.Var()
+    model.cost.expr += model.free
+    with pytest.raises(UnboundedError, match="The test has no optimum"):
+        solve(model, "The test")
+    model.x[1].setub(1)
+    with pytest.raises(InfeasibleError, match="The test has no solution"):
+        solve(model, "The test")
+
+
+def test_the_thread_count_cannot_be_changed():
+    assert new_highs(threads=4).getOptionValue("threads")[1] == 1
