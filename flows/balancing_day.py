@@ -51,14 +51,14 @@ def _as_prefect_flow(name: str) -> Flow[Any, Sequence[Version]]:
         steps.finish(opened, name)
         return versions
 
-    return flow(
-        run,
+    decorate = flow(
         name=name,
         description=f"{planned.when}: {', '.join(planned.stages)}.",
         persist_result=False,
         on_failure=[tell_webhook],
         on_crashed=[tell_webhook],
     )
+    return decorate(run)
 
 
 capacity = _as_prefect_flow("capacity")

@@ -106,7 +106,7 @@ def _requeue_interrupted(workspace: Workspace) -> None:
     """Put back the runs that our workers had begun when they were stopped. They keep their time."""
     from prefect import get_client
     from prefect.client.schemas.filters import FlowRunFilter, WorkPoolFilter
-    from prefect.states import Scheduled
+    from prefect.states import Scheduled, State
 
     pool = WorkPoolFilter.model_validate(
         {"name": {"any_": [workspace.settings.operations.deployment]}}
@@ -116,5 +116,7 @@ def _requeue_interrupted(workspace: Workspace) -> None:
     with get_client(sync_client=True) as client, suppress(httpx.TransportError):
         for run in client.read_flow_runs(work_pool_filter=pool, flow_run_filter=begun):
             if run.labels.get("prefect.worker.name") in ours:
-                again = Scheduled(scheduled_time=run.expected_start_time, message="Interrupted.")
+                again: State[None] = Scheduled(
+                    scheduled_time=run.expected_start_time, message="Interrupted."
+                )
                 client.set_flow_run_state(run.id, again, force=True)

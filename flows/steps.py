@@ -28,7 +28,7 @@ from gridclock.flows.lanes import LANE_OF, LIVE, T10
 from gridclock.flows.reports import REPORTED_FLOWS, write_reports
 from gridclock.intake.inbox import take_inbox
 from gridclock.operations import warehouse
-from gridclock.operations.outcome import outcomes
+from gridclock.operations.outcome import summary, warnings_of
 from gridclock.settings.loading import parse_changes, with_changes
 from gridclock.stages import stage_named
 from gridclock.store.manifest import Version
@@ -153,8 +153,7 @@ def as_task(
 ) -> Result:
     """Run work as a task that is never cached, and is tried again after a fault that may pass."""
     rules = workspace.settings.operations
-    return task(
-        work,
+    decorate = task(
         name=name,
         task_run_name=name,
         description=description,
@@ -163,7 +162,8 @@ def as_task(
         retries=rules.retries,
         retry_delay_seconds=rules.retry_delay_s,
         retry_condition_fn=_may_pass,
-    )()
+    )
+    return decorate(work)()
 
 
 def _may_pass(task: object, task_run: object, state: State[Any]) -> bool:
@@ -173,7 +173,7 @@ def _may_pass(task: object, task_run: object, state: State[Any]) -> bool:
 
 def log_outcome(versions: Sequence[Version]) -> None:
     logger = get_run_logger()
-    for line in outcomes(versions) or ["Everything is up to date."]:
+    for line in summary(versions):
         logger.info("%s", line)
-    for warning in dict.fromkeys(text for version in versions for text in version.warnings):
+    for warning in warnings_of(versions):
         logger.warning("%s", warning)

@@ -95,13 +95,13 @@ def take_inbox(workspace: "Workspace") -> None:
 
 
 def show_outcome(workspace: "Workspace", versions: Sequence["Version"]) -> None:
-    from gridclock.operations.outcome import outcomes
+    from gridclock.operations.outcome import summary, warnings_of
 
-    warnings = list(dict.fromkeys(text for version in versions for text in version.warnings))
+    warnings = warnings_of(versions)
     warn(warnings[:SHOWN_WARNINGS])
     if more := len(warnings[SHOWN_WARNINGS:]):
         warn([f"{more} more are kept with the runs; `gridclock report` shows them."])
-    for line in outcomes(versions) or ["Everything is up to date."]:
+    for line in summary(versions):
         print(line)
     refresh_warehouse(workspace)
 

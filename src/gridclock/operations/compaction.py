@@ -82,10 +82,13 @@ def _pack(folder: Path, older_than: timedelta) -> int:
 
 def _intact(path: Path) -> bytes:
     """Damage stops compaction: in a pack it would look sound, and reach the backup."""
-    if path.parents[1].name in (MANIFESTS, FAILURES):
-        read_record(Version if path.parents[1].name == MANIFESTS else Failure, path)
-        return read_bytes(path)
-    return read_blob(path.parent, path.name)
+    if path.parents[1].name == MANIFESTS:
+        read_record(Version, path)
+    elif path.parents[1].name == FAILURES:
+        read_record(Failure, path)
+    else:
+        return read_blob(path.parent, path.name)
+    return read_bytes(path)
 
 
 def _is_older(path: Path, age: timedelta) -> bool:

@@ -28,6 +28,14 @@ def outcomes(versions: Sequence[Version]) -> list[StageOutcome]:
     return [_outcome(stage, [v for v in versions if v.stage == stage]) for stage in stages]
 
 
+def summary(versions: Sequence[Version]) -> list[str]:
+    return [str(outcome) for outcome in outcomes(versions)] or ["Everything is up to date."]
+
+
+def warnings_of(versions: Sequence[Version]) -> list[str]:
+    return list(dict.fromkeys(text for version in versions for text in version.warnings))
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

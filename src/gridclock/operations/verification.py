@@ -11,7 +11,7 @@ from gridclock.store.manifest import Failure, Version
 from gridclock.store.packs import DamageError
 from gridclock.store.parts import read_blob
 from gridclock.store.shelves import shelves_in
-from gridclock.store.snapshot import FAILURES, MANIFESTS, read_record, records_on
+from gridclock.store.snapshot import FAILURES, MANIFESTS, Record, read_record, records_on
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class _Check:
         self._versions: set[str] = set()
         self._read_by: dict[str, str] = {}
 
-    def shelf(self, kind: type[Version] | type[Failure], folder: Path) -> None:
+    def shelf(self, kind: type[Record], folder: Path) -> None:
         with self._noting_damage():
             for path in records_on(folder):
                 with self._noting_damage():
