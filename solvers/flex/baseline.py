@@ -16,17 +16,11 @@ from gridclock.solvers.grid import Floats
 DECIMALS = 9
 
 
-@dataclass(frozen=True)
-class Unserved:
-    point: str
-    spell: Period
-    problem: str
-
-
 @dataclass
 class Baselines:
     frames: list[pd.DataFrame] = field(default_factory=list)
-    unserved: list[Unserved] = field(default_factory=list)
+    lacks: list[tuple[str, str]] = field(default_factory=list)
+    """The point and the reason, for each spell that has no baseline."""
     notes: list[str] = field(default_factory=list)
 
 
@@ -47,42 +41,24 @@ def baselines(
 ) -> Baselines:
     """Serve the requests that touch the period. Earlier ones only mark their days as activated."""
     zone, found = settings.zone, Baselines()
-    wanted = requests.loc[
-        (requests["start"] < period.end) & (requests["end"] > period.start), "point"
-    ]
-    meters = ByPoint(meter[meter["point"].isin(wanted)], zone)
+    is_due = (requests["start"] < period.end) & (requests["end"] > period.start)
+    points = requests.loc[is_due, "point"]
+    meters = ByPoint(meter[meter["point"].isin(points)], zone)
     schedules = ByPoint(declared if settings.baseline.use_declared else declared.iloc[:0], zone)
-    for point, rows in requests[requests["point"].isin(wanted)].groupby("point"):
-        readings = meters[point] if point in meters else schedules[point]
-        activations = [Period(r.start, r.end) for r in rows.itertuples() if r.activated]
+    for point, rows in requests[requests["point"].isin(points)].groupby("point"):
+        activations = [Period(row.start, row.end) for row in rows.itertuples() if row.activated]
         days = frozenset(day for activation in activations for day in activation.days(zone))
-        site = _Site(
-            point, History(meters[point], days, settings.baseline), schedules[point], activations
-        )
-        for spell in filter(period.overlaps, _spells(rows, readings)):
+        history = History(meters[point], days, settings.baseline)
+        site = _Site(point, history, schedules[point], activations)
+        for spell in filter(period.overlaps, site.spells(rows)):
             try:
-                found.frames.append(
-                    site.baseline(spell, readings.interval(day_of(spell.start, zone)), found.notes)
-                )
+                found.frames.append(site.baseline(spell, found.notes))
             except TooLittleHistoryError as lack:
-                problem = f"Point {point} has too little history for {local_text(spell.start, zone)}: {lack}."
-                found.unserved.append(Unserved(point, spell, problem))
+                when = local_text(spell.start, zone)
+                found.lacks.append(
+                    (point, f"Point {point} has too little history for {when}: {lack}.")
+                )
     return found
-
-
-def _spells(requests: pd.DataFrame, readings: Readings) -> list[Period]:
-    """Requests widened to whole meter intervals. One that follows on an activation continues it."""
-    spells: list[Period] = []
-    active_until: datetime | None = None
-    for request in requests.sort_values("start").itertuples():
-        step = readings.interval(day_of(request.start, readings.zone))
-        start, end = floor(request.start, step), floor(request.end - INSTANT, step) + step
-        if spells and (start < spells[-1].end or start == active_until):
-            earlier = spells.pop()
-            start, end = earlier.start, max(end, earlier.end)
-        spells.append(Period(start, end))
-        active_until = end if request.activated else active_until
-    return spells
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +72,22 @@ class _Site:
     def zone(self) -> ZoneInfo:
         return self.history.meter.zone
 
-    def baseline(self, spell: Period, step: timedelta, notes: list[str]) -> pd.DataFrame:
+    def spells(self, requests: pd.DataFrame) -> list[Period]:
+        """Requests widened to whole intervals. One that follows on an activation continues it."""
+        spells: list[Period] = []
+        active_until: datetime | None = None
+        for request in requests.sort_values("start").itertuples():
+            step = self._interval(request.start)
+            start, end = floor(request.start, step), floor(request.end - INSTANT, step) + step
+            if spells and (start < spells[-1].end or start == active_until):
+                earlier = spells.pop()
+                start, end = earlier.start, max(end, earlier.end)
+            spells.append(Period(start, end))
+            active_until = end if request.activated else active_until
+        return spells
+
+    def baseline(self, spell: Period, notes: list[str]) -> pd.DataFrame:
+        step = self._interval(spell.start)
         values, adjustment = self.schedule.during(spell), np.zeros(len(CHANNELS))
         methods = ["declared schedule"] * len(values)
         if not np.isfinite(values[:, MW]).all():
@@ -116,6 +107,10 @@ class _Site:
             adjustment_mw=adjustment[MW].round(DECIMALS),
             method=methods[:: step // MINUTE],
         )
+
+    def _interval(self, moment: datetime) -> timedelta:
+        readings = self.history.meter if self.history.meter.days else self.schedule
+        return readings.interval(day_of(moment, self.zone))
 
     def _from_history(self, spell: Period) -> tuple[Floats, list[str]]:
         """Minute by minute. Each local day has its own like days."""

@@ -1,110 +1,142 @@
 """Clear a purchase: meet its totals, then leave the least overflow, then pay the least.
 
 Few limits ever bind, so the model starts with those that are broken and takes on others as its
-solutions break them. That changes no optimum. It does so first with every bid divisible, which is
-quick and finds nearly all of them.
+solutions break them. That changes no optimum. It is first solved with every bid divisible, which
+is quick, finds nearly all of those limits, and gives a cost that no result can beat.
 """
 
+from dataclasses import dataclass, replace
+from math import ceil
 from typing import Any
 
 import numpy as np
 
 from gridclock.settings.flex import FlexSettings
-from gridclock.solvers.flex.grid import NEGLIGIBLE_MW
+from gridclock.solvers.flex.grid import NEGLIGIBLE_MW, OVERFLOW_TOLERANCE_MW
 from gridclock.solvers.flex.model import clearing_model
 from gridclock.solvers.flex.purchase import Clearing, Purchase, Watch
+from gridclock.solvers.flex.ranking import optimise_in_rank, relative_gap
 from gridclock.solvers.grid import Floats
-from gridclock.solvers.highs import Programme, Status
+from gridclock.solvers.highs import Programme
 
 DECIMALS = 6
-RANK_SLACK_MW = 1e-7
-"""What a later objective may take from an earlier one, lest rounding make it infeasible."""
+WIDENING = 4
+NEARLY_BINDING = 0.25
+"""A limit with less room than this share of a typical bid joins the search from its start."""
+SEARCH_OPTIONS = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+}
+"""Sub-searches, restarts and strong branching do work that a limit on nodes cannot bound.
+
+A limit on time could, but the result would then depend on the machine.
+"""
+
+
+@dataclass(frozen=True)
+class _Solution:
+    clearing: Clearing
+    objectives: Floats
+    """Miss, overflow and cost."""
+    margins_eur_mw: Floats
+    """Where all bids are divisible: how far each one's price is from making it marginal."""
 
 
 def clear(purchase: Purchase, rules: FlexSettings) -> Clearing:
-    clearing = Clearing(np.zeros(len(purchase.bids)), purchase.situations)
-    is_needed = clearing.overflow_mw or purchase.miss_mw(clearing.awards_mw)
+    untouched = Clearing(np.zeros(len(purchase.bids)), purchase.situations)
+    is_needed = untouched.overflow_mw or purchase.miss_mw(untouched.awards_mw)
     if purchase.bids.empty or not (is_needed or purchase.price_eur_mw.min() < 0):
-        return clearing
-    watched = _broken_limits(clearing)
-    for relaxed in (True, False):
-        while True:
-            clearing = _solve(purchase, sorted(watched), rules, relaxed)
-            if not (unseen := _broken_limits(clearing) - watched):
-                break
-            watched |= unseen
-        if _respects_minimums(purchase, clearing.awards_mw):
-            break
-    return clearing
+        return untouched
+    watched = _limits_within(untouched, -NEGLIGIBLE_MW)
+    relaxed = _solve_securely(replace(purchase, relaxed=True), watched, {}, rules)
+    awards = relaxed.clearing.awards_mw
+    if ((awards == 0) | (awards >= purchase.min_volume_mw)).all():
+        return relaxed.clearing
+    watched |= _limits_within(
+        relaxed.clearing, NEARLY_BINDING * float(np.median(purchase.volume_mw))
+    )
+    return _search(purchase, relaxed, watched, rules)
 
 
-def _broken_limits(clearing: Clearing) -> set[Watch]:
+def _search(
+    purchase: Purchase, relaxed: _Solution, watched: set[Watch], rules: FlexSettings
+) -> Clearing:
+    """Decide on the bids that have a minimum.
+
+    Of very many, those furthest from the margin are taken or left as they were when divisible.
+    Fewer are, if that leaves more miss or overflow: security is never traded for time.
+    """
+    lumpy, awards = np.flatnonzero(purchase.min_volume_mw), relaxed.clearing.awards_mw
+    stakes = (abs(relaxed.margins_eur_mw) * purchase.volume_mw)[lumpy]
+    nearest_first = lumpy[np.argsort(stakes, kind="stable")]
+    count = rules.max_open_bids
+    while True:
+        decided = {bid: awards[bid] > 0 for bid in nearest_first[count:].tolist()}
+        found = _solve_securely(purchase, watched, decided, rules)
+        if not decided:
+            return found.clearing
+        if (found.objectives - relaxed.objectives)[:-1].max() <= OVERFLOW_TOLERANCE_MW:
+            gap = relative_gap(found.objectives[-1], relaxed.objectives[-1])
+            return replace(found.clearing, gap_pct=round(100 * gap, DECIMALS))
+        count *= WIDENING
+
+
+def _solve_securely(
+    purchase: Purchase, watched: set[Watch], decided: dict[int, bool], rules: FlexSettings
+) -> _Solution:
+    """Solve until no limit is broken that the model did not see. `watched` grows."""
+    while True:
+        solution = _solve(purchase, sorted(watched), decided, rules)
+        if not (unseen := _limits_within(solution.clearing, -NEGLIGIBLE_MW) - watched):
+            return solution
+        watched |= unseen
+
+
+def _limits_within(clearing: Clearing, room_mw: float) -> set[Watch]:
+    """The limits that have less room than this."""
     return {
-        Watch(situation, element, int(np.sign(grid.flow_mw[element])))
+        Watch(situation, element, sense)
         for situation, grid in enumerate(clearing.situations)
+        for sense in (1, -1)
         for element in np.flatnonzero(
-            grid.guarded & (abs(grid.flow_mw) > grid.limit_mw + NEGLIGIBLE_MW)
+            grid.guarded & (grid.limit_mw - sense * grid.flow_mw < room_mw)
         ).tolist()
     }
 
 
-def _respects_minimums(purchase: Purchase, awards_mw: Floats) -> bool:
-    return bool(((awards_mw == 0) | (awards_mw >= purchase.min_volume_mw)).all())
-
-
 def _solve(
-    purchase: Purchase, watched: list[Watch], rules: FlexSettings, relaxed: bool
-) -> Clearing:
+    purchase: Purchase, watched: list[Watch], decided: dict[int, bool], rules: FlexSettings
+) -> _Solution:
     model = clearing_model(purchase, watched)
+    for bid, is_taken in decided.items():
+        model.taken[bid].fix(int(is_taken))
     programme = Programme(
         model,
         purchase.name,
-        solve_relaxation=relaxed,
         mip_rel_gap=rules.gap_pct / 100,
-        mip_max_nodes=rules.max_search_nodes,
+        mip_max_nodes=ceil(rules.search_budget / max(len(watched), 1)),
+        **SEARCH_OPTIONS,
     )
-    gap = _optimise_in_rank(programme, [model.miss, model.overflow])
-    awards = programme.values(model.award.values()).round(DECIMALS)
-    if not relaxed:
-        taken = np.ones(len(awards))
-        taken[list(model.lumpy)] = programme.values(model.taken.values()).round()
-        awards = awards.clip(purchase.min_volume_mw) * taken
-    awards = np.where(awards > NEGLIGIBLE_MW, awards.clip(max=purchase.volume_mw), 0.0)
+    objectives, gap = optimise_in_rank(programme, [model.miss, model.overflow])
+    awards = _awards(purchase, model, programme)
     if purchase.reserves:
         called = programme.values(model.injection.values()).reshape(len(purchase.situations), -1)
         pairs = zip(purchase.situations, called, strict=True)
         situations = [grid.after(purchase.nodes, injections) for grid, injections in pairs]
     else:
         situations = [g.after(purchase.node, purchase.sign * awards) for g in purchase.situations]
-    return Clearing(awards, situations, 0.0 if relaxed else round(100 * gap, DECIMALS))
+    duals = np.array(programme.highs.getSolution().col_dual)
+    margins = duals[programme.columns(model.award.values())]
+    return _Solution(Clearing(awards, situations, round(100 * gap, DECIMALS)), objectives, margins)
 
 
-def _optimise_in_rank(programme: Programme, earlier: list[Any]) -> float:
-    """Minimise each of these variables and hold it there, then the cost. Returns the widest gap."""
-    highs = programme.highs
-    cost = np.array(highs.getLp().col_cost_)
-    columns = np.arange(len(cost))
-    gaps = []
-    for column in programme.columns(earlier).tolist():
-        gaps.append(_minimise(programme, (columns == column).astype(float)))
-        least = programme.solution[column]
-        highs.changeColBounds(column, 0.0, least + RANK_SLACK_MW if least > 0 else 0.0)
-    return max(*gaps, _minimise(programme, cost))
-
-
-def _minimise(programme: Programme, cost: Floats) -> float:
-    """Search from the last solution, so that there is one to keep if the search is cut short."""
-    highs, columns = programme.highs, np.arange(len(cost))
-    highs.changeColsCost(len(cost), columns, cost)
-    if len(programme.solution) and not highs.getOptionValue("solve_relaxation")[1]:
-        highs.setSolution(len(cost), columns, programme.solution)
-    highs.run()
-    is_done = highs.getModelStatus() in (Status.kOptimal, Status.kSolutionLimit)
-    if not (is_done and highs.getSolution().value_valid):
-        programme.solve()
-    programme.solution = np.array(highs.getSolution().col_value)
-    info = highs.getInfo()
-    found, bound = info.objective_function_value, info.mip_dual_bound
-    if info.mip_node_count < 0 or found - bound < NEGLIGIBLE_MW:
-        return 0.0
-    return float((found - bound) / max(abs(found), abs(bound)))
+def _awards(purchase: Purchase, model: Any, programme: Programme) -> Floats:
+    """The solution without the solver's tolerances, which would leave slivers."""
+    taken = np.ones(len(purchase.bids))
+    taken[list(model.lumpy)] = programme.values(model.taken.values()).round()
+    least = 0.0 if purchase.relaxed else purchase.min_volume_mw
+    awards = programme.values(model.award.values()).round(DECIMALS).clip(least, purchase.volume_mw)
+    return np.where(taken * awards > NEGLIGIBLE_MW, awards, 0.0)

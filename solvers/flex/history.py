@@ -39,7 +39,7 @@ class History:
     _filled: dict[date, Floats] = field(default_factory=dict)
 
     def profile(self, day: date) -> Profile:
-        """Average the chosen days by the time on the clock, so that a clock change shifts nothing."""
+        """Average the chosen days by clock time, so that a clock change shifts nothing."""
         rules, zone = self.rules, self.meter.zone
         is_working = is_working_day(day, rules.holidays)
         x, y = (rules.x, rules.y) if is_working else (rules.x_other, rules.y_other)
@@ -92,7 +92,7 @@ def _on_the_clock(values: Floats, clock: Ints) -> Floats:
 
 
 def _without_short_gaps(values: Floats, longest_min: int) -> Floats:
-    """Interpolate a channel if none of its gaps is longer; at either end the nearest value holds."""
+    """Interpolate a channel that has no longer gap. At either end the nearest value holds."""
     filled, minutes = values.copy(), np.arange(len(values))
     for channel in filled.T:
         known = np.flatnonzero(np.isfinite(channel))

@@ -30,7 +30,7 @@ def _add_bids(model: Any, purchase: Purchase) -> None:
     """A bid takes 0, or between its minimum and its volume."""
     most, least = purchase.volume_mw.tolist(), purchase.min_volume_mw.tolist()
     model.award = pyo.Var(range(len(most)), bounds=lambda _, bid: (0, most[bid]))
-    model.lumpy = pyo.Set(initialize=np.flatnonzero(least).tolist())
+    model.lumpy = pyo.Set(initialize=[] if purchase.relaxed else np.flatnonzero(least).tolist())
     model.taken = pyo.Var(model.lumpy, domain=pyo.Binary)
     model.divisibility = pyo.ConstraintList()
     for bid in model.lumpy:
@@ -81,8 +81,22 @@ def _add_limits(model: Any, purchase: Purchase, watched: Sequence[Watch]) -> Non
         change = _dot(sense * purchase.factors_of(element), injections[situation])
         room = float(grid.limit_mw[element] - sense * grid.flow_mw[element])
         model.limits.add(change - beyond <= room)
+        if room < 0:
+            _add_cover(model, purchase, -sense * purchase.effects_on(element), -room, beyond)
     model.overflow = pyo.Var()
     model.all_overflows = pyo.Constraint(expr=model.overflow == sum(model.beyond.values()))
+
+
+def _add_cover(model: Any, purchase: Purchase, relief: Floats, need_mw: float, beyond: Any) -> None:
+    """A bid whose minimum alone clears an overload counts for no more than that overload.
+
+    Every true solution meets this. It only denies the relaxation a sliver of a large bid.
+    """
+    least = purchase.min_volume_mw
+    is_ample = relief * least > need_mw
+    if is_ample.any():
+        weights = np.divide(need_mw, least, out=relief.clip(0), where=is_ample)
+        model.limits.add(_dot(weights, list(model.award.values())) + beyond >= need_mw)
 
 
 def _dot(weights: Floats, variables: list[Any]) -> Any:

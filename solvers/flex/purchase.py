@@ -45,6 +45,8 @@ class Purchase:
     totals: list[Total]
     reserves: bool = False
     """Whether an award is capacity, of which each situation calls on what it needs."""
+    relaxed: bool = False
+    """Whether an award may lie below its bid's minimum."""
 
     @cached_property
     def volume_mw(self) -> Floats:
@@ -79,6 +81,10 @@ class Purchase:
     def factors_of(self, element: int) -> Floats:
         """For the nodes that have bids."""
         return np.asarray(self._factors[[element]].toarray()[0])
+
+    def effects_on(self, element: int) -> Floats:
+        """What each MW of each bid adds to an element's flow."""
+        return self.sign * self.factors_of(element)[np.searchsorted(self.nodes, self.node)]
 
     def miss_mw(self, awards_mw: Floats) -> float:
         return sum(total.miss_mw(awards_mw) for total in self.totals)

@@ -82,6 +82,6 @@ def _systems_of(dso: str, interfaces: pd.DataFrame) -> pd.Series:
 
 def _cannot_be_cut(table: Table, owner: str, option: str) -> InputError:
     return InputError(
-        f"The rows of {table.name} belong to no one {owner}, so it cannot be cut. Nothing was exported.",
+        f"The rows of {table.name} cannot be cut by {owner}. Nothing was exported.",
         f"Choose another table, or leave out {option} to export all of it.",
     )

@@ -14,8 +14,10 @@ class FlexSettings(Section):
 
     gap_pct: float = Field(0.0, ge=0, le=100)
     """Stop the search once the result is proven to be this close to the optimum."""
-    max_search_nodes: int = Field(500, ge=1, le=1_000_000_000)
-    """Stop the search after this many branch-and-bound nodes, and state the gap that is left."""
+    search_budget: int = Field(40_000, ge=1, le=1_000_000_000)
+    """Stop a search when its nodes times its grid limits reach this, and state the gap."""
+    max_open_bids: int = Field(400, ge=1)
+    """Of more bids with a minimum than this, only those nearest the margin are searched."""
     max_price_eur_mw: float = Field(100_000.0, gt=0, le=1e7)
     """A bid whose price lies further from 0 is rejected."""
     max_volume_mw: float = Field(9_999.0, gt=0, le=1e5)

@@ -21,9 +21,9 @@ def calculate(context: Context) -> Frames:
     found = baselines(requests, meter, declared, context.period, context.settings)
     is_standalone = context.moment is None
     if is_standalone and len(asked) and not found.frames:
-        first = found.unserved[0]
-        raise RowError(first.problem, REMEDY, "baseline_requests", {"point": first.point}, "point")
-    for message in (*(f"{lack.problem} {REMEDY}" for lack in found.unserved), *found.notes):
+        point, problem = found.lacks[0]
+        raise RowError(problem, REMEDY, "baseline_requests", {"point": point}, "point")
+    for message in (*(f"{problem} {REMEDY}" for _, problem in found.lacks), *found.notes):
         context.warn(message)
     return {"baselines": concat(TABLES["baselines"], found.frames)}
 
