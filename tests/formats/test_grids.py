@@ -8,6 +8,7 @@ import pytest
 
 from gridclock.engine.gates import check_inputs
 from gridclock.errors import InputError
+from gridclock.formats.grids.dc_model import DcModel
 from gridclock.solvers.grid import Network, balance, bus_injections, capacity_by_bus
 from tests.formats.support import read, write
 from tests.support import PUBLIC, needs_public_files, utc
@@ -66,9 +67,13 @@ def test_ieee_grid_in_another_format(kind, name, tmp_path):
 
 
 @needs_public_files
-def test_cgmes_profiles_in_a_folder_are_one_grid(tmp_path):
+def test_cgmes_profiles_in_a_folder_are_one_grid_zipped_or_not(tmp_path):
     with zipfile.ZipFile(PUBLIC / "grids/MicroGrid.zip") as archive:
         archive.extractall(tmp_path)
+    for path in tmp_path.glob("*/*_BE_*.xml"):
+        with zipfile.ZipFile(path.with_suffix(".zip"), "w") as archive:
+            archive.write(path, path.name)
+        path.unlink()
     assert our_flows(tmp_path / "MicroGrid") == our_flows(PUBLIC / "grids/MicroGrid.zip")
 
 
@@ -91,3 +96,12 @@ def test_damaged_grid_and_missing_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pypowsybl", None)
     with pytest.raises(InputError, match="`grids` extra"):
         read(write(tmp_path, "grid.uct", UCTE))
+
+
+def test_dc_links_carry_their_setpoints():
+    network = pypowsybl.network.create_four_substations_node_breaker_network()
+    links = DcModel(network).tables()["dc_schedules"]
+    assert links[["link", "limit_mw", "mw"]].to_numpy().tolist() == [
+        ["HVDC1", 300, 10],
+        ["HVDC2", 300, 80],
+    ]

@@ -128,3 +128,15 @@ def test_cwe_vertices_lie_on_the_edge_of_their_domain():
     )
     assert excess.max(axis=1) == pytest.approx(0, abs=0.01)
     assert len(tables["reported_margins"]) == 11
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("Date;Period;BE;DE;FR;RAM\n30/10/2016;1;0;;0;9", "line 2: A PTDF is missing"),
+        ("Date;Period;BE;DE;FR\n30/10/2016;1;0;1;0", "no column RAM"),
+    ],
+)
+def test_incomplete_cwe_domain_is_refused(content, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        table(tmp_path, "d.csv", content)

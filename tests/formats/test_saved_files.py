@@ -137,7 +137,7 @@ def test_identifiers(given_ids, kept, tmp_path):
         ("time,bus,mw\n\n2026-03-10,A,5 kW", 'line 3, column mw: "5 kW" is not a number'),
         ("time,bus,mw\n2026-03-10,A,inf", '"inf" is not a number'),
         ("time,bus,mw\n2026-03-10,A,", "line 2, column mw: A value is missing"),
-        ("time,bus,mw\n,,kW\n2026-03-10,A,1", "line 2"),
+        ("time,bus,mw\n,,kW\n2026-03-10,A,1", 'line 2, column mw: The unit "kW" is not'),
         ("time,bus,mw\n2026-03-10,A,1,5", "line 2: The row has 4 cells, and the header 3"),
         ("time,bus,mw\n2026-03-10,A,1\n2026-03-10,B", "line 3: The row has 2 cells"),
         ('time,bus,mw\n2026-03-10,"A\nB",1\n2026-02-30,C,1', "line 4, column time"),

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import os
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -45,7 +46,7 @@ def read_file(path: Path, rules: FileSettings) -> File:
                 "Split it, or raise `max_file_mb` under [files] in gridclock.toml.",
                 place,
             )
-        return File(path, path.read_bytes())
+        return File(printable(path), path.read_bytes())
     except OSError as error:
         raise InputError(
             f"This file cannot be opened: {error.strerror}.", "Check its permissions.", place
@@ -118,6 +119,22 @@ def is_workbook(file: File) -> bool:
 def is_archive(file: File) -> bool:
     is_other_office_file = file.path.suffix.lower() in (".docx", ".pptx", ".odt", ".odp")
     return file.content.startswith((*ZIP, GZIP)) and not (is_other_office_file or is_workbook(file))
+
+
+def glimpse(file: File) -> File:
+    """The start of a zip's only member. Any other file is itself."""
+    if not file.content.startswith(ZIP):
+        return file
+    with _reporting_damage(file), zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+        if len(entries := archive.infolist()) != 1:
+            return file
+        with archive.open(entries[0]) as member:
+            return File(file.path, member.read(MB))
+
+
+def printable(path: Path) -> Path:
+    """A name in another encoding than the system's cannot be stored or shown as it is."""
+    return Path(os.fsencode(path).decode(errors="replace"))
 
 
 def _steps(entry: zipfile.ZipInfo, archive: File) -> tuple[str, ...]:

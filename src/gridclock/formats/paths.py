@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from gridclock.errors import InputError, Place
-from gridclock.formats.files import File, is_litter, read_file
+from gridclock.formats.files import File, is_litter, printable, read_file
 from gridclock.formats.grids import pomato, powsybl
 from gridclock.formats.reading import Reading
 from gridclock.formats.recognition import UNRECOGNISED, Reader, advice
@@ -14,6 +14,7 @@ from gridclock.formats.reconciling import reconcile
 from gridclock.formats.sheets import dialect_of
 from gridclock.formats.tabular.binary import frame_sheet
 from gridclock.formats.tabular.mapping import NO_MAPPING, read_mapped
+from gridclock.formats.tabular.trimmings import without_trimmings
 from gridclock.settings import Settings
 from gridclock.settings.loading import FILE_NAME
 from gridclock.tables import TABLES, table_named
@@ -39,10 +40,10 @@ def read_paths(
     profiles: dict[Path, list[File]] = {}
     for done, path in enumerate(found):
         if progress:
-            progress(done, len(found), path)
+            progress(done, len(found), printable(path))
         if path.is_dir():
             readings += _read_folder(path, settings)
-        elif powsybl.is_cgmes(file := read_file(path, settings.files)):
+        elif powsybl.is_profile(file := read_file(path, settings.files)):
             profiles.setdefault(path.parent, []).append(file)
         else:
             readings += (read := list(Reader(settings).read(file)))
@@ -64,7 +65,7 @@ def combine(readings: Iterable[Reading]) -> dict[str, pd.DataFrame]:
 
 def read_frame(table: str, frame: pd.DataFrame, settings: Settings) -> Reading:
     """Read a pandas frame by the rules for files. In messages its rows count from 1."""
-    spec, sheet = table_named(table), frame_sheet(table, frame)
+    spec, sheet = table_named(table), without_trimmings(frame_sheet(table, frame))
     typed, notes = read_mapped(spec, sheet, NO_MAPPING, dialect_of(settings, NO_MAPPING))
     no_rows = [] if len(typed) else [f"{table}: the frame has no rows."]
     return Reading(Path(table), "frame", {table: typed}, notes + no_rows)

@@ -4,7 +4,6 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
-from itertools import groupby
 from pathlib import Path
 
 from gridclock.calendar import localise
@@ -55,12 +54,14 @@ class Reader:
             return
         if not files:
             yield _unrecognised(path)
-        for is_grid, group in groupby(sorted(files, key=powsybl.is_cgmes), key=powsybl.is_cgmes):
-            if is_grid:
-                profiles = list(group)
-                yield from _signed([powsybl.read_cgmes(path, profiles, self._case_start)], profiles)
+        profiles: list[File] = []
+        for file in files:
+            if powsybl.is_profile(file):
+                profiles += self._unpacker.members(file, depth) if is_archive(file) else [file]
             else:
-                yield from (reading for file in group for reading in self.read(file, depth))
+                yield from self.read(file, depth)
+        if profiles:
+            yield from _signed([powsybl.read_cgmes(path, profiles, self._case_start)], profiles)
 
     def _read_plain(self, file: File) -> list[Reading]:
         if not file.content.strip() and file.path.suffix.lower() in NEVER_EMPTY:
@@ -75,12 +76,11 @@ class Reader:
         return list(filter(None, [self._read_single_sheet(file, mapping)]))
 
     def _read_grid(self, file: File) -> Reading | None:
-        if powsybl.is_cgmes(file):
-            return powsybl.read_cgmes(file.path, [file], self._case_start)
         if extension := powsybl.extension_of(file):
             code_page = self._settings.files.encoding
             return powsybl.read_grid(file, extension, self._case_start, code_page)
-        if file.path.suffix.lower() not in TABULAR and matpower.is_case(file.content):
+        is_other = file.path.suffix.lower() in TABULAR or is_xml(file)
+        if not is_other and matpower.is_case(file.content):
             return matpower.read_case(str(file.path), file.content, self._case_start)
         return None
 

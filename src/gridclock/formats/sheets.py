@@ -11,6 +11,7 @@ from gridclock.formats.reading import Reading
 from gridclock.formats.tabular.mapping import read_mapped, their_columns, with_constants
 from gridclock.formats.tabular.sheet import Dialect, Sheet, plain
 from gridclock.formats.tabular.table import absent_columns, column_named
+from gridclock.formats.tabular.trimmings import without_trimmings
 from gridclock.settings import Settings
 from gridclock.settings.files import SourceMapping
 from gridclock.tables import TABLES, table_named
@@ -55,6 +56,7 @@ def read_sheet(
 ) -> Reading | None:
     """None if it is not recognised. `titles` are the names that it goes by, the nearest first."""
     path, dialect = Path(sheet.name), dialect_of(settings, mapping)
+    sheet = without_trimmings(sheet)
     filled = with_constants(sheet, mapping)
     layout = next((layout for layout in LAYOUTS if filled.has(*layout.columns)), None)
     if layout and not mapping.table:

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from filelock import FileLock, Timeout
 
 from gridclock.calendar import now
-from gridclock.errors import InputError, WriteError
+from gridclock.errors import InputError, Place, WriteError
 from gridclock.store.atomic import make_folder, write_atomically
 from gridclock.store.workspace import Workspace
 from gridclock.tables import TABLES
@@ -112,12 +112,11 @@ def _is_being_written(path: Path) -> bool:
 
 def _take(workspace: Workspace, path: Path, state: _State) -> Taken | None:
     """None if the file changed meanwhile. After a crash it is found to be loaded, and moved."""
-    from gridclock.formats import read_paths
     from gridclock.intake.loading import load
 
     name = path.relative_to(workspace.inbox).as_posix()
     try:
-        readings = read_paths([path], workspace.settings)
+        readings = _read(workspace, path)
         if not _is_complete(path, state):
             return None
         is_ahead = any(_reaches_beyond(reading, state.arrival) for reading in readings)
@@ -133,6 +132,20 @@ def _take(workspace: Workspace, path: Path, state: _State) -> Taken | None:
     _move(path, workspace.inbox / LOADED / f"{state.arrival:%Y-%m-%d}")
     outcomes = dict.fromkeys(f"{reading.format}: {outcome}" for reading, outcome in done.outcomes)
     return Taken(name, True, "; ".join(outcomes), tuple(done.warnings))
+
+
+def _read(workspace: Workspace, path: Path) -> list["Reading"]:
+    """A file that trips a reader is set aside too, or it would fail every flow from then on."""
+    from gridclock.formats import read_paths
+
+    try:
+        return read_paths([path], workspace.settings)
+    except InputError:
+        raise
+    except Exception as error:
+        problem = f"Reading this file failed unexpectedly: {error!r}"
+        remedy = "Run `gridclock load` on it for the details, and report them."
+        raise InputError(problem, remedy, Place(str(path))) from error
 
 
 def _reaches_beyond(reading: "Reading", arrival: datetime) -> bool:

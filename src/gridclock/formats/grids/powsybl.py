@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 
 from gridclock.calendar import QUARTER_HOUR, floor, to_utc
 from gridclock.errors import InputError, Place
-from gridclock.formats.files import File
+from gridclock.formats.files import File, glimpse
 from gridclock.formats.grids.dc_model import DcModel
 from gridclock.formats.grids.matpower import DEFAULT_START
 from gridclock.formats.markup import is_xml, parse_xml, root_name
@@ -26,7 +26,9 @@ NAMES = {"uct": "UCTE-DEF", "raw": "PSS/E", "rawx": "PSS/E"}
 UCTE_ZONE = ZoneInfo("Europe/Brussels")
 
 
-def is_cgmes(file: File) -> bool:
+def is_profile(file: File) -> bool:
+    """Whether it is one part of a CGMES model. TSOs exchange each in a zip of its own."""
+    file = glimpse(file)
     return is_xml(file) and root_name(file) == "RDF" and "iec.ch/TC57" in opening_of(file.content)
 
 

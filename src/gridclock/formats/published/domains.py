@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from gridclock.calendar import HOUR
+from gridclock.errors import InputError
 from gridclock.formats.published.layout import Layout, Result, as_table, numbered_periods
 from gridclock.formats.tabular.mapping import stacked
 from gridclock.formats.tabular.sheet import Dialect, Sheet, quoted
@@ -56,6 +57,7 @@ def read_cwe_domain(sheet: Sheet, dialect: Dialect) -> Result:
     sheet, time = _hours(sheet, dialect, "RAM")
     columns = {"time": time, "cnec": _numbered(time)}
     ptdfs = _ptdfs(sheet, CWE_ZONE)
+    sheet = sheet.flawed(sheet.cells[list(ptdfs.values())].isna().any(axis=1), "A PTDF is missing.")
     return as_table("fb_domain", sheet.recast(columns, ram_mw="RAM", **ptdfs), dialect)
 
 
@@ -68,7 +70,10 @@ def read_cwe_vertices(sheet: Sheet, dialect: Dialect) -> Result:
         "zone": long["header"].str.upper(),
         "net_position_mw": long["cell"],
     }
-    return as_table("reported_vertices", long.recast(columns), dialect)
+    tables, notes = as_table("reported_vertices", long.recast(columns), dialect)
+    if tables["reported_vertices"]["net_position_mw"].abs().max() <= 1:
+        raise InputError("These are PTDFs, with no column RAM.", "Add it.", sheet.place())
+    return tables, notes
 
 
 def _hours(sheet: Sheet, dialect: Dialect, *used: str) -> tuple[Sheet, pd.Series]:

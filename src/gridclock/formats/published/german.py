@@ -14,7 +14,7 @@ from gridclock.formats.published.series import as_series, by_area_and_direction
 from gridclock.formats.reading import counted
 from gridclock.formats.tabular.mapping import NO_MAPPING, joined, read_mapped
 from gridclock.formats.tabular.numbers import NumberReader
-from gridclock.formats.tabular.sheet import Dialect, Sheet, by_distinct
+from gridclock.formats.tabular.sheet import Dialect, Sheet, by_distinct, plain
 from gridclock.formats.tabular.words import as_text
 from gridclock.tables import TABLES
 
@@ -24,6 +24,7 @@ VOLUME, SETPOINT = "ALLOCATED_CAPACITY_[MW]", "GERMANY_aFRR_SETPOINT_[MW]"
 PAID_TO_PROVIDER = {"GRID_TO_PROVIDER": 1.0, "PROVIDER_TO_GRID": -1.0}
 PRODUCT = r"^(?P<direction>POS|NEG)_(?:(?P<number>\d{3})|(?P<first>\d\d)_(?P<last>\d\d))$"
 SERIES = re.compile(r"(?i)(?P<area>.+?)\s*\((?P<direction>pos|neg)[ia]tiv\)")
+AREAS = {plain(n): n for n in ("50Hertz", "Amprion", "TenneT TSO", "TransnetBW", "Deutschland")}
 PRODUCT_IN_NAME = {"afrr": "afrr", "srl": "afrr", "mfrr": "mfrr", "mrl": "mfrr"}
 
 
@@ -40,7 +41,7 @@ def read_bid_list(sheet: Sheet, dialect: Dialect) -> Result:
     sign = as_text(sheet[PAYMENT]).str.upper().map(PAID_TO_PROVIDER).astype("float64")
     sheet = sheet.flawed(sign.isna(), f"{PAYMENT} is not {' or '.join(PAID_TO_PROVIDER)}.")
     sign = sign.mask(parts["direction"] == "NEG", -sign)
-    name = area + "-" + kind + "-" + code
+    name = (area + "-" + kind + "-" + code).str.upper().str.replace(r"[^\w-]", "", regex=True)
     place = name.groupby([first, name], dropna=False).cumcount() + 1
     columns = {
         "time": first,
@@ -103,6 +104,7 @@ def read_activated(sheet: Sheet, dialect: Dialect) -> Result:
     product = next((ours for word, ours in PRODUCT_IN_NAME.items() if word in name), None)
     time = joined(sheet, "Datum", "von", "Zeitzone")
     long = by_area_and_direction(sheet, SERIES, time, (*ACTIVATED.columns, "bis"))
+    long.cells["area"] = long["area"].map(lambda area: AREAS.get(plain(area), area))
     return as_series("reported_volumes", long, product, dialect)
 
 

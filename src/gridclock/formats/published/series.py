@@ -14,7 +14,7 @@ from gridclock.formats.tabular.sheet import Dialect, Sheet, by_distinct, quoted,
 from gridclock.tables import TABLES
 
 PICASSO_TIME = "Zeit (ISO 8601)"
-PICASSO_SERIES = re.compile(r"(?i)(?P<area>.+)_(?P<direction>pos|neg)")
+PICASSO_SERIES = re.compile(r"(?i)(?P<area>.+)[_ ](?P<direction>pos|neg)")
 
 
 def by_area_and_direction(
@@ -46,6 +46,7 @@ def as_series(table: str, long: Sheet, product: str | None, dialect: Dialect) ->
 def read_picasso_prices(sheet: Sheet, dialect: Dialect) -> Result:
     """A direction in which nothing was selected has N/A, and gets no row."""
     long = by_area_and_direction(sheet, PICASSO_SERIES, sheet[PICASSO_TIME], [PICASSO_TIME])
+    long.cells["area"] = long["area"].str.upper()
     return as_series("reported_prices", long, "afrr", dialect)
 
 

@@ -132,9 +132,13 @@ def frame_sheet(name: str, frame: pd.DataFrame) -> Sheet:
         frame = frame.rename_axis("time")
     levels = [level for level in frame.index.names if level is not None and level not in frame]
     frame = (frame.reset_index(levels) if levels else frame).reset_index(drop=True)
-    columns = [
-        column.astype(object) if isinstance(column.dtype, pd.CategoricalDtype) else column
-        for _, column in frame.items()
-    ]
+    columns = [_plain_column(column) for _, column in frame.items()]
     blank = Sheet(name, pd.DataFrame(), np.arange(len(frame)) + 1)
     return assemble(blank, list(frame.columns), columns)
+
+
+def _plain_column(column: pd.Series) -> pd.Series:
+    """Categories, Arrow text and the like become plain objects, with None for an empty cell."""
+    if isinstance(column.dtype, pd.StringDtype) or column.dtype.kind in "biufM":
+        return column
+    return column.astype(object).where(column.notna(), None)

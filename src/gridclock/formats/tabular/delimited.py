@@ -101,7 +101,7 @@ def split(name: str, text: str, vocabulary: Collection[str], header: Sequence[st
     )
     skipped = 0 if header else row + 1
     header = header or _cells(top[row], delimiter)
-    body = text[sum(map(len, top[:skipped])) :].rstrip("\n")
+    body = text[sum(map(len, top[:skipped])) :].rstrip("\n").removesuffix("\n```")
     blank = Sheet(name, pd.DataFrame(), np.arange(0), skipped or None, delimiter)
     if columns := _regular_columns(body, delimiter, len(header)):
         lines = np.arange(len(columns[0])) + skipped + 1
@@ -154,7 +154,7 @@ def _split_row_by_row(blank: Sheet, body: str, delimiter: str, header: Sequence[
             continue
         is_cut = position == len(rows) - 1 and len(row) < named and not short
         if "".join(row if is_cut else row[width:]).strip():
-            flaws[position] = f"The row has {len(row)} cells, and the header {named}."
+            flaws[position] = f"The row has {counted(len(row), 'cell')}, and the header {named}."
         rows[position] = [*row, *[""] * width][:width]
     columns = [pd.Series([row[n] for row in rows], dtype="str") for n in range(width)]
     return assemble(replace(blank, lines=np.array(lines, np.intp), flaws=flaws), header, columns)

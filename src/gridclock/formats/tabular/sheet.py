@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
+from unicodedata import normalize
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gridclock.errors import InputError, Place
+from gridclock.formats.reading import counted
 
 Rows = NDArray[np.intp]
 HEADER_SEARCH_ROWS = 100
@@ -102,8 +104,8 @@ class Fault:
         return self.problem.replace("{}", quoted(sheet.cells[column].iloc[row]))
 
     def error(self, sheet: Sheet, column: str | None) -> InputError:
-        row, others = int(self.rows[0]), len(self.rows) - 1
-        more = f" The same holds for {others:,} more." if others else ""
+        row, others = int(self.rows[0]), len(np.unique(sheet.lines[self.rows])) - 1
+        more = f" The same holds for {counted(others, 'more line')}." if others else ""
         problem = self.describe(sheet, row, column) + more
         return InputError(problem, self.remedy, sheet.place(row, column))
 
@@ -134,7 +136,7 @@ def quoted(cell: object) -> str:
 
 def plain(name: object) -> str:
     """A name without what people vary: `Price [EUR/MWh]` is `price_eur_mwh`."""
-    return re.sub(r"[\W_]", "", str(name).replace("€", "eur").casefold())
+    return re.sub(r"[\W_]", "", normalize("NFKC", str(name)).replace("€", "eur").casefold())
 
 
 def header_score(row: Sequence[object], vocabulary: Collection[str]) -> tuple[int, int]:
@@ -157,8 +159,8 @@ def split_text(cells: pd.Series) -> tuple[pd.Series, pd.Series]:
 def by_distinct(text: pd.Series, read: Callable[[pd.Series], Any]) -> Any:
     """Read each distinct text once. `read` gives a series or a frame, and sees one empty cell."""
     codes, distinct = pd.factorize(text)
-    values = pd.concat([pd.Series(distinct, dtype="str"), pd.Series([None], dtype="str")])
-    return read(values.reset_index(drop=True)).take(codes).set_axis(text.index)
+    values = distinct.array.take(np.r_[: len(distinct), -1], allow_fill=True)
+    return read(pd.Series(values, dtype="str")).take(codes).set_axis(text.index)
 
 
 def assemble(blank: Sheet, header: Sequence[object], columns: Sequence[pd.Series]) -> Sheet:

@@ -14,13 +14,12 @@ from gridclock.formats.tabular.defects import Faults, keep_as_defects
 from gridclock.formats.tabular.numbers import NumberReader
 from gridclock.formats.tabular.sheet import Dialect, Fault, Parsed, Sheet, faults, plain, quoted
 from gridclock.formats.tabular.times import read_times
-from gridclock.formats.tabular.words import as_text, read_choice, read_flag, read_text
+from gridclock.formats.tabular.words import read_choice, read_flag, read_text
 from gridclock.tables.frames import FILE, LINE, ORIGIN, columns_of, conform
 from gridclock.tables.spec import Column, Table, Timing
 
 NUMERIC = ("number", "integer", "money")
 LARGEST_EXACT = 1e13
-TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "totaal")
 MEND_THE_ROW = "Correct the row. In a text file, a cell that holds the delimiter needs quotes."
 
 
@@ -62,7 +61,7 @@ def under_our_names(table: Table, sheet: Sheet) -> Sheet:
     cells = sheet.cells[list(labels.values())].set_axis(list(labels), axis=1)
     labels = {name: sheet.labels.get(header, header) for name, header in labels.items()}
     notes = (_ignored(table, sheet, header) for header in unknown)
-    return _without_trimmings(table, replace(sheet, cells=cells, labels=labels).noting(*notes))
+    return replace(sheet, cells=cells, labels=labels).noting(*notes)
 
 
 def _ignored(table: Table, sheet: Sheet, header: str) -> str:
@@ -70,25 +69,6 @@ def _ignored(table: Table, sheet: Sheet, header: str) -> str:
     close = get_close_matches(header.lower(), free, n=1)
     hint = f" Did you mean {close[0]}?" if close else ""
     return f"{sheet.name}: {table.name} has no column {quoted(header)}, so it was ignored.{hint}"
-
-
-def _without_trimmings(table: Table, sheet: Sheet) -> Sheet:
-    """Leave out a row of units below the header, and a row of totals below the data."""
-    if len(sheet) < 2:
-        return sheet
-    first, last = (as_text(sheet.cells.iloc[n].astype(object)).dropna() for n in (0, -1))
-    units = {c.name: c.unit for c in columns_of(table, first.index) if c.unit and c.name in first}
-    is_units = bool(units) and all(plain(first[name]) == plain(u) for name, u in units.items())
-    words = last[~last.str.fullmatch(r"[-+(]?[\d.,' ]+\)?")]
-    is_totals = len(words) == 1 < len(last) and plain(words.iloc[0]) in TOTALS
-    is_totals = is_totals and (
-        len(last) < len(sheet.cells.columns) or words.index[0] == table.time_column
-    )
-    if not (is_units or is_totals):
-        return sheet
-    if is_totals:
-        sheet = sheet.noting(f"{sheet.place(-1)}: the row of totals was left out.")
-    return sheet.take(np.arange(int(is_units), len(sheet) - int(is_totals)))
 
 
 def read_table(table: Table, sheet: Sheet, dialect: Dialect) -> tuple[pd.DataFrame, list[str]]:

@@ -9,7 +9,8 @@ from gridclock.formats.tabular.sheet import Parsed, by_distinct, faults, plain, 
 EXACT_DIGITS = 15
 FORMULA = r"'*\s*[=+\-@]"
 WHOLE = r"[0-9]+[.,]0+"
-ROUNDED = r"[1-9]([.,][0-9]+)?[eE]\+[0-9]{2}"
+ROUNDED = r"[1-9](?:[.,][0-9]+)?[eE]\+[0-9]{2}"
+NEEDS_CARE = f"^['#]|[^ -~]|^{WHOLE}$|^{ROUNDED}$"
 SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#NV")
 
 YES = ("true", "yes", "y", "t", "1", "x", "wahr", "ja", "waar", "vrai", "oui")
@@ -30,6 +31,8 @@ def guarded(distinct: pd.Series) -> pd.Series:
 
 def read_text(cells: pd.Series) -> Parsed:
     """Text as given, but for what a spreadsheet did to it."""
+    if cells.dtype == "str" and not cells.drop_duplicates().str.contains(NEEDS_CARE).any():
+        return Parsed(cells)
     text, typed = split_text(cells)
     read = by_distinct(text, _read_distinct)
     values, is_rounded = read["value"], read["is_rounded"]
@@ -72,6 +75,7 @@ def _spelled(cell: object) -> str:
 def _read_distinct(text: pd.Series) -> pd.DataFrame:
     is_repaired = _were_whole_numbers(text)
     value = _without_zeros(text) if is_repaired else text
+    value = value.str.replace("\u00a0", " ")
     is_guarded = value.str.match(f"'({FORMULA}|'*({WHOLE}|{ROUNDED})$)")
     return pd.DataFrame(
         {
