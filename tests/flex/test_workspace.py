@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from gridclock import timeline
-from gridclock.demo.flex import flex_tables
+from gridclock.demo.delivery import hand_in
+from gridclock.demo.flex import flex_tables, meter_deliveries
 from gridclock.engine.runner import run_stage
 from gridclock.formats import combine, read_paths
 from gridclock.intake.supply import supply
@@ -18,7 +19,7 @@ from gridclock.tables import TABLES
 from gridclock.tables.frames import without_origin
 from tests.support import gridclock, rows
 
-DAY = date(2026, 10, 25)
+DAY, NEXT_DAY = date(2026, 10, 25), date(2026, 10, 26)
 EVENING = slice(76, 80)
 FORMULA = "=1+1"
 
@@ -27,9 +28,13 @@ FORMULA = "=1+1"
 def market(tmp_path_factory):
     workspace = Workspace.create(tmp_path_factory.mktemp("flex"))
     buses = rows("buses", "bus,zone,cri_zone\n1,BE,North\n2,BE,South")
-    tables = flex_tables(np.random.default_rng(0), DAY, workspace.settings.zone, buses, "BE")
+    zone = workspace.settings.zone
+    tables = flex_tables(np.random.default_rng(0), DAY, zone, buses, "BE")
     tables["flex_providers"]["name"] = FORMULA
     cri = "time,cri_zone,direction,level\n2026-10-25T17:00Z,North,up,high"
+    hand_in(workspace, meter_deliveries(tables.pop("meter"), DAY, zone))
+    tomorrow = flex_tables(np.random.default_rng(1), NEXT_DAY, zone, buses, "BE")
+    hand_in(workspace, meter_deliveries(tomorrow["meter"], NEXT_DAY, zone))
     supply(workspace, tables | {"buses": buses, "cri": rows("cri", cri)}, "test")
 
     def run(flow, stages, part=slice(None)):

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from gridclock.calendar import DAY, QUARTER_HOUR, Period, at, day_period
+from gridclock.demo.delivery import Delivery, dice
 
 HISTORY = 14 * DAY
 
@@ -90,11 +91,21 @@ def flex_tables(
         "flex_capacity_bids": _read(CAPACITY_BIDS).assign(**evening),
         "flex_needs": _needs(rng, starts),
         "flex_bids": _bids(rng, day, zone, starts, Period(evening["start"], evening["end"])),
-        "meter": _meter(rng, day, zone),
+        "meter": _meter(day, zone),
         "flex_transfer_prices": pd.DataFrame(
             {"time": starts[::4], "price_eur_mwh": rng.uniform(60, 110, len(starts[::4])).round(2)}
         ),
     }
+
+
+def meter_deliveries(meter: pd.DataFrame, day: date, zone: ZoneInfo) -> list[Delivery]:
+    """History is dated early, so that it never replaces a day on which the market has run."""
+    period = day_period(day, zone)
+    is_history = meter["time"] < period.start
+    return [
+        Delivery("meter history", {"meter": meter[is_history]}, period.start - HISTORY),
+        Delivery("flexibility meters", {"meter": meter[~is_history]}, period.end),
+    ]
 
 
 def _read(text: str) -> pd.DataFrame:
@@ -159,17 +170,22 @@ def _bids(
     return pd.concat([bids, once.assign(time=at(day, REACTIVE_OVERLOAD, zone))], ignore_index=True)
 
 
-def _meter(rng: np.random.Generator, day: date, zone: ZoneInfo) -> pd.DataFrame:
+def _meter(day: date, zone: ZoneInfo) -> pd.DataFrame:
+    """Each day's noise is its own, whichever day it is history for."""
     span = Period(day_period(day - HISTORY, zone).start, day_period(day, zone).end)
     times = pd.DatetimeIndex(span.starts(QUARTER_HOUR), name="time")
     local = times.tz_convert(zone)
     hour = (local.hour + local.minute / 60).to_numpy()
-    use = 1 + 0.3 * np.exp(-(((hour - 18.5) / 2.5) ** 2)) - 0.15 * (local.dayofweek >= 5)
+    use = 1 + 0.3 * np.exp(-(((hour - 18.5) / 2.5) ** 2)) - 0.15 * (local.day_of_week >= 5)
     usual = {point: mw * use for point, mw in USUAL_MW.items()} | {
         "Solar park": 8 * np.exp(-(((hour - 13) / 3.5) ** 2)),
         "Farm battery": 0 * hour,
     }
-    mw = pd.DataFrame(usual, times) + rng.normal(0, 0.015, (len(times), len(usual)))
+    noise = [
+        dice("flexibility meters", each).normal(0, 0.015, (sum(local.date == each), len(usual)))
+        for each in span.days(zone)
+    ]
+    mw = pd.DataFrame(usual, times) + np.concatenate(noise)
     for clock, owed in EVENING_OVERLOAD_MW.items():
         given = owed / 2 if clock == HALF_HEARTED else owed
         mw.loc[at(day, clock, zone), ["Heat pumps", "Car chargers"]] -= given * np.array([0.6, 0.4])

@@ -36,7 +36,7 @@ for_suppliers as (
     from {{ ref('flex_transfers') }}
 )
 
-select * from for_energy
+select * from for_energy  -- noqa: AM07
 union all by name
 select * from for_capacity
 union all by name
