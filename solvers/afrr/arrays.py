@@ -40,6 +40,10 @@ def names_at(known: pd.Index, places: Integers) -> pd.api.extensions.ExtensionAr
     return known.array.take(places, allow_fill=True)
 
 
+def any_along(axis: int, flags: Flags) -> Flags:
+    return np.asarray(flags.any(axis=axis))
+
+
 def rounded(values: Floats) -> Floats:
     """To the watt, and never -0."""
     return np.round(values, DECIMALS) + 0.0

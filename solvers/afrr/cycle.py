@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gridclock.settings.replay import ReplaySettings
-from gridclock.solvers.afrr.arrays import NOISE_MW, Flags, Floats, Integers
+from gridclock.solvers.afrr.arrays import NOISE_MW, Flags, Floats, Integers, any_along
 from gridclock.solvers.afrr.ladder import Ladder, no_bids
 from gridclock.solvers.afrr.problem import Engine, Limits, Problem
 
@@ -65,7 +65,7 @@ def clear(cycles: Cycles, engine: Engine, rules: ReplaySettings) -> Clearing:
         netting = engine.flows(_netting(cycles, afrr, netting, cycles.region))
     if rules.netting and _may_net_further(cycles):
         netting = _combined(cycles, netting, _net_igcc(cycles, afrr, netting, engine))
-    if (netted := (netting > NOISE_MW).any(axis=1)).any():
+    if (netted := any_along(1, netting > NOISE_MW)).any():
         picasso = _picasso(cycles, netting, rules)
         afrr[netted] = engine.flows(picasso.take(netted))
     return Clearing(afrr, netting, engine.price_areas(picasso.limits, afrr, counts_from_mw(rules)))
@@ -110,7 +110,7 @@ def _net_igcc(cycles: Cycles, afrr: Floats, regional: Floats, engine: Engine) ->
     proportional = _netting(cycles, afrr, regional, cycles.in_igcc)
     flows = engine.flows(proportional)
     share_mw, is_member = cycles.limits.borders.exports(flows), cycles.in_picasso
-    if (has_share := (is_member & (np.abs(share_mw) > NOISE_MW)).any(axis=1)).any():
+    if (has_share := any_along(1, is_member & (np.abs(share_mw) > NOISE_MW))).any():
         by_price = replace(
             proportional,
             ladder=cycles.ladder,

@@ -21,7 +21,7 @@ class Offers(NamedTuple):
     volume_mw: Floats
 
     def take(self, which: Flags | slice) -> "Offers":
-        return Offers(*(values[which] for values in self))  # type: ignore[arg-type]
+        return Offers._make(values[which] for values in self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,8 @@ class Ladder:
 
     def step_of(self, elastic_mw: Floats) -> Integers:
         """The step on which each area's elastic demand lies."""
-        return np.where(elastic_mw > 0, self.elastic_step[1], self.elastic_step[0])
+        down, up = self.elastic_step
+        return np.asarray(np.where(elastic_mw > 0, up, down))
 
 
 def ladder_of(offers: Offers, elastic_price: Floats) -> Ladder:

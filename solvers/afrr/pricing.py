@@ -109,4 +109,4 @@ def _over_price_area(values: NDArray[Any], price_area: Integers) -> NDArray[Any]
     group = (price_area + np.arange(len(values))[:, None] * values.shape[1]).ravel()
     greatest = values.flatten()
     np.maximum.at(greatest, group, values.ravel())
-    return greatest[group].reshape(values.shape)
+    return np.reshape(greatest[group], values.shape)

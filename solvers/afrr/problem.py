@@ -27,10 +27,14 @@ class Borders:
     """By profile and border: 1 if named, -1 if subtracted by a net profile, else 0."""
 
     @cached_property
+    def toll_cost(self) -> Floats:
+        """The tolls on a scale that suits a linear programme's tolerances."""
+        return np.asarray(self.toll * (1000 / TOLL_RANGE), float)
+
+    @cached_property
     def incidence(self) -> Floats:
         """By border and area: 1 where it exports, -1 where it imports."""
-        areas = np.arange(self.areas)
-        return np.asarray(self.tail[:, None] == areas, float) - (self.head[:, None] == areas)
+        return np.eye(self.areas)[self.tail] - np.eye(self.areas)[self.head]
 
     def exports(self, flows: Floats) -> Floats:
         """Each area's net export."""

@@ -64,11 +64,17 @@ def _area_results(
     afrr_mw, netting_mw = map(inputs.borders.exports, (clearing.afrr_mw, clearing.netting_mw))
     residual_mw = cycles.demand_mw + afrr_mw + netting_mw
     selection = select(cycles.ladder, residual_mw, cycles.elastic_mw)
-    price, *origin = prices(cycles.ladder, selection, clearing.price_area, rules)
+    price, set_by, row = prices(cycles.ladder, selection, clearing.price_area, rules)
+    is_priced = inputs.in_picasso
     return _AreaResults(
-        *map(rounded, (afrr_mw, netting_mw, residual_mw, residual_mw - selection.bids_mw)),
-        np.where(inputs.in_picasso, rounded(price), np.nan),
-        *(np.where(inputs.in_picasso, codes, -1) for codes in (clearing.price_area, *origin)),
+        afrr_correction_mw=rounded(afrr_mw),
+        netting_correction_mw=rounded(netting_mw),
+        residual_mw=rounded(residual_mw),
+        unsatisfied_mw=rounded(residual_mw - selection.bids_mw),
+        price_eur_mwh=np.where(is_priced, rounded(price), np.nan),
+        price_area=np.where(is_priced, clearing.price_area, -1),
+        price_set_by=np.where(is_priced, set_by, -1),
+        marginal_bid=np.where(is_priced, row, -1),
     )
 
 

@@ -41,9 +41,9 @@ def context_for(stage, tables, settings):
     return Context(period, settings, completed(stage, tables), frozenset(tables))
 
 
-def replayed(tables, engine=None, **rules):
+def replayed(tables, solver=None, **rules):
     tables = completed("replay", tables)
-    return replay(tables, tables["bids"], ReplaySettings(**rules), engine)
+    return replay(tables, tables["bids"], ReplaySettings(**rules), solver)
 
 
 def awkward_system(seed, areas, cycles, quarter_hours=1):

@@ -141,11 +141,14 @@ def test_no_bids_at_all():
     assert (len(reception.accepted), len(reception.rejected)) == (0, 0)
 
 
-def test_the_filter_has_the_last_word_on_availability():
+def test_a_bid_is_off_if_its_provider_or_the_filter_says_so():
     context = context_of(
         bids=bids({}, {"bid": "filtered"}, {"bid": "off", "status": "unavailable"}),
         bid_availability=rows(
-            "bid_availability", "time,bid,status\n2026-03-10T09:00Z,filtered,unavailable"
+            "bid_availability",
+            """time,bid,status
+            2026-03-10T09:00Z,filtered,unavailable
+            2026-03-10T09:00Z,off,available""",
         ),
     )
     assert available_afrr_bids(context, received_bids(context).accepted)["bid"].tolist() == ["b"]

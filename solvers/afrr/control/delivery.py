@@ -68,7 +68,7 @@ def _instructed_mw(grid: Grid, mfrr: pd.DataFrame) -> Floats:
 
 
 def _by_direction(mw: Floats) -> Floats:
-    return np.maximum(mw[..., None] * SIGNS, 0.0)
+    return np.stack([np.maximum(sign * mw, 0.0) for sign in SIGNS], axis=-1)
 
 
 def _by_minute(mw: Floats, is_counted: Flags) -> Floats:

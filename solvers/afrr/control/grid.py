@@ -53,7 +53,7 @@ class Grid:
         cell, cells = (cycle * count + column)[is_known], len(self.times) * count
         total = np.bincount(cell, values.to_numpy()[is_known], cells)
         rows = np.bincount(cell, minlength=cells)
-        mean = np.divide(total, rows, out=np.full(cells, np.nan), where=rows > 0)
+        mean: Floats = np.divide(total, rows, out=np.full(cells, np.nan), where=rows > 0)
         return mean.reshape(len(self.starts), CYCLES, count)
 
     def by_unit(self, rows: pd.DataFrame, name: str) -> Floats:

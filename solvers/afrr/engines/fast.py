@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridclock.solvers.afrr.arrays import NOISE_MW, Flags, Floats, Integers
+from gridclock.solvers.afrr.arrays import NOISE_MW, Flags, Floats, Integers, any_along
 from gridclock.solvers.afrr.engines.kernels import graph_of
 from gridclock.solvers.afrr.engines.kernels.allocation import Allocation, Supply, allocate
 from gridclock.solvers.afrr.engines.kernels.components import components
@@ -47,7 +47,7 @@ def _linear_engine() -> Engine:
 
 def _is_tight(limits: Limits, network: Network, flows: Floats, room_mw: float) -> Flags:
     """The cycles in which a profile with no gate has less than this room."""
-    return np.asarray((limits.profile_room_mw(flows)[:, network.other_profiles] < room_mw).any(1))
+    return any_along(1, limits.profile_room_mw(flows)[:, network.other_profiles] < room_mw)
 
 
 def _solve(problem: Problem, network: Network) -> Floats:
@@ -58,7 +58,7 @@ def _solve(problem: Problem, network: Network) -> Floats:
     np.copyto(least, found.flow_mw, where=is_full)
     np.copyto(most, found.flow_mw, where=is_full)
     if (tied := _has_ties(found, problem.ladder.last_step)).any():
-        part = Allocation(*(values[tied] for values in found))  # type: ignore[arg-type]
+        part = Allocation._make(values[tied] for values in found)
         found.residual_mw[tied] = _share_ties(
             problem.take(tied), network, least[tied], most[tied], part
         )
@@ -79,7 +79,7 @@ def _has_ties(found: Allocation, last_step: int) -> Flags:
     areas = found.residual_mw.shape[1]
     marginal = np.where(_has_choice(found, last_step), found.step[:, :areas], -np.arange(areas))
     marginal.sort(axis=1)
-    return np.asarray((marginal[:, 1:] == marginal[:, :-1]).any(axis=1))
+    return any_along(1, marginal[:, 1:] == marginal[:, :-1])
 
 
 def _share_ties(

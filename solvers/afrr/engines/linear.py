@@ -6,11 +6,11 @@ and short down. Only the model of the cost also has a column for each bid.
 """
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from gridclock.solvers.afrr.arrays import Flags, Floats, Integers
 from gridclock.solvers.afrr.engines.face import TOLERANCE, EvenShares, Face, Objective
-from gridclock.solvers.afrr.problem import TOLL_RANGE, Limits, Problem
+from gridclock.solvers.afrr.problem import Limits, Problem
 
 
 class LinearEngine:
@@ -43,7 +43,7 @@ class _Models:
         self.least_activation = Objective(matrix, self.bids)
         self.least_cost = _Cost(problem, matrix, self.bids)
         self.least_exchange = Objective(matrix, self.flows)
-        self.least_toll = Objective(matrix, self.flows, borders.toll * (1000 / TOLL_RANGE))
+        self.least_toll = Objective(matrix, self.flows, borders.toll_cost)
         self.even_shortage = EvenShares(matrix, self.shortages)
         self.even_bids = EvenShares(matrix, self.bids)
 
@@ -140,7 +140,7 @@ class _Relief:
         profiles = self.rows[2 * borders :][is_held[2 * borders :]][:, may_change]
         # Potentials that differ along each such border only as the held profiles explain.
         gaps = np.hstack([self.incidence[may_change], profiles.T])
-        _, vectors = linalg.eigh(gaps.T @ gaps, subset_by_value=(-np.inf, TOLERANCE))
-        potential = vectors[: self.incidence.shape[1]]
+        values, vectors = np.linalg.eigh(gaps.T @ gaps)
+        potential = vectors[: self.incidence.shape[1], values < TOLERANCE]
         apart = np.abs(potential[:, None] - potential[None]).sum(axis=2)
         return np.asarray((apart < TOLERANCE).argmax(axis=1), np.int64)

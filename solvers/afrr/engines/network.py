@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridclock.solvers.afrr.arrays import Flags, Floats, Integers
+from gridclock.solvers.afrr.arrays import Flags, Floats, Integers, any_along
 from gridclock.solvers.afrr.engines.kernels import Graph, graph_of
 from gridclock.solvers.afrr.problem import Limits
 
@@ -58,8 +58,8 @@ class Network:
 
 def network_of(limits: Limits) -> Network:
     """The network of the open borders, with a gate for each limited profile that can have one."""
-    borders, is_open = limits.borders, (limits.border_mw > 0).any(axis=0)
-    is_limited = np.isfinite(limits.profile_mw).any(axis=0)
+    borders, is_open = limits.borders, any_along(0, limits.border_mw > 0)
+    is_limited = any_along(0, np.isfinite(limits.profile_mw))
     inflow, gates = -borders.incidence, list[Gate]()
     gated, other_profiles = [], is_limited.copy()
     for profile in np.flatnonzero(is_limited).tolist():

@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from gridclock.solvers.afrr.arrays import Floats, Integers
-from gridclock.solvers.afrr.problem import TOLL_RANGE, Limits, Problem
+from gridclock.solvers.afrr.problem import Limits, Problem
 from gridclock.solvers.highs import solve
 
 TOLERANCE = 1e-7
@@ -41,7 +41,7 @@ def _clear(problem: Problem, cycle: int) -> list[float]:
     shortages = {key: mw for key, mw in width_mw.items() if key[0] in (0, ladder.last_step)}
     bids = {key: mw for key, mw in width_mw.items() if key not in shortages}
     cost = {key: ladder.price[key[0]] * (1 if key[0] >= ladder.zero else -1) for key in bids}
-    toll = problem.limits.borders.toll * (1000 / TOLL_RANGE)
+    toll = problem.limits.borders.toll_cost
 
     _minimise(model, sum(model.used[key] for key in shortages))
     _share_evenly(model, shortages)

@@ -6,7 +6,7 @@ import pandas as pd
 from gridclock.calendar import QUARTER_HOUR, local_text
 from gridclock.errors import InputError
 from gridclock.expectations.control import result_suites
-from gridclock.solvers.afrr.arrays import Flags, as_times
+from gridclock.solvers.afrr.arrays import Flags, any_along, as_times
 from gridclock.solvers.afrr.control.delivery import delivery
 from gridclock.solvers.afrr.control.grid import UNIT, Grid, grid_of
 from gridclock.solvers.afrr.control.requests import requests_of
@@ -31,12 +31,12 @@ def calculate(context: Context) -> Frames:
         return {}
     requests = requests_of(grid, context.tables, bids, rules)
     measured_mw = grid.by_unit(context["afrr_measurements"], "mw")
-    is_measured = ~np.isnan(measured_mw).all(axis=1, keepdims=True)
+    is_measured = any_along(1, ~np.isnan(measured_mw))[:, None]
     is_wanted = is_measured | grid.units["area"].isin(own_areas).to_numpy()
     results = {"afrr_requests": requests.frame(grid, is_wanted, rules)}
     if not rules.assume_delivery:
         is_unseen = np.isnan(measured_mw) & requests.is_due & (requests.request_mw != 0)
-        _report_unmeasured(context, grid, is_unseen & is_measured.any(axis=2, keepdims=True))
+        _report_unmeasured(context, grid, is_unseen & any_along(2, is_measured)[..., None])
     if (is_known := is_wanted if rules.assume_delivery else is_measured).any():
         mfrr = context["mfrr_activations"]
         results["afrr_delivery"] = delivery(grid, requests, measured_mw, is_known, mfrr, rules)

@@ -9,8 +9,7 @@ from gridclock.solvers.bids.merit_order import merit_order_lists
 from gridclock.stages.shared.bids import BID_READS, available_afrr_bids, received_bids
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames
-
-COMPUTED = "gridclock"
+from gridclock.tables.replay import COMPUTED
 
 
 def calculate(context: Context) -> Frames:
@@ -101,7 +100,7 @@ def _report_gaps(context: Context, bids: pd.DataFrame) -> None:
             min(start + QUARTER_HOUR, period.end) - floor(max(start, period.start), CYCLE)
         ) // CYCLE
         if count < due:
-            context.warn(f"No area has demand in {due - count} cycles from {when}.", start)
+            context.warn(f"No area has demand in {due - count} of the cycles from {when}.", start)
         if start not in offered and context["areas"]["picasso"].any():
             context.warn(f"No aFRR bids are on offer for {when}.", start)
 

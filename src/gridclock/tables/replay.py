@@ -22,6 +22,9 @@ FROM_AREA = text("from_area", "Exporting area.")
 TO_AREA = text("to_area", "Importing area.")
 LISTED_BORDER = tuple(replace(end, refers_to=AREA.refers_to) for end in (FROM_AREA, TO_AREA))
 
+COMPUTED = "gridclock"
+"""`submitted_by` of the border limits that a stage computed."""
+
 AREAS = Table(
     "areas",
     "LFC areas and the platforms that they take part in.",

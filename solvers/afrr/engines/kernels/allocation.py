@@ -66,7 +66,7 @@ def allocate(graph: Graph, least: Floats, most: Floats, supply: Supply) -> Alloc
     out = Allocation(np.empty(least.shape), np.empty((len(least), graph.nodes), np.int64), *by_area)
     by_arc, by_node = np.zeros((2, len(graph.target))), np.zeros((2, graph.nodes))
     work = _Work(*by_arc, *by_node, *np.zeros((7, graph.nodes), np.int64))
-    _allocate(graph, packed(least), packed(most), Supply(*map(packed, supply)), work, out)
+    _allocate(graph, packed(least), packed(most), Supply._make(map(packed, supply)), work, out)
     return out
 
 

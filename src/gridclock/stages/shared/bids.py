@@ -32,13 +32,14 @@ def received_bids(context: Context) -> Reception:
 def available_afrr_bids(context: Context, accepted: pd.DataFrame) -> pd.DataFrame:
     """Those of the accepted bids that PICASSO or the local controller may select.
 
-    The stage must also read `bid_availability`, whose status overrides the submitted one.
+    The stage must also read `bid_availability`, which settles conditional bids and filters others.
     """
     bids = accepted[accepted["product"] == "afrr"].reset_index(drop=True)
     status = bids["status"]
     if len(filtered := context["bid_availability"]):
         status = bids[KEY].merge(filtered, how="left", on=KEY)["status"].fillna(status)
     is_available = status.isin(["available", "conditionally_available"])
+    is_available &= bids["status"] != "unavailable"
     return bids[is_available].reset_index(drop=True)
 
 
