@@ -45,7 +45,8 @@ def for_dso(table: Table, rows: pd.DataFrame, dso: str, read: Reader) -> pd.Data
     }
     if not (columns := [name for name in own if name in rows]):
         raise _cannot_be_cut(table, "distribution system", "--dso")
-    return rows[pd.concat([rows[name].isin(own[name]) for name in columns], axis=1).all(axis=1)]
+    is_own = pd.DataFrame({name: rows[name].isin(own[name]) for name in columns})
+    return rows[is_own.any(axis=1) & (is_own | rows[columns].isna()).all(axis=1)]
 
 
 def _names_provider(table: Table, rows: pd.DataFrame, provider: str, read: Reader) -> pd.Series:
