@@ -50,8 +50,20 @@ def platform_files(workspace: Workspace, day: date) -> list[Delivery]:
     at_home = afrr["area"].isin(snapshot.read("providers")["area"])
     miscounted = at_home & (afrr["time"] == at(day, MISCOUNTED_FROM, zone))
     afrr.loc[miscounted, "import_mwh"] += MISCOUNT_MWH
-    tables = {"platform_volumes": afrr, "platform_netting_volumes": netting}
+    tables = {
+        "platform_volumes": afrr,
+        "platform_netting_volumes": netting,
+        "opportunity_prices": _opportunity_prices(snapshot.read("afrr_merit_order", period)),
+    }
     return [Delivery("platform files", tables, period.end + 6 * HOUR)]
+
+
+def _opportunity_prices(merit_order: pd.DataFrame) -> pd.DataFrame:
+    """Netting spares an area its own first bid: upward on import, downward on export."""
+    first = merit_order[merit_order["local_rank"] == 1]
+    prices = first.pivot(index=["time", "area"], columns="direction", values="price_eur_mwh")
+    names = {"up": "import_price_eur_mwh", "down": "export_price_eur_mwh"}
+    return prices.rename(columns=names).reindex(columns=list(names.values())).dropna().reset_index()
 
 
 def _volumes(cycles: pd.DataFrame, correction: str) -> pd.DataFrame:

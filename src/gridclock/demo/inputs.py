@@ -7,7 +7,7 @@ import pandas as pd
 from gridclock.calendar import DAY, HOUR, at
 from gridclock.demo import balancing, bids
 from gridclock.demo.delivery import Delivery, dice
-from gridclock.demo.flex import flex_tables
+from gridclock.demo.flex import flex_tables, meter_deliveries
 from gridclock.demo.given_grid import home_of, series_for
 from gridclock.demo.grid import built_in_grid, peak_loads_mw
 from gridclock.demo.weather import load_forecast, renewable_forecast
@@ -27,6 +27,7 @@ def made_up_day(day: date, settings: Settings, given: Frames | None = None) -> l
     names = list(areas["area"])
     points = bids.points(grid["buses"], grid["units"], home)
     flex = flex_tables(dice("flexibility", day), day, zone, grid["buses"], home)
+    meter = flex.pop("meter")
     standing = {
         "areas": areas,
         "providers": bids.providers(home),
@@ -43,6 +44,7 @@ def made_up_day(day: date, settings: Settings, given: Frames | None = None) -> l
     return [
         Delivery("standing data", standing),
         Delivery("flexibility market", flex),
+        *meter_deliveries(meter, day, zone),
         Delivery("forecasts", forecasts, at(day - 2 * DAY, time(12), zone)),
         Delivery(
             "bids", {"bids": bids.bids(points, names, home, day, zone, bidding_time)}, bidding_time

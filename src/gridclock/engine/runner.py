@@ -154,6 +154,7 @@ class _Job:
                 "start": slot.period.start,
                 "end": slot.period.end,
                 "effective_at": slot.moment,
+                "hindsight": slot.hindsight,
                 "inputs": inputs_of(self.snapshot, self.stage, slot),
             }
         )

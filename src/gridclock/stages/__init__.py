@@ -1,7 +1,6 @@
 """The stages. Each is the `STAGE` of the module that bears its name, imported when first used."""
 
 from importlib import import_module
-from importlib.util import find_spec
 
 from gridclock.stages.stage import Stage
 
@@ -9,7 +8,3 @@ from gridclock.stages.stage import Stage
 def stage_named(name: str) -> Stage:
     stage: Stage = import_module(f"{__name__}.{name}").STAGE
     return stage
-
-
-def is_built(name: str) -> bool:
-    return find_spec(f"{__name__}.{name}") is not None
