@@ -22,7 +22,12 @@ class Served:
 
     def api(self, method, path, body=None):
         auth = tuple(password.split(":")) if (password := client_password()) else None
-        response = httpx.request(method, self.url + path, json=body, auth=auth, timeout=PATIENCE_S)
+        while True:
+            response = httpx.request(
+                method, self.url + path, json=body, auth=auth, timeout=PATIENCE_S
+            )
+            if response.status_code != 503:  # SQLite was busy. Prefect's client tries again too.
+                break
         return response.raise_for_status().json() if response.content else None
 
     def deployment(self, flow, name=None):
@@ -47,7 +52,7 @@ class Served:
 
     def of_run(self, kind, run):
         """A run's `task_runs` or `artifacts`."""
-        return self.api("POST", f"/{kind}/filter", {"flow_runs": {"id": {"any_": [run["id"]]}}})
+        return self.api("POST", f"/{kind}/filter", {kind: {"flow_run_id": {"any_": [run["id"]]}}})
 
 
 @contextmanager

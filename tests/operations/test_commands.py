@@ -4,9 +4,10 @@ import shutil
 
 import pytest
 
-from gridclock.calendar import day_period, parse_day
+from gridclock.calendar import day_period, month_period, now, parse_day
+from gridclock.store.provenance import new_run
 from tests.operations.support import available, contents, outbox, supply_bids
-from tests.support import CASES, gridclock
+from tests.support import CASES, gridclock, rows, utc
 
 
 def test_a_rerun_gives_the_same_tables_and_files_and_takes_no_space(workspace):
@@ -58,3 +59,15 @@ def test_a_bad_request_is_refused_with_its_remedy(workspace, command, message):
     outcome = gridclock(*command.split(), "-w", workspace.root)
     assert (outcome.code, message in outcome.err) == (2, True), outcome.err
     assert workspace.snapshot().versions() == []
+
+
+def test_a_month_settled_again_under_a_calendar_that_is_due_earlier_takes_effect(workspace):
+    period = month_period(parse_day("2026-03-01"), workspace.settings.zone)
+    for moment, mw in (("2026-04-07", 1), ("2026-04-03", 2)):
+        place = {"effective_at": utc(moment), "hindsight": True, **vars(period)}
+        record = new_run("test", workspace.settings, now()).model_copy(update=place)
+        loads = rows("loads", f"time,bus,mw\n2026-03-10T00:00Z,A,{mw}")
+        parts = workspace.write("loads", loads, "test", period)
+        workspace.publish(record, parts, [(("note",), b"%d" % mw)])
+    assert workspace.snapshot().read("loads")["mw"].tolist() == [2]
+    assert outbox(workspace) == {"note": b"2"}

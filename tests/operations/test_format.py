@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pytest
 
+from gridclock.calendar import HOUR
 from gridclock.operations.verification import verify
 from gridclock.store.workspace import FORMAT_VERSION, MARKER, Workspace
-from tests.operations.support import NOON, available, run, supply_cap
+from tests.operations.support import NOON, available, run, supply_bids
 from tests.support import gridclock
 
 
@@ -31,9 +32,9 @@ def test_an_earlier_workspace_shows_its_results_and_their_history(earlier):
 
 
 def test_work_goes_on_in_an_earlier_workspace(earlier):
-    supply_cap(earlier, 30)
-    run(earlier, "filter", time=NOON)
-    assert available(earlier) == ["a", "b", "c"]
+    supply_bids(earlier, NOON + 2 * HOUR)
+    run(earlier, "filter", time=NOON + 2 * HOUR)
+    assert (available(earlier), available(earlier, NOON + 2 * HOUR)) == (["a"], ["a", "b"])
     assert gridclock("status", "-w", earlier.root).code == 0
 
 

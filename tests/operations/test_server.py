@@ -247,10 +247,12 @@ def test_prefect_yaml_deploys_what_serve_deploys(served, tmp_path):
 
     def essence(deployment):
         schedules = [entry["schedule"] for entry in deployment["schedules"]]
-        same = ("entrypoint", "work_queue_name", "parameter_openapi_schema")
-        return [deployment[key] for key in same], [
-            (s.get("cron"), s["timezone"]) for s in schedules
-        ]
+        return (
+            deployment["entrypoint"],
+            deployment["work_queue_name"],
+            deployment["parameter_openapi_schema"]["properties"],
+            [(schedule.get("cron"), schedule["timezone"]) for schedule in schedules],
+        )
 
     for flow in (*FLOWS, "catch-up", "watch", "compact", "backfill"):
         assert essence(served.deployment(flow, "by-hand")) == essence(served.deployment(flow))

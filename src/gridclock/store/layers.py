@@ -92,16 +92,17 @@ def _family(layer: Layer) -> tuple[str, bool]:
 
 def _in_order(layers: list[Layer]) -> list[Layer]:
     """Computed layers, then supplied ones. An undated load goes on top of what it found."""
+    computed = [layer for layer in layers if not layer.version.is_supplied]
+    supplied = [layer for layer in layers if layer.version.is_supplied]
     latest = ALWAYS.start
-    ranked: list[tuple[tuple[bool, datetime, datetime], Layer]] = []
-    for layer in sorted(layers, key=lambda layer: layer.version.written_at):
-        version = layer.version
-        if version.is_supplied:
-            latest = max(latest, version.effective_at or latest)
-        ranked.append(
-            ((version.is_supplied, version.effective_at or latest, version.started_at), layer)
-        )
-    return [layer for _, layer in sorted(ranked, key=lambda pair: pair[0])]
+    ranks: dict[str, tuple[datetime, datetime]] = {}
+    for version in sorted((layer.version for layer in supplied), key=lambda v: v.written_at):
+        latest = max(latest, version.effective_at or latest)
+        ranks[version.id] = version.effective_at or latest, version.started_at
+    return [
+        *sorted(computed, key=lambda layer: (layer.version.rank, layer.version.written_at)),
+        *sorted(supplied, key=lambda layer: (ranks[layer.version.id], layer.version.written_at)),
+    ]
 
 
 def _rows(root: Path, table: Table, layers: Sequence[Layer], period: Period) -> pd.DataFrame:

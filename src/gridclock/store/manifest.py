@@ -56,6 +56,8 @@ class Run(BaseModel, frozen=True):
     end: datetime | None = None
     effective_at: datetime | None = None
     """Its place on the timeline. None for a load that counts as known all along."""
+    hindsight: bool = False
+    """Whether it ran after delivery, free to read what became known later."""
     started_at: datetime
     """When it really took its view of the store."""
     code_version: str
@@ -75,6 +77,16 @@ class Run(BaseModel, frozen=True):
     @property
     def is_supplied(self) -> bool:
         return self.stage == LOAD
+
+    @property
+    def rank(self) -> tuple[datetime, datetime]:
+        """Of two computed results for the same time, the one of higher rank counts.
+
+        Runs after delivery see the same inputs whatever their moment, which a change of calendar
+        can move. So they stand at the end of their period, and the one that started last counts.
+        """
+        place = self.period.end if self.hindsight else self.effective_at
+        return place or ALWAYS.start, self.started_at
 
 
 class Version(Run, frozen=True):

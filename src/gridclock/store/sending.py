@@ -6,12 +6,11 @@ What a crash leaves set aside is sent by the next run if its manifest exists, an
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
-from datetime import datetime
 from pathlib import Path
 
 from pydantic import BaseModel
 
-from gridclock.calendar import ALWAYS, Period
+from gridclock.calendar import Period
 from gridclock.store.atomic import locked, remove, write_atomically
 from gridclock.store.manifest import Version
 from gridclock.store.outbox import Documents, deliver, safe_name
@@ -59,10 +58,6 @@ def _send_all(root: Path, folder: Path) -> None:
         parcel = Parcel.model_validate_json((folder / name).read_bytes())
         versions = Snapshot(root).versions(parcel.period)
         own = next((version for version in versions if version.id == parcel.version), None)
-        if own and not any(v.stage == own.stage and _rank(v) > _rank(own) for v in versions):
+        if own and not any(v.stage == own.stage and v.rank > own.rank for v in versions):
             deliver(root / OUTBOX, parcel.documents)
         remove(folder / name)
-
-
-def _rank(version: Version) -> tuple[datetime, datetime]:
-    return version.effective_at or ALWAYS.start, version.started_at
