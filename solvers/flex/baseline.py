@@ -9,9 +9,9 @@ import pandas as pd
 
 from gridclock.calendar import INSTANT, MINUTE, QUARTER_HOUR, Period, day_of, floor, local_text
 from gridclock.settings import Settings
+from gridclock.solvers.arrays import Floats
 from gridclock.solvers.flex.history import History, TooLittleHistoryError
 from gridclock.solvers.flex.readings import CHANNELS, MW, ByPoint, Readings, by_day, mean_of_known
-from gridclock.solvers.grid import Floats
 
 DECIMALS = 9
 

@@ -41,8 +41,8 @@ def clear_tenders(
             offers,
             list(_situations(grid, flows[_of_tender(flows, tender)])) or [grid],
             [
-                Total((signs(offers) > 0) * 1.0, tender.up_mw, np.inf),
-                Total((signs(offers) < 0) * 1.0, tender.down_mw, np.inf),
+                Total(signs(offers).clip(0), tender.up_mw, np.inf),
+                Total((-signs(offers)).clip(0), tender.down_mw, np.inf),
             ],
             reserves=True,
         )

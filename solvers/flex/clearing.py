@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from gridclock.settings.flex import FlexSettings
+from gridclock.solvers.arrays import Floats
 from gridclock.solvers.flex.grid import NEGLIGIBLE_MW, OVERFLOW_TOLERANCE_MW
 from gridclock.solvers.flex.model import clearing_model
 from gridclock.solvers.flex.purchase import Clearing, Purchase, Watch
 from gridclock.solvers.flex.ranking import optimise_in_rank, relative_gap
-from gridclock.solvers.grid import Floats
 from gridclock.solvers.highs import Programme
 
 DECIMALS = 6

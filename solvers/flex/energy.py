@@ -10,13 +10,13 @@ import pandas as pd
 
 from gridclock.calendar import local_text
 from gridclock.settings import Settings
+from gridclock.solvers.arrays import Floats
 from gridclock.solvers.flex.clearing import DECIMALS, clear
 from gridclock.solvers.flex.grid import Grid, figure
 from gridclock.solvers.flex.mari import check_for_mari
 from gridclock.solvers.flex.products import Power, Products, names_of
 from gridclock.solvers.flex.purchase import Clearing, Purchase, Total, signs
 from gridclock.solvers.flex.systems import SUFFIX, Systems
-from gridclock.solvers.grid import Floats
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from gridclock.solvers.grid import Floats, Ints, Mask
+from gridclock.solvers.arrays import Floats, Ints, Mask
 
 NEGLIGIBLE_MW = 1e-6
 OVERFLOW_TOLERANCE_MW = 1e-4

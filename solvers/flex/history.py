@@ -13,8 +13,8 @@ import pandas as pd
 
 from gridclock.calendar import MINUTE, day_period, is_working_day
 from gridclock.settings.flex import BaselineSettings
+from gridclock.solvers.arrays import Floats, Ints
 from gridclock.solvers.flex.readings import MINUTES_PER_HOUR, MW, Readings, mean_of_known
-from gridclock.solvers.grid import Floats, Ints
 
 MINUTES_ON_THE_CLOCK = 24 * MINUTES_PER_HOUR
 RANKING_DECIMALS = 9

@@ -8,11 +8,11 @@ import pandas as pd
 
 from gridclock.calendar import HOUR, QUARTER_HOUR
 from gridclock.settings import Settings
+from gridclock.solvers.arrays import Floats
 from gridclock.solvers.flex.grid import NEGLIGIBLE_MW, Grid, figure
 from gridclock.solvers.flex.products import Products
 from gridclock.solvers.flex.purchase import signs
 from gridclock.solvers.flex.systems import Systems
-from gridclock.solvers.grid import Floats
 
 PREFIX = "flex-"
 """Keeps a forwarded bid's name apart from the providers' own mFRR bids."""

@@ -7,8 +7,8 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
+from gridclock.solvers.arrays import Floats
 from gridclock.solvers.flex.purchase import Purchase, Watch
-from gridclock.solvers.grid import Floats
 
 NOMINAL_PRICE = 1e-5
 """Stands for a price of 0, so that a free bid is not taken without need."""

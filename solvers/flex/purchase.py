@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from gridclock.solvers.arrays import Floats, Ints
 from gridclock.solvers.flex.grid import OVERFLOW_TOLERANCE_MW, Grid
 from gridclock.solvers.flex.products import SIGN
-from gridclock.solvers.grid import Floats, Ints
 
 
 class Watch(NamedTuple):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gridclock.solvers.grid import Floats
+from gridclock.solvers.arrays import Floats
 from gridclock.solvers.highs import Programme, Status
 
 SLACK = 1e-7

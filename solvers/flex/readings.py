@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from gridclock.calendar import EPOCH, MINUTE, Period, day_period
-from gridclock.solvers.grid import Floats, Ints
+from gridclock.solvers.arrays import Floats, Ints
 
 CHANNELS = ["mw", "mvar"]
 MW, MVAR = range(len(CHANNELS))

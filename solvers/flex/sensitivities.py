@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from gridclock.errors import RowError
-from gridclock.solvers.grid import Floats, Network, balance, capacity_by_bus
+from gridclock.solvers.arrays import Floats
+from gridclock.solvers.grid import Network, balance, capacity_by_bus
 
 SMALLEST_FACTOR = 1e-9
 

@@ -1,6 +1,7 @@
 """One grid out of a transmission system and any number of distribution systems."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -13,21 +14,14 @@ from gridclock.errors import InputError, RowError
 from gridclock.solvers.flex.grid import Grid
 from gridclock.solvers.flex.products import UNIT, Power
 from gridclock.solvers.flex.sensitivities import factors_of_branches, factors_of_lines
-from gridclock.solvers.grid import (
-    Floats,
-    Network,
-    balance,
-    bus_injections,
-    capacity_by_bus,
-    held_values,
-    topologies,
-)
+from gridclock.solvers.grid import Network, bus_injections, held_values
+from gridclock.solvers.grid.states import states
 from gridclock.tables.frames import Frames
 
 TRANSMISSION = "transmission"
 """The name of the system that the buses and branches make up."""
 
-SUFFIX = {"active": "mw", "reactive": "mvar"}
+SUFFIX: dict[Power, str] = {"active": "mw", "reactive": "mvar"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +41,9 @@ class Systems:
         names = pd.Index(self.elements["element"])
         flows = held_values(forecasts, "element", names.unique(), times, f"flow_{SUFFIX[power]}")
         flows = flows[names.unique().get_indexer(names)]
-        grids = self._scheduled(times) if power == "active" else None
-        grids = grids or [self.reference(power)] * len(times)
+        grids = (
+            self._scheduled(times) if power == "active" else [self.reference(power)] * len(times)
+        )
         return [grid.with_flows(flow) for grid, flow in zip(grids, flows.T, strict=True)]
 
     def require_elements(self, table: str, rows: pd.DataFrame) -> None:
@@ -57,6 +52,14 @@ class Systems:
         for row in rows[~rows["element"].isin(names)].to_dict("records"):
             problem = f'"{row["element"]}" is not the name of one line or distribution system.'
             raise RowError(problem, "Correct the name.", table, row, "element")
+
+    def doubts(self) -> Iterator[str]:
+        """What is allowed, but more often means that a file is missing."""
+        if self._lines.empty:
+            yield "The flexibility market has no lines, so it sees no congestion on any."
+        tops = sorted(set(self.system_of) - set(self.tables["flex_interfaces"]["system"]))
+        if len(tops) > 1:
+            yield f"{', '.join(tops)} have no row in flex_interfaces, so they count as unconnected."
 
     @cached_property
     def has_reactive_factors(self) -> bool:
@@ -96,7 +99,7 @@ class Systems:
 
     @cached_property
     def elements(self) -> pd.DataFrame:
-        """Lines first, then interfaces."""
+        """Monitored branches first, then the other lines, then interfaces."""
         interfaces = self.tables["flex_interfaces"]
         interfaces = interfaces.assign(element=interfaces["system"], is_line=False, critical=True)
         lines = self._lines.assign(element=self._lines["line"], is_line=True)
@@ -146,11 +149,11 @@ class Systems:
                 raise RowError(problem, remedy, "flex_sensitivities", row, column)
         reactive = supplied.assign(factor=supplied["reactive_factor"].fillna(0.0))
         return {
-            "active": self._grid("active", self._active_factors(self._network)),
+            "active": self._grid("active", self._factors(self._network)),
             "reactive": self._grid("reactive", reactive),
         }
 
-    def _active_factors(self, network: Network) -> pd.DataFrame:
+    def _factors(self, network: Network) -> pd.DataFrame:
         branches, others = self._unsupplied
         units, interfaces = self.tables["units"], self.tables["flex_interfaces"]
         derived = [
@@ -185,32 +188,20 @@ class Systems:
         origins = np.repeat(np.arange(len(nodes)), [len(path) for path in self.paths.values()])
         return sparse.csc_array((np.ones(len(steps)), (steps, origins)), shape=(len(nodes),) * 2)
 
-    def _scheduled(self, times: pd.DatetimeIndex) -> list[Grid] | None:
+    def _scheduled(self, times: pd.DatetimeIndex) -> list[Grid]:
         """Where branches are lines of the market, outages and schedules change the grid."""
+        tables, intact, reference = self.tables, self._network, self.reference("active")
         if not (self._buses_serve or len(self._unsupplied[0])):
-            return None
+            return [reference] * len(times)
+        planned = held_values(tables["schedules"], "unit", pd.Index(tables["units"]["unit"]), times)
+        is_known = self._buses_serve & np.isfinite(planned).any(axis=0)
+        injections = bus_injections(intact, tables, times)
         grids: dict[int, Grid] = {}
-        outages, reference = self.tables["outages"], self.reference("active")
-        for network, periods in topologies(self._network, outages, times, times + QUARTER_HOUR):
-            grid = reference
-            if network is not self._network:
-                grid = replace(
-                    grid, factors=self._grid("active", self._active_factors(network)).factors
-                )
-            flows = self._branch_flows(network, times[periods])
-            grids |= {p: grid.with_flows(f) for p, f in zip(periods, flows.T, strict=True)}
+        for state in states(intact, tables, injections, times, times + QUARTER_HOUR):
+            is_intact = state.network is intact
+            grid = reference if is_intact else self._grid("active", self._factors(state.network))
+            monitored = state.flows[np.isfinite(intact.limit_mw)]
+            for period, flows in zip(state.periods, monitored.T, strict=True):
+                with_others = np.r_[flows, grid.flow_mw[len(flows) :]]
+                grids[period] = grid.with_flows(with_others) if is_known[period] else grid
         return [grids[period] for period in range(len(times))]
-
-    def _branch_flows(self, network: Network, times: pd.DatetimeIndex) -> Floats:
-        """By element and time; NaN but for the branches, and where nothing is scheduled."""
-        flows = np.full((len(self.elements), len(times)), np.nan)
-        if self._buses_serve:
-            tables = self.tables
-            weights = capacity_by_bus(network, tables["units"])
-            injections = balance(network, bus_injections(network, tables, times), weights)
-            monitored = network.flows(injections)[np.isfinite(network.limit_mw)]
-            planned = held_values(
-                tables["schedules"], "unit", pd.Index(tables["units"]["unit"]), times
-            )
-            flows[: len(monitored)] = np.where(np.isfinite(planned).any(axis=0), monitored, np.nan)
-        return flows

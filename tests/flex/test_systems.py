@@ -1,9 +1,11 @@
 """Joining the systems, and deriving their sensitivities."""
 
+from math import radians
+
 import pytest
 
 from gridclock.errors import InputError
-from tests.flex.support import at_ten, awards, bids, by, calculate, feeder, reasons
+from tests.flex.support import at_ten, awards, bids, by, calculate, reasons
 from tests.support import rows
 
 LINES = "line,system,from_node,to_node,limit_mw,flow_mw,x_pu"
@@ -72,6 +74,12 @@ def test_a_planned_outage_changes_flows_and_factors():
     assert awards(results) == {"a": 32}
 
 
+def test_a_scheduled_phase_shift_changes_the_base_flow():
+    shifts = at_ten("shift_schedules", "branch,shift_deg\nPQ,1")
+    flows = calculate("flex", triangle(shift_schedules=shifts))["flex_flows"]
+    assert by(flows, "line", "flow_mw")["PQ"] == pytest.approx(60 - 1000 * radians(1) / 3)
+
+
 def test_branches_with_no_schedule_are_not_passed_off_as_guarded():
     tables = triangle()
     del tables["schedules"]
@@ -118,6 +126,15 @@ def test_a_grid_that_does_not_hang_together_is_refused(table, text, message):
         calculate("flex", nested(**{table: rows(table, text)}))
 
 
+@pytest.mark.parametrize(
+    ("table", "warning"), [("flex_lines", "has no lines"), ("flex_interfaces", "as unconnected")]
+)
+def test_a_file_that_is_probably_missing_is_pointed_out(table, warning):
+    tables = nested()
+    del tables[table]
+    assert warning in calculate("flex", tables)["warnings"]
+
+
 def test_a_market_with_no_grid_is_refused():
     with pytest.raises(InputError, match="has no grid"):
-        calculate("flex", {"flex_bids": feeder(flex_bids=bids("a,B,up,5,0,10"))["flex_bids"]})
+        calculate("flex", {"flex_bids": bids("a,B,up,5,0,10")})

@@ -71,11 +71,8 @@ def flex_tables(
     ends = lines.melt("system", ["from_node", "to_node"], value_name="node")
     nodes = ends[["node", "system"]].drop_duplicates()
     starts = pd.DatetimeIndex(day_period(day, zone).starts(QUARTER_HOUR))
-    evening = {
-        "start": at(day, time(17), zone),
-        "end": at(day, time(20), zone),
-        "product": "ST-P-C",
-    }
+    reserved = Period(at(day, time(17), zone), at(day, time(20), zone))
+    evening = {"start": reserved.start, "end": reserved.end, "product": "ST-P-C"}
     cold_spell = {"situation": "cold evening", "element": "Town north feeder", "flow_mw": 23.5}
     return {
         "flex_providers": _read(PROVIDERS),
@@ -90,7 +87,7 @@ def flex_tables(
         "flex_tender_flows": pd.DataFrame([evening | cold_spell]),
         "flex_capacity_bids": _read(CAPACITY_BIDS).assign(**evening),
         "flex_needs": _needs(rng, starts),
-        "flex_bids": _bids(rng, day, zone, starts, Period(evening["start"], evening["end"])),
+        "flex_bids": _bids(rng, day, zone, starts, reserved),
         "meter": _meter(day, zone),
         "flex_transfer_prices": pd.DataFrame(
             {"time": starts[::4], "price_eur_mwh": rng.uniform(60, 110, len(starts[::4])).round(2)}
@@ -161,7 +158,7 @@ def _bids(
     )
     bids["price_eur_mw"] = (bids["price_eur_mw"] * rng.uniform(0.9, 1.1, len(bids))).round(2)
     is_owed = (bids["bid"] == "homes up") & bids["time"].map(reserved.__contains__)
-    bids["capacity_bid"] = np.where(is_owed, "homes evening", None)
+    bids["capacity_bid"] = is_owed.map({True: "homes evening"})
     once = _read(
         "bid,resource,node,direction,volume_mw,price_eur_mw,product\n"
         "kiln up,Brick kiln,Town harbour,up,1.5,20,NRT-P-E\n"

@@ -41,6 +41,8 @@ def calculate(context: Context) -> Frames:
         "flex_bid_outcomes": market.bids,
         "flex_obligations": obligations(reserved, bids, products),
     }
+    for doubt in systems.doubts():
+        context.warn(doubt)
     for auction in market.auctions:
         for problem in auction.problems():
             when = local_text(auction.time, settings.zone)

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from gridclock.stages.shared.grid import INJECTION_READS
 from gridclock.stages.stage import Context, Read
 
 REGISTER_READS = tuple(map(Read, ("flex_assets", "flex_providers", "flex_products")))
@@ -22,8 +23,11 @@ SYSTEM_READS = tuple(
 )
 """What `Systems.reference` needs."""
 
-FORECAST_READS = tuple(
-    map(Read, ("flex_forecasts", "outages", "schedules", "loads", "dc_links", "dc_schedules"))
+FORECAST_READS = (
+    Read("flex_forecasts"),
+    Read("outages"),
+    Read("dc_links"),
+    *(Read(read.table) for read in INJECTION_READS),
 )
 """What `Systems.at` needs besides."""
 
