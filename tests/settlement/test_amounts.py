@@ -194,6 +194,14 @@ def test_a_tso_with_only_its_own_area_settles_against_the_platform():
         assert any(words in warning for warning in outcome.warnings)
 
 
+def test_with_no_cycles_the_bid_price_applies_and_the_run_says_so(inputs):
+    delivery = inputs["afrr_delivery"].head(1).assign(requested_mwh=1, measured_mwh=1)
+    outcome = computed("settle", afrr_delivery=delivery, bids=inputs["bids"])
+    dearest = inputs["bids"].head(3)["price_eur_mwh"].max()
+    assert exact(outcome.tables["provider_settlement"]["amount_eur"].item()) == exact(dearest)
+    assert "has no afrr_cycles" in outcome.warnings[0]
+
+
 @pytest.mark.parametrize(
     ("tables", "complaint"),
     [

@@ -4,6 +4,7 @@ October 2026 has a day of 25 hours. To keep it quick, a quarter-hour has a singl
 sends B 1 MWh. A's price is 100 and B's 120, so A gets 100 and B pays 120, and each earns 10.
 """
 
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -13,7 +14,9 @@ from python_calamine import CalamineWorkbook
 
 from gridclock.calendar import QUARTER_HOUR, month_period
 from gridclock.closing.month import Month
+from gridclock.closing.refresh import refresh
 from gridclock.intake.supply import supply
+from gridclock.settings import Settings
 from gridclock.settings.settlement import SettlementSettings
 from gridclock.solvers.settlement.month import due_dates
 from gridclock.stages.stage import Context
@@ -204,6 +207,15 @@ def test_late_data_leave_the_closed_month_alone_and_give_a_correction_run(month,
     assert (change["time"], change["party"], change["booked"]) == (TIMES[0], PROVIDER, True)
     assert (files_of(month, "final"), month.state) == (final, "cleared")
     assert "Nothing in 2026-10 has changed" in run("month", "correct", *step, "--reason", "x").err
+
+
+def test_new_settings_count_even_if_they_bring_the_due_date_forward(workspace):
+    supply(workspace, platform_data(TIMES[:1]), "one quarter-hour")
+    changes = {"calculation_working_day": 1, "exporter_share": 1}
+    changed = replace(workspace, settings=Settings.model_validate({"settlement": changes}))
+    for each in (workspace, changed):
+        refresh(each, "settlement", ["settle"], [date(2026, 10, 1)])
+    assert changed.snapshot().read("tso_settlement")["congestion_income_eur"].tolist() == [20, 0]
 
 
 def test_the_short_day_of_march_has_92_quarter_hours(workspace):

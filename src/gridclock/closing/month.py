@@ -20,7 +20,6 @@ from gridclock.intake.supply import supply
 from gridclock.solvers.settlement.month import state_of
 from gridclock.store.workspace import Workspace
 from gridclock.tables.settlement_month import STATES
-from gridclock.timeline import FLOWS
 
 MOST_LISTED = 40
 """Of each kind of obstacle. It lets every day of a month be named."""
@@ -63,7 +62,7 @@ class Month:
         """Match and settle the days that are out of date, and draw up the statements."""
         days = self.period.days(self.workspace.settings.zone)
         refresh(self.workspace, "matching", ["match"], days)
-        refresh(self.workspace, "settlement", FLOWS["settlement"].stages, [self.day])
+        refresh(self.workspace, "settlement", ["settle", "flex_settle", "statements"], [self.day])
 
     def close(self, name: str, note: str | None = None) -> None:
         """Book the month. From here on it never changes."""

@@ -1,26 +1,41 @@
 """Bring results up to date before a decision is taken on them."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 
+from gridclock.calendar import now
 from gridclock.engine.runner import run_stage
-from gridclock.engine.slots import latest_versions
+from gridclock.engine.slots import Slot, latest_versions
 from gridclock.errors import InputError
 from gridclock.stages import stage_named
+from gridclock.store.provenance import new_run
+from gridclock.store.snapshot import Snapshot
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import FLOWS, slots_of_days
 
 
 def refresh(workspace: Workspace, flow: str, stages: Iterable[str], days: Sequence[date]) -> None:
     """Run stages where they have no result, or one from other inputs or settings."""
-    slots = slots_of_days(FLOWS[flow], days, workspace.settings)
-    settings = workspace.settings.model_dump(mode="json")
+    snapshot, due = workspace.snapshot(), slots_of_days(FLOWS[flow], days, workspace.settings)
+    slots = [_on_top(slot, flow, snapshot) for slot in due]
     for stage in map(stage_named, stages):
         if not stage.daily:  # For a daily stage the engine looks at the settings itself.
+            settings = new_run(stage.name, workspace.settings, now()).settings
             versions = latest_versions(workspace.snapshot(), stage.name, slots)
             changed = [slot for slot, version in versions.items() if version.settings != settings]
             run_stage(workspace, stage, changed, flow)
         run_stage(workspace, stage, slots, flow, only_outdated=not stage.daily)
+
+
+def _on_top(slot: Slot, flow: str, snapshot: Snapshot) -> Slot:
+    """A setting can bring a due date forward. New results must still rank above the old ones."""
+    earlier = (
+        version.effective_at or slot.moment
+        for version in snapshot.versions(slot.period)
+        if version.flow == flow and slot.period.covers(version.period)
+    )
+    return replace(slot, moment=max([slot.moment, *earlier]))
 
 
 def required(text: str, what: str) -> str:

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gridclock.calendar import DAY, day_period
+from gridclock.calendar import DAY, QUARTER_HOUR, day_period
 from gridclock.expectations.settlement import settle_inputs, settle_results
 from gridclock.solvers.settlement.month import is_closed
 from gridclock.stages.shared.bids import BID_READS, received_bids
@@ -56,6 +56,9 @@ def _warn(models: Frames, context: Context) -> None:
         "Cycle prices stand in for opportunity_prices": netting[
             netting["price_source"] == "cycles"
         ],
+        "Providers delivered in an area that has no afrr_cycles, and get their bid prices": (
+            _without_cycles(models["provider_minutes"], tso)
+        ),
         "Delivered energy has neither a cycle price nor a bid": _unpriced(providers),
     }
     zone = context.settings.zone
@@ -63,6 +66,12 @@ def _warn(models: Frames, context: Context) -> None:
         days = rows["time"].drop_duplicates().dt.tz_convert(zone).dt.date
         for day, count in days.value_counts().sort_index().items():
             context.warn(f"{day}, {count} quarter-hours: {message}.", day_period(day, zone).start)
+
+
+def _without_cycles(minutes: pd.DataFrame, tso: pd.DataFrame) -> pd.DataFrame:
+    key = ["time", "area"]
+    places = minutes[key].assign(time=minutes["time"].dt.floor(QUARTER_HOUR)).drop_duplicates()
+    return places.merge(tso[key], how="left_anti", on=key)
 
 
 def _unpriced(rows: pd.DataFrame) -> pd.DataFrame:
