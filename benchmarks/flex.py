@@ -118,7 +118,7 @@ def timed(work, repeats):
     return np.median(seconds), result
 
 
-def measure(name, given, repeats):
+def measure(name, given, repeats=1, with_peer=True):
     tables = {read.table: empty(TABLES[read.table]) for read in STAGE.reads}
     tables |= {n: without_origin(conform(TABLES[n], frame)) for n, frame in given.items()}
     context = Context(span_of({"flex_bids": tables["flex_bids"]}), Settings(), tables)
@@ -134,11 +134,12 @@ def measure(name, given, repeats):
         print(
             f"  with the gates   {timed(lambda: compute('flex', given, Settings()), 3)[0]:6.2f} s"
         )
-    seconds, outcome = timed(lambda: written_out(tables), repeats)
-    print(f"  written out      {seconds:6.2f} s  {outcome}", flush=True)
+    if with_peer:
+        seconds, outcome = timed(lambda: written_out(tables), repeats)
+        print(f"  written out      {seconds:6.2f} s  {outcome}", flush=True)
 
 
 if __name__ == "__main__":
     measure("Litgrid", combine(read_paths([LITGRID], Settings())), repeats=7)
-    for seed in (1, 2):
-        measure(f"Made up, seed {seed}", made_up(seed), repeats=1)
+    measure("Made up, seed 1", made_up(1))
+    measure("Made up, seed 2", made_up(2), with_peer=False)

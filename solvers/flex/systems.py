@@ -194,7 +194,7 @@ class Systems:
         if not (self._buses_serve or len(self._unsupplied[0])):
             return [reference] * len(times)
         planned = held_values(tables["schedules"], "unit", pd.Index(tables["units"]["unit"]), times)
-        is_known = self._buses_serve & np.isfinite(planned).any(axis=0)
+        is_known = (np.isfinite(planned).sum(axis=0) > 0) & self._buses_serve
         injections = bus_injections(intact, tables, times)
         grids: dict[int, Grid] = {}
         for state in states(intact, tables, injections, times, times + QUARTER_HOUR):
