@@ -91,8 +91,8 @@ def span_of(tables: Frames) -> Period | None:
     filled = [(TABLES[name], frame) for name, frame in tables.items() if len(frame)]
     spans = []
     for table, frame in filled:
-        if table.timing is Timing.INTERVAL:
-            spans.append((frame["start"].min(), frame["end"].max()))
+        if table.timing is Timing.INTERVAL and len(dated := frame.dropna(subset=["start", "end"])):
+            spans.append((dated["start"].min(), dated["end"].max()))
         elif table.timing is Timing.PERIODIC and pd.notna(last := frame["time"].max()):
             spans.append((frame["time"].min(), floor(last, table.step) + table.step))
     if not spans:
