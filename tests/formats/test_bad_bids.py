@@ -49,3 +49,14 @@ def test_file_with_no_readable_time_is_refused(tmp_path):
     assert outcome.code == 2
     assert "line 2, column time" in outcome.err
     assert not (tmp_path / "out").exists()
+
+
+def test_capacity_bid_that_ends_before_it_starts_is_rejected_alone(tmp_path):
+    content = """start,end,product,capacity_bid,node,direction,volume_mw,price_eur_mw
+        2026-03-10,2026-03-11,,good,N,up,1,1
+        2026-03-10,2026-03-09,,reversed,N,up,1,1"""
+    bids = read(write(tmp_path, "flex_capacity_bids.csv", content))[0]["flex_capacity_bids"]
+    assert bids["defect"].str.contains("The end must come after the start").tolist() == [
+        False,
+        True,
+    ]

@@ -89,3 +89,17 @@ def test_stalled_copy_is_left_alone(workspace):
         print(loads(), file=copy, flush=True)
         assert take_inbox(workspace) == []
     assert take_inbox(workspace)[0].accepted
+
+
+def test_flow_in_a_hurry_leaves_a_large_file(workspace):
+    write(workspace.inbox, "loads.csv", loads())
+    assert take_inbox(workspace, largest_bytes=10) == []
+    assert take_inbox(workspace, largest_bytes=100)[0].accepted
+
+
+def test_file_that_trips_a_reader_is_set_aside(workspace, monkeypatch):
+    write(workspace.inbox, "loads.csv", loads())
+    monkeypatch.setattr("gridclock.formats.read_paths", lambda *_: 1 / 0)
+    (taken,) = take_inbox(workspace)
+    assert "failed unexpectedly: ZeroDivisionError" in taken.message
+    assert (workspace.inbox / "rejected/loads.csv").is_file()

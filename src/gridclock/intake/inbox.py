@@ -34,10 +34,13 @@ class Taken:
     warnings: tuple[str, ...] = ()
 
 
-def take_inbox(workspace: Workspace, patience_s: float | None = None) -> list[Taken]:
+def take_inbox(
+    workspace: Workspace, patience_s: float | None = None, largest_bytes: int | None = None
+) -> list[Taken]:
     """Load each finished file on its own, in order of arrival, and set bad ones aside.
 
-    One caller does the work. The others wait for it, for `patience_s` at most.
+    One caller does the work. The others wait for it, for `patience_s` at most. A caller in a
+    hurry leaves files beyond `largest_bytes` to the next.
     """
     if not any(_waiting(workspace.inbox)):
         return []
@@ -48,7 +51,8 @@ def take_inbox(workspace: Workspace, patience_s: float | None = None) -> list[Ta
     except Timeout:
         return []
     with lock:
-        taken = (_take(workspace, path, state) for path, state in _finished(workspace))
+        finished = _finished(workspace, largest_bytes)
+        taken = (_take(workspace, path, state) for path, state in finished)
         return list(filter(None, taken))
 
 
@@ -82,9 +86,10 @@ def _waiting(inbox: Path) -> Iterator[Path]:
                 yield Path(folder, name)
 
 
-def _finished(workspace: Workspace) -> list[tuple[Path, _State]]:
+def _finished(workspace: Workspace, largest_bytes: int | None) -> list[tuple[Path, _State]]:
     """Wait until the newest file has been quiet for long enough; leave those that changed."""
     found = sorted((state, p) for p in _waiting(workspace.inbox) if (state := _State.of(p)))
+    found = [pair for pair in found if largest_bytes is None or pair[0].size <= largest_bytes]
     if found:
         quiet_s = workspace.settings.files.inbox_quiet_s
         time.sleep(min(max(quiet_s - (time.time_ns() - found[-1][0].changed_ns) / 1e9, 0), quiet_s))

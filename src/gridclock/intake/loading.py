@@ -131,8 +131,8 @@ def _parts(workspace: Workspace, reading: Reading, holdings: Holdings) -> Iterat
     for name, frame in reading.tables.items():
         if name in _standing(reading):
             continue
-        stated = reading.edition and reading.edition.period
-        scopes = [*filter(None, (span_of(name, frame), stated))]
+        stated = reading.edition.period if reading.edition else None
+        scopes = [scope for scope in (span_of(name, frame), stated) if scope]
         scopes += holdings.earlier_scopes(reading, name)
         yield from workspace.write(
             name, frame, source_of(reading), hull(scopes) if scopes else None

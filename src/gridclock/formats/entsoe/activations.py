@@ -28,7 +28,8 @@ KNOWN = {
 
 def read_activations(document: Document) -> Reading:
     root = document.root
-    orders, instructions = [], []
+    orders: list[Record] = []
+    instructions: list[Record] = []
     for series in root.each("series"):
         if (unit := series.get("measure_unit.name", "MAW")).upper() != "MAW":
             raise document.error(f"The unit is {quoted(unit)}, not MAW.", series)

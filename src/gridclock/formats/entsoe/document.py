@@ -49,7 +49,7 @@ class Node(dict[str, str]):
 
     def _take(self, element: etree._Element, prefix: str) -> None:
         for child in element:
-            name = _name(child.tag)
+            name = _name(str(child.tag))
             if name in LISTS and not prefix:
                 self.lists.setdefault(LISTS[name], []).append(Node(child))
             elif len(child):
@@ -68,7 +68,7 @@ class Node(dict[str, str]):
 
     def spelling(self, path: str) -> str:
         """A path as the document spells it."""
-        tags = {_name(tag): tag for tag in (child.tag for child in self.element.iter())}
+        tags = {_name(tag): tag for tag in (str(child.tag) for child in self.element.iter())}
         return "/".join(tags[name].rpartition("}")[2] for name in path.split("/"))
 
     def reasons(self) -> str | None:

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Collection, Iterator, Sequence
+from functools import reduce
 from posixpath import basename
 from typing import Any
 
@@ -109,7 +110,7 @@ def _worksheets(file: File, archive: zipfile.ZipFile) -> Iterator[tuple[str, byt
 
 
 def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))) - 1
+    return reduce(lambda number, letter: number * 26 + letter - ord("@"), letters, 0) - 1
 
 
 def parquet_sheet(file: File, unpacker: Unpacker) -> Sheet:

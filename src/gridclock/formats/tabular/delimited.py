@@ -40,9 +40,8 @@ NOT_WESTERN = re.compile("[\udc80-\udcff]{3}|[\udc81\udc8d\udc8f\udc90\udc9d]")
 def unicode_encoding(content: bytes) -> str | None:
     """UTF-16 or UTF-32, by the byte-order mark or by the zero in every other byte."""
     marked = next((name for mark, name in MARKS.items() if content.startswith(mark)), None)
-    zeros = tuple(byte == 0 for byte in content[:4])
-    unmarked = {(False, True, False, True): "utf-16-le", (True, False, True, False): "utf-16-be"}
-    return marked or unmarked.get(zeros)
+    zeros = "".join("x" if byte else "0" for byte in content[:4])
+    return marked or {"x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(zeros)
 
 
 def opening_of(content: bytes) -> str:

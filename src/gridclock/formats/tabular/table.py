@@ -135,6 +135,10 @@ def _flaws(sheet: Sheet) -> Iterator[Fault]:
 def _breaches(table: Table, frame: pd.DataFrame, sheet: Sheet) -> Iterator[tuple[str, Fault]]:
     """The registry's rules on single cells. A row that already has a defect is excused."""
     is_checked = frame["defect"].isna() if table.keeps_defects else True
+    if table.timing is Timing.INTERVAL:
+        is_reversed = (frame["end"] <= frame["start"]) & is_checked
+        found = faults(is_reversed, "The end must come after the start.", "Correct the row.")
+        yield from (("end", fault) for fault in found)
     for column in columns_of(table, frame.columns):
         if column.name not in sheet.cells:
             continue
