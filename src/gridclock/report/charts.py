@@ -31,7 +31,8 @@ HALO = "1px 1px 2px #fff, -1px -1px 2px #fff, 1px -1px 2px #fff, -1px 1px 2px #f
 COLOURED_PERCENTILES = (1, 99)
 """The ends of a colour scale, so that one spike does not wash out the rest."""
 ROW_HEIGHT, FRAME_HEIGHT = 22, 84
-MOST_MARKED_CELLS = 100
+MOST_SPACED_STEPS = 100
+"""An axis with more steps has no room for gaps between them, or for text in them."""
 
 
 def plain(values: Any, decimals: int = 2) -> list[Any]:
@@ -40,8 +41,10 @@ def plain(values: Any, decimals: int = 2) -> list[Any]:
     return list(np.where(np.isfinite(array), array, np.array(None)).tolist())
 
 
-def points(x: Any, y: Any, mode: str, decimals: int = 1) -> Json:
-    return {"type": "scatter", "mode": mode, "x": plain(x, decimals), "y": plain(y, decimals)}
+def points(places: Any, mode: str, decimals: int = 1) -> Json:
+    """A trace through pairs of x and y, in an array of any shape. A pair of NaN breaks a line."""
+    x, y = plain(np.asarray(places).reshape(-1, 2).T, decimals)
+    return {"type": "scatter", "mode": mode, "x": x, "y": y}
 
 
 def titled(text: str, **more: object) -> Json:
@@ -78,7 +81,7 @@ def cells(
     marks: pd.DataFrame,
 ) -> Json:
     """A heat map of whole grades, each with its colour: a row for each column of the frames."""
-    has_room = len(axis.labels) <= MOST_MARKED_CELLS
+    has_room = len(axis.labels) <= MOST_SPACED_STEPS
     marked = {"text": _texts(marks), "texttemplate": "%{text}", "textfont": {"size": 10}}
     scale = [[(n + end) / len(colours), c] for n, c in enumerate(colours) for end in (0, 1)]
     return {
@@ -180,4 +183,5 @@ def over_time(axis: Axis, measure: str) -> Json:
         "yaxis": titled(measure, hoverformat=",.2f", nticks=8),
         "hovermode": "x unified",
         "showlegend": True,
+        "bargap": 0.15 if len(axis.labels) <= MOST_SPACED_STEPS else 0,
     }

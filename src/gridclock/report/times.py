@@ -10,7 +10,6 @@ from datetime import date, datetime, timedelta
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
-import numpy as np
 import pandas as pd
 
 from gridclock.calendar import DAY, HOUR, QUARTER_HOUR, Period, day_of, day_period
@@ -36,7 +35,8 @@ class Axis:
     def positions(self, times: pd.Series) -> Ints:
         """The step in which each time lies. One before the axis counts to its first step."""
         starts = self.starts.to_numpy("datetime64[us]")
-        return np.maximum(starts.searchsorted(times.to_numpy("datetime64[us]"), "right") - 1, 0)
+        after: Ints = starts.searchsorted(times.to_numpy("datetime64[us]"), "right")
+        return (after - 1).clip(0)
 
     def spread(self, frame: pd.DataFrame, by: str, value: str, how: str = "mean") -> pd.DataFrame:
         """A row for each step and a column for each series, with NaN where there are no data."""
@@ -107,7 +107,7 @@ class Times:
 
     def _axis(self, starts: list[datetime], step_name: str) -> Axis:
         local = [start.astimezone(self.zone) for start in starts]
-        labels = [day_text(t) if step_name == "day" else self.at(t) for t in local]
+        labels = list(map(day_text, local) if step_name == "day" else map(self.at, starts))
         ticks = {
             label: label.replace(" ", "\n") if self.is_day else day_text(time)
             for label, time in zip(labels, local, strict=True)

@@ -45,8 +45,11 @@ function unpack(element) {
   const letters = atob(element.textContent);
   const bytes = new Uint8Array(letters.length);
   for (let n = 0; n < letters.length; n++) bytes[n] = letters.charCodeAt(n);
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  return new Response(stream).text();
+  const gunzip = new DecompressionStream("gzip");
+  const writer = gunzip.writable.getWriter();
+  writer.write(bytes);
+  writer.close();
+  return new Response(gunzip.readable).text();
 }
 
 class Chart {
@@ -84,21 +87,27 @@ class Chart {
   }
 }
 
+const pause = () => new Promise((resume) => setTimeout(resume));
+
 async function setUpCharts() {
-  const figures = [...document.querySelectorAll("figure.chart")];
-  const packed = [document.getElementById("plotly"), ...figures.map((f) => f.lastElementChild)];
-  const [library, ...contents] = await Promise.all(packed.map(unpack));
+  await pause();
+  const library = await unpack(document.getElementById("plotly"));
   document.head.append(Object.assign(document.createElement("script"), { textContent: library }));
 
-  const charts = new Map(figures.map((figure, n) => [figure, new Chart(figure, contents[n])]));
+  const charts = new Map();
   const fitThoseInView = (entries) =>
     entries.filter((e) => e.isIntersecting).forEach((e) => charts.get(e.target).fit());
   const watcher = new IntersectionObserver(fitThoseInView, { rootMargin: "300px" });
+  // All are unpacked early, because printing cannot wait for them.
+  for (const figure of document.querySelectorAll("figure.chart")) {
+    charts.set(figure, new Chart(figure, await unpack(figure.lastElementChild)));
+    watcher.observe(figure);
+    await pause();
+  }
   const watch = () => {
     watcher.disconnect();
-    figures.forEach((figure) => watcher.observe(figure));
+    charts.forEach((chart) => watcher.observe(chart.figure));
   };
-  watch();
   addEventListener("resize", watch);
   addEventListener("beforeprint", () => {
     document.body.classList.add("paper");
@@ -155,5 +164,6 @@ function followScrolling() {
 }
 
 document.querySelectorAll("figure.listing:not(.whole)").forEach(shorten);
+document.documentElement.style.setProperty("--page-foot", `"${CSS.escape(document.title)}"`);
 followScrolling();
 setUpCharts();

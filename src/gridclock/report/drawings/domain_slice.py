@@ -63,7 +63,7 @@ def domain_chart(source: Source, domains: list[Domain], first: int) -> Chart:
     choices = [Choice("Period", [source.times.at(domain.time) for domain in domains], first)]
     ranges = source["net_position_ranges"]
     beside = [_ranges(ranges[ranges["time"] == domain.time], domain) for domain in domains]
-    layout = {"showlegend": True, "xaxis2": charts.titled("Net position (MW)", anchor="y2")}
+    layout: Json = {"showlegend": True, "xaxis2": charts.titled("Net position (MW)", anchor="y2")}
     if not planes:
         caption = "A slice needs three zones. This is how far each zone can go."
         return Chart("Net positions", caption, View(layout=layout), choices, beside)
@@ -93,7 +93,7 @@ def _traces(domain: Domain, plane: Plane) -> Iterator[Json]:
     polygon, point = domain.slice(plane), domain.point[list(plane[:2])].to_numpy()
     starts = polygon.corners + point
     ends = np.roll(starts, -1, axis=0)
-    yield charts.points(*np.vstack([starts, starts[:1]]).T, "lines") | {
+    yield charts.points(np.vstack([starts, starts[:1]]), "lines") | {
         "name": "Domain",
         "fill": "toself",
         "fillcolor": "rgba(125, 187, 230, 0.25)",
@@ -109,7 +109,7 @@ def _traces(domain: Domain, plane: Plane) -> Iterator[Json]:
     ):
         path = np.pad(edges[own], ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
         hovers = [f"{domain.names[r]}\n{number(domain.room_mw[r])} MW left" for r in rows[own]]
-        yield charts.points(*path.reshape(-1, 2).T, "lines") | {
+        yield charts.points(path, "lines") | {
             "name": name,
             "line": {"color": colour, "width": width},
             "hovertext": [hover for hover in hovers for _ in range(path.shape[1])],
@@ -117,7 +117,7 @@ def _traces(domain: Domain, plane: Plane) -> Iterator[Json]:
         }
     if domain.has_market:
         hover = "%{x:,.0f} MW, %{y:,.0f} MW<extra></extra>"
-        yield charts.points(*point[:, None], "markers") | MARKET | {"hovertemplate": hover}
+        yield charts.points(point, "markers") | MARKET | {"hovertemplate": hover}
 
 
 def _ranges(ranges: pd.DataFrame, domain: Domain) -> View:

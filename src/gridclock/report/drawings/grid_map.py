@@ -65,8 +65,7 @@ def _ends(branches: pd.DataFrame, places: pd.DataFrame) -> pd.DataFrame:
 
 def _lines(ends: pd.DataFrame, **line: object) -> Json:
     path = np.pad(ends.to_numpy(), ((0, 0), (0, 2)), constant_values=np.nan)
-    x, y = path.reshape(-1, 2).T
-    return {**charts.points(x, y, "lines", 3), "line": line, "hoverinfo": "skip"}
+    return {**charts.points(path, "lines", 3), "line": line, "hoverinfo": "skip"}
 
 
 def _background(source: Source, places: pd.DataFrame, ends: pd.DataFrame) -> list[Json]:
@@ -81,14 +80,14 @@ def _background(source: Source, places: pd.DataFrame, ends: pd.DataFrame) -> lis
 def _landmarks(buses: pd.DataFrame, places: pd.DataFrame) -> Iterator[Json]:
     zones = buses["cri_zone"].fillna(buses["zone"])
     if len(buses) <= MOST_COLOURED:
-        yield charts.points(places["x"], places["y"], "markers", 3) | {
+        yield charts.points(places, "markers", 3) | {
             "marker": {"color": "#fff", "size": 6, "line": {"color": charts.INK, "width": 1}},
             "hovertext": list(buses["bus"] + " (" + zones + ")"),
             "hoverinfo": "text",
             "zorder": 1,
         }
     centres = places.groupby(zones.to_numpy()).mean()
-    yield charts.points(centres["x"], centres["y"], "text", 3) | {
+    yield charts.points(centres, "text", 3) | {
         "text": list(centres.index),
         "textfont": {"color": charts.INK, "weight": 600, "shadow": charts.HALO},
         "hoverinfo": "skip",
@@ -113,7 +112,7 @@ def _view(source: Source, loadings: pd.DataFrame, ends: pd.DataFrame, case: str)
     own = ends.reindex(peaks["branch"])
     hovers = _hovers(source, peaks, case)
     lines = [_lines(own[bands == n], color=b[2], width=b[3]) for n, b in enumerate(BANDS) if n]
-    middles = charts.points((own["x0"] + own["x1"]) / 2, (own["y0"] + own["y1"]) / 2, "markers", 3)
+    middles = charts.points(own.to_numpy().reshape(-1, 2, 2).mean(axis=1), "markers", 3)
     names = list(peaks["branch"].head(MOST_BARS))
     bars = {
         "type": "bar",

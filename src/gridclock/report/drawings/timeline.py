@@ -9,7 +9,7 @@ import pandas as pd
 from gridclock.calendar import INSTANT, local_text
 from gridclock.operations.status import RunStatus, State
 from gridclock.report import charts
-from gridclock.report.content import Chart, View
+from gridclock.report.content import Chart, Json, View
 from gridclock.report.source import Source
 from gridclock.report.times import Axis
 from gridclock.timeline import FLOWS
@@ -29,7 +29,7 @@ STEPS_FOR_A_WORD = 5
 def timeline(source: Source, runs: Sequence[RunStatus]) -> Chart:
     axis, names = source.times.broad, {run.flow: FLOWS[run.flow].when for run in runs}
     bars = _bars(axis, runs)
-    trace = {
+    trace: Json = {
         "type": "bar",
         "orientation": "h",
         "y": [f"{run.flow} ({names[run.flow]})" for run, _, _ in bars],

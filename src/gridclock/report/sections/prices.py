@@ -76,7 +76,7 @@ def _balancing(source: Source, cycles: Cycles) -> Iterator[Block | None]:
 
 
 def _demand(source: Source, cycles: Cycles) -> Chart:
-    axis, areas = source.times.broad, list(cycles.areas.index)
+    axis, areas = source.times.fine, list(cycles.areas.index)
     means = {name: axis.spread(cycles.steps, "area", way) for name, (way, _) in WAYS.items()}
     demand = axis.spread(cycles.steps, "area", "demand_mw")
     colours = {name: colour for name, (_, colour) in WAYS.items()}

@@ -89,7 +89,8 @@ def content(source: Source) -> Content:
 def tally_checks(source: Source) -> Tallies:
     """The runs of a batch share one calculation and its checks, which therefore count once."""
     sharing: dict[tuple[str, str], list[Version | Failure]] = {}
-    for run in (*source.versions, *source.failures):
+    every_run: list[Version | Failure] = [*source.versions, *source.failures]
+    for run in every_run:
         if run.checks:
             sharing.setdefault((run.stage, run.checks), []).append(run)
     tallies: Tallies = {}

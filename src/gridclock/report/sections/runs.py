@@ -37,7 +37,7 @@ def _findings(source: Source, runs: Sequence[RunStatus]) -> Iterator[Finding]:
     zone, tried = source.times.zone, [run for run in runs if run.state is not State.MISSING]
     flows = {run.flow for run in tried}
     days = {day_of(run.slot.period.start, zone) for run in tried if run.flow in DAILY_FLOWS}
-    if not tried:
+    if not days and not any(run.published_at or run.state is State.FAILED for run in runs):
         yield Finding(Urgency.ACT, "No flow has run for this period.", "", _catch_up(source))
         return
     if unused := [flow for flow in dict.fromkeys(run.flow for run in runs) if flow not in flows]:

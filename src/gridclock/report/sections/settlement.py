@@ -127,7 +127,9 @@ def _findings(source: Source) -> Iterator[Finding]:
         yield Finding(Urgency.ACT, headline, "", status)
     if not source.times.is_day and len(blockers := source["month_blockers"]):
         headline = f"{count(len(blockers), 'thing keeps', 'things keep')} the month from closing."
-        yield Finding(Urgency.ACT, headline, f"The first: {blockers['detail'].iloc[0]}", status)
+        first = blockers.iloc[0]
+        detail = f"The first is at {source.times.at(first['time'])}: {first['detail']}"
+        yield Finding(Urgency.ACT, headline, detail, status)
 
 
 def _differences(source: Source) -> pd.DataFrame:
@@ -162,5 +164,5 @@ def _closing(source: Source) -> Iterator[Block | None]:
             "note": "Note",
         }
         yield listing(source, "Closing the month", source["month_steps"], columns)
-        columns = {"kind": "Fault", "detail": "Detail"}
+        columns = {"time": "From", "kind": "Fault", "detail": "Detail"}
         yield listing(source, "What keeps it from closing", source["month_blockers"], columns)
