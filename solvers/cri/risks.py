@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from gridclock.calendar import HOUR, QUARTER_HOUR, Period, floor, to_utc
+from gridclock.calendar import HOUR, QUARTER_HOUR, Period, floor
 
 
 @dataclass(frozen=True)
@@ -68,10 +68,15 @@ def mw(value: float) -> str:
     return f"{round(value, 3) + 0.0:.10g} MW"
 
 
-@lru_cache(maxsize=1024)
 def clock(moment: datetime, time_zone: ZoneInfo) -> str:
     """The local time, with the zone's abbreviation in the hour that happens twice."""
-    local = to_utc(moment).astimezone(time_zone)
+    return _clock_at(moment.timestamp(), time_zone)
+
+
+@lru_cache(maxsize=1024)
+def _clock_at(seconds: float, time_zone: ZoneInfo) -> str:
+    """Cached on seconds, because the two local datetimes of a repeated hour compare equal."""
+    local = datetime.fromtimestamp(seconds, time_zone)
     is_repeated = local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
     return f"{local:%H:%M %Z}" if is_repeated else f"{local:%H:%M}"
 

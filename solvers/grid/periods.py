@@ -32,7 +32,7 @@ def held_values(
     hours = stamps.floor(HOUR).asi8
     for later in np.flatnonzero(hours[1:] == hours[:-1]) + 1:
         np.copyto(values[later], values[later - 1], where=np.isnan(values[later]))
-    return np.take(values, stamps.get_indexer(times), axis=0).T
+    return np.asarray(values[stamps.get_indexer(times)].T)
 
 
 def topologies(

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from gridclock.calendar import QUARTER_HOUR, Period, floor
+from gridclock.calendar import QUARTER_HOUR
 from gridclock.solvers.cri.risks import Risk, Risks, clock
 from gridclock.solvers.filtering import FILTER_LEAD
 from gridclock.solvers.filtering.bids import Bid
@@ -22,7 +22,8 @@ def suspensions(
         order
         for overload in overloads.rows
         if overload.urgent
-        for start in _quarter_hours(overload, bids)
+        for start in bids
+        if overload.start - QUARTER_HOUR < start < overload.end
         for order in _orders(overload, start, overloads, bids[start], risks, time_zone)
     )
     held_until: dict[str, datetime] = {}
@@ -32,11 +33,6 @@ def suspensions(
             held_until[order["provider"]] = order["end"]
             rows.append(order)
     return pd.DataFrame(rows)
-
-
-def _quarter_hours(overload: Overload, bids: Mapping[datetime, object]) -> list[datetime]:
-    touched = Period(floor(overload.start, QUARTER_HOUR), overload.end).starts(QUARTER_HOUR)
-    return [start for start in touched if start in bids]
 
 
 def _orders(

@@ -1,5 +1,7 @@
 """The filtering rules, one at a time."""
 
+from datetime import datetime
+
 import pandas as pd
 import pytest
 
@@ -8,6 +10,7 @@ from gridclock.errors import InputError
 from gridclock.expectations.filtering import filter_results
 from gridclock.expectations.gate import validate
 from gridclock.settings import Settings
+from gridclock.solvers.cri.risks import clock
 from tests.congestion.support import at, bid, calculated, everything, level, typed
 
 POINTS = """
@@ -191,6 +194,9 @@ def test_filtering_can_be_switched_off():
 def test_the_repeated_hour_is_told_apart():
     time = pd.Timestamp("2026-10-25 01:00Z")
     assert "02:00 CET" in verdicts([bid("a", 5, time=time)], []).at["a", "reason"]
+    zone = Settings().zone
+    both = [datetime(2026, 10, 25, 2, tzinfo=zone, fold=fold) for fold in (0, 1)]
+    assert [clock(moment, zone) for moment in both] == ["02:00 CEST", "02:00 CET"]
 
 
 @pytest.mark.parametrize(

@@ -157,4 +157,18 @@ def test_a_later_update_of_the_hour_does_not_undo_a_suspension():
 
 
 def test_an_urgent_overload_with_no_cri_is_warned_of():
-    assert "no CRI in force" in calculated("security", supplied((62, 69, True)))["warnings"][0]
+    assert "no CRI was in force" in calculated("security", supplied((62, 69, True)))["warnings"][0]
+
+
+def test_a_suspension_reaches_the_replay_and_waives_activation_control():
+    cycles = pd.date_range(at(0), at(45), freq="4s", inclusive="left")
+    tables = supplied((10, 12, True)) | typed(
+        areas="area,picasso,igcc\nBE,True,False", demand={"time": cycles, "area": "BE", "mw": 30}
+    )
+    tables["afrr_suspensions"] = calculated("security", tables)["afrr_suspensions"]
+    tables |= compute("replay", tables, Settings(control={"assume_delivery": True})).tables
+    requested = tables["afrr_delivery"].set_index("time")["requested_mwh"]
+    assert requested[at(9)] == requested[at(44)] == pytest.approx(0.5)
+    assert requested[at(10) : at(29)].sum() == 0
+    settled = compute("settle", tables, Settings()).tables["provider_settlement"].set_index("time")
+    assert settled.loc[[at(0), at(30)], "waived"].tolist() == [True, False]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from gridclock.calendar import HOUR, QUARTER_HOUR, floor
+from gridclock.calendar import HOUR, QUARTER_HOUR, floor, local_text
 from gridclock.expectations.congestion import usable_cri
 from gridclock.expectations.security import security_results
 from gridclock.formats.csv_writer import to_csv
@@ -24,8 +24,10 @@ def calculate(context: Context) -> Frames:
     risks = _risks_at_t_10(context)
     results = analysed(context)
     overloads = Overloads(with_supplied(context, results["overloads"]))
-    if any(floor(row.start, QUARTER_HOUR) not in risks for row in overloads.rows if row.urgent):
-        context.warn("An urgent overload began with no CRI in force, so it suspended no aFRR then.")
+    for start in (floor(row.start, QUARTER_HOUR) for row in overloads.rows if row.urgent):
+        if start not in risks:
+            when = local_text(start, context.settings.zone)
+            context.warn(f"At {when} no CRI was in force, so no overload suspended aFRR.", start)
     if overloads.rows and context.settings.filtering.enabled:
         accepted = received_bids(context).accepted
         bids = bids_by_quarter_hour(accepted[accepted["product"] == "afrr"], context["points"])

@@ -48,7 +48,7 @@ def with_supplied(context: Context, overloads: pd.DataFrame) -> pd.DataFrame:
 def _analysable(context: Context, marks: pd.DatetimeIndex) -> pd.DatetimeIndex:
     """The marks at which both production and consumption are known, by plan or by measurement."""
     if absent := [r.table for r in GRID_READS if r.required and context[r.table].empty]:
-        context.warn(f"Measurements were not analysed: there are no {' or '.join(absent)}.")
+        context.warn(f"Measurements were not analysed: {', '.join(absent)} are missing.")
         return marks[:0]
     for planned, measured in (("schedules", "measurements"), ("loads", "load_measurements")):
         is_planned = marks.floor(HOUR).isin(context[planned]["time"].dt.floor(HOUR))
