@@ -184,3 +184,9 @@ def test_public_prices_activations_and_answers():
     assert tables["mfrr_activations"].groupby("activation")["mw"].sum().tolist() == [10, 72]
     assert tables["acknowledgements"]["outcome"].value_counts().tolist() == [5, 1]
     assert tables["bid_availability"]["status"].tolist() == ["unavailable"] * 2
+
+
+def test_document_with_nothing_that_we_know_says_so(tmp_path):
+    _, notes = read(write(tmp_path, "a.xml", reserve_bids(bid("b")).replace("Bid_Time", "Offer")))
+    assert "OfferSeries/mRID is not honoured" in notes
+    assert "holds no series in force" in notes

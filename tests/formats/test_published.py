@@ -140,3 +140,12 @@ def test_cwe_vertices_lie_on_the_edge_of_their_domain():
 def test_incomplete_cwe_domain_is_refused(content, message, tmp_path):
     with pytest.raises(InputError, match=message):
         table(tmp_path, "d.csv", content)
+
+
+def test_bid_with_no_readable_day_is_rejected_alone(tmp_path):
+    lines = (f"{day};aFRR;POS_001;1;GRID_TO_PROVIDER;5;4;DE;" for day in ("25.10.2026", "soon"))
+    bids = table(tmp_path, "list.csv", BID_LIST + "\n".join(lines))
+    assert bids["defect"].fillna("").tolist() == [
+        "",
+        "list.csv, line 3: DELIVERY_DATE is not a date.",
+    ]

@@ -143,6 +143,7 @@ def test_identifiers(given_ids, kept, tmp_path):
         ('time,bus,mw\n2026-03-10,"A\nB",1\n2026-02-30,C,1', "line 4, column time"),
         ('time,bus,mw\n2026-03-10,"A,1\n2026-03-10,B,1', "line 2: A quotation mark is opened"),
         ("time,bus,mw\n2026-03-10,5.41449E+17,1", "a spreadsheet has rounded"),
+        ("<html><body>Not found</body></html>", "needs 3 more columns"),
         ("", "This file is empty"),
     ],
 )

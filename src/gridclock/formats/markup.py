@@ -13,7 +13,7 @@ DEEPEST = 256
 
 
 def is_xml(file: File) -> bool:
-    return re.match(r"<(\?xml|!--|!DOCTYPE|[\w:.]+[\s>])", opening_of(file.content)) is not None
+    return re.match(r"<(\?xml|!--|!DOCTYPE|[\w:.]+[\s/>])", opening_of(file.content)) is not None
 
 
 def root_name(file: File) -> str:

@@ -69,8 +69,8 @@ class Reader:
         mapping = mapping_for(file.path, self._settings.files)
         if not mapping.table and (grid := self._read_grid(file)):
             return [grid]
-        if is_xml(file):
-            return list(filter(None, [read_document(file, self._settings)]))
+        if is_xml(file) and (document := read_document(file, self._settings)):
+            return [document]
         if is_workbook(file):
             return self._read_workbook(file, mapping)
         return list(filter(None, [self._read_single_sheet(file, mapping)]))

@@ -61,7 +61,12 @@ def read_sheet(
     layout = next((layout for layout in LAYOUTS if filled.has(*layout.columns)), None)
     if layout and not mapping.table:
         tables, notes = layout.read(filled, dialect) if len(sheet) else ({}, [])
-        return Reading(path, layout.name, tables, notes if len(sheet) else [_no_rows(sheet)])
+        return Reading(
+            path,
+            layout.name,
+            tables,
+            notes if any(map(len, tables.values())) else [*notes, _no_rows(sheet)],
+        )
     table = table_named(mapping.table) if mapping.table else next(_tables(filled, titles), None)
     if table is None:
         return None

@@ -30,13 +30,13 @@ def read_activations(document: Document) -> Reading:
     root = document.root
     orders: list[Record] = []
     instructions: list[Record] = []
-    for series in root.each("series"):
+    for series in document.series:
         if (unit := series.get("measure_unit.name", "MAW")).upper() != "MAW":
             raise document.error(f"The unit is {quoted(unit)}, not MAW.", series)
         for block, point in whole_blocks(document, series):
             orders.append(_order(root, series, block, point))
             instructions += _instructions(orders[-1], block, KINDS.get(root.get("type", "")))
-    notes = list(not_honoured(root.each("series"), KNOWN, "order"))
+    notes = list(not_honoured(document.series, KNOWN, "order"))
     tables = {"activation_orders": orders, "mfrr_activations": instructions}
     if (process := root.get("process.processtype", MFRR[0])) not in MFRR:
         notes.append(f"the process {quoted(process)} is not mFRR, so no stage uses these orders.")

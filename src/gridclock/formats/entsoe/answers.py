@@ -40,7 +40,7 @@ def read_acknowledgement(document: Document) -> Reading:
 
 def read_availability(document: Document) -> Reading:
     """The document lists the bids that are unavailable throughout its period."""
-    series = document.root.each("series")
+    series = document.series
     if (period := document.period) is None:
         raise document.error("The document has no usable time interval.", document.root)
     timing = Block(period.start, period.end, QUARTER_HOUR, None).timing(QUARTER_HOUR)

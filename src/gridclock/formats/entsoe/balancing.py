@@ -44,7 +44,7 @@ KNOWN = {
     *("quantity_measure_unit.name", "price_measure_unit.name"),
 }
 KNOWN_IN_POINTS = {"position", "quantity", DIRECTION, CATEGORY, *PRICES}
-BOTH_DIRECTIONS, YES, WITHDRAWN = "A03", "A01", ("A09", "A13")
+BOTH_DIRECTIONS, YES = "A03", "A01"
 
 
 def read_balancing(document: Document) -> Reading:
@@ -52,8 +52,7 @@ def read_balancing(document: Document) -> Reading:
     if root.get("type") not in KINDS:
         problem = f"Balancing documents of type {quoted(root.get('type'))} are not read."
         raise document.error(f"{problem} These are: {', '.join(sorted(KINDS))}.", root)
-    is_withdrawn = root.get("docstatus/value") in WITHDRAWN
-    series = [s for s in root.each("series") if s.get("cancelledts") != YES and not is_withdrawn]
+    series = [s for s in document.series if s.get("cancelledts") != YES]
     tables: dict[str, list[Record]] = {"reported_prices": [], "reported_volumes": []}
     for one, detail in zip(series, _details(document, series), strict=True):
         for table, record in _records(document, one, detail):

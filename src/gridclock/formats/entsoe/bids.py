@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from gridclock.calendar import QUARTER_HOUR
 from gridclock.formats.entsoe.curves import Block, blocks_of, points_of
 from gridclock.formats.entsoe.document import (
+    CANCELLED,
     DIRECTIONS,
     SENDER,
     Document,
@@ -28,7 +29,6 @@ STATUSES = {
     "A65": "conditionally_available",
     "A66": "conditionally_unavailable",
 }
-CANCELLED = ("A09", "A13")
 ACTIVATIONS = {"A05": "sa", "A06": "sa_da", "A07": "sa_da"}
 INDIVISIBLE, STANDARD_PRODUCT = "A02", "A01"
 OPERATOR_ROLES = ("A04", "A32", "A35", "A49")
@@ -79,7 +79,7 @@ def read_merit_order(document: Document) -> Reading:
 
 def _read(document: Document, kind: str, provider: str | None, is_submission: bool) -> Reading:
     root, edition = document.root, document.edition(is_submission)
-    series = root.each("series")
+    series = document.series
     shared = {"document": root.get("mrid"), "revision": edition.revision}
     records = [shared | record for bid in series for record in _records(document, bid, provider)]
     prices = {"energy_price.amount", *(["price.amount"] if all(map(_is_per_mwh, series)) else [])}

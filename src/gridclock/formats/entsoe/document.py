@@ -30,6 +30,12 @@ LISTS = {
 }
 """Elements that repeat, and the name under which each list is kept."""
 SENDER = "sender_marketparticipant.mrid"
+ENVELOPE = re.compile(
+    r"mrid|revisionnumber|type|process\.processtype|createddatetime|[\w.]+timeinterval/\w+"
+    r"|\w*(domain|_marketparticipant|_marketdocument)\.[\w.]+|docstatus/value"
+)
+"""What a document says of itself."""
+CANCELLED = ("A09", "A13")
 DIRECTIONS = {"A01": "up", "A02": "down"}
 
 Record = dict[str, Any]
@@ -130,6 +136,11 @@ class Document:
         except UnusableError:
             return EPOCH
 
+    @property
+    def series(self) -> list[Node]:
+        """None of them if the document is cancelled or withdrawn."""
+        return [] if self.root.get("docstatus/value") in CANCELLED else self.root.each("series")
+
     def edition(self, is_submission: bool = False, is_answer: bool = False) -> Edition:
         revision = self.root.get("revisionnumber", "1")
         if not re.fullmatch(r"[0-9]{1,9}(\.0+)?", revision):
@@ -150,6 +161,10 @@ class Document:
         notes: Iterable[str] = (),
     ) -> Reading:
         """Type the records by the rules for any table."""
+        envelope = set(filter(ENVELOPE.fullmatch, self.root))
+        notes = [*not_honoured([self.root], envelope, "document"), *notes]
+        if not any(tables.values()):
+            notes.append("the document holds no series in force.")
         frames, notes = {}, [f"{self.file.path}: {note}" for note in notes]
         for name, records in tables.items():
             frames[name] = empty(TABLES[name])

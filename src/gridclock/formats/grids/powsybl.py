@@ -1,6 +1,7 @@
 """CGMES, UCTE-DEF and PSS/E grids, which pypowsybl reads. It is an extra, imported when needed."""
 
 import io
+import logging
 import re
 import zipfile
 from collections.abc import Callable, Sequence
@@ -23,6 +24,7 @@ from gridclock.tables.frames import FILE, conform
 
 NAMES = {"uct": "UCTE-DEF", "raw": "PSS/E", "rawx": "PSS/E"}
 """By the extension under which pypowsybl knows each."""
+QUIET = logging.NullHandler()
 UCTE_ZONE = ZoneInfo("Europe/Brussels")
 
 
@@ -66,6 +68,8 @@ def read_cgmes(path: Path, profiles: Sequence[File], start: datetime | None) -> 
 
 def _load(path: Path, load: Callable[[Any], Any]) -> Any:
     place = Place(str(path))
+    # With no handler, its import tells the terminal of extras that we do not use.
+    logging.getLogger("powsybl").addHandler(QUIET)
     try:
         import pypowsybl
     except ImportError:

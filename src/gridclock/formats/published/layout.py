@@ -33,7 +33,12 @@ def numbered_periods(
     sheet: Sheet, day: str, numbers: pd.Series, step: timedelta, dialect: Dialect
 ) -> tuple[Sheet, pd.Series]:
     """The starts of periods that count from 1 at local midnight, through any clock change."""
-    midnight = read_times(sheet[day], dialect).or_raise(sheet, day)
+    days = read_times(sheet[day], dialect)
+    for fault in days.faults:
+        if fault.stops_the_file:
+            raise fault.error(sheet, sheet.find(day))
+    midnight = days.values
+    sheet = sheet.flawed(midnight.isna(), f"{day} is not a date.")
     local = midnight.dt.tz_convert(dialect.zone).dt.tz_localize(None)
     starts = midnight + (numbers - 1) * pd.Timedelta(step)
     clock = starts.dt.tz_convert(dialect.zone).dt.tz_localize(None)

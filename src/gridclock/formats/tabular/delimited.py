@@ -173,8 +173,8 @@ def _records(blank: Sheet, body: str, delimiter: str) -> tuple[list[list[str]], 
         rows.append([])
     if rows[-1] != [end]:
         raise InputError(
-            "A quotation mark is opened and never closed.",
-            "Close or remove it.",
+            "A quotation mark is opened and never closed, or a cell is far too long.",
+            "Correct the row.",
             Place(blank.name, lines[len(rows) - 1]),
         )
     return rows[:-1], lines[: len(rows) - 1]
