@@ -4,6 +4,7 @@ Each module below adds its commands in `register`. They import the rest of the p
 their functions, so that `--help` answers at once.
 """
 
+import gc
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -25,6 +26,8 @@ COMMAND_MODULES = (
     "ask",
     "study",
 )
+COLLECT_AFTER_OBJECTS = 50_000
+"""The libraries import millions of objects. Python's default of 700 walks them over and over."""
 
 
 def build_app() -> typer.Typer:
@@ -42,6 +45,7 @@ def build_app() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 on success, 2 on unusable input, and 1 on any other failure."""
+    gc.set_threshold(COLLECT_AFTER_OBJECTS)
     try:
         build_app()(arguments, prog_name="gridclock")
     except (GridclockError, WriteError) as error:

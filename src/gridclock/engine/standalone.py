@@ -25,7 +25,7 @@ COMPUTE_STEPS: dict[str, tuple[str, ...]] = {
     "flex_settle": ("baseline", "flex_verify", "flex_settle"),
     "baseline": ("baseline",),
     "filter": ("security", "filter", "exposure"),
-    "replay": ("replay", "control"),
+    "replay": ("security", "replay", "control"),
     "match": ("match",),
     "settle": ("settle", "flex_settle"),
     "zones": ("zones",),
