@@ -77,9 +77,9 @@ def ladder_of(offers: Offers, elastic_price: Floats) -> Ladder:
     elastic_step[side, elastic_area] = step[len(offers.row) :]
 
     # Each bid is put on the outer rung of its step, and the sums run outward from rung `zero`.
-    rung_mw = np.zeros((zero + len(up_prices) + 2, areas))
+    rung_mw = np.zeros((zero + len(up_prices) + 2, areas), order="F")
     signed_mw = np.where(offers.is_up, offers.volume_mw, -offers.volume_mw)
-    np.add.at(rung_mw.ravel(), (offer_step + offers.is_up) * areas + offers.area, signed_mw)
+    np.add.at(rung_mw.T.ravel(), offers.area * len(rung_mw) + offer_step + offers.is_up, signed_mw)
     for outward in (rung_mw[zero:], rung_mw[zero::-1]):
         np.cumsum(outward, axis=0, out=outward)
     rung_mw[0], rung_mw[-1] = -np.inf, np.inf

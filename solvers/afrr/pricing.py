@@ -84,7 +84,8 @@ def _last_offers(ladder: Ladder, bids_mw: Floats, least_mw: float) -> Integers:
     With all offers end to end, by area and step, one search serves every area and cycle.
     """
     offers, areas = ladder.offers, bids_mw.shape[1]
-    order = np.argsort(offers.area * len(ladder.price) + ladder.offer_step, kind="stable")
+    count, place = len(offers.row), offers.area * len(ladder.price) + ladder.offer_step
+    order = np.sort(place * count + np.arange(count)) % count  # A stable argsort, but faster.
     ends_mw = np.cumsum(offers.volume_mw[order])
     total_mw = np.bincount(offers.area, offers.volume_mw, areas)
     zero_mw = np.cumsum(total_mw) - ladder.rung_mw[-2]

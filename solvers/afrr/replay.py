@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gridclock.settings.replay import ReplaySettings
-from gridclock.solvers.afrr.arrays import Floats, Integers, as_times, names_at, rounded
+from gridclock.solvers.afrr.arrays import DECIMALS, Floats, Integers, as_times, names_at, rounded
 from gridclock.solvers.afrr.cycle import Clearing, Cycles, clear
 from gridclock.solvers.afrr.engines import engine_named
 from gridclock.solvers.afrr.inputs import Inputs
@@ -79,9 +79,10 @@ def _area_results(
 
 
 def _exchanges(clearing: Clearing, times: Integers) -> _Exchanges:
-    mw = rounded(np.stack([clearing.afrr_mw, clearing.netting_mw], axis=-1))
-    cycle, border, process = np.nonzero(is_used := mw > 0)
-    return _Exchanges(times[cycle], border, process, mw[is_used])
+    mw = np.stack([clearing.afrr_mw, clearing.netting_mw], axis=-1)
+    used = np.flatnonzero(mw > 0.5 * 10**-DECIMALS)
+    cycle, border, process = np.unravel_index(used, mw.shape)
+    return _Exchanges(times[cycle], border, process, rounded(mw.take(used)))
 
 
 def _joined(runs: Iterable[tuple[np.ndarray, ...]]) -> list[np.ndarray]:

@@ -109,7 +109,7 @@ def _share_ties(
 
 def _supply(problem: Problem) -> Supply:
     return Supply(
-        problem.ladder.rung_mw,
+        problem.ladder.rung_mw.T,
         problem.demand_mw,
         problem.floor_mw,
         problem.ceiling_mw,

@@ -9,9 +9,13 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 import numpy as np
+from numpy.typing import NDArray
 
 from gridclock.solvers.afrr.arrays import Integers
 
+Place = np.uint32
+"""A node or an arc. An unsigned index spares each access Numba's test for a negative one."""
+Places = NDArray[Place]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 OPTIONS = {"no_cfunc_wrapper": True, "error_model": "numpy", "_nrt": False}
@@ -25,12 +29,12 @@ class Graph(NamedTuple):
     """Edges carry a signed flow. Each is seen as two arcs, one leaving each of its ends."""
 
     nodes: int
-    first: Integers
+    first: Places
     """By node, and one more: the arcs that leave node n are `first[n]` up to `first[n + 1]`."""
-    target: Integers
+    target: Places
     """By arc."""
-    reverse: Integers
-    forward: Integers
+    reverse: Places
+    forward: Places
     """By edge: its arc from tail to head."""
 
 
@@ -39,7 +43,9 @@ def graph_of(nodes: int, tail: Integers, head: Integers) -> Graph:
     order = np.argsort(source, kind="stable")
     place = np.argsort(order)
     first = np.searchsorted(source[order], np.arange(nodes + 1))
-    return Graph(nodes, first, target[order], np.roll(place, len(tail))[order], place[: len(tail)])
+    forward, backward = np.split(place, 2)
+    parts = (first, target[order], np.concatenate([backward, forward])[order], forward)
+    return Graph(nodes, *(part.astype(Place) for part in parts))
 
 
 def kernel(function: Function) -> Function:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridclock.solvers.afrr.arrays import Floats, Integers
-from gridclock.solvers.afrr.engines.kernels import Graph, helper, kernel, packed
+from gridclock.solvers.afrr.engines.kernels import Graph, Place, Places, helper, kernel, packed
 
 NOISE_MW = 1e-9
 
@@ -21,6 +21,7 @@ class Supply(NamedTuple):
     """A problem's areas, which are the first nodes. Any other node passes flow on."""
 
     rung_mw: Floats
+    """By area and rung. The others are by cycle and area."""
     demand_mw: Floats
     floor_mw: Floats
     ceiling_mw: Floats
@@ -49,11 +50,11 @@ class _Work(NamedTuple):
     surplus: Floats
     """By node: what it would give at the level, less what the flows ask of it."""
     given: Floats
-    order: Integers
+    order: Places
     """The nodes. Each set is a stretch of these, and is named by where it starts."""
+    queue: Places
+    reached_by: Places
     member_of: Integers
-    queue: Integers
-    reached_by: Integers
     end_of: Integers
     """By set, like the next two: where it ends, and the steps between which its level lies."""
     lowest: Integers
@@ -65,7 +66,8 @@ def allocate(graph: Graph, least: Floats, most: Floats, supply: Supply) -> Alloc
     by_area = (np.empty(supply.demand_mw.shape) for _ in range(3))
     out = Allocation(np.empty(least.shape), np.empty((len(least), graph.nodes), np.int64), *by_area)
     by_arc, by_node = np.zeros((2, len(graph.target))), np.zeros((2, graph.nodes))
-    work = _Work(*by_arc, *by_node, *np.zeros((7, graph.nodes), np.int64))
+    places = np.zeros((3, graph.nodes), Place)
+    work = _Work(*by_arc, *by_node, *places, *np.zeros((4, graph.nodes), np.int64))
     _allocate(graph, packed(least), packed(most), Supply._make(map(packed, supply)), work, out)
     return out
 
@@ -77,7 +79,7 @@ def _allocate(
     end_of, lowest, highest = work.end_of, work.lowest, work.highest
     for cycle in range(len(least)):
         _start(graph, least, most, supply, cycle, work)
-        end_of[0], lowest[0], highest[0] = graph.nodes, 0, len(supply.rung_mw) - 2
+        end_of[0], lowest[0], highest[0] = graph.nodes, 0, supply.rung_mw.shape[1] - 2
         start = lowest[0]  # A literal 0 would have each helper compiled twice.
         while start < graph.nodes:
             end = end_of[start]
@@ -113,7 +115,7 @@ def _start(
 
 @helper
 def _residual_at(supply: Supply, cycle: int, area: int, rung: int) -> float:
-    mw, elastic = supply.rung_mw[rung, area], supply.elastic_mw[cycle, area]
+    mw, elastic = supply.rung_mw[area, rung], supply.elastic_mw[cycle, area]
     if elastic != 0 and (elastic > 0) == (rung > supply.elastic_step[cycle, area]):
         mw += elastic
     return float(min(max(mw, supply.floor_mw[cycle, area]), supply.ceiling_mw[cycle, area]))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gridclock.solvers.afrr.arrays import Flags, Integers
-from gridclock.solvers.afrr.engines.kernels import Graph, helper, kernel
+from gridclock.solvers.afrr.engines.kernels import Graph, Place, Places, helper, kernel
 
 
 def components(graph: Graph, may_rise: Flags, may_fall: Flags) -> Integers:
@@ -15,14 +15,12 @@ def components(graph: Graph, may_rise: Flags, may_fall: Flags) -> Integers:
     for arcs, flags in ((graph.forward, may_rise), (graph.reverse[graph.forward], may_fall)):
         has_room[0][:, arcs] = has_room[1][:, graph.reverse[arcs]] = flags
     label = np.full((len(may_rise), graph.nodes), -1, np.int64)
-    _label(graph, has_room[0], has_room[1], np.zeros(graph.nodes, np.int64), label)
+    _label(graph, has_room[0], has_room[1], np.zeros(graph.nodes, Place), label)
     return label
 
 
 @kernel
-def _label(
-    graph: Graph, leads_out: Flags, leads_in: Flags, queue: Integers, label: Integers
-) -> None:
+def _label(graph: Graph, leads_out: Flags, leads_in: Flags, queue: Places, label: Integers) -> None:
     """Search forward among the unlabelled nodes, then backward among those just found."""
     for cycle in range(len(label)):
         own = label[cycle]
@@ -38,7 +36,7 @@ def _label(
 
 @helper
 def _search(
-    graph: Graph, is_open: Flags, root: int, old: int, new: int, queue: Integers, label: Integers
+    graph: Graph, is_open: Flags, root: int, old: int, new: int, queue: Places, label: Integers
 ) -> None:
     """Relabel all that the root reaches through nodes with the old label."""
     queue[0], label[root], done, reached = root, new, 0, 1

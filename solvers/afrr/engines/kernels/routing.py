@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridclock.solvers.afrr.arrays import Floats, Integers
-from gridclock.solvers.afrr.engines.kernels import Graph, helper, kernel, packed
+from gridclock.solvers.afrr.engines.kernels import Graph, Place, Places, helper, kernel, packed
 
 NOISE_MW = 1e-9
 UNREACHED = 2**62
@@ -29,8 +29,8 @@ class _Work(NamedTuple):
     """By node."""
     potential: Integers
     distance: Integers
-    queue: Integers
-    reached_by: Integers
+    queue: Places
+    reached_by: Places
 
 
 def route(graph: Graph, least: Floats, most: Floats, cost: Integers, export_mw: Floats) -> Routing:
@@ -39,9 +39,8 @@ def route(graph: Graph, least: Floats, most: Floats, cost: Integers, export_mw: 
     arc_cost = np.empty(len(graph.target), np.int64)
     arc_cost[graph.forward], arc_cost[graph.reverse[graph.forward]] = cost, -cost
     flow, arc_most = np.zeros((2, len(arc_cost)))
-    work = _Work(
-        flow, arc_most, arc_cost, np.zeros(graph.nodes), *np.zeros((4, graph.nodes), np.int64)
-    )
+    by_node = (np.zeros(graph.nodes, kind) for kind in (float, np.int64, np.int64, Place, Place))
+    work = _Work._make((flow, arc_most, arc_cost, *by_node))
     _route(graph, packed(least), packed(most), packed(export_mw), work, out)
     return out
 
