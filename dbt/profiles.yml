@@ -1,10 +1,10 @@
-# gridclock opens this in-memory database, fills its sources, and then calls dbt in the same process.
+# gridclock opens an in-memory database, fills its sources, and calls dbt in the same process.
 gridclock:
   target: private
   outputs:
     private:
       type: duckdb
-      path: ":memory:gridclock"
+      path: "{{ var('database', ':memory:') }}"
       database: gridclock
       attach:
         - path: ":memory:"

@@ -23,10 +23,10 @@ def context(**tables):
 
 def test_every_model_builds_and_every_unit_test_passes():
     parsed, before = invocation.manifest(), set(PROJECT.rglob("*"))
-    with private_database() as database:
+    with private_database() as (database, path):
         add_sources(database, {source.name for source in parsed.sources.values()}, context(), {})
         results = invocation.invoke(
-            ["build", "--exclude-resource-type=test"], parsed=parsed
+            ["build", "--exclude-resource-type=test"], path, parsed=parsed
         ).results
     faults = {r.node.name: r.message for r in results if r.status not in ("pass", "success")}
     assert faults == {}
@@ -72,13 +72,13 @@ def test_the_environment_s_dbt_switches_and_the_working_folder_do_not_matter(tmp
 def test_the_parsed_project_is_kept_and_a_damaged_copy_is_replaced(tmp_path, monkeypatch):
     parsed, calls = invocation.manifest(), SimpleNamespace(count=0)
 
-    def parse(*_):
+    def parse(*_, **__):
         calls.count += 1
         return parsed
 
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     monkeypatch.setattr(invocation, "invoke", parse)
-    in_a_new_process = invocation.manifest.__wrapped__
+    in_a_new_process = invocation._manifest.__wrapped__
     in_a_new_process()
     assert (in_a_new_process().nodes.keys(), calls.count) == (parsed.nodes.keys(), 1)
     (kept,) = invocation.cache_folder().iterdir()

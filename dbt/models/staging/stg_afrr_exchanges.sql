@@ -1,5 +1,3 @@
-{{ config(materialized='table') }}
-
 select
     time,
     if(mw > 0, from_area, to_area) as exporter,
@@ -7,4 +5,4 @@ select
     process,
     abs(mw) as flow_mw
 from {{ source('gridclock', 'afrr_exchanges') }}
-where abs(mw) > 0
+where mw != 0

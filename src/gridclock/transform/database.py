@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
+from uuid import uuid4
 
 import pandas as pd
 import pyarrow as pa
@@ -16,34 +17,33 @@ from gridclock.transform.project import SCHEMA
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-INSTANCE = ":memory:gridclock"
-"""The path in profiles.yml. Connections of one process to the same name share a database."""
-
-STREAMED = ("afrr_cycles", "afrr_exchanges")
-"""Sources with millions of rows. Their staging models are tables, of just the columns in use."""
+UNUSED = {"afrr_cycles": ["price_area", "price_set_by", "marginal_bid"]}
+"""Text that no model reads, in a table so long that copying it would cost seconds."""
 
 
 @contextmanager
-def private_database() -> Iterator["DuckDBPyConnection"]:
+def private_database() -> Iterator[tuple["DuckDBPyConnection", str]]:
+    """A connection, and the path by which others in this process reach the same database."""
     import duckdb
 
+    path = f":memory:{uuid4().hex}"
     with (
         TemporaryDirectory(prefix="gridclock-spill-") as spill,
-        duckdb.connect(INSTANCE) as connection,
+        duckdb.connect(path) as connection,
     ):
         connection.execute("set global temp_directory = ?", [spill])
         connection.execute("set global autoinstall_known_extensions = false")
         connection.execute("set global TimeZone = 'UTC'")
         connection.execute("set global threads = 1")  # Sums of floats then have one order.
-        connection.execute("attach or replace ':memory:' as gridclock")
+        connection.execute("attach ':memory:' as gridclock")
         connection.execute(f"create schema gridclock.{SCHEMA}; use gridclock.{SCHEMA}")
-        yield connection
+        yield connection, path
 
 
 def add_source(connection: "DuckDBPyConnection", name: str, frame: pd.DataFrame) -> None:
-    """Copy a frame in, which gives the planner its statistics, or let staging do the copying."""
-    rows = connection.from_arrow(pa.Table.from_pandas(frame, preserve_index=False, nthreads=1))
-    (rows.create_view if name in STREAMED else rows.create)(name)
+    """Copy a frame in. A view on it would leave the planner with no statistics."""
+    used = frame.drop(columns=UNUSED.get(name, []))
+    connection.from_arrow(pa.Table.from_pandas(used, preserve_index=False, nthreads=1)).create(name)
 
 
 def read_model(connection: "DuckDBPyConnection", name: str) -> pd.DataFrame:

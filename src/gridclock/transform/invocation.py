@@ -1,10 +1,12 @@
 """Call dbt in this process, and spare it the parsing of a project that it has seen before."""
 
+import json
 import os
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import RLock
 from typing import Any
 from uuid import uuid4
 
@@ -20,19 +22,24 @@ QUIET = (
     "--no-version-check",
     "--no-send-anonymous-usage-stats",
 )
+ONE_AT_A_TIME = RLock()
+"""dbt keeps its flags and its adapter in globals, and compiles into the manifest."""
 
 
-def invoke(arguments: list[str], project: Path = PROJECT, parsed: Any = None) -> Any:
+def invoke(
+    arguments: list[str], database: str = ":memory:", project: Path = PROJECT, parsed: Any = None
+) -> Any:
     """The result of a dbt command, which writes only to a folder that is then removed."""
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager
     from dbt.cli.main import dbtRunner
 
-    with TemporaryDirectory(prefix="gridclock-dbt-") as scratch:
+    with ONE_AT_A_TIME, TemporaryDirectory(prefix="gridclock-dbt-") as scratch:
         places = [
             f"--project-dir={project}",
             f"--profiles-dir={project}",
             "--profile=gridclock",
             "--target=private",
+            f"--vars={json.dumps({'database': database})}",
             f"--target-path={scratch}",
             f"--log-path={scratch}",
         ]
@@ -47,9 +54,15 @@ def invoke(arguments: list[str], project: Path = PROJECT, parsed: Any = None) ->
     raise QualityError(f"dbt could not {arguments[0]} the project: {outcome.exception}")
 
 
-@cache
 def manifest() -> Any:
-    """The parsed project. The cache on disk only saves time: any fault in it means parsing."""
+    """The parsed project."""
+    with ONE_AT_A_TIME:
+        return _manifest()
+
+
+@cache
+def _manifest() -> Any:
+    """The cache on disk only saves time: any fault in it means parsing."""
     from dbt.contracts.graph.manifest import Manifest
 
     name = f"manifest-{fingerprint()}.msgpack"
@@ -57,7 +70,7 @@ def manifest() -> Any:
         return Manifest.from_msgpack((cache_folder() / name).read_bytes())
     with TemporaryDirectory(prefix="gridclock-dbt-") as folder:
         write_project(Path(folder))
-        parsed = invoke(["parse"], Path(folder))
+        parsed = invoke(["parse"], project=Path(folder))
     with suppress(OSError, RuntimeError):
         _keep(cache_folder() / name, parsed.to_msgpack())
     return parsed

@@ -1,7 +1,6 @@
 """Build models, run their tests, and hand back the rows."""
 
 from collections.abc import Iterable, Sequence
-from threading import Lock
 from typing import TYPE_CHECKING, Any, Protocol
 
 import pandas as pd
@@ -26,8 +25,6 @@ OPTIONS = (
     "--no-empty",
     "--no-defer",
 )
-ONE_AT_A_TIME = Lock()
-"""dbt keeps its flags and its adapter in globals."""
 
 
 class Inputs(Protocol):
@@ -47,10 +44,12 @@ def build(
     `sources` replace or add tables; any other is empty. The results of the data tests join the
     context's checks, and a failed model or test raises a `QualityError`.
     """
-    with ONE_AT_A_TIME, private_database() as database:
+    with private_database() as (database, path):
         add_sources(database, sources_behind(select), context, {**context.tables, **sources})
         selection = [f"+{name}" for name in select]
-        results = invoke(["build", "--select", *selection, *OPTIONS], parsed=manifest()).results
+        results = invoke(
+            ["build", "--select", *selection, *OPTIONS], path, parsed=manifest()
+        ).results
         results = sorted(results, key=lambda result: result.node.unique_id)
         checks = [_check(database, result) for result in results if _is_verdict(result)]
         context.checks += checks
