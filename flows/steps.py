@@ -39,6 +39,8 @@ GRACE_S = 60
 """How long past its time limit a worker's run may sit in a solver before its process is ended."""
 T10_INBOX_PATIENCE_S = 5
 """How long T-10 waits for another flow that is taking in files."""
+T10_LARGEST_BYTES = 5_000_000
+"""T-10 leaves larger files in the inbox, for the next flow."""
 
 Result = TypeVar("Result")
 
@@ -64,9 +66,9 @@ def begin(workspace: Workspace, flow: str) -> None:
     """Make way for more urgent lanes, and take in what has arrived."""
     if deployment.id:
         os.nice(LANE_OF[flow].niceness)
-    patience_s = T10_INBOX_PATIENCE_S if LANE_OF[flow] is T10 else None
+    limits = (T10_INBOX_PATIENCE_S, T10_LARGEST_BYTES) if LANE_OF[flow] is T10 else (None, None)
     logger = get_run_logger()
-    for file in as_task(workspace, "inbox", lambda: take_inbox(workspace, patience_s)):
+    for file in as_task(workspace, "inbox", lambda: take_inbox(workspace, *limits)):
         if file.accepted:
             logger.info("Took in %s. %s", file.name, file.message)
         else:

@@ -6,7 +6,7 @@ from itertools import groupby
 from zoneinfo import ZoneInfo
 
 from gridclock.calendar import day_of
-from gridclock.operations.periods import period_name
+from gridclock.operations.periods import span_name
 from gridclock.operations.status import RunStatus, State
 from gridclock.timeline import DAILY_FLOWS
 
@@ -26,10 +26,8 @@ def findings(runs: Sequence[RunStatus], zone: ZoneInfo) -> Iterator[list[str]]:
     """A row for each stretch of runs that need attention for the same reason."""
     for (flow, state, reason), stretch in groupby(runs, key=lambda r: (r.flow, r.state, r.reason)):
         if state.needs_a_run:
-            own = list(stretch)
-            first, last = (period_name(run.slot.period, zone) for run in (own[0], own[-1]))
-            span = first if len(own) == 1 else f"{first} to {last}"
-            yield [state, flow, span, str(len(own)), reason]
+            slots = [run.slot for run in stretch]
+            yield [state, flow, span_name(slots, zone), str(len(slots)), reason]
 
 
 def _tally(runs: Sequence[RunStatus]) -> str:

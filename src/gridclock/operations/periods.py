@@ -74,7 +74,16 @@ def slots_due(flow: Flow, window: Period, settings: Settings) -> list[Slot]:
 
 
 def run_name(flow: Flow, slots: Sequence[Slot], zone: ZoneInfo) -> str:
-    return f"{flow.name} {period_name(hull(slots), zone)}"
+    """The flow and its period: one name for whole days, or else its first and last run."""
+    whole = hull(slots)
+    if whole == _whole_days(whole, zone):
+        return f"{flow.name} {period_name(whole, zone)}"
+    return f"{flow.name} {span_name(slots, zone)}"
+
+
+def span_name(slots: Sequence[Slot], zone: ZoneInfo) -> str:
+    ends = (period_name(slot.period, zone) for slot in (slots[0], slots[-1]))
+    return " to ".join(dict.fromkeys(ends))
 
 
 def period_name(period: Period, zone: ZoneInfo) -> str:
@@ -82,6 +91,11 @@ def period_name(period: Period, zone: ZoneInfo) -> str:
     first, last = day_of(period.start, zone), day_of(period.end - INSTANT, zone)
     if period == calendar.month_period(first, zone):
         return f"{first:%Y-%m}"
-    if period == Period(day_period(first, zone).start, day_period(last, zone).end):
+    if period == _whole_days(period, zone):
         return str(first) if first == last else f"{first} to {last}"
     return local_text(period.start, zone)
+
+
+def _whole_days(period: Period, zone: ZoneInfo) -> Period:
+    days = period.days(zone)
+    return Period(day_period(days[0], zone).start, day_period(days[-1], zone).end)
