@@ -29,6 +29,9 @@ TIMED_LIMITS = (
     "zone_exchanges",
 )
 
+_Found = dict[tuple[int, int], tuple[str, str | None, float]]
+"""By pair of zones: the basis, the row that limits it, and the margin."""
+
 
 class _Margin(NamedTuple):
     from_area: str
@@ -106,7 +109,9 @@ class _Margins:
         borders = (self._of_market if t in self._domains else self._beside)[t]
         exchanges, reserved = self._exchanges(borders), borders.tables.reserved[t]
         on_ntc = (borders.ntc - reserved - exchanges).clip(min=0)
-        found = {(a, b): ("ntc", None, on_ntc[a, b]) for a, b in self._pairs(borders.has_ntc)}
+        found: _Found = {
+            (a, b): ("ntc", None, on_ntc[a, b]) for a, b in self._pairs(borders.has_ntc)
+        }
         if (borders.neighbours & self._takes_part).any():
             found |= self._in_domain(borders, exchanges)
         for (a, b), margin in found.items():
@@ -128,9 +133,7 @@ class _Margins:
         is_open = borders.ties & (borders.has_ntc | borders.neighbours)
         return routed(start, self._state.net_positions(t), is_open)
 
-    def _in_domain(
-        self, borders: BordersAt, exchanges: Floats
-    ) -> dict[tuple[int, int], tuple[str, str | None, float]]:
+    def _in_domain(self, borders: BordersAt, exchanges: Floats) -> _Found:
         """Inside the region, a link that is no hub counts as a border of its own."""
         state, hubs, t = self._state, borders.hubs, borders.t
         basis = "domain" if t in self._domains else "grid"

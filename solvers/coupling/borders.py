@@ -59,7 +59,7 @@ class BordersAt:
         if network.branches.empty:
             return ~np.eye(len(self.case.zones), dtype=bool)
         count = self._between(
-            np.array([network.from_bus, network.to_bus]), network.in_service * 1.0
+            np.array([network.from_bus, network.to_bus]), network.in_service.astype(float)
         )
         return np.asarray(count + count.T > 0)
 

@@ -104,7 +104,7 @@ def horizons(case: Case) -> Iterator[tuple[range, range]]:
     Hours are counted on the local clock, so that 24 of them are a day of any length.
     """
     clock = case.times.tz_convert(case.settings.zone).tz_localize(None)
-    elapsed = np.maximum.accumulate((clock - clock[0]) / HOUR).to_numpy()
+    elapsed = np.maximum.accumulate(((clock - clock[0]) / HOUR).to_numpy())
     length, ahead = case.rules.horizon_hours, case.rules.lookahead_hours
     for begin in np.unique(elapsed // length) * length:
         first, kept, seen = np.searchsorted(elapsed, begin + np.array([0, length, length + ahead]))

@@ -86,7 +86,8 @@ class Model:
     def add_balances(self, nodes: Mapping[int, Ints], islands: Mapping[int, Ints]) -> None:
         """A node injects its supply less its load, and each island's injections cancel."""
         self._nodes = nodes
-        supply, members = defaultdict(list), defaultdict(list)
+        supply: dict[tuple[int, int], list[Any]] = defaultdict(list)
+        members = defaultdict(list)
         for (bus, t), terms in self._supply.items():
             supply[int(nodes[t][bus]), t] += terms
         load = {t: self.case.by_bus(nodes[t], self.freedom.load[:, t]) for t in self.periods}

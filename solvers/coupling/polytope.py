@@ -34,6 +34,10 @@ class Polytope:
     and with rows of length 1.
     """
 
+    _which: Ints
+    _rows: Floats
+    _bounds: Floats
+
     def __init__(self, rows: Floats, bounds: Floats, balanced: Mask) -> None:
         self._origin, self._axes = np.zeros(len(balanced)), null_space(balanced[None] * 1.0)
         self._flat = np.zeros(len(rows), bool)
@@ -101,7 +105,7 @@ class Polytope:
             np.vstack([-np.eye(size), np.eye(size)]),
         )
         reach, _ = maximise(sides, self._rows, self._bounds, far)
-        return (reach.reshape(2, size) + 1) * np.array([[-1], [1]])
+        return np.asarray((reach.reshape(2, size) + 1) * np.array([[-1], [1]]))
 
     @cached_property
     def _near(self) -> Ints:

@@ -29,7 +29,7 @@ def brought_home(case: Case, t: int, injections: Floats) -> Floats:
     lands = at_home[ends] & ~at_home[ends[::-1]] & (zones[0] == zones[1])
     limits = case.by_bus(ends.ravel(), (lands * case.link_limit).ravel())
     landings = _shares(members * limits[:, None])
-    moved = injections * (~at_home & landings.any(axis=0)[case.bus_zone])[:, None]
+    moved = injections * (~at_home & (landings.sum(axis=0) > 0)[case.bus_zone])[:, None]
     return injections - moved + landings @ case.by_zone(moved)
 
 

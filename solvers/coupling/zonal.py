@@ -21,7 +21,7 @@ from gridclock.solvers.highs import Programme
 def market_islands(case: Case, t: int) -> Ints:
     """With no branches known, the market takes the grid to be one island."""
     network = case.topology[t].network
-    return network.islands * (not network.branches.empty)
+    return np.zeros_like(network.islands) if network.branches.empty else network.islands
 
 
 def zonal_nodes(case: Case, t: int) -> Ints:

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from pytest import approx
 
 from gridclock.solvers.coupling.border_limits import share_margins
 from tests.coupling.systems import first, meshed, run, two_zones
@@ -15,9 +14,9 @@ def limits(tables, **rules):
 
 def test_a_margin_is_shared_equally_and_what_one_border_cannot_use_goes_to_the_other():
     found, rows = share_margins(np.array([100.0, 10.0]), np.array([[0.5, 0.25, 0], [0.5, 0, 0]]))
-    assert found == approx([20, 360, np.inf], abs=1e-4)
+    assert found == pytest.approx([20, 360, np.inf], abs=1e-4)
     assert rows.tolist() == [1, 0, -1]
-    assert share_margins(np.array([100.0]), np.array([[0.5, 0.25]]))[0] == approx([100, 200])
+    assert share_margins(np.array([100.0]), np.array([[0.5, 0.25]]))[0] == pytest.approx([100, 200])
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 
 from gridclock.errors import InputError
 from gridclock.solvers.coupling.ram import Margin, least_ram_mw
@@ -37,15 +36,17 @@ def test_the_domain_is_that_of_one_power_flow_per_outage(seed, key):
     assert found["outage"].isna().sum() == sum(outage is None for _, outage, _ in expected)
     for row in found.itertuples():
         factors, ram = expected[row.branch, row.outage, row.sense]
-        assert row.ram_mw == approx(ram, abs=1e-4)
-        assert np.diff([row.ptdf_A, row.ptdf_B, row.ptdf_C]) == approx(np.diff(factors), abs=1e-9)
+        assert row.ram_mw == pytest.approx(ram, abs=1e-4)
+        assert np.diff([row.ptdf_A, row.ptdf_B, row.ptdf_C]) == pytest.approx(
+            np.diff(factors), abs=1e-9
+        )
     kept = domain[domain["presolved"]]
     assert domain["presolved"][domain["outage"].notna()].all()
     for factors, ram in list(expected.values())[::7]:
         assert furthest(factors, kept[ZONES], kept["ram_mw"]) <= ram + 1e-4
     factors, bounds = map(np.array, zip(*expected.values(), strict=True))
     reach = [[s * furthest(s * axis, factors, bounds) for s in (-1, 1)] for axis in np.eye(3)]
-    assert ranges(results) == approx(np.array(reach), abs=1e-3)
+    assert ranges(results) == pytest.approx(np.array(reach), abs=1e-3)
 
 
 def test_screening_loses_no_row_with_a_link_and_a_phase_shifter(monkeypatch):
@@ -69,7 +70,7 @@ def test_a_row_predicts_the_flow_when_zones_move_by_their_keys():
     for row in results["fb_domain"].dropna(subset="f0_mw").to_dict("records"):
         flow = direct.flows(injections, row["outage"], shifts)[int(row["branch"][1:])]
         predicted = row["f0_mw"] + sum(row[f"ptdf_{hub}"] * x for hub, x in point.items())
-        assert predicted == approx(flow if row["sense"] == "forward" else -flow, abs=1e-3)
+        assert predicted == pytest.approx(flow if row["sense"] == "forward" else -flow, abs=1e-3)
 
 
 def test_an_import_over_a_link_loads_the_branches_behind_its_converter():
@@ -90,7 +91,7 @@ def test_a_published_domain_stands_on_its_own():
     for tables in (island, meshed(6, shifter=True, link=True)):
         calculated = run("domain", tables)
         again = run("domain", {"fb_domain": calculated["fb_domain"]})
-        assert ranges(again) == approx(ranges(calculated), abs=1e-4)
+        assert ranges(again) == pytest.approx(ranges(calculated), abs=1e-4)
     assert ranges(run("domain", island)).tolist() == [[-40, 40], [-40, 40]]
 
 
@@ -104,7 +105,9 @@ def test_a_big_line_tripping_onto_a_small_one_bounds_the_domain():
     branches = "branch,from_bus,to_bus,x_pu,limit_mw\n big,a,b,0.001,3000\n small,b,a,0.5,100"
     domain = run("domain", two_zones(branches=branches))["fb_domain"]
     bounding = first(domain[domain["presolved"]], "cnec", "ram_mw")
-    assert bounding == approx({"small forward without big": 90, "small backward without big": 90})
+    assert bounding == pytest.approx(
+        {"small forward without big": 90, "small backward without big": 90}
+    )
 
 
 def test_cross_border_only_leaves_out_the_branches_inside_zones():
@@ -128,13 +131,13 @@ def test_an_adjustment_may_name_its_outage():
     branches = "branch,from_bus,to_bus,x_pu,limit_mw\n one,a,b,0.1,100\n two,a,b,0.1,100"
     adjustments = "branch,outage,sense,fav_mw\n two,one,forward,30"
     found = rams(run("domain", two_zones(branches=branches, cnec_adjustments=adjustments)))
-    assert (found["two forward without one"], found["two forward"]) == approx((60, 90))
+    assert (found["two forward without one"], found["two forward"]) == pytest.approx((60, 90))
 
 
 def test_forecast_errors_add_to_the_reliability_margin():
     units = "unit,bus,kind,max_mw,cost_eur_mwh\n wind,a,renewable,200,0\n gas,b,thermal,500,50"
     results = run("domain", two_zones(units=units), forecast_error=0.1, overload_risk=0.05)
-    assert rams(results)["ab forward"] == approx(90 - 1.644854 * 20, abs=1e-4)
+    assert rams(results)["ab forward"] == pytest.approx(90 - 1.644854 * 20, abs=1e-4)
 
 
 def test_the_ntc_domain_can_be_included():
@@ -145,7 +148,7 @@ def test_the_ntc_domain_can_be_included():
         domain = run("domain", meshed(0, hours=1) | ntc, include_ntc=include)["fb_domain"]
         excess = domain[ZONES].to_numpy() @ positions.T - domain[["ram_mw"]].to_numpy()
         assert (excess.max() < 1e-6) == fits
-    assert excess.max() == approx(0, abs=1e-6)
+    assert excess.max() == pytest.approx(0, abs=1e-6)
 
 
 def test_exchanges_outside_the_region_count_towards_the_minimum():
@@ -156,7 +159,10 @@ def test_exchanges_outside_the_region_count_towards_the_minimum():
             ab,a,b,0.1,100
             bc,b,c,0.1,
             ca,c,a,0.1,""",
-        units="unit,bus,kind,max_mw,cost_eur_mwh\n ga,a,thermal,500,9\n gb,b,thermal,500,20\n gc,c,thermal,500,90",
+        units="""unit,bus,kind,max_mw,cost_eur_mwh
+            ga,a,thermal,500,9
+            gb,b,thermal,500,20
+            gc,c,thermal,500,90""",
         loads="time,bus,mw\n @,c,120\n @,b,300",
         ntc="from_zone,to_zone,limit_mw\n B,C,70",
     )
@@ -165,11 +171,11 @@ def test_exchanges_outside_the_region_count_towards_the_minimum():
     results = run("couple", tables | base, region=["A", "B"], frm=0.9, min_ram=0.7)
     rows = results["fb_domain"].set_index("sense")
     fuaf = rows.loc["backward", "fuaf_mw"]
-    assert fuaf == approx(40 - 40 * 2 / 3)
-    assert rows["ram_mw"].to_dict() == approx({"forward": 70 + fuaf, "backward": 70 - fuaf})
+    assert fuaf == pytest.approx(40 - 40 * 2 / 3)
+    assert rows["ram_mw"].to_dict() == pytest.approx({"forward": 70 + fuaf, "backward": 70 - fuaf})
     assert "ptdf_C" not in rows
     positions = first(results["zone_results"], "zone", "net_position_mw")
-    assert (positions["A"], positions["C"]) == approx(((70 + fuaf) * 1.5, -70))
+    assert (positions["A"], positions["C"]) == pytest.approx(((70 + fuaf) * 1.5, -70))
 
 
 def test_an_unknown_zone_in_the_region_is_refused():
@@ -207,6 +213,6 @@ def test_the_terms_of_ram_agree_with_jao():
         fav_mw=jao["cva"] + jao["iva"],
         allocated_mw=jao["fltn"],
     )
-    assert least / jao["fmax"] == approx(jao["minRamTarget"], abs=0.002)
-    assert margin.amr_mw == approx(jao["amr"], abs=1)
-    assert margin.ram_mw == approx(jao["ram"], abs=1)
+    assert least / jao["fmax"] == pytest.approx(jao["minRamTarget"], abs=0.002)
+    assert margin.amr_mw == pytest.approx(jao["amr"], abs=1)
+    assert margin.ram_mw == pytest.approx(jao["ram"], abs=1)

@@ -1,7 +1,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 
 from gridclock.errors import InputError
 from tests.coupling.direct import Direct
@@ -46,7 +45,9 @@ def test_nodal_dispatch_costs_what_the_full_model_costs(seed, n_1):
     tables = meshed(seed, shifter=seed % 2, link=seed >= 2)
     results, direct = run("couple", tables, method="nodal", n_1=n_1), Direct(tables)
     times = results["market_costs"]["time"]
-    assert total_cost(results) == approx([direct.least_cost(t, n_1) for t in times], abs=0.01)
+    assert total_cost(results) == pytest.approx(
+        [direct.least_cost(t, n_1) for t in times], abs=0.01
+    )
     assert len(results["shadow_prices"])
     assert set(results["skipped_outages"]["branch"]) == ({"l15"} if n_1 else set())
 
@@ -56,7 +57,7 @@ def test_a_nodal_price_is_the_cost_of_a_little_more_load():
     direct, results = Direct(tables), run("couple", tables, method="nodal")
     more = [direct.least_cost(NOON, False, extra_load=0.01 * bus) for bus in np.eye(12)]
     expected = (np.array(more) - direct.least_cost(NOON, False)) / 0.01
-    assert results["nodal_prices"]["price_eur_mwh"].tolist() == approx(expected, abs=0.01)
+    assert results["nodal_prices"]["price_eur_mwh"].tolist() == pytest.approx(expected, abs=0.01)
     assert np.ptp(expected) > 10
 
 
@@ -68,8 +69,12 @@ def test_congestion_income_is_the_worth_of_the_margins_and_of_the_exchanges(link
         results["market_costs"]["congestion_income_eur"].sum(),
     )
     assert income > 100
-    assert (shadow["margin_mw"] * shadow["shadow_price_eur_mwh"]).sum() == approx(income, abs=0.2)
-    assert results["zone_exchanges"]["congestion_income_eur"].sum() == approx(income, abs=0.2)
+    assert (shadow["margin_mw"] * shadow["shadow_price_eur_mwh"]).sum() == pytest.approx(
+        income, abs=0.2
+    )
+    assert results["zone_exchanges"]["congestion_income_eur"].sum() == pytest.approx(
+        income, abs=0.2
+    )
 
 
 def test_unserved_load_is_priced_and_reported():
@@ -171,7 +176,7 @@ def test_a_zone_behind_its_own_links_shares_them_by_limit():
         buses="bus,zone\n hub,A\n a,A\n a2,A\n b,B",
         branches="branch,from_bus,to_bus,x_pu,limit_mw\n ab,a,b,0.1,100\n a2b,a2,b,0.1,100",
         dc_links="link,from_bus,to_bus,limit_mw\n one,hub,a,3000\n two,a2,hub,1000",
-        units="unit,bus,kind,max_mw,cost_eur_mwh\n cheap,hub,thermal,500,10\n dear,b,thermal,500,50",
+        units="unit,bus,kind,max_mw,cost_eur_mwh\n g,hub,thermal,500,10\n dear,b,thermal,500,50",
         loads="time,bus,mw\n @,b,300",
     )
     results = run("couple", tables, base_case="zero")
@@ -227,7 +232,8 @@ def test_a_day_of_any_length_is_one_horizon(start, hours):
 
 @pytest.mark.parametrize(("chp_cost", "power"), [(60, 50), (5, 180)])
 def test_heat_forces_some_power_and_takes_some_away(chp_cost, power):
-    units = f"""unit,bus,kind,max_mw,cost_eur_mwh,heat_area,heat_mw,heat_cost_eur_mwh,power_to_heat,power_loss
+    heat_columns = "heat_area,heat_mw,heat_cost_eur_mwh,power_to_heat,power_loss"
+    units = f"""unit,bus,kind,max_mw,cost_eur_mwh,{heat_columns}
         grid,a,thermal,900,10,,,,,
         chp,a,thermal,200,{chp_cost},town,100,2,0.5,0.2
         boiler,a,thermal,0,0,town,30,70,,"""
@@ -260,4 +266,4 @@ def test_chance_margins_give_the_accepted_risk_in_a_simulation(correlation):
         [direct.flows(bus, limit["outage"], 0 * direct.shifts)[n] for bus in np.eye(12)]
     )
     flows = sign * (direct.flows(injections, limit["outage"])[n] + errors @ ptdf)
-    assert (flows > direct.limits[n]).mean() == approx(risk, abs=0.006)
+    assert (flows > direct.limits[n]).mean() == pytest.approx(risk, abs=0.006)

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from pytest import approx
 from scipy.spatial import ConvexHull
 
 from gridclock.solvers.coupling.polytope import EmptyError, Polytope
@@ -48,7 +47,7 @@ def test_an_open_side_has_no_range():
 
 def test_a_domain_may_be_one_point():
     point = polytope([[1, 0], [-1, 0], [1, 0]], [4, -4, 9])
-    assert point.ranges(np.arange(2)) == approx(np.array([[4, -4], [4, -4]]))
+    assert point.ranges(np.arange(2)) == pytest.approx(np.array([[4, -4], [4, -4]]))
     assert point.bounding.tolist() == [True, True, False]
 
 

@@ -2,7 +2,6 @@ import zipfile
 
 import pandas as pd
 import pytest
-from pytest import approx
 
 from gridclock.engine.gates import check_inputs
 from gridclock.errors import InputError
@@ -66,7 +65,7 @@ def test_a_matpower_case(encoding, newline):
     assert matpower.is_case(content)
     assert tables["buses"][["bus", "zone"]].to_numpy().tolist() == [["1", "1"], ["2", "2"]]
     assert first(tables["loads"], "bus") == {"2": 95}
-    assert branches["x_pu"].tolist() == approx([0.2, 0.21])
+    assert branches["x_pu"].tolist() == pytest.approx([0.2, 0.21])
     assert branches["limit_mw"].isna().tolist() == [False, True]
     assert branches[["shift_deg", "_line"]].to_numpy().tolist() == [[0, 14], [3, 15]]
     assert units["cost_eur_mwh"].to_dict() == {"gen1": 42, "gen3": 40}
@@ -94,9 +93,9 @@ def test_a_pomato_case():
     tables, units = reading.tables, reading.tables["units"].set_index("unit")
     check_inputs(tables, [])
     assert units["kind"].to_dict() == {"coal": "thermal", "wind": "renewable", "lake": "storage"}
-    assert units.loc["coal", ["power_to_heat", "power_loss"]].tolist() == approx([1.7, 0.3])
+    assert units.loc["coal", ["power_to_heat", "power_loss"]].tolist() == pytest.approx([1.7, 0.3])
     assert units["efficiency"].dropna().to_dict() == {"lake": 0.75}
-    assert tables["branches"]["x_pu"].tolist() == approx([0.025, 0.025])
+    assert tables["branches"]["x_pu"].tolist() == pytest.approx([0.025, 0.025])
     assert tables["branches"]["limit_mw"].isna().tolist() == [False, True]
     assert tables["loads"].set_index("time")["mw"].to_dict() == {
         utc("2019-01-01"): 6.5,
@@ -145,7 +144,7 @@ def test_the_public_118_bus_case_costs_what_pglib_publishes():
     path = PUBLIC / "grids" / "pglib_opf_case118_ieee.m"
     tables = matpower.read_case(path.name, path.read_bytes()).tables
     costs = run("couple", tables, method="nodal")["market_costs"]
-    assert costs["generation_cost_eur"].item() == approx(93_101, rel=5e-4)
+    assert costs["generation_cost_eur"].item() == pytest.approx(93_101, rel=5e-4)
 
 
 @needs_public_files

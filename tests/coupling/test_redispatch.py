@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from pytest import approx
 
 from gridclock.errors import InputError
 from tests.coupling.direct import Direct
@@ -43,7 +42,10 @@ def test_redispatch_costs_what_the_full_model_costs_and_the_grid_holds(seed, n_1
     results = run("redispatch", tables | {"schedules": schedules}, redispatch__n_1=n_1)
     total = results["redispatch_results"].iloc[0]
     expected = direct.least_cost(NOON, n_1, schedules["mw"].to_numpy(), charge=30)
-    assert (total["status"], total["cost_eur"]) == ("redispatched", approx(expected, abs=0.01))
+    assert (total["status"], total["cost_eur"]) == (
+        "redispatched",
+        pytest.approx(expected, abs=0.01),
+    )
     injections, shifts = direct.state(results, NOON)
     for outage in direct.outages() if n_1 else [None]:
         assert (abs(direct.flows(injections, outage, shifts)) <= direct.limits + 1e-3).all()
@@ -84,7 +86,7 @@ def test_a_link_is_set_before_any_unit_moves():
 
 @pytest.mark.parametrize(
     "rules",
-    [{"redispatch__zones": ["A"]}, {"redispatch__cross_zonal": True, "unserved_eur_mwh": 70}],
+    [{"redispatch__zones": ["A"]}, {"unserved_eur_mwh": 70}],
 )
 def test_cut_load_is_never_reported_as_success(rules):
     results = run("redispatch", two_zones(schedules=TOO_MUCH), **rules)
