@@ -1,0 +1,74 @@
+"""Read-only SQL on the warehouse."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+
+from gridclock.errors import InputError
+from gridclock.operations.warehouse import refresh
+from gridclock.store.workspace import Workspace
+
+READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+ADVICE = "`show tables` lists the tables, and `describe TABLE` the columns of one."
+
+
+def query(workspace: Workspace, text: str, parameters: Sequence[object] = ()) -> pd.DataFrame:
+    """The connection keeps the file that it opened, so a run can swap in a newer one meanwhile."""
+    try:
+        _check_reads_only(text)
+        with _connect(workspace) as connection:
+            found = connection.execute(text, list(parameters)).arrow().read_all()
+    except duckdb.Error as error:
+        raise InputError(str(error).strip(), ADVICE) from None
+    columns = [_for_pandas(column) for column in found.columns]
+    frame = pa.table(columns, names=[str(n) for n in range(len(columns))]).to_pandas(
+        types_mapper=_exact_type
+    )
+    return frame.set_axis(found.column_names, axis="columns")
+
+
+def _check_reads_only(text: str) -> None:
+    statements = duckdb.extract_statements(text)
+    if len(statements) != 1:
+        raise InputError(f"The query has {len(statements)} statements.", "Give exactly one.")
+    if statements[0].type not in READING:
+        raise InputError(
+            "The warehouse can only be read.", "Use `select`; change data with `gridclock load`."
+        )
+
+
+def _connect(workspace: Workspace) -> duckdb.DuckDBPyConnection:
+    """Attached to a database of its own, so it shares nothing with the caller's connections."""
+    path = str(refresh(workspace)).replace("'", "''")
+    connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+    connection.execute(f"attach '{path}' as warehouse (read_only)")
+    connection.execute("use warehouse")
+    connection.execute("set TimeZone = ?", [workspace.settings.time_zone])
+    connection.execute("set temp_directory = ''")
+    connection.execute("set enable_external_access = false")
+    connection.execute("set lock_configuration = true")
+    return connection
+
+
+def _for_pandas(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Times in UTC, and intervals as durations with DuckDB's month of 30 days."""
+    if pa.types.is_interval(column.type):
+        spans = [
+            span and timedelta(30 * span.months + span.days, microseconds=span.nanoseconds // 1000)
+            for span in column.to_pylist()
+        ]
+        return pa.chunked_array([spans], pa.duration("us"))
+    is_moment = pa.types.is_timestamp(column.type) and column.type.tz
+    return column.cast(pa.timestamp("us", "UTC")) if is_moment else column
+
+
+def _exact_type(kind: pa.DataType) -> object:
+    """Money stays decimal, and whole numbers stay whole beside an empty cell."""
+    if pa.types.is_decimal(kind):
+        return pd.ArrowDtype(kind)
+    if pa.types.is_boolean(kind):
+        return pd.BooleanDtype()
+    return pd.Int64Dtype() if pa.types.is_signed_integer(kind) else None

@@ -1,0 +1,160 @@
+"""A workspace, for notebooks and scripts."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import pandas as pd
+
+from gridclock import explain, whatif
+from gridclock.api import arguments
+from gridclock.api.arguments import Changes, Data, Day, Location, Moment, readings_of, warn
+from gridclock.calendar import ALWAYS, Period
+from gridclock.errors import InputError
+from gridclock.intake import loading
+from gridclock.operations.outcome import outcomes, warnings_of
+from gridclock.operations.periods import Asked
+from gridclock.settings.loading import with_changes
+from gridclock.store import workspace as store
+from gridclock.timeline import flow_named, run_flow
+
+
+class Workspace:
+    """A folder of versioned tables. Each call sees its tables and settings as they are then.
+
+    A day is `2026-03-10` or a `date`, a month `2026-03`, and a time `2026-03-10T14:15` or a
+    `datetime`. A time with no offset is in the workspace's time zone.
+    """
+
+    def __init__(self, path: Location) -> None:
+        """Open the workspace in a folder."""
+        self._root = store.Workspace.open(Path(path)).root
+
+    @classmethod
+    def create(cls, path: Location) -> "Workspace":
+        """Make a workspace, or open the one that is there."""
+        return cls(store.Workspace.create(Path(path)).root)
+
+    def __repr__(self) -> str:
+        return f"Workspace({str(self._root)!r})"
+
+    @property
+    def path(self) -> Path:
+        return self._root
+
+    def load(self, data: Data, *, known_at: Moment | None = None) -> str | None:
+        """Take in all of the data or none. Returns the version, or None if nothing was new."""
+        opened = self._open()
+        done = loading.load(opened, readings_of(data, opened.settings), self._moment(known_at))
+        warn(done.warnings)
+        return done.version.id if done.version else None
+
+    def run(
+        self,
+        flow: str,
+        *,
+        day: Day | None = None,
+        time: Moment | None = None,
+        month: str | None = None,
+        settings: Changes | None = None,
+    ) -> pd.DataFrame:
+        """Run a flow in this process. Returns the `rows` published by `stage` and `table`."""
+        opened, planned = self._open(settings), flow_named(flow)
+        asked = Asked(arguments.day_of(day, self._zone) if day else None, self._moment(time), month)
+        if not asked:
+            raise InputError("No period was given.", "Give a day, a time or a month.")
+        versions = list(run_flow(opened, planned, asked.slots(planned, opened.settings)))
+        warn(warnings_of(versions))
+        rows = [(o.stage, *count) for o in outcomes(versions) for count in o.rows.items()]
+        return pd.DataFrame([row for row in rows if row[-1]], columns=["stage", "table", "rows"])
+
+    def read(
+        self,
+        table: str,
+        *,
+        day: Day | None = None,
+        month: str | None = None,
+        as_of: Moment | None = None,
+    ) -> pd.DataFrame:
+        """The rows that count, or that counted at the moment `as_of` of the timeline."""
+        period = arguments.period_of(self._zone, day, month) or ALWAYS
+        return self._open().snapshot().read(table, period, self._moment(as_of))
+
+    def sql(self, query: str, parameters: Sequence[object] = ()) -> pd.DataFrame:
+        """One read-only DuckDB query on the current rows. `parameters` fill its `?` marks."""
+        from gridclock.api import query as warehouse
+
+        return warehouse.query(self._open(), query, parameters)
+
+    def explain_bid(self, bid: str, *, time: Moment) -> explain.Explanation:
+        """What became of a balancing or flexibility bid."""
+        return explain.explain_bid(self._open(), bid, arguments.moment_of(time, self._zone))
+
+    def explain_cri(
+        self, zone: str, *, time: Moment, direction: str | None = None, as_of: Moment | None = None
+    ) -> explain.Explanation:
+        """Why an electrical zone has its level and cap."""
+        moment = arguments.moment_of(time, self._zone)
+        return explain.explain_cri(self._open(), zone, moment, direction, self._moment(as_of))
+
+    def explain_price(self, area: str, *, time: Moment) -> explain.Explanation:
+        """Why an area has its aFRR price in one cycle."""
+        return explain.explain_price(self._open(), area, arguments.moment_of(time, self._zone))
+
+    def explain_amount(
+        self,
+        party: str,
+        *,
+        time: Moment | None = None,
+        day: Day | None = None,
+        month: str | None = None,
+        kind: str | None = None,
+        revised: bool = False,
+    ) -> explain.Explanation:
+        """Why a party is paid an amount, of the kind `provider`, `tso`, `netting` or `flex`."""
+        return explain.explain_amount(
+            self._open(), party, self._period(day, month, time), kind, revised
+        )
+
+    def what_if(
+        self,
+        day: Day,
+        *,
+        settings: Changes | None = None,
+        data: Data | None = None,
+        lines_out: Iterable[str] = (),
+    ) -> whatif.Comparison:
+        """The day with other settings, other data or branches out. The record is not touched."""
+        opened = self._open()
+        readings = [] if data is None else readings_of(data, self._open(settings).settings)
+        lines = [lines_out] if isinstance(lines_out, str) else list(lines_out)
+        change = whatif.Change(dict(settings or {}), readings, lines)
+        return whatif.what_if(opened, arguments.day_of(day, self._zone), change)
+
+    def report(
+        self, *, day: Day | None = None, month: str | None = None, output: Location | None = None
+    ) -> Path:
+        """Write the HTML report, by default in the workspace's `reports`, and return its path."""
+        from gridclock.report import write_report
+
+        return write_report(
+            self._open(), self._period(day, month), Path(output) if output else None
+        )
+
+    def _open(self, settings: Changes | None = None) -> store.Workspace:
+        opened = store.Workspace.open(self._root)
+        return replace(opened, settings=with_changes(opened.settings, settings or {}))
+
+    @property
+    def _zone(self) -> ZoneInfo:
+        return self._open().settings.zone
+
+    def _moment(self, moment: Moment | None) -> datetime | None:
+        return None if moment is None else arguments.moment_of(moment, self._zone)
+
+    def _period(self, day: Day | None, month: str | None, time: Moment | None = None) -> Period:
+        if period := arguments.period_of(self._zone, day, month, time):
+            return period
+        raise InputError("No period was given.", "Give a day or a month, or for an amount a time.")

@@ -1,0 +1,124 @@
+"""A day in a few figures for each party."""
+
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+
+import pandas as pd
+
+from gridclock.calendar import CYCLE, HOUR, QUARTER_HOUR, Period
+from gridclock.store.snapshot import Snapshot
+from gridclock.tables.filtering import FILTER_CAUSES
+
+KEY = ["role", "party", "item", "unit"]
+ROLES = ("system", "bidding_zone", "cri_zone", "branch", "tso", "provider")
+UNNAMED = "(unnamed)"
+CYCLE_HOURS, BID_HOURS = CYCLE / HOUR, QUARTER_HOUR / HOUR
+
+Reader = Callable[[str], pd.DataFrame]
+Figure = tuple[str, str, str, pd.Series]
+"""A role, an item, its unit, and its value for each party."""
+
+
+def figures(snapshot: Snapshot, day: Period) -> pd.DataFrame:
+    """Rows of `KEY` and `value`. Settled amounts are positive when paid to the party."""
+    read = cache(partial(snapshot.read, period=day))
+    parts = (_market, _congestion, _balancing, _tsos, _providers)
+    rows = [
+        (role, party, item, unit, float(value))
+        for part in parts
+        for role, item, unit, values in part(read)
+        for party, value in values.dropna().items()
+    ]
+    return pd.DataFrame(rows, columns=[*KEY, "value"]).astype({"value": float})
+
+
+def _sum(rows: pd.DataFrame, party: str, values: pd.Series | str) -> pd.Series:
+    values = rows[values] if isinstance(values, str) else values
+    return values.astype(float).groupby(rows[party].fillna(UNNAMED)).sum()
+
+
+def _total(*amounts: pd.Series) -> pd.Series:
+    return pd.concat(amounts).groupby(level=0).sum()
+
+
+def _market(read: Reader) -> Iterator[Figure]:
+    costs = read("market_costs").assign(party="all")
+    yield "system", "day-ahead generation cost", "EUR", _sum(costs, "party", "generation_cost_eur")
+    income = _sum(costs, "party", "congestion_income_eur")
+    yield "system", "day-ahead congestion income", "EUR", income
+    redispatch = read("redispatch_results").assign(party="all")
+    yield "system", "redispatch cost", "EUR", _sum(redispatch, "party", "cost_eur")
+    yield "system", "load cut by redispatch", "MWh", _sum(redispatch, "party", "unserved_mwh")
+    zones = read("zone_results").groupby("zone")
+    yield "bidding_zone", "mean net position", "MW", zones["net_position_mw"].mean()
+    yield "bidding_zone", "mean price", "EUR/MWh", zones["price_eur_mwh"].mean()
+    yield "bidding_zone", "most load unserved", "MW", zones["unserved_mw"].max()
+    moves = read("redispatch_moves")
+    for direction, rows in moves.groupby("direction"):
+        moved = _sum(rows, "zone", "volume_mw") * BID_HOURS
+        yield "bidding_zone", f"redispatch {direction}", "MWh", moved
+    yield "bidding_zone", "redispatch cost", "EUR", _sum(moves, "zone", "cost_eur")
+
+
+def _congestion(read: Reader) -> Iterator[Figure]:
+    cri = read("cri")
+    hours = cri.assign(time=cri["time"].dt.floor(HOUR))
+    hours = hours[hours["level"] != "low"].drop_duplicates(
+        ["time", "cri_zone", "direction", "level"]
+    )
+    for (direction, level), rows in hours.groupby(["direction", "level"]):
+        yield "cri_zone", f"hours {level}, {direction}", "h", rows.groupby("cri_zone").size()
+    exposures = read("exposures").groupby("branch")["overload_mw"]
+    yield "branch", "worst exposure", "MW", exposures.max()
+    yield "branch", "time exposed", "h", exposures.size() * BID_HOURS
+
+
+def _balancing(read: Reader) -> Iterator[Figure]:
+    cycles = read("afrr_cycles")
+    selected_mwh = (cycles["residual_mw"] - cycles["unsatisfied_mw"]) * CYCLE_HOURS
+    yield "tso", "aFRR selected up", "MWh", _sum(cycles, "area", selected_mwh.clip(lower=0))
+    yield "tso", "aFRR selected down", "MWh", _sum(cycles, "area", -selected_mwh.clip(upper=0))
+    cost = _sum(cycles, "area", selected_mwh * cycles["price_eur_mwh"])
+    yield "tso", "its cost at cycle prices", "EUR", cost
+    yield "system", "aFRR cost at cycle prices", "EUR", cost.groupby(lambda _: "all").sum()
+    unsatisfied = cycles["unsatisfied_mw"].abs()
+    yield "tso", "demand unsatisfied", "MWh", _sum(cycles, "area", unsatisfied * CYCLE_HOURS)
+    yield "tso", "most demand unsatisfied", "MW", unsatisfied.groupby(cycles["area"]).max()
+
+
+def _tsos(read: Reader) -> Iterator[Figure]:
+    afrr, netting = read("tso_settlement"), read("netting_settlement")
+    for process, rows in (("aFRR", afrr), ("netting", netting)):
+        for sense in ("import", "export"):
+            yield "tso", f"{process} {sense}", "MWh", _sum(rows, "area", f"{sense}_mwh")
+    amounts = {
+        "aFRR energy": _sum(afrr, "area", "energy_eur"),
+        "congestion income": _sum(afrr, "area", "congestion_income_eur"),
+        "netting": _sum(netting, "area", "amount_eur"),
+    }
+    yield from _amounts("tso", amounts)
+
+
+def _providers(read: Reader) -> Iterator[Figure]:
+    bids = read("bid_availability")
+    for product, rows in bids[bids["cause"].isin(FILTER_CAUSES)].groupby("product"):
+        filtered = _sum(rows, "provider", "volume_mw") * BID_HOURS
+        yield "provider", f"{product[0]}FRR bids filtered", "MWh", filtered
+    afrr, flex = read("provider_settlement"), read("flex_settlement")
+    for market, rows in (("aFRR", afrr), ("flexibility", flex)):
+        for direction in ("up", "down"):
+            energy = _sum(rows, "provider", f"{direction}_mwh")
+            yield "provider", f"{market} {direction}", "MWh", energy
+    amounts = {
+        "aFRR energy": _sum(afrr, "provider", "amount_eur"),
+        "imbalance": _sum(afrr, "provider", "imbalance_eur"),
+        "band charges": _sum(afrr, "provider", "band_charge_eur"),
+        "flexibility": _sum(flex, "provider", "amount_eur"),
+    }
+    yield from _amounts("provider", amounts)
+
+
+def _amounts(role: str, amounts: dict[str, pd.Series]) -> Iterator[Figure]:
+    for item, values in amounts.items():
+        yield role, item, "EUR", values
+    yield role, "total settled", "EUR", _total(*amounts.values())

@@ -1,0 +1,83 @@
+"""A workspace that reads the record and keeps all that it publishes to itself."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
+
+import pandas as pd
+
+from gridclock.calendar import Period, now
+from gridclock.settings import Settings
+from gridclock.store.layers import Layer
+from gridclock.store.manifest import Part, Run, Version
+from gridclock.store.outbox import Documents
+from gridclock.store.packs import names_in
+from gridclock.store.snapshot import Query, Snapshot
+from gridclock.store.workspace import Workspace
+
+OWN_SHELF = "sandbox"
+
+
+@dataclass(frozen=True)
+class Blind:
+    """The tables of the record that a sandbox does not see."""
+
+    wholly: frozenset[str] = frozenset()
+    where_supplied: frozenset[str] = frozenset()
+
+    def hides(self, layer: Layer) -> bool:
+        table = layer.part.table
+        return table in self.wholly or (table in self.where_supplied and layer.version.is_supplied)
+
+
+@dataclass(frozen=True)
+class Sandbox(Workspace):
+    """Its `root` is a scratch folder, so no write, lock or document can reach the record."""
+
+    record: Snapshot
+    blind: Blind = field(default_factory=Blind)
+    published: list[Version] = field(default_factory=list)
+
+    def fork(self, settings: Settings) -> "Sandbox":
+        """A sandbox that starts from all that this one has published."""
+        return replace(self, settings=settings, published=list(self.published))
+
+    def snapshot(self, written_by: datetime | None = None) -> Snapshot:
+        return _Overlay(self.record, self.published, self.blind)
+
+    def write(
+        self, table: str, frame: pd.DataFrame, source: str, scope: Period | None = None
+    ) -> list[Part]:
+        return [self._placed(part) for part in super().write(table, frame, source, scope)]
+
+    def publish(self, run: Run, parts: Iterable[Part], documents: Documents = ()) -> Version:
+        name = f"what-if-{len(self.published) + 1}"
+        self.published.append(Version(**dict(run), id=name, written_at=now(), parts=tuple(parts)))
+        return self.published[-1]
+
+    def _placed(self, part: Part) -> Part:
+        """A file that the record has too keeps its name there, so an equal result is no change."""
+        if part.file is None:
+            return part
+        in_record = self.record.root / part.file
+        if in_record.name in names_in(in_record.parent):
+            return part
+        return part.model_copy(update={"file": str(Path(self.root, part.file))})
+
+
+class _Overlay(Snapshot):
+    """The record as it was first seen, with a sandbox's versions on a shelf of their own."""
+
+    def __init__(self, record: Snapshot, own: Sequence[Version], blind: Blind) -> None:
+        super().__init__(record.root)
+        self._record, self._own, self._blind = record, list(own), blind
+
+    def _shelves_for(self, period: Period) -> list[str]:
+        return [*self._record._shelves_for(period), OWN_SHELF]
+
+    def _versions_on(self, shelf: str) -> list[Version]:
+        return self._own if shelf == OWN_SHELF else self._record._versions_on(shelf)
+
+    def _candidates(self, query: Query) -> Iterator[Layer]:
+        return (layer for layer in super()._candidates(query) if not self._blind.hides(layer))
