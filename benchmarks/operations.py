@@ -19,6 +19,7 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 from datetime import time as clock
 from pathlib import Path
+from typing import NamedTuple
 
 import httpx
 import psutil
@@ -29,7 +30,7 @@ from gridclock.flows.lanes import T10
 from gridclock.flows.server import served_by
 from gridclock.operations.compaction import compact
 from gridclock.store.workspace import Workspace
-from gridclock.timeline import run_days
+from gridclock.timeline import flow_named, run_flow
 
 DAYS = 30
 FIRST_DAY = date(2026, 3, 1)
@@ -37,6 +38,12 @@ LIVE_DAY = date(2026, 6, 1)
 NOTICE = timedelta(seconds=T10.head_start_s + 5)
 """The scheduler creates a run an hour ahead; its worker only looks this far."""
 TARGET_S = 15
+
+
+class Progress(NamedTuple):
+    seconds: float
+    largest_mb: float
+    together_mb: float
 
 
 def command(workspace: Workspace, *arguments: object) -> subprocess.Popen[str]:
@@ -48,7 +55,8 @@ def prepare(folder: Path, days: list[date]) -> Workspace:
     workspace = Workspace.create(folder)
     for day in (*days, LIVE_DAY):
         hand_in(workspace, made_up_day(day, workspace.settings))
-    list(run_days(workspace, [LIVE_DAY]))
+    for flow in map(flow_named, ("capacity", "day-ahead", "cri-day-ahead")):
+        list(run_flow(workspace, flow, flow.slots(LIVE_DAY, workspace.settings)))
     return workspace
 
 
@@ -72,9 +80,10 @@ def t10_delay_s(workspace: Workspace, url: str, quarter_hour: datetime) -> float
     return delay_s
 
 
-def follow(backfill: subprocess.Popen[str], memory_mb: list[tuple[float, float]]) -> None:
+def follow(backfill: subprocess.Popen[str], progress: list[Progress]) -> None:
     """Note the peak memory of the largest process, and of all together, as each day ends."""
     assert backfill.stdout
+    started = time.monotonic()
     parent, peaks = psutil.Process(backfill.pid), [0.0, 0.0]
 
     def sample() -> None:
@@ -88,8 +97,8 @@ def follow(backfill: subprocess.Popen[str], memory_mb: list[tuple[float, float]]
     for line in backfill.stdout:
         print(f"  {line.rstrip()}; peak {peaks[0]:.0f} MB", file=sys.stderr)
         if re.match(r"\[\d+/", line):
-            memory_mb.append((peaks[0], peaks[1]))
-    memory_mb.append((peaks[0], peaks[1]))
+            progress.append(Progress(time.monotonic() - started, *peaks))
+    progress.append(Progress(time.monotonic() - started, *peaks))
 
 
 def stored_files(workspace: Workspace) -> str:
@@ -99,29 +108,31 @@ def stored_files(workspace: Workspace) -> str:
 
 def measure(workspace: Workspace, url: str, days: list[date]) -> None:
     noon = at(LIVE_DAY, clock(12), workspace.settings.zone)
-    print(f"T-10 on its own: {t10_delay_s(workspace, url, noon):.1f} s")
     delays: list[float] = []
-    memory_mb: list[tuple[float, float]] = []
-    started = time.monotonic()
+    progress: list[Progress] = []
     with command(workspace, "backfill", "--from", days[0], "--to", days[-1]) as backfill:
-        follower = threading.Thread(target=follow, args=(backfill, memory_mb))
+        follower = threading.Thread(target=follow, args=(backfill, progress))
         follower.start()
         while follower.is_alive() and len(delays) < 8:
-            delays.append(t10_delay_s(workspace, url, noon + (len(delays) + 1) * QUARTER_HOUR))
+            delay_s = t10_delay_s(workspace, url, noon + len(delays) * QUARTER_HOUR)
+            if follower.is_alive():
+                delays.append(delay_s)
         follower.join()
     assert backfill.returncode == 0
+    assert delays, "The backfill ended too soon: give more days."
     print(
         f"T-10 beside the backfill, {len(delays)} runs: median {statistics.median(delays):.1f} s, "
         f"worst {max(delays):.1f} s (target {TARGET_S} s)"
     )
-    seconds = time.monotonic() - started
-    print(f"Backfill of {len(days)} days on {os.cpu_count()} processors: {seconds:.0f} s")
-    for done in sorted({*range(5, len(days) + 1, 5), len(days)}):
-        largest, together = memory_mb[done - 1]
+    print(
+        f"Backfill of {len(days)} days on {os.cpu_count()} processors: {progress[-1].seconds:.0f} s"
+    )
+    for done in sorted({*range(2, min(len(days), 5), 2), *range(5, len(days), 5), len(days)}):
+        _, largest, together = progress[done - 1]
         print(
             f"  peak memory by day {done:2}: {largest:4.0f} MB a process, {together:.0f} MB in all"
         )
-    print(f"  peak memory at the end: {memory_mb[-1][0]:4.0f} MB a process")
+    print(f"  peak memory at the end: {progress[-1].largest_mb:4.0f} MB a process")
 
 
 def main(count: int) -> None:

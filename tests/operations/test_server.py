@@ -10,17 +10,21 @@ from datetime import date, datetime
 
 import duckdb
 import httpx
+import pandas as pd
 import psutil
 import pytest
 
-from gridclock.calendar import DAY, HOUR, MINUTE, day_period, now
+from gridclock.calendar import DAY, HOUR, MINUTE, Period, day_period, now
 from gridclock.errors import WriteError
 from gridclock.flows.server import served_by
+from gridclock.intake.supply import supply
 from gridclock.operations.periods import last_due
 from gridclock.operations.warehouse import refresh
 from gridclock.stages import stage_named
 from gridclock.store.atomic import locked
 from gridclock.store.workspace import Workspace
+from gridclock.tables import TABLES
+from gridclock.tables.frames import conform
 from gridclock.timeline import FLOWS
 from tests.operations.served import serve
 from tests.operations.support import (
@@ -224,6 +228,26 @@ def test_a_failed_expectation_fails_the_run_at_once_and_publishes_nothing(
     assert len(alerts(webhook, "failed", run)) == 1
 
 
+def test_a_failed_dbt_test_fails_the_run_and_publishes_nothing(served, noon, monkeypatch):
+    workspace, stage = served.workspace, stage_named("match")
+    times = pd.date_range(noon, periods=900, freq="1s")
+    cycles = pd.DataFrame({"time": times, "area": "A", "price_eur_mwh": 50})
+    cycles[[name for name in TABLES["afrr_cycles"].names if name.endswith("_mw")]] = 0
+    supply(workspace, {"afrr_cycles": cycles[::4]}, "cycles")
+
+    def count_each_second(context):
+        tables = {**context.tables, "afrr_cycles": conform(TABLES["afrr_cycles"], cycles)}
+        return stage.calculate(replace(context, tables=tables))
+
+    monkeypatch.setattr("gridclock.stages.match.STAGE", replace(stage, calculate=count_each_second))
+    outcome, run = run_here(served, "matching", noon)
+    (checks,) = served.of_run("artifacts", run)
+    worst = json.loads(checks["data"])[0]
+    assert (outcome.code, run["state_type"]) == (1, "FAILED")
+    assert (worst["outcome"], worst["tool"]) == ("failed", "dbt")
+    assert workspace.snapshot().read("volume_matches", Period(noon, noon + HOUR)).empty
+
+
 def test_catch_up_reruns_just_what_is_stale(served, noon):
     workspace, day = served.workspace, f"{noon:%Y-%m-%d}"
     assert gridclock("catch-up", "--day", day, "-w", workspace.root).code == 0
@@ -233,8 +257,7 @@ def test_catch_up_reruns_just_what_is_stale(served, noon):
     versions = workspace.snapshot().versions(day_period(noon.date(), workspace.settings.zone))
     again = [v.start for v in versions if v.stage == "filter" and v.written_at > since]
     assert (run["state_type"], available(workspace, noon)) == ("COMPLETED", ["a"])
-    assert noon in again
-    assert len(again) <= 2
+    assert sorted(again) == [noon + n * 15 * MINUTE for n in range(-1, 4)]
 
 
 def test_prefect_yaml_deploys_what_serve_deploys(served, tmp_path):
