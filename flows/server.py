@@ -64,7 +64,10 @@ class Server:
             if self.process:
                 self.process.check()
             if time.monotonic() >= deadline:
-                raise GridclockError(f"No Prefect server answers at {self.url}.")
+                raise GridclockError(
+                    f"No Prefect server answers at {self.url}.\n"
+                    "Start it, or correct --server or PREFECT_API_URL."
+                )
             time.sleep(0.1)
 
     def _status(self) -> int | None:

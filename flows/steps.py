@@ -68,7 +68,15 @@ def begin(workspace: Workspace, flow: str) -> None:
         os.nice(LANE_OF[flow].niceness)
     limits = (T10_INBOX_PATIENCE_S, T10_LARGEST_BYTES) if LANE_OF[flow] is T10 else (None, None)
     logger = get_run_logger()
-    for file in as_task(workspace, "inbox", lambda: take_inbox(workspace, *limits)):
+    try:
+        taken = as_task(workspace, "inbox", lambda: take_inbox(workspace, *limits))
+    except Exception as error:
+        if LANE_OF[flow] not in (T10, LIVE):
+            raise
+        # No file may keep a live run from its deadline. `watch` will fail on it, and alert.
+        logger.error("The inbox was not taken in, so this run uses what is loaded. %s", error)
+        return
+    for file in taken:
         if file.accepted:
             logger.info("Took in %s. %s", file.name, file.message)
         else:

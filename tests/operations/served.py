@@ -34,10 +34,10 @@ class Served:
         name = name or self.workspace.settings.operations.deployment
         return self.api("GET", f"/deployments/name/{flow}/{name}")
 
-    def start(self, flow, scheduled=None, **parameters):
+    def start(self, flow, scheduled=None, name=None, **parameters):
         details = {"scheduled_time": scheduled.isoformat()} if scheduled else {}
         body = {"parameters": parameters, "state": {"type": "SCHEDULED", "state_details": details}}
-        path = f"/deployments/{self.deployment(flow)['id']}/create_flow_run"
+        path = f"/deployments/{self.deployment(flow, name)['id']}/create_flow_run"
         return self.api("POST", path, body)
 
     def until(self, run, states=FINAL):

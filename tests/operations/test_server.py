@@ -208,6 +208,13 @@ def test_a_passing_fault_is_retried(served, noon, monkeypatch):
     assert available(served.workspace, noon) == ["a", "b"]
 
 
+def test_a_failed_inbox_does_not_stop_t10(served, noon, monkeypatch):
+    monkeypatch.setattr("gridclock.flows.steps.take_inbox", lambda *_: 1 / 0)
+    outcome, run = run_here(served, "filter", noon)
+    assert (outcome.code, run["state_type"]) == (0, "COMPLETED")
+    assert available(served.workspace, noon) == ["a", "b"]
+
+
 def test_a_failed_expectation_fails_the_run_at_once_and_publishes_nothing(
     served, noon, webhook, monkeypatch
 ):
@@ -260,13 +267,19 @@ def test_catch_up_reruns_just_what_is_stale(served, noon):
     assert sorted(again) == [noon + n * 15 * MINUTE for n in range(-1, 4)]
 
 
-def test_prefect_yaml_deploys_what_serve_deploys(served, tmp_path):
+def test_prefect_yaml_deploys_what_serve_deploys_and_a_plain_worker_runs_it(served, noon, tmp_path):
     text = (ROOT / "prefect.yaml").read_text().replace("name: gridclock", "name: by-hand")
     (tmp_path / "prefect.yaml").write_text(text)
     served.api("POST", "/work_pools/", {"name": "by-hand", "type": "process"})
-    access = {"PREFECT_API_URL": served.url, "PREFECT_API_AUTH_STRING": "operator:made-up"}
-    command = [sys.executable, "-m", "prefect", "--no-prompt", "deploy", "--all"]
-    subprocess.run(command, cwd=tmp_path, env=os.environ | access, check=True, capture_output=True)
+    environment = os.environ | {
+        "GRIDCLOCK_WORKSPACE": str(served.workspace.root),
+        "PREFECT_API_URL": served.url,
+        "PREFECT_API_AUTH_STRING": "operator:made-up",
+    }
+
+    def prefect(words):
+        command = [sys.executable, "-m", "prefect", "--no-prompt", *words.split()]
+        subprocess.run(command, cwd=tmp_path, env=environment, check=True)
 
     def essence(deployment):
         schedules = [entry["schedule"] for entry in deployment["schedules"]]
@@ -277,8 +290,13 @@ def test_prefect_yaml_deploys_what_serve_deploys(served, tmp_path):
             [(schedule.get("cron"), schedule["timezone"]) for schedule in schedules],
         )
 
+    prefect("deploy --all")
     for flow in (*FLOWS, "catch-up", "watch", "compact", "backfill"):
         assert essence(served.deployment(flow, "by-hand")) == essence(served.deployment(flow))
+    run = served.start("filter", name="by-hand", time=noon.isoformat())
+    prefect("worker start --pool by-hand --work-queue t-10 --install-policy never --run-once")
+    assert served.until(run)["state_type"] == "COMPLETED"
+    assert available(served.workspace, noon) == ["a", "b"]
 
 
 def test_the_password_is_asked_for(served, monkeypatch):

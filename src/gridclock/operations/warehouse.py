@@ -9,7 +9,7 @@ from pathlib import Path
 
 import duckdb
 
-from gridclock.errors import WriteError
+from gridclock.errors import StoreError, WriteError
 from gridclock.operations import mirror
 from gridclock.store.atomic import locked, remove, replacing
 from gridclock.store.workspace import Workspace
@@ -47,6 +47,8 @@ def _rebuild(root: Path, private: Path) -> None:
             mirror.update(connection, root)
     except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
         raise WriteError(private, str(error)) from error
+    except duckdb.Error as error:
+        raise StoreError(f"DuckDB could not take the store's tables: {error}") from error
 
 
 def _connect(path: Path) -> duckdb.DuckDBPyConnection:
