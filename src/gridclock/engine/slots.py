@@ -6,7 +6,7 @@ from datetime import datetime
 
 from gridclock.calendar import ALWAYS, INSTANT, Period
 from gridclock.stages.stage import Read, Stage
-from gridclock.store.manifest import Input, Version
+from gridclock.store.manifest import Input, Run, Version
 from gridclock.store.snapshot import Query, Snapshot
 
 
@@ -22,6 +22,10 @@ class Slot:
     @property
     def as_of(self) -> datetime | None:
         return None if self.hindsight else self.moment
+
+
+def slot_of(run: Run) -> Slot:
+    return Slot(run.period, run.effective_at or ALWAYS.start, run.hindsight)
 
 
 def query_for(stage: Stage, read: Read, slot: Slot) -> Query:
