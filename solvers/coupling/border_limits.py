@@ -15,6 +15,7 @@ from gridclock.solvers.coupling.frames import Tables
 from gridclock.solvers.coupling.hubs import Hubs
 from gridclock.solvers.coupling.state import State
 from gridclock.solvers.grid import Floats, Ints, Mask, period_starts
+from gridclock.tables.replay import COMPUTED
 
 NO_PTDF = 1e-9
 SETTLED_MW = 1e-6
@@ -78,7 +79,7 @@ def border_limits(state: State) -> Tables:
     room = (frame["margin_mw"] + frame["reserved_mw"] - frame["mfrr_mw"]).astype(float)
     frame["limit_mw"] = np.floor(room.clip(lower=0) + ALMOST_MW)
     frame = frame.replace(np.inf, np.nan).round({"margin_mw": 3})
-    return {"borders": frame, "border_margins": frame}
+    return {"borders": frame.assign(submitted_by=COMPUTED), "border_margins": frame}
 
 
 def _net_mfrr(case: Case, borders: pd.DataFrame) -> list[float]:
@@ -109,8 +110,9 @@ class _Margins:
         borders = (self._of_market if t in self._domains else self._beside)[t]
         exchanges, reserved = self._exchanges(borders), borders.tables.reserved[t]
         on_ntc = (borders.ntc - reserved - exchanges).clip(min=0)
+        exists = borders.ties | (borders.link_capacity + borders.ntc + borders.ntc.T > 0)
         found: _Found = {
-            (a, b): ("ntc", None, on_ntc[a, b]) for a, b in self._pairs(borders.has_ntc)
+            (a, b): ("ntc", None, on_ntc[a, b]) for a, b in self._pairs(borders.has_ntc & exists)
         }
         if (borders.neighbours & self._takes_part).any():
             found |= self._in_domain(borders, exchanges)

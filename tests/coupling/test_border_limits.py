@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from gridclock.solvers.coupling.border_limits import share_margins
-from tests.coupling.systems import first, meshed, run, two_zones
+from tests.coupling.systems import first, meshed, run, system, two_zones
 
 EXPORT_30 = "time,unit,mw\n @,cheap,80\n @,dear,270"
 DOMAIN = "time,cnec,ptdf_A,ptdf_B,ram_mw\n @,out,0.5,0,40.3\n @,in,-0.5,0,10"
@@ -72,3 +72,18 @@ def test_all_limits_can_be_used_at_once_within_the_domain():
         for row in borders.itertuples()
     )
     assert -2 < (worst - domain["ram_mw"]).max() <= 0.01
+
+
+def test_only_real_borders_between_known_areas_get_a_limit():
+    tables = two_zones(
+        buses="bus,zone\n a,A\n b,B\n far,C",
+        schedules=EXPORT_30,
+        ntc="from_zone,to_zone,limit_mw\n A,B,70\n A,C,0",
+    )
+    assert limits(tables, method="ntc") == {"A": 40, "B": 30}
+    assert limits(tables | system(areas="area,picasso,igcc\n A,True,True"), method="ntc") == {}
+
+
+def test_a_single_zone_has_no_borders():
+    tables = two_zones(buses="bus,zone\n a,A\n b,A")
+    assert limits(tables | run("couple", tables)) == {}

@@ -117,6 +117,7 @@ def test_a_pomato_case_can_be_moved_in_time_and_lose_its_planned_lines():
     [
         ("nodes.csv", "index,lat\nn1,5", "nodes.csv, line 1: There is no column zone"),
         ("inflows.csv", "timestep,x,lake\nt1,1,2\nt2,1,much", 'line 3, column lake: "much"'),
+        ("demand_el.csv", "timestep,n1\nt0001,", "line 2, column n1: This value is missing"),
         ("inflows.csv", "timestep,lake\nnoon,3", 'line 2, column timestep: "noon"'),
         ("availability.csv", "timestep,mill\nt1,1", "line 2, column mill: This plant is not in"),
     ],

@@ -76,6 +76,8 @@ def _sheets(name: str, members: Mapping[str, bytes], notes: list[str]) -> Sheets
         member = found[0] if found else f"{table}.csv"
         sheets[table] = CaseSheet.read(f"{name}/{member}", members.get(member))
         notes += sheets[table].sheet.notes
+        if found and not len(sheets[table].sheet):
+            notes.append(f"{name}/{member} has no rows.")
     return sheets
 
 
@@ -105,6 +107,12 @@ def _series(sheets: Sheets, start: datetime) -> dict[str, pd.DataFrame]:
     Rounding clears the noise of the tools that made a case, such as an availability of -3e-19.
     """
     long = {table: sheets[table].series(subject) for table, subject in SERIES.items()}
+    for frame in long.values():
+        for row in frame[frame["value"].isna()].head(1).to_dict("records"):
+            place = Place(row[FILE], row[LINE], row["name"])
+            raise InputError(
+                "This value is missing.", "Fill it in, with 0 if there is none.", place
+            )
     first = min((frame["step"].min() for frame in long.values() if len(frame)), default=0)
     return {
         table: frame.assign(
