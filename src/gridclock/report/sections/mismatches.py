@@ -35,7 +35,11 @@ def content(source: Source) -> Content:
         f"Of {count(len(matches), 'quarter-hourly volume')} compared with the platforms': {tally}.",
         [_outcomes(source, matches), _investigations(source, cases)],
         _findings(source, cases[is_open]),
-        [Fact(f"{is_open.sum():,}", f"mismatches open, of {len(cases):,} found")],
+        [
+            Fact(
+                f"{is_open.sum():,}", f"of {count(len(cases), 'mismatch', 'mismatches')} still open"
+            )
+        ],
     )
 
 
