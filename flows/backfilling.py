@@ -66,7 +66,7 @@ def _over_dask(address: str) -> Iterator[Spread]:
         root = str(workspace.root)
         futures = [runner.submit(fill_day, {"folder": root, "day": day}) for day in days]
         by_key = {future.wrapped_future.key: future for future in futures}
-        for done in as_completed([future.wrapped_future for future in futures]):
+        for done in as_completed([f.wrapped_future for f in futures], loop=runner.client.loop):
             yield by_key[done.key].result()
 
     with DaskTaskRunner(address=address) as runner:

@@ -94,7 +94,7 @@ def test_a_dask_cluster_of_two_workers_gives_the_serial_result(workspace, serial
         address = cluster.stdout.readline().strip()
         command = [sys.executable, "-m", "gridclock", *COMMAND, "--dask", address]
         done = subprocess.run([*command, "-w", workspace.root], capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.returncode, done.stderr) == (0, ""), done.stderr
     assert (contents(workspace), outbox(workspace)) == serial
 
 
