@@ -1,5 +1,6 @@
 """`gridclock serve` in a process of its own, and its API."""
 
+import json
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -49,6 +50,11 @@ class Served:
 
     def runs(self, **conditions):
         return self.api("POST", "/flow_runs/filter", {"flow_runs": conditions})
+
+    def tables_of(self, run):
+        """A run's table artifacts, by key."""
+        tables = (a for a in self.of_run("artifacts", run) if a["type"] == "table")
+        return {artifact["key"]: json.loads(artifact["data"]) for artifact in tables}
 
     def of_run(self, kind, run):
         """A run's `task_runs` or `artifacts`."""

@@ -1,6 +1,5 @@
 """Flows on a real Prefect server, with real workers. The tests share one `gridclock serve`."""
 
-import json
 import os
 import signal
 import subprocess
@@ -134,7 +133,7 @@ def test_a_late_run_takes_its_period_from_its_schedule_and_shows_its_work(served
     assert (run["state_type"], run["name"]) == ("COMPLETED", f"filter {noon:%Y-%m-%d} 12:00 CET")
     assert datetime.fromisoformat(run["parameters"]["time"]) == noon
     assert available(served.workspace, noon) == ["a", "b"]
-    shown = {a["key"]: json.loads(a["data"]) for a in served.of_run("artifacts", run)}
+    shown = served.tables_of(run)
     assert [row["bid"] for row in shown["filter-result"]] == ["a", "b", "c"]
     assert {row["outcome"] for row in shown["filter-checks"]} == {"passed"}
 
@@ -230,8 +229,7 @@ def test_a_failed_expectation_fails_the_run_at_once_and_publishes_nothing(
     assert (outcome.code, run["state_type"], len(calls)) == (1, "FAILED", 1)
     assert outcome.err.startswith("The result bid_availability failed a check")
     assert available(served.workspace, noon) == []
-    (checks,) = served.of_run("artifacts", run)
-    assert json.loads(checks["data"])[0]["outcome"] == "failed"
+    assert served.tables_of(run)["filter-checks"][0]["outcome"] == "failed"
     assert len(alerts(webhook, "failed", run)) == 1
 
 
@@ -248,8 +246,7 @@ def test_a_failed_dbt_test_fails_the_run_and_publishes_nothing(served, noon, mon
 
     monkeypatch.setattr("gridclock.stages.match.STAGE", replace(stage, calculate=count_each_second))
     outcome, run = run_here(served, "matching", noon)
-    (checks,) = served.of_run("artifacts", run)
-    worst = json.loads(checks["data"])[0]
+    worst = served.tables_of(run)["match-checks"][0]
     assert (outcome.code, run["state_type"]) == (1, "FAILED")
     assert (worst["outcome"], worst["tool"]) == ("failed", "dbt")
     assert workspace.snapshot().read("volume_matches", Period(noon, noon + HOUR)).empty
