@@ -72,6 +72,18 @@ def bids(
     return frame
 
 
+def mfrr_activation(
+    all_bids: pd.DataFrame, delivery_points: pd.DataFrame, start: datetime
+) -> pd.DataFrame:
+    """A direct activation of the first upward mFRR bid of a quarter-hour."""
+    offered = all_bids[(all_bids["time"] == start) & (all_bids["product"] == "mfrr")]
+    bid = offered[offered["direction"] == "up"].head(1)
+    zones = bid["points"].map(delivery_points.set_index("point")["cri_zone"])
+    return bid[["time", "provider", "direction"]].assign(
+        cri_zone=zones, mw=bid["volume_mw"], activation="direct"
+    )
+
+
 def _own_offers(delivery_points: pd.DataFrame) -> list[Offer]:
     rng = dice("offers")
     plants, pools = (

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.signal import lfilter
 
 from gridclock.calendar import CYCLE, HOUR, QUARTER_HOUR, Period, at, day_of, day_period
-from gridclock.demo.delivery import Delivery, dice, long_form
+from gridclock.demo.delivery import SIGN, Delivery, dice, long_form
 from gridclock.store.workspace import Workspace
 
 RESPONSE = 0.45
@@ -19,7 +19,7 @@ MISCOUNT_MWH = 2.5
 
 
 def metering(workspace: Workspace, period: Period) -> list[Delivery]:
-    """Providers follow their requests with a lag, and one falls short."""
+    """Providers follow their requests with a lag, and one falls short. Meters see mFRR too."""
     snapshot = workspace.snapshot()
     providers, requests = snapshot.read("providers"), snapshot.read("afrr_requests", period)
     cycles = pd.DatetimeIndex(period.starts(CYCLE))
@@ -33,6 +33,9 @@ def metering(workspace: Workspace, period: Period) -> list[Delivery]:
         1, 0.01, given.shape
     )
     given[:, -1] *= WEAK_SHARE
+    for row in snapshot.read("mfrr_activations", period).itertuples():
+        when = cycles.floor(QUARTER_HOUR) == row.time
+        given[when, asked.columns.get_loc(row.provider)] += SIGN[row.direction] * row.mw
     frame = long_form(cycles, "provider", providers["provider"], given).merge(
         providers[["provider", "area"]]
     )

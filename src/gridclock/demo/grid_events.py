@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gridclock.calendar import DAY, HOUR, MINUTE, Period, at, day_period
-from gridclock.demo.delivery import Delivery, long_form
+from gridclock.demo.delivery import SIGN, Delivery, long_form
 from gridclock.solvers.grid import held_values
 from gridclock.store.snapshot import Snapshot
 from gridclock.store.workspace import Workspace
@@ -20,7 +20,6 @@ SURGE_MARGIN_PCT = 3
 """aFRR drives a branch this far past the loading at which an overload is urgent."""
 LEAST_SURGE_MW = 25
 STRAY_SHARE = 0.06
-SIGN = {"up": 1, "down": -1}
 
 
 def intraday_trade(workspace: Workspace, day: date) -> list[Delivery]:

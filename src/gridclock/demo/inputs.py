@@ -4,7 +4,7 @@ from datetime import date, time
 
 import pandas as pd
 
-from gridclock.calendar import DAY, HOUR, at
+from gridclock.calendar import DAY, HOUR, QUARTER_HOUR, at, floor
 from gridclock.demo import balancing, bids
 from gridclock.demo.delivery import Delivery, dice
 from gridclock.demo.flex import flex_tables, meter_deliveries
@@ -18,7 +18,7 @@ from gridclock.tables.spec import Timing
 
 
 def made_up_day(day: date, settings: Settings, given: Frames | None = None) -> list[Delivery]:
-    """A day's inputs in order of arrival, on the built-in grid or a given one."""
+    """A day's inputs, each with its time of arrival, on the built-in grid or a given one."""
     zone = settings.zone
     grid = given or built_in_grid()
     forecasts = series_for(given, day, zone) if given else _forecasts(grid, day, settings)
@@ -40,15 +40,17 @@ def made_up_day(day: date, settings: Settings, given: Frames | None = None) -> l
         },
     }
     bidding_time = at(day - DAY, time(15), zone)
+    offered = bids.bids(points, names, home, day, zone, bidding_time)
+    tripped = floor(at(day, balancing.TRIP_TIME, zone), QUARTER_HOUR)
+    activation = bids.mfrr_activation(offered, points, tripped)
     demand = balancing.demand(names, day, zone)
     return [
         Delivery("standing data", standing),
         Delivery("flexibility market", flex),
         *meter_deliveries(meter, day, zone),
         Delivery("forecasts", forecasts, at(day - 2 * DAY, time(12), zone)),
-        Delivery(
-            "bids", {"bids": bids.bids(points, names, home, day, zone, bidding_time)}, bidding_time
-        ),
+        Delivery("bids", {"bids": offered}, bidding_time),
+        Delivery("mFRR activation", {"mfrr_activations": activation}, tripped),
         Delivery(
             "disconnections",
             {"disconnections": balancing.disconnection(names, day, zone)},
