@@ -19,7 +19,7 @@ RESERVED_MW = 40
 
 
 def areas(buses: pd.DataFrame, home: str) -> pd.DataFrame:
-    """An area for each bidding zone. Of four or more, the last nets imbalances but is not in PICASSO."""
+    """An area for each bidding zone. Of four or more, the last only nets imbalances."""
     names = [home, *sorted(set(buses["zone"]) - {home})]
     outsider = names[-1] if len(names) >= 4 else None
     return pd.DataFrame(

@@ -28,7 +28,7 @@ def providers(home: str) -> pd.DataFrame:
 
 
 def points(buses: pd.DataFrame, units: pd.DataFrame, home: str) -> pd.DataFrame:
-    """In each electrical zone a plant, at the bus with the most power, and a pool of small sites."""
+    """In each electrical zone a plant, at its strongest bus, and a pool of small sites."""
     power = buses["bus"].map(units.groupby("bus")["max_mw"].sum()).fillna(0)
     ranked = buses.assign(power=power).sort_values("power", kind="stable")
     return pd.DataFrame(
@@ -52,7 +52,7 @@ def bids(
     zone: ZoneInfo,
     sent_at: datetime,
 ) -> pd.DataFrame:
-    """The same offers in every quarter-hour, at drifting prices. One is mistyped and one is late."""
+    """The same offers in every quarter-hour, at drifting prices. One is mistyped, one late."""
     own = pd.DataFrame(_own_offers(delivery_points)).assign(area=home, received_at=sent_at)
     abroad = [_neighbour_offers(area) for area in areas if area != home]
     offers = pd.concat([own, *abroad], ignore_index=True)

@@ -47,7 +47,7 @@ def home_of(buses: pd.DataFrame) -> str:
 
 
 def series_for(grid: Frames, day: date, zone: ZoneInfo) -> Frames:
-    """The first day of the grid's series, hour by hour. A single state gets a made-up load curve."""
+    """The first day of the grid's series, hour by hour. One state gets a made-up load curve."""
     loads = grid["loads"]
     theirs = pd.DatetimeIndex(loads["time"].dt.floor(HOUR).unique()).sort_values()
     ours = hours_of(day, zone)
