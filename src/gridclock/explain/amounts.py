@@ -19,6 +19,7 @@ from gridclock.operations.periods import period_name
 from gridclock.store.manifest import Version
 from gridclock.store.workspace import Workspace
 from gridclock.tables import TABLES
+from gridclock.tables.frames import VERSION
 
 REVISED = "revised_"
 
@@ -64,7 +65,8 @@ def explain_amount(
         raise InputError(f'There is no kind "{kind}".', f"Choose from: {', '.join(KINDS)}.")
     kinds = [KINDS[kind]] if kind else list(KINDS.values())
     record = Record(workspace, period)
-    steps, runs, notes = [], [], []
+    runs: list[Version] = []
+    steps, notes = [], []
     for chosen in kinds:
         rows, later = (_rows(record, table, chosen, party) for table in _twins(chosen))
         is_revised = bool(later) and later.table != rows.table
@@ -74,9 +76,8 @@ def explain_amount(
         elif is_revised:
             notes += _revision(chosen, rows, later)
         if rows:
-            step, run = _explained(workspace, chosen, rows, party)
-            steps.append(step)
-            runs.append(run)
+            steps.append(_explained(workspace, chosen, rows, party))
+            runs += map(_calculating_run, rows.where(~rows.frame[VERSION].duplicated()))
     if not steps:
         tables = {chosen.table: chosen.party for chosen in kinds}
         raise miss(record, "amount for", party, tables, "settlement")
@@ -102,27 +103,27 @@ def _revision(kind: Kind, rows: Rows, later: Rows) -> Iterator[str]:
         )
 
 
-def _explained(workspace: Workspace, kind: Kind, rows: Rows, party: str) -> tuple[Step, Version]:
+def _explained(workspace: Workspace, kind: Kind, rows: Rows, party: str) -> Step:
     record, totals = rows.record, kind.totals(rows)
     if record.period.end - record.period.start <= QUARTER_HOUR:
         if rows.run.is_supplied:
             text = f"{paid(party, sum(totals))} for {kind.purpose}. This amount was supplied."
-            return rows.step(text), rows.run
+            return rows.step(text)
         run = _calculating_run(rows)
-        return kind.step(record.written_by(run, rows.table).where(**{kind.party: party}), run), run
+        return kind.step(record.written_by(run, rows.table).where(**{kind.party: party}), run)
     start = rows.frame["time"].iloc[totals.astype(float).abs().argmax()]
     largest = _rows(Record(workspace, Period(start, start + QUARTER_HOUR)), rows.table, kind, party)
-    step, run = _explained(workspace, kind, largest, party)
+    step = _explained(workspace, kind, largest, party)
     text = (
         f"{paid(party, sum(totals))} for {kind.purpose}, summed over {len(rows):,} quarter-hours. "
         f"The largest is that of {record.clock(start)}:"
     )
-    return Step(text, {"total_eur": str(sum(totals))}, because=(step,)), run
+    return Step(text, {"total_eur": str(sum(totals))}, because=(step,))
 
 
 def _calculating_run(amount: Rows) -> Version:
     """After a month has closed, each run copies its amounts from the last run before that."""
-    if amount.table.startswith(REVISED) or not _revises(amount.run):
+    if amount.table.startswith(REVISED) or amount.run.is_supplied or not _revises(amount.run):
         return amount.run
     return max(
         (

@@ -88,11 +88,14 @@ def _told(step: Step, indent: str) -> Iterator[str]:
 
 
 def _by_file(inputs: tuple[Source, ...]) -> Iterator[str]:
-    tables: dict[tuple[str | None, str], list[str]] = {}
+    files: dict[str | None, list[Source]] = {}
     for source in inputs:
-        tables.setdefault((source.file, source.version), []).append(source.table)
-    for (file, version), names in tables.items():
-        yield from _wrapped(f"{file}, version {version}: {', '.join(names)}", "  ", "    ")
+        files.setdefault(source.file, []).append(source)
+    for file, sources in files.items():
+        *earlier, last = sorted({source.version for source in sources})
+        which = f"{len(earlier) + 1} versions up to {last}" if earlier else f"version {last}"
+        tables = ", ".join(sorted({source.table for source in sources}))
+        yield from _wrapped(f"{file}, {which}: {tables}", "  ", "    ")
 
 
 def _lines(lines: tuple[int, ...]) -> str:

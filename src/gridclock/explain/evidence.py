@@ -9,9 +9,8 @@ from typing import Any
 import pandas as pd
 
 from gridclock.calendar import DAY, Period, to_utc
-from gridclock.engine.slots import changed_inputs
+from gridclock.engine.slots import changed_inputs, slot_of
 from gridclock.explain.chain import Explanation, Source, Step, Value
-from gridclock.operations.slots_run import slot_of
 from gridclock.stages import stage_named
 from gridclock.store.layers import Layer, flatten, reach, stack
 from gridclock.store.manifest import Version

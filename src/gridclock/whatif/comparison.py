@@ -21,13 +21,14 @@ from gridclock.whatif.footing import footing_for, masks
 from gridclock.whatif.reruns import (
     SETTLING,
     bring_up_to_date,
+    never_run,
     reached,
     runs_of,
     sections_between,
 )
 from gridclock.whatif.sandbox import Sandbox
 
-MOST_WARNINGS = 5
+MOST_WARNINGS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,18 +59,22 @@ def what_if(workspace: Workspace, day: date, change: Change) -> Comparison:
     sections = sections_between(workspace.settings, settings)
     plan = runs_of(record, period)
     reach = reached(plan, sections, change.tables)
-    footing = footing_for(change, reach, plan, record, period)
+    footing = footing_for(change, settings, reach, plan, record, period)
     base_settings = with_changes(workspace.settings, footing.settings)
     shared = sections_between(workspace.settings, base_settings)
     needed = {*reach, *SETTLING, *reached(plan, shared, footing.unseen | footing.recomputed)}
     needed -= {"baseline"} if "baselines" in footing.unseen else set()
+    notes = [
+        f"The stage {name} did not run that day, and is not run here."
+        for name in never_run(plan, sections)
+    ]
     plan = {name: slots for name, slots in plan.items() if name in needed}
 
     with TemporaryDirectory(prefix="gridclock-what-if-") as scratch:
         before = Sandbox(Path(scratch), base_settings, record, footing.blind)
         usual = bring_up_to_date(before, plan)
         after = before.fork(with_changes(settings, footing.settings))
-        notes = list(change.hand_in(after, period))
+        notes += change.hand_in(after, period)
         reruns = bring_up_to_date(after, plan)
         notes += masks(before.snapshot(), reach, period)
         sides = [figures(side.snapshot(), period) for side in (before, after)]

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
 from gridclock.calendar import Period
+from gridclock.settings import Settings
 from gridclock.stages import stage_named
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.whatif.change import Change
@@ -38,7 +39,12 @@ class Footing:
 
 
 def footing_for(
-    change: Change, reach: Collection[str], plan: Plan, record: Snapshot, day: Period
+    change: Change,
+    settings: Settings,
+    reach: Collection[str],
+    plan: Plan,
+    record: Snapshot,
+    day: Period,
 ) -> Footing:
     """A change that brings its own meters or decisions, or sets an assumption, is obeyed."""
     footing = Footing()
@@ -55,7 +61,8 @@ def footing_for(
         and "control.assume_delivery" not in change.settings
     ):
         footing.settings["control.assume_delivery"] = True
-        footing.recomputed.update(AFRR_ANSWERS)
+        footing.settings |= _delivering_areas(settings, record, day)
+        footing.recomputed.update(("afrr_requests", "afrr_delivery"))
         footing.notes.append(
             "On both sides providers deliver exactly what is requested, so the amounts before "
             "the change can differ from the statements."
@@ -70,9 +77,20 @@ def footing_for(
         footing.recomputed.update(FLEX_ANSWERS)
         if _has_rows(record, Query("flex_awards", day)):
             footing.notes.append("On both sides flexibility is paid as awarded, without meters.")
+    if "filter" in reach:
+        footing.notes.append("mFRR activations stay as they were, so mFRR bids move no money.")
     if "schedules" in moved and _has_rows(record, Query("demand", day)):
-        footing.notes.append("aFRR demand and grid measurements stay as they were on the day.")
+        footing.notes.append(
+            "The aFRR demand and the grid measurements stay as they were on the day."
+        )
     return footing
+
+
+def _delivering_areas(settings: Settings, record: Snapshot, day: Period) -> dict[str, object]:
+    """Supplied delivery tells whose providers are settled, which the controller must then know."""
+    delivering = set(record.trace(Query("afrr_delivery", day, supplied_only=True))["area"])
+    areas = sorted(delivering & set(record.read("areas")["area"]))
+    return {"control.areas": areas} if areas and not settings.control.areas else {}
 
 
 def masks(snapshot: Snapshot, reach: Collection[str], day: Period) -> Iterator[str]:

@@ -6,8 +6,7 @@ from typing import Any
 
 from gridclock.calendar import Period
 from gridclock.engine.runner import run_stage
-from gridclock.engine.slots import Slot, changed_inputs, latest_versions
-from gridclock.operations.slots_run import slot_of
+from gridclock.engine.slots import Slot, changed_inputs, latest_versions, slot_of
 from gridclock.settings import Settings
 from gridclock.stages import stage_named
 from gridclock.stages.stage import Stage
@@ -35,7 +34,7 @@ SECTIONS_READ: dict[str, tuple[str, ...]] = {
     "settle": ("settlement", "matching", "control", "bids"),
     "flex_settle": ("flex_payment",),
 }
-"""The stages behind a comparison, with the settings that can move their results.
+"""The stages behind a comparison, with the sections of settings that they read, their own first.
 
 None reads what a later one writes, so one pass in this order settles the day.
 """
@@ -90,6 +89,14 @@ def reached(stages: Iterable[str], sections: Collection[str], tables: Collection
             found.append(stage.name)
             changed.update(stage.writes)
     return found
+
+
+def never_run(plan: Plan, sections: Collection[str]) -> list[str]:
+    """The first stage of each changed section, where the day did not run it."""
+    owners = {read[0]: name for name, read in reversed(SECTIONS_READ.items())}
+    return [
+        owners[name] for name in sorted(sections) if name in owners and owners[name] not in plan
+    ]
 
 
 def bring_up_to_date(sandbox: Sandbox, plan: Plan) -> list[Version]:
