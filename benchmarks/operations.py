@@ -117,6 +117,7 @@ def measure(workspace: Workspace, url: str, days: list[date]) -> None:
             delay_s = t10_delay_s(workspace, url, noon + len(delays) * QUARTER_HOUR)
             if follower.is_alive():
                 delays.append(delay_s)
+                print(f"  T-10 took {delay_s:.1f} s", file=sys.stderr)
         follower.join()
     assert backfill.returncode == 0
     assert delays, "The backfill ended too soon: give more days."
