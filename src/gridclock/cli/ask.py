@@ -59,6 +59,8 @@ def what_if(
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Rerun a day with a change, beside the record, and show the difference for each party."""
+    from rich.console import Console
+
     from gridclock.api import Workspace
     from gridclock.settings.loading import parse_changes
 
@@ -70,9 +72,10 @@ def what_if(
     settings: dict[str, object] = {path: False for path, is_off in switches.items() if is_off}
     settings |= {} if min_ram is None else {"coupling.min_ram": min_ram}
     settings |= parse_changes(changes or ())
-    found = Workspace(folder).what_if(
-        day, settings=settings, data=files or None, lines_out=lines_out or ()
-    )
+    with Console(stderr=True).status("Running the day again"):
+        found = Workspace(folder).what_if(
+            day, settings=settings, data=files or None, lines_out=lines_out or ()
+        )
     figures = found.figures if every_figure else found.differences
     if form is Format.JSON:
         whole = {**vars(found), "day": str(found.day), "figures": records(figures)}

@@ -42,7 +42,7 @@ None reads what a later one writes, so one pass in this order settles the day.
 FLEX_PAYMENT = ("tolerance_pct", "penalty_pct", "pay_unverified", "transfer_price_eur_mwh")
 """The keys of [flex] that apply after delivery. They count as the section `flex_payment`."""
 
-SETTLING = ("settle", "flex_settle")
+SETTLING = ("flex_verify", "settle", "flex_settle")
 
 Plan = dict[str, list[Slot]]
 """The runs of a day, by stage."""
