@@ -51,6 +51,13 @@ def main(arguments: list[str] | None = None) -> None:
     except (GridclockError, WriteError) as error:
         print(error, file=sys.stderr)
         sys.exit(error.exit_code)
+    except OSError as error:
+        if error.strerror is None:
+            raise
+        where = f"{error.filename}: " if error.filename else ""
+        remedy = "Check the path, its permissions and the free space, then rerun."
+        print(f"{where}{error.strerror}.\n{remedy}", file=sys.stderr)
+        sys.exit(1)
 
 
 def _show_version(asked: bool) -> None:

@@ -32,6 +32,7 @@ def compute(
     from gridclock.settings.loading import parse_changes, read_settings, with_changes
     from gridclock.store.outbox import deliver
 
+    standalone.steps_of(stage)  # A mistyped name should not wait for the files.
     _check_folders(source, output)
     settings = with_changes(read_settings(source), parse_changes(changes or ()))
     readings = read_paths([source], settings)

@@ -11,13 +11,13 @@ from datetime import date
 from zoneinfo import ZoneInfo
 
 import pandas as pd
-from filelock import FileLock
 
 from gridclock.calendar import Period, day_of, local_text, month_period, now
 from gridclock.closing.refresh import refresh, required
 from gridclock.errors import GridclockError
 from gridclock.intake.supply import supply
 from gridclock.solvers.settlement.month import state_of
+from gridclock.store.atomic import locked
 from gridclock.store.workspace import Workspace
 from gridclock.tables.settlement_month import STATES
 
@@ -105,7 +105,7 @@ class Month:
     def _step(self, event: str, name: str) -> Iterator[None]:
         """One step at a time and in order, with the statements drawn up again after it."""
         required(name, "name")
-        with FileLock(self.workspace.root / ".closing.lock"):
+        with locked(self.workspace.root / ".closing.lock"):
             self._check_order(event)
             yield
             self._draw_up()
@@ -126,7 +126,10 @@ class Month:
         self.calculate()
         snapshot = self.workspace.snapshot()
         if snapshot.read("months", self.period).empty:
-            raise ClosingError(f"{self} cannot {aim}: there are no data for any of its days.")
+            raise ClosingError(
+                f"{self} cannot {aim}: there are no data for any of its days.\n"
+                "Check the month and the workspace, or load or replay its cycles."
+            )
         if len(blockers := snapshot.read("month_blockers", self.period)):
             listed = describe_blockers(blockers, self.workspace.settings.zone)
             raise ClosingError("\n".join([f"{self} cannot {aim}.", *listed]))

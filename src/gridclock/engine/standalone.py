@@ -1,5 +1,6 @@
 """Run stages on frames alone, with no workspace: what `gridclock compute` does."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -42,19 +43,24 @@ class Computed:
     checks: list[Check] = field(default_factory=list)
 
 
-def compute(name: str, supplied: Frames, settings: Settings) -> Computed:
-    """Run a stage for exactly the periods in its input, after the stages that prepare it."""
+def steps_of(name: str) -> Sequence[str]:
+    """Look up a stage that a user typed: it comes with the stages that prepare it."""
     if name not in COMPUTE_STEPS:
         raise InputError(
             f'There is no stage "{name}".', f"Choose from: {', '.join(COMPUTE_STEPS)}."
         )
+    return COMPUTE_STEPS[name]
+
+
+def compute(name: str, supplied: Frames, settings: Settings) -> Computed:
+    """Run a stage for exactly the periods in its input, after the stages that prepare it."""
     given = {
         table: in_key_order(TABLES[table], conform(TABLES[table], frame))
         for table, frame in supplied.items()
         if len(frame)
     }
     computed = Computed()
-    for stage in map(stage_named, COMPUTE_STEPS[name]):
+    for stage in map(stage_named, steps_of(name)):
         _run(stage, given, settings, computed, is_main=stage.name == name)
     return computed
 
