@@ -1,3 +1,5 @@
+import errno
+import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -36,6 +38,21 @@ def test_good_files_go_in_and_bad_ones_are_set_aside(workspace):
     )
     assert waiting(workspace) == ["loads_b.csv.part"]
     assert take_inbox(workspace) == []
+
+
+def test_folder_that_may_not_be_read_is_named(workspace, monkeypatch):
+    shut, scandir = workspace.inbox / "sender", os.scandir
+    shut.mkdir()
+    write(workspace.inbox, "loads.csv", loads())
+
+    def refuse(folder):
+        if str(folder) == str(shut):
+            raise PermissionError(errno.EACCES, "Permission denied", folder)
+        return scandir(folder)
+
+    monkeypatch.setattr(os, "scandir", refuse)
+    outcomes = {taken.name: taken.accepted for taken in take_inbox(workspace)}
+    assert outcomes == {"loads.csv": True, "inbox/sender/": False}
 
 
 def test_history_is_undated_and_what_lies_ahead_is_known_from_its_arrival(workspace):

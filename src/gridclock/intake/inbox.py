@@ -4,7 +4,7 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -42,8 +42,21 @@ def take_inbox(
     One caller does the work. The others wait for it, for `patience_s` at most. A caller in a
     hurry leaves files beyond `largest_bytes` to the next.
     """
-    if not any(_waiting(workspace.inbox)):
-        return []
+    shut: list[OSError] = []
+    waiting = list(_waiting(workspace.inbox, shut.append))
+    taken = _take_finished(workspace, patience_s, largest_bytes) if waiting else []
+    return taken + [_shut_out(workspace, e) for e in shut if isinstance(e, PermissionError)]
+
+
+def _shut_out(workspace: Workspace, error: PermissionError) -> Taken:
+    name = Path(error.filename).relative_to(workspace.root).as_posix()
+    message = "This folder may not be read, so its files wait. Mend its permissions."
+    return Taken(f"{name}/", False, message)
+
+
+def _take_finished(
+    workspace: Workspace, patience_s: float | None, largest_bytes: int | None
+) -> list[Taken]:
     try:
         lock = FileLock(workspace.root / ".inbox.lock").acquire(
             -1 if patience_s is None else patience_s
@@ -77,8 +90,8 @@ class _State:
         return min(datetime.fromtimestamp(self.changed_ns / 1e9, UTC), now())
 
 
-def _waiting(inbox: Path) -> Iterator[Path]:
-    for folder, subfolders, names in os.walk(inbox):
+def _waiting(inbox: Path, on_error: Callable[[OSError], None] | None = None) -> Iterator[Path]:
+    for folder, subfolders, names in os.walk(inbox, onerror=on_error):
         done = (LOADED, REJECTED) if folder == str(inbox) else ()
         subfolders[:] = [name for name in subfolders if name not in done and name[0] != "."]
         for name in names:
