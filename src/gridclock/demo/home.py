@@ -9,7 +9,8 @@ from gridclock.store.atomic import write_atomically
 from gridclock.store.workspace import FIRST_SETTINGS, MARKER, Workspace
 
 SETTINGS = """\
-# The demo's settings. Every key has a default; docs/reference/settings.md lists them.
+# The demo's settings. Every key has a default.
+# `python -m gridclock.reference FOLDER` writes the list of settings, tables and commands.
 time_zone = "Europe/Brussels"
 label = {label}
 

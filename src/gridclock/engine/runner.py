@@ -118,7 +118,7 @@ class _Job:
     def _why_idle(self, context: Context, slot: Slot) -> str | None:
         stage = self.stage
         if not any(_has_rows(name, context[name], slot.period) for name in stage.subject):
-            return f"There are no {' or '.join(stage.subject)} for this period."
+            return f"This period has no rows of {' or '.join(stage.subject)}."
         if fault := missing_input(stage, context.tables):
             if self._is_supplied(Query(stage.writes[0], slot.period, slot.as_of)):
                 return f"{stage.writes[0]} is supplied."
