@@ -1,6 +1,5 @@
 """`gridclock export`."""
 
-import sys
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +7,7 @@ from typing import Annotated
 import typer
 
 from gridclock.calendar import ALWAYS, parse_moment
+from gridclock.cli.frames import print_csv
 from gridclock.cli.options import (
     DEFAULT_WORKSPACE,
     DayOption,
@@ -43,7 +43,6 @@ def export(
 ) -> None:
     """Write a table, as CSV to standard output unless a file is named."""
     from gridclock.export.access import for_dso, for_provider
-    from gridclock.formats.csv_writer import to_csv
     from gridclock.formats.table_writer import writer_for
     from gridclock.store.atomic import write_atomically
     from gridclock.tables import table_named
@@ -68,13 +67,4 @@ def export(
         write_atomically(output, writer_for(output)(spec.name, rows))
         print(f"{output}: {len(rows):,} rows")
     else:
-        _print(to_csv(rows))
-
-
-def _print(content: bytes) -> None:
-    """As UTF-8 whatever the terminal's encoding, unless the stream takes only text."""
-    if hasattr(sys.stdout, "buffer"):
-        sys.stdout.buffer.write(content)
-    else:
-        sys.stdout.write(content.decode())
-    sys.stdout.flush()
+        print_csv(rows)
