@@ -80,7 +80,7 @@ class Highlights:
         paid = self._read("provider_settlement")["amount_eur"].sum()
         tso = self._read("tso_settlement")
         total = tso["energy_eur"].sum() + tso["congestion_income_eur"].sum()
-        return f"provisional month: {paid:,.2f} EUR to providers; TSO amounts sum to {total:.2f}"
+        return f"provisional month: {paid:,.2f} EUR for aFRR; TSO amounts sum to {total:.2f}"
 
     def _zones(self) -> str:
         proposal = self._read("proposed_zones")
