@@ -106,7 +106,8 @@ def _requeue_interrupted(workspace: Workspace) -> None:
     """Put back the runs that our workers had begun when they were stopped. They keep their time."""
     from prefect import get_client
     from prefect.client.schemas.filters import FlowRunFilter, WorkPoolFilter
-    from prefect.states import Scheduled, State
+    from prefect.client.schemas.objects import State
+    from prefect.states import Scheduled
 
     pool = WorkPoolFilter.model_validate(
         {"name": {"any_": [workspace.settings.operations.deployment]}}
