@@ -103,6 +103,22 @@ def test_a_missing_day_and_an_open_investigation_block_closing_and_are_listed(mo
     assert "billing_report.xlsx" in files_of(month, "provisional")
 
 
+def test_a_mistyped_area_does_not_look_like_a_clean_month(run):
+    outcome = run("investigations", "--area", "b")
+    assert outcome.out.endswith("There are others, in B.\n")
+    assert not outcome.err
+
+
+def test_a_list_of_investigations_says_when_it_is_out_of_date(tmp_path):
+    workspace, day = Workspace.create(tmp_path), date(2020, 3, 10)
+    asking = ("investigations", "--day", day, "--workspace", tmp_path)
+    assert "run matching --day 2020-03-10" in gridclock(*asking).err
+    refresh(workspace, "matching", ["match"], [day])
+    assert not gridclock(*asking).err
+    supply(workspace, platform_data(pd.DatetimeIndex([utc("2020-03-10 12:00")])), "late")
+    assert "out of date for 2020-03-10." in gridclock(*asking).err
+
+
 def test_resolving_needs_a_reason_and_keeps_the_history(run):
     decision = (
         "resolve",

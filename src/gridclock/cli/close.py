@@ -15,7 +15,7 @@ from gridclock.cli.options import (
     chosen_period,
     open_workspace,
 )
-from gridclock.cli.terminal import print_table
+from gridclock.cli.terminal import print_table, warn
 from gridclock.errors import InputError
 
 if TYPE_CHECKING:
@@ -59,10 +59,18 @@ def investigations(
     statuses = ("open", "resolved", "corrected") if history else ("open",)
     selection = cases.Selection(period, area, process, direction, statuses)
     found = (cases.history if history else cases.find)(workspace, selection)
-    if found.empty:
-        print(f"There are no {'' if history else 'open '}investigations.")
-    else:
+    kind = "investigations" if history else "open investigations"
+    if len(found):
         _print_cases(found, workspace)
+    elif len(others := cases.find(workspace, cases.Selection(period, statuses=statuses))):
+        areas = ", ".join(sorted(others["area"].unique()))
+        print(f"No {kind} fit that description. There are others, in {areas}.")
+    else:
+        print(f"There are no {kind}.")
+    if days := cases.unmatched_days(workspace, selection):
+        more = f" and {len(days) - 1} more" if days[1:] else ""
+        command = f"gridclock run matching --day {days[0]}"
+        warn([f"Matching is missing or out of date for {days[0]}{more}. Run `{command}`."])
 
 
 def resolve(

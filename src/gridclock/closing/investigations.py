@@ -1,13 +1,13 @@
 """Find investigations and resolve them."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from secrets import token_hex
 
 import pandas as pd
 
-from gridclock.calendar import ALWAYS, Period, local_text, now
-from gridclock.closing.refresh import refresh, required
+from gridclock.calendar import ALWAYS, Period, day_of, local_text, now
+from gridclock.closing.refresh import outdated, refresh, required
 from gridclock.errors import InputError
 from gridclock.expectations.settlement import LARGEST
 from gridclock.intake.supply import supply
@@ -40,6 +40,16 @@ def history(workspace: Workspace, selection: Selection) -> pd.DataFrame:
     return steps.merge(find(workspace, selection)[list(CASE)])
 
 
+def unmatched_days(workspace: Workspace, selection: Selection) -> list[date]:
+    """The selected days whose present data have not been matched, so that their cases may differ.
+
+    With no period selected, only the days that have a case are looked at.
+    """
+    period, zone = selection.period, workspace.settings.zone
+    days = _days_of(workspace, selection) if period == ALWAYS else list(period.days(zone))
+    return [day_of(s.period.start, zone) for s in outdated(workspace, "matching", "match", days)]
+
+
 def resolve(
     workspace: Workspace,
     selection: Selection,
@@ -61,8 +71,7 @@ def resolve(
         "price_eur_mwh": price_eur_mwh,
     }
     _check_choice(accept, price_eur_mwh)
-    times = find(workspace, selection)["time"]
-    days = sorted(set(times.dt.tz_convert(workspace.settings.zone).dt.date))
+    days = _days_of(workspace, selection)
     refresh(workspace, "matching", ["match"], days)
     cases = find(workspace, selection)
     _check_cases(cases, accept, workspace)
@@ -70,6 +79,11 @@ def resolve(
     supply(workspace, {"resolutions": rows}, f"resolution {token_hex(8)}")
     refresh(workspace, "matching", ["match", "publish"], days)
     return workspace.snapshot().read("investigations", selection.period).merge(cases[list(CASE)])
+
+
+def _days_of(workspace: Workspace, selection: Selection) -> list[date]:
+    times = find(workspace, selection)["time"]
+    return sorted(set(times.dt.tz_convert(workspace.settings.zone).dt.date))
 
 
 def _check_choice(accept: str, price_eur_mwh: float | None) -> None:

@@ -6,7 +6,7 @@ from datetime import date
 
 from gridclock.calendar import now
 from gridclock.engine.runner import run_stage
-from gridclock.engine.slots import Slot, latest_versions
+from gridclock.engine.slots import Slot, changed_inputs, latest_versions
 from gridclock.errors import InputError
 from gridclock.stages import stage_named
 from gridclock.store.provenance import new_run
@@ -17,8 +17,7 @@ from gridclock.timeline import FLOWS, slots_of_days
 
 def refresh(workspace: Workspace, flow: str, stages: Iterable[str], days: Sequence[date]) -> None:
     """Run stages where they have no result, or one from other inputs or settings."""
-    snapshot, due = workspace.snapshot(), slots_of_days(FLOWS[flow], days, workspace.settings)
-    slots = [_on_top(slot, flow, snapshot) for slot in due]
+    slots = _slots(workspace, flow, days)
     for stage in map(stage_named, stages):
         if not stage.daily:  # For a daily stage the engine looks at the settings itself.
             settings = new_run(stage.name, workspace.settings, now()).settings
@@ -26,6 +25,24 @@ def refresh(workspace: Workspace, flow: str, stages: Iterable[str], days: Sequen
             changed = [slot for slot, version in versions.items() if version.settings != settings]
             run_stage(workspace, stage, changed, flow)
         run_stage(workspace, stage, slots, flow, only_outdated=not stage.daily)
+
+
+def outdated(workspace: Workspace, flow: str, stage: str, days: Sequence[date]) -> list[Slot]:
+    """The runs of a stage that are due and have no result, or that have one from other inputs."""
+    snapshot, slots = workspace.snapshot(), _slots(workspace, flow, days)
+    versions = latest_versions(snapshot, stage, slots)
+
+    def is_outdated(slot: Slot) -> bool:
+        if slot not in versions:
+            return slot.moment <= now()
+        return bool(changed_inputs(snapshot, stage_named(stage), slot, versions[slot]))
+
+    return list(filter(is_outdated, slots))
+
+
+def _slots(workspace: Workspace, flow: str, days: Sequence[date]) -> list[Slot]:
+    snapshot, due = workspace.snapshot(), slots_of_days(FLOWS[flow], days, workspace.settings)
+    return [_on_top(slot, flow, snapshot) for slot in due]
 
 
 def _on_top(slot: Slot, flow: str, snapshot: Snapshot) -> Slot:
