@@ -183,6 +183,28 @@ def test_written_text_stays_text_and_numbers_stay_numbers():
     assert to_csv(frame).decode() == expected
 
 
+def test_an_identifier_that_is_only_a_signed_number_is_written_as_given():
+    frame = pd.DataFrame({"bus": ["-1", "+32", "-", "-1+1"]})
+    assert to_csv(frame).decode() == "bus\n-1\n+32\n-\n'-1+1\n"
+
+
+def test_a_marker_for_no_value_is_refused_but_a_huge_limit_is_not(tmp_path):
+    with pytest.raises(InputError, match=r"line 2, column mw.*too large to be real"):
+        table(tmp_path, "loads.csv", "time,bus,mw\n2026-03-10T09:00Z,a,3.4e38")
+    links = table(tmp_path, "dc_links.csv", "link,from_bus,to_bus,limit_mw\nk,a,b,1e30")
+    assert links["limit_mw"].tolist() == [1e30]
+
+
+def test_instructions_that_name_no_bid_add_up(tmp_path):
+    lines = ("3,direct,", "4,direct,", "4,direct,", "5,scheduled,", "6,direct,B1")
+    content = "time,provider,cri_zone,direction,mw,activation,bid\n" + "\n".join(
+        f"2026-03-10T09:00Z,P,North,up,{line}" for line in lines
+    )
+    tables, notes = read(write(tmp_path, "mfrr_activations.csv", content))
+    assert sorted(tables["mfrr_activations"]["mw"]) == [5, 6, 11]
+    assert "added 2 instructions to an earlier one" in notes
+
+
 NAMES = st.text("=+-@',;\"\n 10.E9aé", min_size=1, max_size=8).map(str.strip).filter(bool)
 
 
@@ -190,7 +212,7 @@ NAMES = st.text("=+-@',;\"\n 10.E9aé", min_size=1, max_size=8).map(str.strip).f
     names=st.lists(
         NAMES | st.sampled_from(["1.0", "'2.0", "1E+15"]), min_size=1, max_size=4, unique=True
     ),
-    mwh=st.floats(0, 1e18) | st.just(1.125),
+    mwh=st.floats(0, 1e13) | st.just(1.125),
     cents=st.integers(-(10**14), 10**14),
 )
 def test_what_we_write_reads_back(tmp_path_factory, names, mwh, cents):

@@ -11,6 +11,7 @@ import pandas as pd
 from gridclock.errors import InputError
 from gridclock.formats.reading import counted
 from gridclock.formats.tabular.defects import Faults, keep_as_defects
+from gridclock.formats.tabular.instructions import added_up
 from gridclock.formats.tabular.numbers import NumberReader
 from gridclock.formats.tabular.sheet import Dialect, Fault, Parsed, Sheet, faults, plain, quoted
 from gridclock.formats.tabular.times import read_times
@@ -20,6 +21,8 @@ from gridclock.tables.spec import Column, Table, Timing
 
 NUMERIC = ("number", "integer", "money")
 LARGEST_EXACT = 1e13
+BOUNDS = ("limit_mw", "limit_mvar", "cap_mw", "ram_mw")
+"""Columns in which a huge number means no bound. Elsewhere it is a marker or a slip."""
 MEND_THE_ROW = "Correct the row. In a text file, a cell that holds the delimiter needs quotes."
 
 
@@ -88,6 +91,9 @@ def read_table(table: Table, sheet: Sheet, dialect: Dialect) -> tuple[pd.DataFra
     if table.keeps_defects:
         frame, defect_notes = keep_as_defects(table, frame, sheet, found)
         notes += defect_notes
+    if table.name == "mfrr_activations":
+        frame, sum_notes = added_up(table, frame)
+        notes += sum_notes
     return frame, [*sheet.notes, *notes]
 
 
@@ -151,4 +157,7 @@ def _breaches(table: Table, frame: pd.DataFrame, sheet: Sheet) -> Iterator[tuple
         if column.maximum is not None:
             problem = f"{{}} is above {column.maximum:g}."
             found += faults(values > column.maximum, problem, "Correct the value.")
+        if column.kind == "number" and column.name not in BOUNDS:
+            is_huge = values.abs() > LARGEST_EXACT
+            found += faults(is_huge, "{} is too large to be real.", "Correct the value.")
         yield from ((column.name, fault) for fault in found)

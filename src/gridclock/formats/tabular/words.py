@@ -8,6 +8,7 @@ from gridclock.formats.tabular.sheet import Parsed, by_distinct, faults, plain, 
 
 EXACT_DIGITS = 15
 FORMULA = r"'*\s*[=+\-@]"
+HARMLESS = r"[+\-][0-9]*(?:\.[0-9]+)?"
 WHOLE = r"[0-9]+[.,]0+"
 ROUNDED = r"[1-9](?:[.,][0-9]+)?[eE]\+[0-9]{2}"
 NEEDS_CARE = f"^['#]|[^ -~]|^{WHOLE}$|^{ROUNDED}$"
@@ -24,7 +25,8 @@ SYNONYMS = {
 
 def guarded(distinct: pd.Series) -> pd.Series:
     """Put an apostrophe before text that a spreadsheet would run, or our reader would repair."""
-    at_risk = distinct.str.match(FORMULA) | distinct.str.fullmatch(f"'+({WHOLE}|{ROUNDED})")
+    at_risk = distinct.str.match(FORMULA) & ~distinct.str.fullmatch(HARMLESS)
+    at_risk |= distinct.str.fullmatch(f"'+({WHOLE}|{ROUNDED})")
     at_risk |= distinct.str.fullmatch(ROUNDED) | _were_whole_numbers(distinct)
     return distinct.mask(at_risk, "'" + distinct)
 
