@@ -42,9 +42,9 @@ def usable_cri(tables: Frames, settings: Settings) -> Iterator[Suite]:
 
 
 def cri_results(tables: Frames, settings: Settings) -> Iterator[Suite]:
-    if zone_count := tables["buses"]["cri_zone"].nunique():
-        yield _levels(tables["cri"])
-        yield _coverage(tables["cri"], tables["schedules"], zone_count)
+    zone_count = tables["buses"]["cri_zone"].nunique() or tables["buses"]["zone"].nunique()
+    yield _levels(tables["cri"])
+    yield _coverage(tables["cri"], tables["schedules"], zone_count)
     if len(loadings := tables["branch_loadings"]):
         is_worst = loadings["n_1_flow_mw"].abs() >= loadings["flow_mw"].abs() - SLACK_MW
         rule = holds("_is_worst", "N-1 includes the intact grid")

@@ -154,3 +154,9 @@ def test_a_shift_key_outside_every_zone_is_refused():
     )
     with pytest.raises(InputError, match="must have a `cri_zone`"):
         compute("cri", tables, Settings())
+
+
+def test_bidding_zones_stand_in_when_no_bus_has_an_electrical_zone():
+    tables = two_zones() | typed(buses="bus,zone\nN,North\nS,South")
+    assert north(tables).cap_mw == 40
+    assert "each bidding zone is taken as one" in calculated("cri", tables)["warnings"][0]

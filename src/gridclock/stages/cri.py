@@ -18,11 +18,12 @@ def calculate(context: Context) -> Frames:
     from gridclock.solvers.cri.determination import determine
     from gridclock.solvers.grid.states import scheduled_starts
 
-    if context["buses"]["cri_zone"].isna().all():
-        context.warn("No bus has a `cri_zone`, so no CRI is determined. Fill it in under buses.")
-        return {}
-    starts = scheduled_starts(context.tables)
-    result = determine(context.tables, _offered(context), starts, context.settings.cri)
+    buses = context["buses"]
+    if buses["cri_zone"].isna().all():
+        context.warn("No bus has a `cri_zone`, so each bidding zone is taken as one.")
+        buses = buses.assign(cri_zone=buses["zone"])
+    tables = {**context.tables, "buses": buses}
+    result = determine(tables, _offered(context), scheduled_starts(tables), context.settings.cri)
     _warn_of_gaps(context, result.gap_pct)
     return {
         "cri": result.cri.assign(issued_at=context.moment),
