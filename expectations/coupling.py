@@ -41,11 +41,9 @@ def equipment_suites(tables: Frames, _: Settings) -> Iterator[Suite]:
 
 
 def system_suites(tables: Frames, settings: Settings) -> Iterator[Suite]:
-    """A dispatch also needs to know its storage."""
+    """A dispatch also reads inflows."""
     yield from equipment_suites(tables, settings)
     storage, inflows = tables["units"].query("kind == 'storage'"), tables["inflows"]
-    if len(storage):
-        yield Suite("units", storage, [filled("storage_mwh", "Storage needs its `storage_mwh`")])
     if len(inflows):
         remedy = "Make the unit storage, or give the series as its availability."
         rule = holds("_is_stored", "Only storage can have an inflow", remedy, "unit")

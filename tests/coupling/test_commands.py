@@ -81,13 +81,18 @@ def test_compute_gives_the_same_bytes_twice(tmp_path):
         assert path.read_bytes() == (tmp_path / "two" / path.name).read_bytes()
 
 
+def test_storage_of_no_stated_size_stays_idle(tmp_path):
+    units = "unit,bus,kind,max_mw,cost_eur_mwh\n lake,b,storage,5,0\n plant,b,thermal,9000,10"
+    source = folder_of(two_zones(units=units), tmp_path / "in")
+    outcome = gridclock("compute", "couple", source, tmp_path / "out")
+    assert "no `storage_mwh` store nothing: 1" in outcome.err
+    schedules = pd.read_csv(tmp_path / "out/schedules.csv")
+    assert set(schedules.loc[schedules["unit"] == "lake", "mw"]) == {0}
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        (
-            {"units": "unit,bus,kind,max_mw,cost_eur_mwh\n lake,a,storage,5,0"},
-            "units.csv, line 2, column storage_mwh",
-        ),
         (
             {"units": "unit,bus,kind,max_mw,cost_eur_mwh,min_mw\n g,a,thermal,5,0,6"},
             "units.csv, line 2, column min_mw",

@@ -35,6 +35,7 @@ def calculate(context: Context) -> Frames:
     if case is None:
         return capacity
     results = clear_market(case)
+    _warn_of_unsized_storage(context)
     _warn_of_shortfalls(context, results)
     return capacity | results
 
@@ -44,6 +45,16 @@ def _completed(context: Context, capacity: Frames, name: str) -> pd.DataFrame:
     table = TABLES[name]
     both = concat(table, [context[name], capacity.get(name, empty(table))])
     return in_key_order(table, both.drop_duplicates(list(table.key), keep="last"))
+
+
+def _warn_of_unsized_storage(context: Context) -> None:
+    units = context["units"]
+    unsized = units.loc[(units["kind"] == "storage") & units["storage_mwh"].isna(), "unit"]
+    if len(unsized):
+        context.warn(
+            f"Storage units with no `storage_mwh` store nothing: {len(unsized)}, "
+            f"such as {unsized.iloc[0]}. Fill it in under units."
+        )
 
 
 def _warn_of_shortfalls(context: Context, results: Frames) -> None:
