@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import DAY, HOUR, MINUTE, Period, at, day_period
+from gridclock.calendar import DAY, HOUR, MINUTE, Period, at, day_period, floor
+from gridclock.demo.balancing import TRIP_TIME
 from gridclock.demo.delivery import SIGN, Delivery, long_form
 from gridclock.solvers.grid import held_values
 from gridclock.store.snapshot import Snapshot
@@ -64,6 +65,10 @@ def measurements(workspace: Workspace, day: date) -> list[Delivery]:
     units = units[units["cri_zone"].isin(snapshot.read("points")["cri_zone"])]
     loading_pct = workspace.settings.security.urgent_loading_pct + SURGE_MARGIN_PCT
     at_risk = _at_risk(snapshot.read("cri", period), units, loading_pct)
+    is_at_trip = (at_risk["time"] == floor(at(day, TRIP_TIME, zone), HOUR)) & (
+        at_risk["direction"] == "up"
+    )
+    at_risk = pd.concat([at_risk[is_at_trip], at_risk[~is_at_trip]])  # There a surge costs most.
     zones_of_events = at_risk["cri_zone"].iloc[[0, -1]] if len(at_risk) else []
     watched = (units["max_mw"].rank(ascending=False, method="first") <= MEASURED_UNITS) | units[
         "cri_zone"
