@@ -30,7 +30,7 @@ def brought_home(case: Case, t: int, injections: Floats) -> Floats:
     limits = case.by_bus(ends.ravel(), (lands * case.link_limit).ravel())
     landings = _shares(members * limits[:, None])
     moved = injections * (~at_home & (landings.sum(axis=0) > 0)[case.bus_zone])[:, None]
-    return injections - moved + landings @ case.by_zone(moved)
+    return np.asarray(injections - moved + landings @ case.by_zone(moved), float)
 
 
 def _is_at_home(case: Case, t: int) -> Mask:

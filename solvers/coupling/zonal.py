@@ -28,7 +28,7 @@ def zonal_nodes(case: Case, t: int) -> Ints:
     """For each bus, the first bus that shares its zone and its island."""
     part = market_islands(case, t) * len(case.zones) + case.bus_zone
     _, first, which = np.unique(part, return_index=True, return_inverse=True)
-    return first[which]
+    return np.asarray(first[which], np.int64)
 
 
 class Uniform:
