@@ -83,6 +83,18 @@ def test_sql_sees_a_load_while_an_analyst_holds_the_warehouse_open(small):
         assert analyst.sql("select max(cap_mw) from cri").fetchone() == (35,)
 
 
+def test_sql_answers_while_another_program_has_the_warehouse_open_for_writing(tmp_path):
+    workspace = gridclock.Workspace.create(tmp_path)
+    workspace.load(cri(35))
+    workspace.sql("select 1")
+    script = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print(flush=True); input()"
+    command = [sys.executable, "-c", script, tmp_path / "warehouse.duckdb"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as other:
+        other.stdout.readline()
+        assert workspace.sql("select cap_mw from cri")["cap_mw"].item() == 35
+        other.communicate(b"\n")
+
+
 @pytest.mark.usefixtures("tutorial")
 @pytest.mark.parametrize(
     ("query", "advice"),

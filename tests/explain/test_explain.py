@@ -103,11 +103,12 @@ def test_supplied_results_end_at_their_file(tmp_path):
     [
         (["bid", "a-", "--time", TIME], "A-1, A-2, A-3."),
         (["bid", "A-1", "--time", "2026-03-10T16:00"], "nearest is 2026-03-10T14:15:00+01:00"),
-        (["price", "Norht", "--time", TIME], "names that day: North"),
+        (["price", "Norht", "--time", TIME], "names: North"),
         (["price", "North", "--time", "2026-05-01T00:00"], "days that have any: 2026-03-10"),
         (["cri", "Hills", "--time", TIME, "--direction", "down"], "no downward level"),
         (["cri", "Hills", "--time", TIME, "--direction", "left"], "up, down"),
         (["cri", "Hills", "--time", "noon"], "is not a time"),
+        (["amount", "Nobody", "--month", "2026-03"], '"Nobody" in 2026-03.'),
         (["amount", "Birch"], "No period"),
         (["amount", "Birch", "--time", TIME, "--day", "2026-03-10"], "Give one of them"),
         (["amount", "Birch", "--time", TIME, "--kind", "tips"], "provider, tso, netting, flex"),

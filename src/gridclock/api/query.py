@@ -1,7 +1,10 @@
 """Read-only SQL on the warehouse."""
 
+import shutil
 from collections.abc import Sequence
 from datetime import timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import duckdb
 import pandas as pd
@@ -19,7 +22,7 @@ def query(workspace: Workspace, text: str, parameters: Sequence[object] = ()) ->
     """The connection keeps the file that it opened, so a run can swap in a newer one meanwhile."""
     try:
         _check_reads_only(text)
-        with _connect(workspace) as connection:
+        with TemporaryDirectory() as scratch, _connect(workspace, Path(scratch)) as connection:
             found = connection.execute(text, list(parameters)).arrow().read_all()
     except duckdb.Error as error:
         raise InputError(str(error).strip(), ADVICE) from None
@@ -40,17 +43,25 @@ def _check_reads_only(text: str) -> None:
         )
 
 
-def _connect(workspace: Workspace) -> duckdb.DuckDBPyConnection:
+def _connect(workspace: Workspace, scratch: Path) -> duckdb.DuckDBPyConnection:
     """Attached to a database of its own, so it shares nothing with the caller's connections."""
-    path = str(refresh(workspace)).replace("'", "''")
+    path = refresh(workspace)
     connection = duckdb.connect(config={"autoinstall_known_extensions": False})
-    connection.execute(f"attach '{path}' as warehouse (read_only)")
+    try:
+        _attach(connection, path)
+    except duckdb.IOException:  # Another program has it open for writing, as most do by default.
+        _attach(connection, Path(shutil.copy(path, scratch)))
     connection.execute("use warehouse")
     connection.execute("set TimeZone = ?", [workspace.settings.time_zone])
     connection.execute("set temp_directory = ''")
     connection.execute("set enable_external_access = false")
     connection.execute("set lock_configuration = true")
     return connection
+
+
+def _attach(connection: duckdb.DuckDBPyConnection, path: Path) -> None:
+    quoted = str(path).replace("'", "''")
+    connection.execute(f"attach '{quoted}' as warehouse (read_only)")
 
 
 def _for_pandas(column: pa.ChunkedArray) -> pa.ChunkedArray:

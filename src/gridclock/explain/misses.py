@@ -10,6 +10,7 @@ from gridclock.calendar import Period, day_of, day_period, local_text
 from gridclock.errors import InputError
 from gridclock.explain.evidence import Record
 from gridclock.explain.words import listed
+from gridclock.operations.periods import period_name
 from gridclock.store.packs import entries
 from gridclock.store.parts import DATA
 
@@ -24,12 +25,14 @@ def miss(record: Record, noun: str, name: str, columns: Mapping[str, str], flow:
         for table, column in columns.items()
     )
     rows = pd.concat(frames).dropna()
-    problem = f'There is no {noun} "{name}" at {local_text(start, zone)}.'
+    is_long = record.period.covers(day_period(day, zone))
+    when = f"in {period_name(days, zone)}" if is_long else f"at {local_text(start, zone)}"
+    problem = f'There is no {noun} "{name}" {when}.'
     if rows.empty:
         nearest = _nearest_days(record, columns, day)
         others = f" The nearest days that have any: {listed(nearest)}." if nearest else ""
         advice = f"Run `gridclock run {flow} --day {day}` first.{others}"
-        return InputError(f"{day} has no {' or '.join(columns)}.", advice)
+        return InputError(f"{period_name(days, zone)} has no {' or '.join(columns)}.", advice)
     if len(times := rows.loc[rows["name"] == name, "time"].drop_duplicates()):
         closest = times.iloc[(times - start).abs().argmin()]
         return InputError(
@@ -37,7 +40,7 @@ def miss(record: Record, noun: str, name: str, columns: Mapping[str, str], flow:
             f"That day it has {len(times):,}, from {record.clock(times.min())} to "
             f"{record.clock(times.max())}. The nearest is {closest.astimezone(zone).isoformat()}.",
         )
-    return InputError(problem, f"The nearest names that day: {listed(_near(name, rows['name']))}.")
+    return InputError(problem, f"The nearest names: {listed(_near(name, rows['name']))}.")
 
 
 def _near(name: str, names: pd.Series) -> list[str]:
