@@ -15,6 +15,8 @@ def test_the_file_is_read_as_editors_save_it(tmp_path, encoding):
     ("text", "message"),
     [
         ('\n[settlement]\nholiday = "BE"', r"(?s)line 3.*Did you mean `settlement.holidays`"),
+        ("[replay]\nspeed = 1", r"(?s)line 2.*choose from: .*netting"),
+        ("[setlement]", r"(?s)line 1.*Did you mean `settlement`"),
         ('time_zone = "Brussels"', "line 1.*must be a time zone"),
         ("\ntime_zone = UTC", "line 2.*not valid TOML"),
     ],

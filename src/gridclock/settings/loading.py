@@ -14,6 +14,8 @@ from gridclock.errors import InputError, Place
 from gridclock.settings import Settings
 
 FILE_NAME = "gridclock.toml"
+MARKER = "workspace.json"
+"""Beside the settings, this file makes a folder a workspace."""
 
 
 def read_settings(folder: Path) -> Settings:
@@ -106,5 +108,10 @@ def _suggest(path: list[str]) -> str:
         if isinstance(value, BaseModel):
             names += [f"{section}.{key}" for key in type(value).model_fields]
     elsewhere = [name for name in names if name.endswith(f".{path[-1]}")]
-    close = elsewhere or get_close_matches(".".join(path), names, n=1)
-    return f"Did you mean `{close[0]}`?" if close else "Remove it."
+    section = ".".join(path[:-1])
+    beside = [name for name in names if name.rpartition(".")[0] == section]
+    keys = {name.rpartition(".")[2]: name for name in beside}
+    close = elsewhere or [keys[key] for key in get_close_matches(path[-1], keys, n=1)]
+    if close:
+        return f"Did you mean `{close[0]}`?"
+    return f"Remove it, or choose from: {', '.join(keys)}." if keys else "Remove it."
