@@ -1,5 +1,12 @@
 """Mistakes that any command can meet."""
 
+import io
+import sys
+
+import pytest
+
+from gridclock.cli import main
+from gridclock.operations.outcome import varied
 from tests.support import gridclock
 
 
@@ -8,6 +15,32 @@ def test_a_path_that_the_system_refuses_is_a_message(tmp_path):
     assert outcome.code == 1
     assert "xxx" in outcome.err
     assert "Check the path" in outcome.err
+
+
+def test_a_file_in_place_of_a_folder_is_named(tmp_path):
+    (tmp_path / "notes").touch()
+    outcome = gridclock("init", "--workspace", tmp_path / "notes" / "workspace")
+    assert outcome.code == 1
+    assert "notes: it is a file, where a folder is needed." in outcome.err
+
+
+def test_from_inside_a_workspace_the_advice_is_not_to_make_another(tmp_path):
+    gridclock("init", "--workspace", tmp_path)
+    outcome = gridclock("verify", "--workspace", tmp_path / "workspace")
+    assert f"inside the one in {tmp_path.resolve()}." in outcome.err
+
+
+def test_a_letter_that_the_terminal_lacks_is_escaped(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), encoding="cp1252"))
+    with pytest.raises(SystemExit, match="0"):
+        main(["init", "--workspace", str(tmp_path / "Łódź")])
+    sys.stdout.seek(0)
+    assert r"\u0141ód\u017a" in sys.stdout.read()
+
+
+def test_a_warning_for_every_quarter_hour_does_not_drown_the_others():
+    repeated = [f"Bids for {hour}:00 went out unchecked." for hour in range(24)]
+    assert varied([*repeated, "No meters."], 2) == [*repeated[:2], "No meters."]
 
 
 def test_a_mistyped_stage_is_named_before_any_file_is_read(tmp_path):

@@ -8,7 +8,8 @@ import pytest
 
 from gridclock.calendar import HOUR
 from gridclock.operations.verification import verify
-from gridclock.store.workspace import FORMAT_VERSION, MARKER, Workspace
+from gridclock.settings.loading import MARKER
+from gridclock.store.workspace import FORMAT_VERSION, Workspace
 from tests.operations.support import NOON, available, run, supply_bids
 from tests.support import gridclock
 

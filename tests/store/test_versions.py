@@ -8,9 +8,10 @@ import pytest
 from gridclock.calendar import Period, now
 from gridclock.errors import InputError
 from gridclock.intake.supply import supply
+from gridclock.settings.loading import MARKER
 from gridclock.store.outbox import safe_name
 from gridclock.store.provenance import new_run
-from gridclock.store.workspace import MARKER, Workspace
+from gridclock.store.workspace import Workspace
 from tests.support import rows, utc
 
 

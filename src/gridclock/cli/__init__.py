@@ -5,6 +5,7 @@ their functions, so that `--help` answers at once.
 """
 
 import gc
+import io
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -46,6 +47,8 @@ def build_app() -> typer.Typer:
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 on success, 2 on unusable input, and 1 on any other failure."""
     gc.set_threshold(COLLECT_AFTER_OBJECTS)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Its encoding may lack a letter of some name.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         build_app()(arguments, prog_name="gridclock")
     except (GridclockError, WriteError) as error:

@@ -29,8 +29,8 @@ def register(app: typer.Typer) -> None:
 
 def init(workspace: WorkspaceOption = DEFAULT_WORKSPACE) -> None:
     """Create a workspace. One that exists is left as it is."""
-    from gridclock.settings.loading import FILE_NAME
-    from gridclock.store.workspace import MARKER, Workspace
+    from gridclock.settings.loading import FILE_NAME, MARKER
+    from gridclock.store.workspace import Workspace
 
     was_there = (workspace / MARKER).exists()
     created = Workspace.create(workspace)

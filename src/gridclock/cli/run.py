@@ -29,6 +29,7 @@ FLOW_NAMES = (
     "settlement or zones."
 )
 SHOWN_WARNINGS = 20
+SHOWN_OF_A_KIND = 3
 
 
 def register(app: typer.Typer) -> None:
@@ -95,11 +96,11 @@ def take_inbox(workspace: "Workspace") -> None:
 
 
 def show_outcome(workspace: "Workspace", versions: Sequence["Version"]) -> None:
-    from gridclock.operations.outcome import summary, warnings_of
+    from gridclock.operations.outcome import summary, varied, warnings_of
 
     warnings = warnings_of(versions)
-    warn(warnings[:SHOWN_WARNINGS])
-    if more := len(warnings[SHOWN_WARNINGS:]):
+    warn(shown := varied(warnings, SHOWN_OF_A_KIND)[:SHOWN_WARNINGS])
+    if more := len(warnings) - len(shown):
         warn([f"{more} more are kept with the runs; `gridclock report` shows them."])
     for line in summary(versions):
         print(line)

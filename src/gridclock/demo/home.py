@@ -4,9 +4,9 @@ import json
 from itertools import count
 from pathlib import Path
 
-from gridclock.settings.loading import FILE_NAME
+from gridclock.settings.loading import FILE_NAME, MARKER
 from gridclock.store.atomic import write_atomically
-from gridclock.store.workspace import FIRST_SETTINGS, MARKER, Workspace
+from gridclock.store.workspace import FIRST_SETTINGS, Workspace
 
 SETTINGS = """\
 # The demo's settings. Every key has a default.

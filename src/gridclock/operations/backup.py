@@ -9,13 +9,14 @@ from gridclock.errors import InputError, Place
 from gridclock.operations.compaction import STORE_FOLDERS, no_compaction
 from gridclock.operations.verification import Verified, verify
 from gridclock.operations.warehouse import CACHE, WAREHOUSE
+from gridclock.settings.loading import MARKER
 from gridclock.store.atomic import remove, replacing
 from gridclock.store.packs import PACK, check_pack, entries, loose_names, packed_names
 from gridclock.store.parts import DATA
 from gridclock.store.sending import PENDING
 from gridclock.store.shelves import shelves_in
 from gridclock.store.snapshot import FAILURES, MANIFESTS, records_on
-from gridclock.store.workspace import MARKER, Workspace
+from gridclock.store.workspace import Workspace
 
 LEFT_OUT = (CACHE, WAREHOUSE, f"{WAREHOUSE}.wal", PENDING, "prefect")
 """What is made again when needed, or belongs to running processes."""

@@ -1,5 +1,6 @@
 """What a run published, in a form for people."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -34,6 +35,17 @@ def summary(versions: Sequence[Version]) -> list[str]:
 
 def warnings_of(versions: Sequence[Version]) -> list[str]:
     return list(dict.fromkeys(text for version in versions for text in version.warnings))
+
+
+def varied(warnings: Sequence[str], most_of_a_kind: int) -> list[str]:
+    """The first few of those that differ only in their figures, so that no kind drowns another."""
+    seen: Counter[str] = Counter()
+    kept = []
+    for text in warnings:
+        seen[kind := re.sub(r"\d+", "", text)] += 1
+        if seen[kind] <= most_of_a_kind:
+            kept.append(text)
+    return kept
 
 
 def counted(count: int, noun: str) -> str:

@@ -24,7 +24,7 @@ class Verified:
     def raise_if_damaged(self) -> None:
         if self.faults:
             lines = [f"{what} {problem}." for what, problem in self.faults.items()]
-            remedy = "Restore these from a backup; docs/store.md says how."
+            remedy = "Copy each from the same path in a backup, or from the pack.zip there."
             raise StoreError("\n".join([*lines, f"{counted(len(lines), 'fault')}. {remedy}"]))
 
     def __str__(self) -> str:

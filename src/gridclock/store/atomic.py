@@ -52,6 +52,8 @@ def locked(path: Path) -> Iterator[None]:
 
 
 def make_folder(folder: Path) -> None:
+    if folder.is_file():
+        raise WriteError(folder, "it is a file, where a folder is needed")
     if not folder.is_dir():
         make_folder(folder.parent)
         with _writing(folder):

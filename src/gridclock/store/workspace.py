@@ -14,7 +14,7 @@ from gridclock.calendar import Period, now
 from gridclock.errors import InputError, Place
 from gridclock.quality import Check
 from gridclock.settings import Settings
-from gridclock.settings.loading import FILE_NAME, read_settings
+from gridclock.settings.loading import FILE_NAME, MARKER, read_settings
 from gridclock.store.atomic import make_folder, write_atomically
 from gridclock.store.manifest import Failure, Part, Run, Version
 from gridclock.store.outbox import Documents
@@ -25,10 +25,10 @@ from gridclock.store.snapshot import CHECKS, FAILURES, MANIFESTS, Snapshot
 from gridclock.tables import TABLES
 
 FORMAT_VERSION = 1
-MARKER = "workspace.json"
 
 FIRST_SETTINGS = """\
-# Settings of this workspace. Every key has a default; docs/reference/settings.md lists them.
+# Settings of this workspace. Every key has a default.
+# `python -m gridclock.reference FOLDER` writes the list of settings, tables and commands.
 time_zone = "Europe/Brussels"
 """
 
@@ -113,11 +113,10 @@ def _stamp() -> dict[str, Any]:
 def _check_format(marker: Path) -> None:
     place = Place(str(marker.parent))
     if not marker.is_file():
-        raise InputError(
-            "There is no workspace here.",
-            "Create one with `gridclock init`, or name yours with --workspace.",
-            place,
-        )
+        remedy = "Create one with `gridclock init`, or name yours with --workspace."
+        if around := next((f for f in marker.parents if (f / MARKER).is_file()), None):
+            remedy = f"This lies inside the one in {around}. Name that with --workspace."
+        raise InputError("There is no workspace here.", remedy, place)
     try:
         found = int(json.loads(marker.read_bytes())["format"])
     except (ValueError, KeyError, TypeError):
