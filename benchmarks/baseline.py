@@ -1,14 +1,16 @@
 """The error of baselines on days without activation, on a steel plant's meter.
 
-    python benchmarks/baseline.py steel_plant_2018.csv
+    python benchmarks/baseline.py [FILE]
 
-The file is data set 851 of the UCI Machine Learning Repository. Every day from February on gets a
+The file, steel_plant_2018.csv, is data set 851 of the UCI Machine Learning Repository. Every day from February on gets a
 trial request for 14:00 to 16:00; as nothing was activated, the meter is the right answer.
 """
 
 import sys
+from pathlib import Path
 
 import pandas as pd
+from public_files import PUBLIC
 
 from gridclock.calendar import HOUR, QUARTER_HOUR
 from gridclock.engine.standalone import compute
@@ -52,8 +54,9 @@ def errors(meter, rules):
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
+    path = Path(sys.argv[1]) if sys.argv[1:] else PUBLIC / "baselines" / "steel_plant_2018.csv"
+    if not path.is_file():
         sys.exit(__doc__)
-    readings = read_meter(sys.argv[1])
+    readings = read_meter(path)
     table = {name: errors(readings, rules) for name, rules in VARIANTS.items()}
     print(pd.DataFrame(table).T.round(1).to_string())

@@ -27,7 +27,6 @@ from gridclock.study import on_day
 from gridclock.tables import TABLES
 from gridclock.tables.frames import empty, in_key_order, without_origin
 
-PUBLIC_GRIDS = Path(__file__).resolve().parents[2] / "shared" / "real" / "grids"
 REPEATS = 3
 
 
@@ -54,6 +53,7 @@ def by_gridclock(tables, n_1):
 
 def by_pypsa(tables, n_1):
     import pypsa
+from public_files import PUBLIC
 
     def wide(name, key):
         frame = tables[name].pivot(index="time", columns=key, values="mw")
@@ -110,7 +110,7 @@ def german_day(path):
 
 
 def main():
-    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else PUBLIC_GRIDS
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else PUBLIC / "grids"
     if not (folder / "DE_2020.zip").is_file():
         sys.exit(__doc__)
     german_day(folder / "DE_2020.zip")

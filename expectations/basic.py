@@ -20,12 +20,9 @@ def basic_suite(table: Table, frame: pd.DataFrame, related: Frames) -> Suite:
     if table.keeps_defects:
         frame = frame[frame["defect"].isna()]
     derived = {"_is_first": is_in_key_order(table, frame) or ~frame.duplicated(list(table.key))}
-    key = ", ".join(table.key)
-    rules = [
-        holds(
-            "_is_first", f"Each {key} must appear once", "Remove the repeated row.", table.key[-1]
-        )
-    ]
+    key = [name for name in table.key if frame[name].notna().any()] or list(table.key)
+    once = f"Each {', '.join(key)} must appear once"
+    rules = [holds("_is_first", once, "Remove the repeated row.", key[-1])]
     if table.timing is Timing.INTERVAL:
         derived["_is_ordered"] = frame["end"] > frame["start"]
         rules.append(holds("_is_ordered", "The end must come after the start", shown_column="end"))

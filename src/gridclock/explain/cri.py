@@ -9,6 +9,7 @@ from gridclock.explain.chain import Explanation, Step
 from gridclock.explain.evidence import Record, Rows
 from gridclock.explain.misses import miss
 from gridclock.explain.words import figure, listed, mw
+from gridclock.stages.cri import electrical_zones
 from gridclock.store.workspace import Workspace
 
 DIRECTIONS = ("up", "down")
@@ -92,7 +93,8 @@ def _grid(level: Rows) -> Iterator[Step]:
     """The state of the grid from which the flows came."""
     record, run, start = level.record, level.run, floor(level["time"], HOUR)
     hour = Period(start, start + HOUR)
-    buses = record.read_by(run, "buses").where(cri_zone=level["cri_zone"]).frame["bus"]
+    grid = record.read_by(run, "buses").frame
+    buses = grid.loc[electrical_zones(grid) == level["cri_zone"], "bus"]
     units = record.read_by(run, "units").among("bus", buses)
     schedules = record.read_by(run, "schedules", hour).among("unit", units.frame["unit"]).at(start)
     loads = record.read_by(run, "loads", hour).among("bus", buses).at(start)

@@ -2,11 +2,9 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from gridclock.calendar import holiday_calendar
-from gridclock.errors import InputError
-from gridclock.settings.section import Section
+from gridclock.settings.section import HolidayCalendar, Section
 
 
 class FlexSettings(Section):
@@ -51,21 +49,12 @@ class BaselineSettings(Section):
     """From how many of the last such days they are chosen."""
     adjustment_hours: float = Field(3.0, ge=0, le=24)
     """The hours before a request over which the baseline is levelled with the meter."""
-    holidays: str = "BE"
+    holidays: HolidayCalendar = "BE"
     """The holiday calendar: a country code, `TARGET` or `none`."""
     max_gap_min: int = Field(60, ge=0, le=720)
     """Gaps in the history up to this long are interpolated; a longer one rules its day out."""
     use_declared: bool = True
     """Take a declared schedule as the baseline where it covers the whole request."""
-
-    @field_validator("holidays")
-    @classmethod
-    def _is_a_calendar(cls, name: str) -> str:
-        try:
-            holiday_calendar(name)
-        except InputError:
-            raise ValueError('it must be a country code such as "BE", "TARGET" or "none"') from None
-        return name
 
     @model_validator(mode="after")
     def _chooses_from_enough_days(self) -> Self:

@@ -1,6 +1,11 @@
 """The base of every section of gridclock.toml."""
 
-from pydantic import BaseModel, ConfigDict
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, ConfigDict
+
+from gridclock.calendar import holiday_calendar
+from gridclock.errors import InputError
 
 
 class Section(BaseModel):
@@ -9,3 +14,14 @@ class Section(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", use_attribute_docstrings=True, allow_inf_nan=False
     )
+
+
+def _known_calendar(name: str) -> str:
+    try:
+        holiday_calendar(name)
+    except InputError:
+        raise ValueError('it must be a country code such as "BE", "TARGET" or "none"') from None
+    return name
+
+
+HolidayCalendar = Annotated[str, AfterValidator(_known_calendar)]

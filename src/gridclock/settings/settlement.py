@@ -2,11 +2,9 @@
 
 from typing import Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from gridclock.calendar import holiday_calendar
-from gridclock.errors import InputError
-from gridclock.settings.section import Section
+from gridclock.settings.section import HolidayCalendar, Section
 
 
 class MatchingSettings(Section):
@@ -39,7 +37,7 @@ class SettlementSettings(Section):
     """How far an amount on the platform's statement may lie from ours, for each quarter-hour."""
     invoice_tolerance_eur: float = Field(1, ge=0)
     """How far an area's invoices for a month may lie from our total."""
-    holidays: str = "TARGET"
+    holidays: HolidayCalendar = "TARGET"
     """The working-day calendar: `TARGET`, a country code, or `none`."""
     calculation_working_day: int = Field(3, ge=1, le=60)
     """The working day after the month on which settlement is calculated."""
@@ -53,17 +51,6 @@ class SettlementSettings(Section):
     """Calendar days after the invoice is due within which those who owe must pay."""
     payee_clearing_days: int = Field(32, ge=0, le=365)
     """Calendar days after the invoice is due within which the others are paid."""
-
-    @field_validator("holidays")
-    @classmethod
-    def _is_a_calendar(cls, name: str) -> str:
-        try:
-            holiday_calendar(name)
-        except InputError:
-            raise ValueError(
-                'it must be "TARGET", a country code such as "BE", or "none"'
-            ) from None
-        return name
 
     @model_validator(mode="after")
     def _steps_are_in_order(self) -> Self:

@@ -21,8 +21,7 @@ def calculate(context: Context) -> Frames:
     buses = context["buses"]
     if buses["cri_zone"].isna().all():
         context.warn("No bus has a `cri_zone`, so each bidding zone is taken as one.")
-        buses = buses.assign(cri_zone=buses["zone"])
-    tables = {**context.tables, "buses": buses}
+    tables = {**context.tables, "buses": buses.assign(cri_zone=electrical_zones(buses))}
     result = determine(tables, _offered(context), scheduled_starts(tables), context.settings.cri)
     _warn_of_gaps(context, result.gap_pct)
     return {
@@ -38,6 +37,11 @@ def documents(context: Context) -> Iterator[Document]:
         name = f"{context.moment or context.period.start:%Y%m%dT%H%M%SZ}.csv"
         day = day_of(context.period.start, context.settings.zone)
         yield Document(("cri", day.isoformat(), name), cri_csv(cri))
+
+
+def electrical_zones(buses: pd.DataFrame) -> pd.Series:
+    """Each bus's `cri_zone`; its bidding zone if no bus has one."""
+    return buses["zone" if buses["cri_zone"].isna().all() else "cri_zone"]
 
 
 def _offered(context: Context) -> pd.DataFrame:
