@@ -2,8 +2,9 @@
 
     python benchmarks/baseline.py [FILE]
 
-The file, steel_plant_2018.csv, is data set 851 of the UCI Machine Learning Repository. Every day from February on gets a
-trial request for 14:00 to 16:00; as nothing was activated, the meter is the right answer.
+The file, steel_plant_2018.csv, is data set 851 of the UCI Machine Learning Repository. Every day
+from February on gets a trial request for 14:00 to 16:00; as nothing was activated, the meter is the
+right answer.
 """
 
 import sys

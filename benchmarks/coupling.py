@@ -15,6 +15,7 @@ from datetime import timedelta
 from pathlib import Path
 
 import pandas as pd
+from public_files import PUBLIC
 
 from gridclock.calendar import Period
 from gridclock.engine.standalone import compute
@@ -53,7 +54,6 @@ def by_gridclock(tables, n_1):
 
 def by_pypsa(tables, n_1):
     import pypsa
-from public_files import PUBLIC
 
     def wide(name, key):
         frame = tables[name].pivot(index="time", columns=key, values="mw")
