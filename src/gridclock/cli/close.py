@@ -69,7 +69,8 @@ def investigations(
         print(f"There are no {kind}.")
     if days := cases.unmatched_days(workspace, selection):
         more = f" and {len(days) - 1} more" if days[1:] else ""
-        command = f"gridclock run matching --day {days[0]}"
+        when = f"--month {days[0]:%Y-%m} --only-outdated" if more else f"--day {days[0]}"
+        command = f"gridclock run matching {when}"
         warn([f"Matching is missing or out of date for {days[0]}{more}. Run `{command}`."])
 
 
