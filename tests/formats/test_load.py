@@ -37,6 +37,17 @@ def test_load_says_what_it_recognised_and_does_nothing_twice(load, workspace):
     assert len(workspace.snapshot().versions()) == 2
 
 
+def test_a_workspace_inside_a_loaded_folder_is_not_read(tmp_path):
+    root = tmp_path / "workspace"
+    gridclock("init", "--workspace", root)
+    write(root / "outbox", "loads.csv", "time,bus,mw\n2026-03-10T10:00Z,A,1\n")
+    write(tmp_path, "areas.csv", "area,picasso,igcc\nA,true,true\n")
+    outcome = gridclock("load", tmp_path, "--workspace", root)
+    assert "1 areas" in outcome.out
+    assert "1 loads" not in outcome.out
+    assert "workspace: the files in this folder were not read" in outcome.err
+
+
 @pytest.mark.parametrize("other", ["loads.csv", "loads_b.csv"])
 def test_a_then_b_then_a_applies_a_again(other, load, workspace):
     for name, mw in (("loads.csv", 1), (other, 2), ("loads.csv", 1)):

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from gridclock.calendar import HOUR, QUARTER_HOUR
+from gridclock.errors import InputError
 from gridclock.solvers.settlement.history import advance, current
 from gridclock.tables import TABLES
 from gridclock.tables.frames import empty
@@ -64,6 +65,11 @@ def test_each_fault_gets_its_cause(outcome):
         ("odd", "afrr"): {"unknown"},
         ("netter", "netting"): {"unknown"},
     }
+
+
+def test_a_mistyped_own_area_is_refused():
+    with pytest.raises(InputError, match='names "Nord"'):
+        computed("match", {"matching": {"own_areas": ["Nord"]}}, afrr_cycles=exporter("North"))
 
 
 def test_the_evidence_gives_the_figures(outcome):

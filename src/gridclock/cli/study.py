@@ -57,8 +57,8 @@ def study(
 
 def _read(source: Path, day: str | None, changes: list[str]) -> tuple["Frames", "Settings"]:
     from gridclock.formats import combine, read_paths
-    from gridclock.settings.loading import parse_changes, read_settings, with_changes
-    from gridclock.store.workspace import MARKER, Workspace
+    from gridclock.settings.loading import MARKER, parse_changes, read_settings, with_changes
+    from gridclock.store.workspace import Workspace
     from gridclock.study import on_day, workspace_inputs
 
     settings = with_changes(read_settings(source), parse_changes(changes))

@@ -16,7 +16,7 @@ from gridclock.formats.tabular.binary import frame_sheet
 from gridclock.formats.tabular.mapping import NO_MAPPING, read_mapped
 from gridclock.formats.tabular.trimmings import without_trimmings
 from gridclock.settings import Settings
-from gridclock.settings.loading import FILE_NAME
+from gridclock.settings.loading import FILE_NAME, MARKER
 from gridclock.tables import TABLES, table_named
 from gridclock.tables.frames import concat
 
@@ -72,8 +72,15 @@ def read_frame(table: str, frame: pd.DataFrame, settings: Settings) -> Reading:
 
 
 def _listed(path: Path, subfolders: bool) -> Iterator[Path]:
-    """Files, and folders that are a POMATO case or that are not entered."""
-    if not path.is_dir() or pomato.is_case(entry.name for entry in _entries(path)):
+    """Files, and folders that are a POMATO case or that are not entered.
+
+    A workspace is never entered: its own results would come back as supplied rows.
+    """
+    if (
+        not path.is_dir()
+        or _is_workspace(path)
+        or pomato.is_case(entry.name for entry in _entries(path))
+    ):
         yield path
         return
     for entry in _entries(path):
@@ -81,6 +88,10 @@ def _listed(path: Path, subfolders: bool) -> Iterator[Path]:
             yield from _listed(entry, subfolders)
         else:
             yield entry
+
+
+def _is_workspace(path: Path) -> bool:
+    return path.is_dir() and any(entry.name == MARKER for entry in _entries(path))
 
 
 def _entries(folder: Path) -> list[Path]:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from gridclock.calendar import day_period
+from gridclock.errors import InputError
 from gridclock.expectations.gate import validate
 from gridclock.expectations.matching import match_results, mismatches, volume_inputs
 from gridclock.solvers.settlement.history import advance, current
@@ -16,12 +17,24 @@ REPORTS = {"afrr": "platform_volumes", "netting": "platform_netting_volumes"}
 
 
 def calculate(context: Context) -> Frames:
+    _check_own_areas(context)
     models = build([*MATCHES.values(), "volume_evidence"], context)
     volumes = models.pop("volume_evidence")
     history = advance(context["investigation_history"], _raised(volumes, context), volumes)
     investigations = current(history)
     _warn(investigations[investigations["status"] == "open"], volumes, context)
     return models | {"investigations": investigations, "investigation_history": history}
+
+
+def _check_own_areas(context: Context) -> None:
+    """A mistyped name would leave its area unmatched, and end its investigations."""
+    tables = ("areas", "afrr_cycles", *REPORTS.values())
+    known = {area for table in tables for area in context[table]["area"].unique()}
+    if known and (unknown := sorted(set(context.settings.matching.own_areas) - known)):
+        raise InputError(
+            f'`own_areas` under [matching] names "{unknown[0]}", which is no area here.',
+            f"Choose from: {', '.join(sorted(known))}. Or list it in areas.",
+        )
 
 
 def _raised(volumes: pd.DataFrame, context: Context) -> pd.DataFrame:

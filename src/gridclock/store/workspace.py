@@ -14,8 +14,7 @@ from gridclock.calendar import Period, now
 from gridclock.errors import InputError, Place
 from gridclock.quality import Check
 from gridclock.settings import Settings
-from gridclock.settings.loading import FILE_NAME, read_settings
-from gridclock.settings.loading import MARKER as MARKER
+from gridclock.settings.loading import FILE_NAME, MARKER, read_settings
 from gridclock.store.atomic import make_folder, write_atomically
 from gridclock.store.manifest import Failure, Part, Run, Version
 from gridclock.store.outbox import Documents
