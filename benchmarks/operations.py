@@ -60,19 +60,29 @@ def prepare(folder: Path, days: list[date]) -> Workspace:
     return workspace
 
 
+def ask(url: str, body: dict | None = None) -> dict:
+    """The server answers 503 while SQLite is busy. Prefect's own client tries again too."""
+    for _ in range(10):
+        method = "POST" if body else "GET"
+        response = httpx.request(method, url, json=body, timeout=60, trust_env=False)
+        if response.status_code != httpx.codes.SERVICE_UNAVAILABLE:
+            break
+        time.sleep(0.2)
+    return response.raise_for_status().json()
+
+
 def t10_delay_s(workspace: Workspace, url: str, quarter_hour: datetime) -> float:
     """From the scheduled time until the last of the run's files is in the outbox."""
     due = now() + NOTICE
-    with httpx.Client(base_url=url, timeout=60, trust_env=False) as api:
-        deployment = api.get("/deployments/name/filter/gridclock").json()["id"]
-        body = {
-            "parameters": {"time": quarter_hour.isoformat()},
-            "state": {"type": "SCHEDULED", "state_details": {"scheduled_time": due.isoformat()}},
-        }
-        run = api.post(f"/deployments/{deployment}/create_flow_run", json=body).json()
-        while run["state_type"] in ("SCHEDULED", "PENDING", "RUNNING"):
-            time.sleep(2)
-            run = api.get(f"/flow_runs/{run['id']}").json()
+    deployment = ask(f"{url}/deployments/name/filter/gridclock")["id"]
+    body = {
+        "parameters": {"time": quarter_hour.isoformat()},
+        "state": {"type": "SCHEDULED", "state_details": {"scheduled_time": due.isoformat()}},
+    }
+    run = ask(f"{url}/deployments/{deployment}/create_flow_run", body)
+    while run["state_type"] in ("SCHEDULED", "PENDING", "RUNNING"):
+        time.sleep(2)
+        run = ask(f"{url}/flow_runs/{run['id']}")
     assert run["state_type"] == "COMPLETED", run["state"]
     files = [p for p in workspace.outbox.rglob("*.xml") if f"{quarter_hour:%Y%m%dT%H%M}" in str(p)]
     delay_s = max(path.stat().st_mtime for path in files) - due.timestamp()
