@@ -221,3 +221,15 @@ def test_with_no_cycles_the_bid_price_applies_and_the_run_says_so(inputs):
 def test_input_that_would_give_wrong_money_is_refused(tables, complaint):
     with pytest.raises(InputError, match=complaint):
         computed("settle", **{"afrr_cycles": cycles([START], "A")} | tables)
+
+
+def test_a_request_with_no_delivery_is_not_left_unpaid_in_silence():
+    requests = pd.DataFrame({"time": START, "provider": ["P", "Q"], "area": "A", "request_mw": 6.0})
+    delivery = requests[:1].assign(direction="up", requested_mwh=0.1, measured_mwh=0.1)
+
+    def is_warned(delivered):
+        warnings = computed("settle", afrr_requests=requests, afrr_delivery=delivered).warnings
+        return any("requested, but is not paid" in text for text in warnings)
+
+    assert is_warned(delivery)
+    assert not is_warned(pd.concat([delivery, delivery.assign(provider="Q")]))

@@ -8,7 +8,7 @@ import typer
 
 from gridclock import calendar
 from gridclock.cli.options import DEFAULT_WORKSPACE, WorkspaceOption, open_workspace
-from gridclock.cli.terminal import print_table
+from gridclock.cli.terminal import print_table, warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,6 +40,7 @@ def status(month: MonthArgument, folder: WorkspaceOption = DEFAULT_WORKSPACE) ->
     if (summary := books.read("months")).empty:
         print(f"It has not been calculated: `gridclock run settlement --month {books}` does that.")
         return
+    warn(books.warnings())
     for line in describe_blockers(books.read("month_blockers"), books.workspace.settings.zone):
         print(line)
     if pending := summary["pending_corrections"].item():
@@ -54,6 +55,7 @@ def close(
 ) -> None:
     """Bring the month up to date and book it. It then never changes."""
     (books := _open(month, folder)).close(name, note)
+    warn(books.warnings())
     _confirm(books, "final")
 
 

@@ -58,6 +58,12 @@ class Month:
     def read(self, table: str) -> pd.DataFrame:
         return self.workspace.snapshot().read(table, self.period)
 
+    def warnings(self) -> list[str]:
+        """What the latest settlement of each day warned of."""
+        versions = self.workspace.snapshot().versions(self.period)
+        latest = {version.period: version for version in versions if version.stage == "settle"}
+        return [text for period in sorted(latest) for text in latest[period].warnings]
+
     def calculate(self) -> None:
         """Match and settle the days that are out of date, and draw up the statements."""
         days = self.period.days(self.workspace.settings.zone)

@@ -60,6 +60,9 @@ def _warn(models: Frames, context: Context) -> None:
             _without_cycles(models["provider_minutes"], tso)
         ),
         "Delivered energy has neither a cycle price nor a bid": _unpriced(providers),
+        "aFRR was requested, but is not paid without afrr_measurements or afrr_delivery": (
+            _without_delivery(context["afrr_requests"], context["afrr_delivery"])
+        ),
     }
     zone = context.settings.zone
     for message, rows in concerns.items():
@@ -69,9 +72,18 @@ def _warn(models: Frames, context: Context) -> None:
 
 
 def _without_cycles(minutes: pd.DataFrame, tso: pd.DataFrame) -> pd.DataFrame:
-    key = ["time", "area"]
-    places = minutes[key].assign(time=minutes["time"].dt.floor(QUARTER_HOUR)).drop_duplicates()
-    return places.merge(tso[key], how="left_anti", on=key)
+    return _quarter_hours(minutes, "area").merge(tso[["time", "area"]], how="left_anti")
+
+
+def _without_delivery(requests: pd.DataFrame, delivery: pd.DataFrame) -> pd.DataFrame:
+    asked = _quarter_hours(requests[requests["request_mw"] != 0], "provider")
+    if asked.empty:
+        return asked
+    return asked.merge(_quarter_hours(delivery, "provider"), how="left_anti")
+
+
+def _quarter_hours(rows: pd.DataFrame, party: str) -> pd.DataFrame:
+    return rows[[party]].assign(time=rows["time"].dt.floor(QUARTER_HOUR)).drop_duplicates()
 
 
 def _unpriced(rows: pd.DataFrame) -> pd.DataFrame:
@@ -87,6 +99,7 @@ STAGE = Stage(
         *BID_READS,
         Read("bid_availability"),
         Read("afrr_delivery"),
+        Read("afrr_requests"),
         Read("mfrr_activations"),
         Read("afrr_suspensions"),
         Read("imbalance_prices"),

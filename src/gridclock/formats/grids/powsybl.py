@@ -75,7 +75,7 @@ def _load(path: Path, load: Callable[[Any], Any]) -> Any:
     except ImportError:
         raise InputError(
             "This grid format needs pypowsybl.",
-            "Install gridclock with its `grids` extra: pip install '.[grids]'.",
+            "Install gridclock's `grids` extra, or: pip install pypowsybl.",
             place,
         ) from None
     try:
