@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 from typing import Protocol, Self
 
 import numpy as np
@@ -37,8 +38,14 @@ class Borders:
         return np.eye(self.areas)[self.tail] - np.eye(self.areas)[self.head]
 
     def exports(self, flows: Floats) -> Floats:
-        """Each area's net export."""
-        return flows @ self.incidence
+        """Each area's net export. A dense product would keep BLAS's threads spinning."""
+        return np.ascontiguousarray((self._by_area @ flows.T).T)
+
+    @cached_property
+    def _by_area(self) -> Any:
+        from scipy.sparse import csr_array
+
+        return csr_array(self.incidence.T)
 
     def within(self, group: Integers | Flags) -> Flags:
         """By cycle, the borders whose two areas are in the same group. Group 0 means none."""
