@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
-from typing import Protocol, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 
