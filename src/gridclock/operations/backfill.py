@@ -26,7 +26,7 @@ from gridclock.timeline import MOST_ROUNDS, run_days
 NICENESS = 19
 """A backfill only gets the processor time that live runs leave."""
 DAYS_PER_PROCESS = 3
-"""Caches grow by some 50 MB a day. A new process starts without them, so memory stays flat."""
+"""The libraries keep some memory from every day. A new process starts without it."""
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,12 @@
 """What a manifest records. These models are the workspace's format: only add optional fields."""
 
+import json
+from dataclasses import dataclass
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, field_validator
 
 from gridclock.calendar import ALWAYS, Period
 
@@ -11,7 +14,8 @@ LOAD = "load"
 """The `stage` of a version that holds supplied tables."""
 
 
-class Part(BaseModel, frozen=True):
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Part:
     """One Parquet file of a table, and the stretch of time for which it speaks.
 
     Within that stretch it replaces all earlier rows of the same source, even if it has no rows.
@@ -32,11 +36,22 @@ class Part(BaseModel, frozen=True):
         return Period(self.start, self.end) if self.start and self.end else ALWAYS
 
 
-class Input(BaseModel, frozen=True):
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Input:
     """A part that a run read."""
 
     version: str
     file: str
+
+
+@lru_cache(maxsize=2048)
+def _one_copy(files: tuple[Input, ...]) -> tuple[Input, ...]:
+    return files
+
+
+@lru_cache(maxsize=16)
+def _one_copy_of_settings(text: str) -> dict[str, Any]:
+    return dict(json.loads(text))
 
 
 class LoadedFile(BaseModel, frozen=True):
@@ -69,6 +84,17 @@ class Run(BaseModel, frozen=True):
     warnings: tuple[str, ...] = ()
     skipped: str | None = None
     """Why it had nothing to do."""
+
+    # A look back over two months holds 40,000 runs, most of them on the same settings and files.
+    @field_validator("settings")
+    @classmethod
+    def _share_settings(cls, settings: dict[str, Any]) -> dict[str, Any]:
+        return _one_copy_of_settings(json.dumps(settings))
+
+    @field_validator("inputs")
+    @classmethod
+    def _share_inputs(cls, inputs: dict[str, tuple[Input, ...]]) -> dict[str, tuple[Input, ...]]:
+        return {table: _one_copy(files) for table, files in inputs.items()}
 
     @property
     def period(self) -> Period:

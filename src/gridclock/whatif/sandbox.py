@@ -63,7 +63,7 @@ class Sandbox(Workspace):
         in_record = self.record.root / part.file
         if in_record.name in names_in(in_record.parent):
             return part
-        return part.model_copy(update={"file": str(Path(self.root, part.file))})
+        return replace(part, file=str(Path(self.root, part.file)))
 
 
 class _Overlay(Snapshot):
