@@ -40,8 +40,8 @@ def write_parts(
             source=source,
             file=_write(root, table, rows, folder) if len(rows) else None,
             rows=len(rows),
-            start=stretch and stretch.start,
-            end=stretch and stretch.end,
+            start=stretch.start if stretch else None,
+            end=stretch.end if stretch else None,
         )
         for folder, stretch, rows in _by_day(table, frame, zone, scope)
     ]
