@@ -1,4 +1,4 @@
-"""Names for NumPy arrays, and what counts as no power at all."""
+"""Names for NumPy arrays, sums by group, and what counts as no power at all."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,3 +8,10 @@ Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 NOISE_MW = 1e-6
+
+
+def totals(groups: Ints, count: int, values: Floats) -> Floats:
+    """Rows of values, added up by their group."""
+    sums = np.zeros((count, *values.shape[1:]))
+    np.add.at(sums, groups, values)
+    return sums

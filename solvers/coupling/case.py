@@ -11,6 +11,7 @@ import pandas as pd
 from gridclock.calendar import ALWAYS, HOUR, local_text
 from gridclock.settings import Settings
 from gridclock.settings.coupling import CouplingSettings
+from gridclock.solvers.arrays import totals
 from gridclock.solvers.coupling.topology import Topology
 from gridclock.solvers.grid import Floats, Ints, Mask, Network, held_values, topologies
 from gridclock.tables.frames import Frames
@@ -171,13 +172,6 @@ def holding(stamps: pd.DatetimeIndex, times: pd.DatetimeIndex) -> Ints:
     """For each time, the last of the ordered stamps up to it in the same hour; -1 if none."""
     last = stamps.searchsorted(times, side="right") - 1
     return np.where(last >= stamps.searchsorted(times.floor(HOUR)), last, -1)
-
-
-def totals(groups: Ints, count: int, values: Floats) -> Floats:
-    """Rows of values, added up by their group."""
-    sums = np.zeros((count, *values.shape[1:]))
-    np.add.at(sums, groups, values)
-    return sums
 
 
 def _shift_range(branches: pd.DataFrame) -> Floats:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridclock.solvers.arrays import Floats, Ints
+from gridclock.solvers.arrays import Floats, totals
 from gridclock.solvers.grid.network import Network
 from gridclock.solvers.grid.periods import held_values
 from gridclock.tables.frames import Frames
@@ -11,7 +11,7 @@ from gridclock.tables.frames import Frames
 
 def sum_by_bus(network: Network, buses: pd.Series, values: Floats) -> Floats:
     """Add up rows of values, each at the bus that `buses` names for it."""
-    return _sums(network.buses.get_indexer(buses), len(network.buses), values)
+    return totals(network.buses.get_indexer(buses), len(network.buses), values)
 
 
 def capacity_by_bus(network: Network, units: pd.DataFrame) -> Floats:
@@ -44,14 +44,8 @@ def balance(network: Network, injections: Floats, weights: Floats) -> Floats:
     is scaled back: load that no unit can reach is not served.
     """
     islands, count = network.islands, len(network.references)
-    gap = _sums(islands, count, injections)[islands]
-    has_weight = (_sums(islands, count, weights) > 0)[islands, None]
+    gap = totals(islands, count, injections)[islands]
+    has_weight = (totals(islands, count, weights) > 0)[islands, None]
     shares = np.where(has_weight, weights[:, None], np.maximum(injections * np.sign(gap), 0))
-    total = _sums(islands, count, shares)[islands]
+    total = totals(islands, count, shares)[islands]
     return injections - gap * np.divide(shares, total, out=np.zeros_like(total), where=total > 0)
-
-
-def _sums(groups: Ints, count: int, values: Floats) -> Floats:
-    sums = np.zeros((count, *values.shape[1:]))
-    np.add.at(sums, groups, values)
-    return sums

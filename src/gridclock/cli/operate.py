@@ -154,7 +154,7 @@ def backfill(
     """Run every daily flow for many days, side by side. Run it again to resume."""
     from gridclock.flows.session import prefect_session
     from gridclock.operations import backfill as filling
-    from gridclock.operations.outcome import counted
+    from gridclock.words import counted
 
     workspace = open_workspace(folder)
     days = _chosen_days(workspace, None, None, first, last)

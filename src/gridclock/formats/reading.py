@@ -47,7 +47,3 @@ class Reading:
     @property
     def rows(self) -> int:
         return sum(map(len, self.tables.values()))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

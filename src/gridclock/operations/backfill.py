@@ -19,9 +19,9 @@ from datetime import date
 from multiprocessing.connection import Connection, wait
 
 from gridclock.errors import GridclockError
-from gridclock.operations.outcome import counted
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import MOST_ROUNDS, run_days
+from gridclock.words import counted
 
 NICENESS = 19
 """A backfill only gets the processor time that live runs leave."""

@@ -8,12 +8,12 @@ from itertools import groupby
 from gridclock.calendar import now
 from gridclock.engine.slots import Slot
 from gridclock.errors import GridclockError
-from gridclock.operations.outcome import counted
 from gridclock.operations.periods import run_name
 from gridclock.operations.status import RunStatus, status
 from gridclock.store.manifest import Version
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import FLOWS, MOST_ROUNDS, Flow, run_flow
+from gridclock.words import counted
 
 Rerun = Callable[[Workspace, Flow, Sequence[Slot]], list[Version]]
 

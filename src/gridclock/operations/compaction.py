@@ -8,7 +8,6 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from gridclock.calendar import DAY, now
-from gridclock.operations.outcome import counted
 from gridclock.store.atomic import UNFINISHED, locked, remove, replacing
 from gridclock.store.manifest import Failure, Version
 from gridclock.store.packs import PACK, loose_names, packed_names, read_bytes
@@ -16,6 +15,7 @@ from gridclock.store.parts import DATA, read_blob
 from gridclock.store.sending import OUTBOX, PENDING
 from gridclock.store.snapshot import FAILURES, MANIFESTS, read_record
 from gridclock.store.workspace import Workspace
+from gridclock.words import counted
 
 SMALL_BYTES = 1_000_000
 ABANDONED_AFTER = DAY

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gridclock.store.manifest import Version
+from gridclock.words import counted
 
 
 @dataclass(frozen=True)
@@ -46,10 +47,6 @@ def varied(warnings: Sequence[str], most_of_a_kind: int) -> list[str]:
         if seen[kind] <= most_of_a_kind:
             kept.append(text)
     return kept
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _outcome(stage: str, versions: Sequence[Version]) -> StageOutcome:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gridclock.errors import StoreError
-from gridclock.operations.outcome import counted
 from gridclock.store.manifest import Failure, Version
 from gridclock.store.packs import DamageError
 from gridclock.store.parts import read_blob
 from gridclock.store.shelves import shelves_in
 from gridclock.store.snapshot import FAILURES, MANIFESTS, Record, read_record, records_on
+from gridclock.words import counted
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from pydantic import BaseModel
 
 from gridclock.calendar import DAY, MINUTE, Period, now
 from gridclock.operations.alerts import alert
-from gridclock.operations.outcome import counted
 from gridclock.operations.periods import run_name, slots_due
 from gridclock.operations.status import RunStatus, deadline, flow_status
 from gridclock.solvers.filtering import FILTER_LEAD
 from gridclock.store.atomic import write_atomically
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import DAILY_FLOWS, FLOWS
+from gridclock.words import counted
 
 WATCHED = "watched.json"
 NAMED_IN_TEXT = 5

@@ -2,8 +2,6 @@
 
 from zoneinfo import ZoneInfo
 
-from pydantic import field_validator
-
 from gridclock.settings.congestion import (
     CriSettings,
     FilteringSettings,
@@ -15,14 +13,14 @@ from gridclock.settings.files import FileSettings
 from gridclock.settings.flex import BaselineSettings, FlexSettings
 from gridclock.settings.operations import OperationSettings
 from gridclock.settings.replay import BidSettings, ControlSettings, ReplaySettings
-from gridclock.settings.section import Section
+from gridclock.settings.section import Section, TimeZone
 from gridclock.settings.settlement import MatchingSettings, SettlementSettings
 
 
 class Settings(Section):
     """Everything that a user may choose."""
 
-    time_zone: str = "Europe/Brussels"
+    time_zone: TimeZone = "Europe/Brussels"
     """The zone of clock times, of days and months, and of times that have no offset."""
     label: str | None = None
     """Shown on reports and statements, for example to say that the data are made up."""
@@ -46,12 +44,3 @@ class Settings(Section):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
-
-    @field_validator("time_zone")
-    @classmethod
-    def _is_a_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise ValueError("it must be a time zone such as Europe/Brussels") from None
-        return name

@@ -2,11 +2,10 @@
 
 from datetime import datetime
 from typing import Annotated, Literal, Self
-from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, model_validator
 
-from gridclock.settings.section import Section
+from gridclock.settings.section import Section, TimeZone
 
 
 def _known_encoding(name: str) -> str:
@@ -14,14 +13,6 @@ def _known_encoding(name: str) -> str:
         "a".encode(name)
     except (LookupError, ValueError):
         raise ValueError("it must be an encoding such as cp1250") from None
-    return name
-
-
-def _known_zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise ValueError("it must be a time zone such as Europe/Brussels") from None
     return name
 
 
@@ -59,7 +50,7 @@ class SourceMapping(Spelling):
     """In a wide file, our column whose values head the columns that are not otherwise used."""
     cells_are: str | None = None
     """In a wide file, our column whose values fill those columns."""
-    time_zone: Annotated[str, AfterValidator(_known_zone)] | None = None
+    time_zone: TimeZone | None = None
     """The zone of its times that have no offset, if not the workspace's."""
     resolution_s: int | None = Field(None, ge=1, le=86_400)
     """How long each row lasts. The series is resampled if that is not the table's period."""

@@ -1,6 +1,7 @@
 """The base of every section of gridclock.toml."""
 
 from typing import Annotated
+from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BaseModel, ConfigDict
 
@@ -24,4 +25,13 @@ def _known_calendar(name: str) -> str:
     return name
 
 
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError("it must be a time zone such as Europe/Brussels") from None
+    return name
+
+
+TimeZone = Annotated[str, AfterValidator(_known_zone)]
 HolidayCalendar = Annotated[str, AfterValidator(_known_calendar)]

@@ -15,8 +15,9 @@ from gridclock.formats.entsoe.document import (
     not_honoured,
     number_of,
 )
-from gridclock.formats.reading import Reading, counted
+from gridclock.formats.reading import Reading
 from gridclock.formats.tabular.sheet import quoted
+from gridclock.words import counted
 
 PRODUCTS = {
     **dict.fromkeys(("A51", "A67", "A68", "A96"), "afrr"),

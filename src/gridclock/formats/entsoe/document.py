@@ -15,13 +15,14 @@ from lxml import etree
 from gridclock.calendar import ALWAYS, EPOCH, Period
 from gridclock.errors import InputError, Place
 from gridclock.formats.files import File
-from gridclock.formats.reading import Edition, Reading, counted
+from gridclock.formats.reading import Edition, Reading
 from gridclock.formats.tabular.resampling import repeated
 from gridclock.formats.tabular.sheet import Dialect, Sheet, quoted
 from gridclock.formats.tabular.table import read_table
 from gridclock.settings import Settings
 from gridclock.tables import TABLES
 from gridclock.tables.frames import FILE, LINE, empty
+from gridclock.words import counted
 
 SERIES = ("timeseries", "bid_timeseries", "bidtimeseries", "rejected_timeseries")
 LISTS = {

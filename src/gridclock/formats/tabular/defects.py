@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from gridclock.errors import Place
-from gridclock.formats.reading import counted
 from gridclock.formats.tabular.sheet import Fault, Sheet, quoted
 from gridclock.tables.frames import FILE, LINE
 from gridclock.tables.spec import Table
+from gridclock.words import counted
 
 Faults = list[tuple[str | None, Fault]]
 """Each with its column, or None when it is of the whole row."""

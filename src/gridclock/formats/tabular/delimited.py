@@ -15,7 +15,6 @@ import pyarrow.csv
 
 from gridclock.errors import InputError, Place
 from gridclock.formats.files import File
-from gridclock.formats.reading import counted
 from gridclock.formats.tabular.sheet import (
     HEADER_SEARCH_ROWS,
     Sheet,
@@ -23,6 +22,7 @@ from gridclock.formats.tabular.sheet import (
     header_score,
     quoted,
 )
+from gridclock.words import counted
 
 DELIMITERS = ",;\t|"
 SET_ENCODING = "Save it as UTF-8, or set `encoding` under [files] in gridclock.toml."

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gridclock.errors import InputError, Place
-from gridclock.formats.reading import counted
+from gridclock.words import counted
 
 Rows = NDArray[np.intp]
 HEADER_SEARCH_ROWS = 100

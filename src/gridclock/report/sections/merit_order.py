@@ -13,13 +13,13 @@ from gridclock.report.drawings.ladders import ladders
 from gridclock.report.listings import in_words, listing
 from gridclock.report.source import Source
 from gridclock.report.words import count, number, sentences, some
+from gridclock.solvers.filtering.bids import ON_OFFER
 from gridclock.stages.shared.bids import BID_READS, received_bids
 from gridclock.stages.stage import Context
 from gridclock.tables.filtering import FILTER_CAUSES
 
 KEY = ["time", "bid"]
 HOURS = QUARTER_HOUR / HOUR
-ON_OFFER = ("available", "conditionally_available")
 
 
 @dataclass(frozen=True)
