@@ -60,8 +60,8 @@ class Month:
 
     def warnings(self) -> list[str]:
         """What the latest settlement of each day warned of."""
-        versions = self.workspace.snapshot().versions(self.period)
-        latest = {version.period: version for version in versions if version.stage == "settle"}
+        versions = self.workspace.snapshot().versions(self.period, "settle")
+        latest = {version.period: version for version in versions}
         return [text for period in sorted(latest) for text in latest[period].warnings]
 
     def calculate(self) -> None:

@@ -54,7 +54,7 @@ def latest_versions(snapshot: Snapshot, stage: str, slots: Sequence[Slot]) -> di
     if not slots:
         return {}
     wanted = {(slot.period, slot.moment): slot for slot in slots}
-    versions = (version for version in snapshot.versions(hull(slots)) if version.stage == stage)
+    versions = snapshot.versions(hull(slots), stage)
     return {
         slot: version
         for version in sorted(versions, key=lambda version: version.started_at)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from gridclock.calendar import ALWAYS, INSTANT, Period
 from gridclock.formats.reading import Reading
-from gridclock.store.manifest import LoadedFile, Version
+from gridclock.store.manifest import LOAD, LoadedFile, Version
 from gridclock.store.snapshot import Query
 from gridclock.store.workspace import Workspace
 from gridclock.tables import TABLES
@@ -93,7 +93,7 @@ class Holdings:
     def _loads(self) -> list[tuple[Version, LoadedFile]]:
         return [
             (version, file)
-            for version in self._snapshot.versions(self._period)
+            for version in self._snapshot.versions(self._period, LOAD)
             if not (self.as_of and version.effective_at and version.effective_at > self.as_of)
             for file in version.files
         ]

@@ -8,14 +8,15 @@ from pathlib import Path
 from gridclock.errors import InputError, Place
 from gridclock.operations.compaction import STORE_FOLDERS, no_compaction
 from gridclock.operations.verification import Verified, verify
-from gridclock.operations.warehouse import CACHE, WAREHOUSE
+from gridclock.operations.warehouse import WAREHOUSE
 from gridclock.settings.loading import MARKER
 from gridclock.store.atomic import remove, replacing
+from gridclock.store.catalogue import CACHE
 from gridclock.store.packs import PACK, check_pack, entries, loose_names, packed_names
 from gridclock.store.parts import DATA
+from gridclock.store.records import FAILURES, MANIFESTS, records_on
 from gridclock.store.sending import PENDING
 from gridclock.store.shelves import shelves_in
-from gridclock.store.snapshot import FAILURES, MANIFESTS, records_on
 from gridclock.store.workspace import Workspace
 
 LEFT_OUT = (CACHE, WAREHOUSE, f"{WAREHOUSE}.wal", PENDING, "prefect")

@@ -9,11 +9,13 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from gridclock.calendar import DAY, now
 from gridclock.store.atomic import UNFINISHED, locked, remove, replacing
+from gridclock.store.catalogue import CACHE, keep_catalogue
 from gridclock.store.manifest import Failure, Version
 from gridclock.store.packs import PACK, loose_names, packed_names, read_bytes
 from gridclock.store.parts import DATA, read_blob
+from gridclock.store.records import FAILURES, MANIFESTS, read_record
 from gridclock.store.sending import OUTBOX, PENDING
-from gridclock.store.snapshot import FAILURES, MANIFESTS, read_record
+from gridclock.store.shelves import shelves_in
 from gridclock.store.workspace import Workspace
 from gridclock.words import counted
 
@@ -42,6 +44,8 @@ def compact(workspace: Workspace, older_than: timedelta | None = None) -> Compac
         older_than = workspace.settings.operations.compact_after_days * DAY
     with no_compaction(workspace):
         packed = [_pack(folder, older_than) for folder in store_folders(workspace.root)]
+        for shelf in shelves_in(workspace.root / MANIFESTS):
+            keep_catalogue(workspace.root, shelf)
         abandoned = [p for p in unfinished_files(workspace.root) if _is_older(p, ABANDONED_AFTER)]
         for path in abandoned:
             remove(path)
@@ -60,7 +64,7 @@ def store_folders(root: Path) -> Iterator[Path]:
 
 def unfinished_files(root: Path) -> list[Path]:
     """Not the inbox's: those are somebody else's uploads."""
-    folders = (*STORE_FOLDERS, OUTBOX, PENDING)
+    folders = (*STORE_FOLDERS, OUTBOX, PENDING, CACHE)
     pattern = f".*{UNFINISHED}"
     return [*root.glob(pattern), *(p for name in folders for p in (root / name).rglob(pattern))]
 

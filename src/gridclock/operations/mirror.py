@@ -12,8 +12,9 @@ import pyarrow as pa
 
 from gridclock.calendar import ALWAYS, DAY, INSTANT, Period, day_period
 from gridclock.store.manifest import Part, Version
+from gridclock.store.records import MANIFESTS, read_manifest, records_on
 from gridclock.store.shelves import shelves_in
-from gridclock.store.snapshot import MANIFESTS, Snapshot, read_manifest, records_on
+from gridclock.store.snapshot import Snapshot
 from gridclock.tables import TABLES
 from gridclock.tables.frames import empty
 from gridclock.tables.spec import Table, Timing

@@ -9,8 +9,8 @@ from gridclock.operations.watch import watched_since
 from gridclock.store.manifest import Failure
 from gridclock.store.packs import entries
 from gridclock.store.parts import DATA
+from gridclock.store.records import FAILURES, MANIFESTS, read_manifest, read_record, records_on
 from gridclock.store.shelves import STANDING, shelves_in
-from gridclock.store.snapshot import FAILURES, MANIFESTS, read_manifest, read_record, records_on
 from gridclock.store.workspace import Workspace
 from gridclock.tables import TABLES
 from gridclock.timeline import DAILY_FLOWS

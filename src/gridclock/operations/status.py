@@ -150,8 +150,7 @@ class _Record:
         self._failures = [f for f in failures if (f.flow, f.stage) == (flow.name, stage.name)]
         self._first_written = {
             (version.period, version.effective_at): version.written_at
-            for version in reversed(snapshot.versions(hull(slots)))
-            if version.stage == stage.name
+            for version in reversed(snapshot.versions(hull(slots), stage.name))
         }
 
     def finding(self, slot: Slot, unpublished: State) -> _Finding:

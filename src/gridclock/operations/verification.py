@@ -9,8 +9,8 @@ from gridclock.errors import StoreError
 from gridclock.store.manifest import Failure, Version
 from gridclock.store.packs import DamageError
 from gridclock.store.parts import read_blob
+from gridclock.store.records import FAILURES, MANIFESTS, read_record, records_on
 from gridclock.store.shelves import shelves_in
-from gridclock.store.snapshot import FAILURES, MANIFESTS, Record, read_record, records_on
 from gridclock.words import counted
 
 
@@ -49,7 +49,7 @@ class _Check:
         self._versions: set[str] = set()
         self._read_by: dict[str, str] = {}
 
-    def shelf(self, kind: type[Record], folder: Path) -> None:
+    def shelf(self, kind: type[Version | Failure], folder: Path) -> None:
         with self._noting_damage():
             for path in records_on(folder):
                 with self._noting_damage():

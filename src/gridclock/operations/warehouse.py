@@ -12,10 +12,10 @@ import duckdb
 from gridclock.errors import StoreError, WriteError
 from gridclock.operations import mirror
 from gridclock.store.atomic import locked, remove, replacing
+from gridclock.store.catalogue import CACHE
 from gridclock.store.workspace import Workspace
 
 WAREHOUSE = "warehouse.duckdb"
-CACHE = "cache"
 
 
 def refresh(workspace: Workspace) -> Path:

@@ -11,8 +11,9 @@ import pandas as pd
 from gridclock.calendar import DAY, HOUR, Period, day_of, day_period
 from gridclock.report.times import Times
 from gridclock.store.manifest import Failure, Version
+from gridclock.store.records import MANIFESTS, read_manifest, records_on
 from gridclock.store.shelves import STANDING, shelves_in
-from gridclock.store.snapshot import MANIFESTS, Snapshot, read_manifest, records_on
+from gridclock.store.snapshot import Snapshot
 from gridclock.store.workspace import Workspace
 
 LONGEST_DAY = 25 * HOUR

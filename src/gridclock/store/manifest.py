@@ -85,7 +85,7 @@ class Run(BaseModel, frozen=True):
     skipped: str | None = None
     """Why it had nothing to do."""
 
-    # A look back over two months holds 40,000 runs, most of them on the same settings and files.
+    # A day has 700 runs, most of them on the same settings and files.
     @field_validator("settings")
     @classmethod
     def _share_settings(cls, settings: dict[str, Any]) -> dict[str, Any]:

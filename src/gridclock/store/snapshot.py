@@ -1,30 +1,26 @@
 """A steady view of the store: what it has seen once does not change under it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
-from typing import TypeVar
 
 import pandas as pd
-from pydantic import TypeAdapter, ValidationError
+from pydantic import TypeAdapter
 
 from gridclock.calendar import ALWAYS, Period, now
 from gridclock.quality import Check
+from gridclock.store.catalogue import Catalogue, Outline, catalogue_of
 from gridclock.store.layers import Layer, flatten, reach, stack
 from gridclock.store.manifest import Failure, Run, Version
-from gridclock.store.packs import DamageError, names_in, read_bytes
 from gridclock.store.parts import read_blob
+from gridclock.store.records import FAILURES, MANIFESTS, read_manifest, read_record, records_on
 from gridclock.store.shelves import may_concern, shelves_in
 from gridclock.tables import table_named
 from gridclock.tables.frames import without_origin
 
-MANIFESTS = "manifests"
-FAILURES = "failures"
 CHECKS = TypeAdapter(list[Check])
-
-Record = TypeVar("Record", Version, Failure)
 
 
 @dataclass(frozen=True)
@@ -46,8 +42,9 @@ class Snapshot:
         self.root = root
         self.taken_at = written_by or now()
         self._written_by = written_by
-        self._versions: dict[str, list[Version]] = {}
-        self._layers: dict[str, dict[str, list[Layer]]] = {}
+        self._catalogues: dict[str, Catalogue] = {}
+        self._versions: dict[tuple[str, Outline], list[Version]] = {}
+        self._layers: dict[tuple[str, str], list[Layer]] = {}
 
     def read(
         self, table: str, period: Period = ALWAYS, as_of: datetime | None = None
@@ -69,12 +66,12 @@ class Snapshot:
         later = (x for x in self._candidates(query) if not _is_known(x, query.as_of))
         return min((x.version.effective_at or ALWAYS.end for x in later), default=ALWAYS.end)
 
-    def versions(self, period: Period = ALWAYS) -> list[Version]:
-        """The versions that concern a period, in the order in which they were written."""
+    def versions(self, period: Period = ALWAYS, stage: str | None = None) -> list[Version]:
+        """The versions that concern a period, of one stage or of all, in the order of writing."""
         found = (
             version
             for shelf in self._shelves_for(period)
-            for version in self._versions_on(shelf)
+            for version in self._versions_on(shelf, lambda outline: stage in (None, outline.stage))
             if version.period.overlaps(period)
         )
         return sorted(found, key=lambda version: version.written_at)
@@ -99,28 +96,34 @@ class Snapshot:
     def _shelves_for(self, period: Period) -> list[str]:
         return [shelf for shelf in self._shelves if may_concern(shelf, period)]
 
-    def _versions_on(self, shelf: str) -> list[Version]:
-        if shelf not in self._versions:
-            found = map(read_manifest, records_on(self.root / MANIFESTS / shelf))
-            self._versions[shelf] = [version for version in found if self._had_happened(version)]
-        return self._versions[shelf]
+    def _versions_on(self, shelf: str, wanted: Callable[[Outline], bool]) -> Iterator[Version]:
+        if shelf not in self._catalogues:  # Of two threads, the first to list it decides.
+            self._catalogues.setdefault(shelf, catalogue_of(self.root, shelf))
+        for outline, names in self._catalogues[shelf].items():
+            if wanted(outline):
+                if (shelf, outline) not in self._versions:
+                    found = (read_manifest(self.root / MANIFESTS / shelf / name) for name in names)
+                    self._versions[shelf, outline] = list(filter(self._had_happened, found))
+                yield from self._versions[shelf, outline]
 
     def _had_happened(self, run: Version | Failure) -> bool:
         return self._written_by is None or run.written_at <= self._written_by
 
-    def _layers_on(self, shelf: str) -> dict[str, list[Layer]]:
-        if shelf not in self._layers:
-            by_table = self._layers[shelf] = {}
-            for version in self._versions_on(shelf):
-                for part in version.parts:
-                    by_table.setdefault(part.table, []).append(Layer(version, part, part.scope))
-        return self._layers[shelf]
+    def _layers_on(self, shelf: str, table: str) -> list[Layer]:
+        if (shelf, table) not in self._layers:
+            self._layers[shelf, table] = [
+                Layer(version, part, part.scope)
+                for version in self._versions_on(shelf, lambda outline: table in outline.tables)
+                for part in version.parts
+                if part.table == table
+            ]
+        return self._layers[shelf, table]
 
     def _candidates(self, query: Query) -> Iterator[Layer]:
         table = table_named(query.table)
         windows = {supplied: reach(table, query.period, supplied) for supplied in (False, True)}
         for shelf in self._shelves_for(query.period):
-            for layer in self._layers_on(shelf).get(table.name, ()):
+            for layer in self._layers_on(shelf, table.name):
                 supplied = layer.version.is_supplied
                 if (
                     layer.scope.overlaps(windows[supplied])
@@ -128,23 +131,6 @@ class Snapshot:
                     and layer.version.stage != query.without_stage
                 ):
                     yield layer
-
-
-def records_on(shelf: Path) -> list[Path]:
-    return [shelf / name for name in names_in(shelf)]
-
-
-def read_record(kind: type[Record], path: Path) -> Record:
-    try:
-        return kind.model_validate_json(read_bytes(path))
-    except ValidationError as error:
-        raise DamageError(path, "is damaged") from error
-
-
-@lru_cache(maxsize=4096)
-def read_manifest(path: Path) -> Version:
-    """Manifests never change, so each is parsed once."""
-    return read_record(Version, path)
 
 
 def _is_known(layer: Layer, as_of: datetime | None) -> bool:

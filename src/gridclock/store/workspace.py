@@ -19,9 +19,10 @@ from gridclock.store.atomic import make_folder, write_atomically
 from gridclock.store.manifest import Failure, Part, Run, Version
 from gridclock.store.outbox import Documents
 from gridclock.store.parts import write_blob, write_parts
+from gridclock.store.records import FAILURES, MANIFESTS
 from gridclock.store.sending import OUTBOX, send_pending, sending
 from gridclock.store.shelves import shelf_for
-from gridclock.store.snapshot import CHECKS, FAILURES, MANIFESTS, Snapshot
+from gridclock.store.snapshot import CHECKS, Snapshot
 from gridclock.tables import TABLES
 
 FORMAT_VERSION = 1

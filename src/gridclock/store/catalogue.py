@@ -1,0 +1,82 @@
+"""Which stage wrote each manifest, and to which tables, so that a reader parses only what it needs.
+
+A baseline looks back over 40,000 manifests to find a few hundred. The catalogue is made from the
+manifests alone. Compaction keeps a copy under `cache/`, which saves time and decides nothing:
+a shelf's own listing says which manifests there are.
+"""
+
+import gzip
+import zlib
+from contextlib import suppress
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from pydantic import BaseModel, TypeAdapter
+
+from gridclock.store.atomic import write_atomically
+from gridclock.store.packs import names_in
+from gridclock.store.records import MANIFESTS, read_record
+
+CACHE = "cache"
+"""The folder for all that can be made again from the store."""
+
+
+class Outline(NamedTuple):
+    stage: str
+    tables: frozenset[str]
+
+
+Catalogue = dict[Outline, list[str]]
+"""The file names of a shelf's manifests."""
+
+_COPY = TypeAdapter(list[tuple[Outline, list[str]]])
+
+
+class _Part(BaseModel):
+    table: str
+
+
+class _Manifest(BaseModel):
+    stage: str
+    parts: list[_Part]
+
+
+def catalogue_of(root: Path, shelf: str) -> Catalogue:
+    """The shelf as it is now."""
+    folder, known = root / MANIFESTS / shelf, _known(root, shelf)
+    catalogue: Catalogue = {}
+    for name in names_in(folder):
+        if name not in known:
+            manifest = read_record(_Manifest, folder / name)
+            known[name] = _outline(manifest.stage, frozenset(p.table for p in manifest.parts))
+        catalogue.setdefault(known[name], []).append(name)
+    return catalogue
+
+
+def keep_catalogue(root: Path, shelf: str) -> None:
+    """Spare later processes the reading of this shelf."""
+    catalogue = catalogue_of(root, shelf)
+    if catalogue != _read_copy(root, shelf):
+        content = _COPY.dump_json(list(catalogue.items()))
+        write_atomically(_copy_path(root, shelf), gzip.compress(content))
+
+
+_outline = cache(Outline)
+
+
+@lru_cache(maxsize=256)
+def _known(root: Path, shelf: str) -> dict[str, Outline]:
+    """Filled as manifests are met. They never change, so no entry goes out of date."""
+    return {name: outline for outline, names in _read_copy(root, shelf).items() for name in names}
+
+
+def _read_copy(root: Path, shelf: str) -> Catalogue:
+    """Empty if the copy is absent or damaged, which the checksum of gzip reveals."""
+    with suppress(OSError, EOFError, ValueError, zlib.error):
+        return dict(_COPY.validate_json(gzip.decompress(_copy_path(root, shelf).read_bytes())))
+    return {}
+
+
+def _copy_path(root: Path, shelf: str) -> Path:
+    return root / CACHE / "catalogue" / f"{shelf}.json.gz"
