@@ -59,6 +59,8 @@ class Period:
 
 def to_utc(moment: datetime) -> datetime:
     """The same moment as a plain UTC datetime, also when given a pandas Timestamp."""
+    if type(moment) is datetime and moment.tzinfo is UTC:
+        return moment
     if moment.tzinfo is None:
         raise ValueError(f"{moment} has no time zone")
     return datetime.combine((utc := moment.astimezone(UTC)).date(), utc.time(), UTC)

@@ -196,7 +196,8 @@ def _has_rows(name: str, frame: pd.DataFrame, period: Period) -> bool:
 def _rows_of(name: str, results: Frames, period: Period) -> pd.DataFrame:
     """A run publishes the rows that start in its period."""
     table = TABLES[name]
-    frame = results.get(name, empty(table))
-    if table.time_column is None:
+    frame = results[name] if name in results else empty(table)
+    if table.time_column is None or frame.empty:
         return frame
-    return frame[frame[table.time_column].between(period.start, period.end, inclusive="left")]
+    starts = frame[table.time_column].array
+    return frame[(starts >= period.start) & (starts < period.end)]

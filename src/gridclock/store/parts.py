@@ -79,8 +79,8 @@ def _by_day(
     if column is None:
         yield "standing", None, frame
         return
-    undated = frame[column].isna()
-    if undated.any():
+    if frame[column].hasnans:
+        undated = frame[column].isna()
         yield "standing", None, frame[undated]
         frame = frame[~undated]
     if scope is None and frame.empty:
@@ -89,9 +89,12 @@ def _by_day(
     start = scope.start
     while start < scope.end:
         day = day_of(frame[column].min() if len(frame) else start, zone)
-        today = frame[column] < day_period(day, zone).end
+        today = frame[column].array < day_period(day, zone).end
+        if today.all():
+            yield str(day), Period(start, scope.end), frame
+            return
         rows, frame = frame[today], frame[~today]
-        end = day_period(day_of(frame[column].min(), zone), zone).start if len(frame) else scope.end
+        end = day_period(day_of(frame[column].min(), zone), zone).start
         yield str(day), Period(start, end), rows
         start = end
 

@@ -33,6 +33,8 @@ def conform(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     This is for values that are already numbers, times and so on; `formats` parses text.
     """
     frame = frame.reset_index(drop=True)
+    if _conforms(table, frame):
+        return frame
     absent = [c.name for c in table.columns if c.required and c.name not in frame]
     if absent and len(frame):
         raise ValueError(f"A frame for {table.name} lacks {', '.join(absent)}")
@@ -81,6 +83,16 @@ def without_origin(frame: pd.DataFrame) -> pd.DataFrame:
 @cache
 def _empty(table: Table) -> pd.DataFrame:
     return conform(table, pd.DataFrame())
+
+
+def _conforms(table: Table, frame: pd.DataFrame) -> bool:
+    """Most frames do, and looking is quicker than building another."""
+    return (
+        frame.columns.tolist() == [column.name for column in table.columns]
+        and frame.columns.name is None
+        and frame.dtypes.tolist() == [DTYPES[column.kind] for column in table.columns]
+        and not any(c.default is not None and frame[c.name].hasnans for c in table.columns)
+    )
 
 
 def _typed(column: Column, frame: pd.DataFrame) -> pd.Series:
