@@ -1,5 +1,7 @@
-"""Read the records of runs from their shelves."""
+"""The records of runs as files, each sealed with a checksum."""
 
+import hashlib
+import re
 from functools import lru_cache
 from pathlib import Path
 from typing import TypeVar
@@ -14,14 +16,28 @@ FAILURES = "failures"
 
 Record = TypeVar("Record", bound=BaseModel)
 
+SEAL = re.compile(rb',"sha256":"([^"]*)"}\Z')
+SEAL_BYTES = 100
+
+
+def sealed(record: BaseModel) -> bytes:
+    """JSON whose last field is the hash of all the bytes before that field."""
+    body = record.model_dump_json(exclude_defaults=True).encode().removesuffix(b"}")
+    return b'%s,"sha256":"%s"}' % (body, _digest(body))
+
 
 def records_on(shelf: Path) -> list[Path]:
     return [shelf / name for name in names_in(shelf)]
 
 
 def read_record(kind: type[Record], path: Path) -> Record:
+    """The seal is optional in this format, so a record that has none is taken as it is."""
+    content = read_bytes(path)
+    seal = SEAL.search(content, len(content) - SEAL_BYTES)
+    if seal and seal[1] != _digest(content[: seal.start()]):
+        raise DamageError(path, "has changed since it was written")
     try:
-        return kind.model_validate_json(read_bytes(path))
+        return kind.model_validate_json(content)
     except ValidationError as error:
         raise DamageError(path, "is damaged") from error
 
@@ -30,3 +46,7 @@ def read_record(kind: type[Record], path: Path) -> Record:
 def read_manifest(path: Path) -> Version:
     """Manifests never change, so those of the last three days or so are kept."""
     return read_record(Version, path)
+
+
+def _digest(body: bytes) -> bytes:
+    return hashlib.sha256(body).hexdigest().encode()

@@ -19,7 +19,7 @@ from gridclock.store.atomic import make_folder, write_atomically
 from gridclock.store.manifest import Failure, Part, Run, Version
 from gridclock.store.outbox import Documents
 from gridclock.store.parts import write_blob, write_parts
-from gridclock.store.records import FAILURES, MANIFESTS
+from gridclock.store.records import FAILURES, MANIFESTS, sealed
 from gridclock.store.sending import OUTBOX, send_pending, sending
 from gridclock.store.shelves import shelf_for
 from gridclock.store.snapshot import CHECKS, Snapshot
@@ -103,7 +103,7 @@ class Workspace:
 
     def _file(self, folder: str, shelf: str, record: Version | Failure) -> None:
         path = self.root / folder / shelf / f"{record.id}.json"
-        write_atomically(path, record.model_dump_json(exclude_defaults=True).encode())
+        write_atomically(path, sealed(record))
 
 
 def _stamp() -> dict[str, Any]:

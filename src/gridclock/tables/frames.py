@@ -50,7 +50,7 @@ def columns_of(table: Table, names: Iterable[str]) -> list[Column]:
 
 
 def empty(table: Table) -> pd.DataFrame:
-    return _empty(table).copy(deep=False)
+    return _empty(table).copy()  # The original would keep a note of each shallow copy.
 
 
 def concat(table: Table, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """A workspace that reads the record and keeps all that it publishes to itself."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -9,6 +9,7 @@ import pandas as pd
 
 from gridclock.calendar import Period, now
 from gridclock.settings import Settings
+from gridclock.store.catalogue import Outline, outline_of
 from gridclock.store.layers import Layer
 from gridclock.store.manifest import Part, Run, Version
 from gridclock.store.outbox import Documents
@@ -76,8 +77,10 @@ class _Overlay(Snapshot):
     def _shelves_for(self, period: Period) -> list[str]:
         return [*self._record._shelves_for(period), OWN_SHELF]
 
-    def _versions_on(self, shelf: str) -> list[Version]:
-        return self._own if shelf == OWN_SHELF else self._record._versions_on(shelf)
+    def _versions_on(self, shelf: str, wanted: Callable[[Outline], bool]) -> Iterator[Version]:
+        if shelf == OWN_SHELF:
+            return (version for version in self._own if wanted(outline_of(version)))
+        return self._record._versions_on(shelf, wanted)
 
     def _candidates(self, query: Query) -> Iterator[Layer]:
         return (layer for layer in super()._candidates(query) if not self._blind.hides(layer))
