@@ -8,7 +8,8 @@ import typer
 
 from gridclock import calendar
 from gridclock.cli.options import DEFAULT_WORKSPACE, WorkspaceOption, open_workspace
-from gridclock.cli.terminal import print_table, warn
+from gridclock.cli.running import show_warnings
+from gridclock.cli.terminal import print_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,7 +41,7 @@ def status(month: MonthArgument, folder: WorkspaceOption = DEFAULT_WORKSPACE) ->
     if (summary := books.read("months")).empty:
         print(f"It has not been calculated: `gridclock run settlement --month {books}` does that.")
         return
-    warn(books.warnings())
+    show_warnings(books.warnings())
     for line in describe_blockers(books.read("month_blockers"), books.workspace.settings.zone):
         print(line)
     if pending := summary["pending_corrections"].item():
@@ -55,7 +56,7 @@ def close(
 ) -> None:
     """Bring the month up to date and book it. It then never changes."""
     (books := _open(month, folder)).close(name, note)
-    warn(books.warnings())
+    show_warnings(books.warnings())
     _confirm(books, "final")
 
 

@@ -18,7 +18,7 @@ from gridclock.cli.options import (
     chosen_period,
     open_workspace,
 )
-from gridclock.cli.run import known_server, refresh_warehouse, show_outcome, take_inbox
+from gridclock.cli.running import known_server, refresh_warehouse, show_outcome, take_inbox
 from gridclock.cli.terminal import print_table
 from gridclock.errors import InputError
 

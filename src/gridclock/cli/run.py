@@ -1,8 +1,6 @@
 """`gridclock run`."""
 
-import os
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -16,20 +14,14 @@ from gridclock.cli.options import (
     WorkspaceOption,
     open_workspace,
 )
+from gridclock.cli.running import known_server, show_outcome, take_inbox
 from gridclock.cli.terminal import warn
-from gridclock.errors import InputError, StoreError, WriteError
-
-if TYPE_CHECKING:
-    from gridclock.flows.server import Server
-    from gridclock.store.manifest import Version
-    from gridclock.store.workspace import Workspace
+from gridclock.errors import InputError
 
 FLOW_NAMES = (
     "capacity, day-ahead, cri-day-ahead, cri-intraday, congestion, filter, replay, matching, "
     "settlement or zones."
 )
-SHOWN_WARNINGS = 20
-SHOWN_OF_A_KIND = 3
 
 
 def register(app: typer.Typer) -> None:
@@ -76,42 +68,3 @@ def run(
     if flow in REPORTED_FLOWS:
         for path in write_reports(workspace, slots, lambda message: warn([message])):
             print(f"Report: {path}")
-
-
-def known_server(workspace: "Workspace") -> "Server | None":
-    """The workspace's own server, or else the one in PREFECT_API_URL."""
-    from gridclock.flows.server import Server, served_by
-
-    url = os.environ.get("PREFECT_API_URL")
-    return served_by(workspace) or (Server.at(url) if url else None)
-
-
-def take_inbox(workspace: "Workspace") -> None:
-    from gridclock.intake import inbox
-
-    for taken in inbox.take_inbox(workspace):
-        if taken.accepted:
-            print(f"Took in {taken.name}. {taken.message}")
-        warn(taken.warnings if taken.accepted else [f"Set aside {taken.name}. {taken.message}"])
-
-
-def show_outcome(workspace: "Workspace", versions: Sequence["Version"]) -> None:
-    from gridclock.operations.outcome import summary, varied, warnings_of
-
-    warnings = warnings_of(versions)
-    warn(shown := varied(warnings, SHOWN_OF_A_KIND)[:SHOWN_WARNINGS])
-    if more := len(warnings) - len(shown):
-        warn([f"{more} more are kept with the runs; `gridclock report` shows them."])
-    for line in summary(versions):
-        print(line)
-    refresh_warehouse(workspace)
-
-
-def refresh_warehouse(workspace: "Workspace") -> None:
-    """What was published stands even if this fails."""
-    from gridclock.operations.warehouse import refresh
-
-    try:
-        refresh(workspace)
-    except (StoreError, WriteError) as error:
-        warn([f"The warehouse was not refreshed. {error}"])
