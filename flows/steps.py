@@ -26,6 +26,7 @@ from gridclock.errors import GridclockError, WriteError
 from gridclock.flows import artifacts
 from gridclock.flows.lanes import LANE_OF, LIVE, T10
 from gridclock.flows.reports import REPORTED_FLOWS, write_reports
+from gridclock.garbage import collect_less_often
 from gridclock.intake.inbox import take_inbox
 from gridclock.operations import warehouse
 from gridclock.operations.outcome import summary, warnings_of
@@ -65,6 +66,7 @@ def scheduled_for(workspace: Workspace) -> str:
 def begin(workspace: Workspace, flow: str) -> None:
     """Make way for more urgent lanes, and take in what has arrived."""
     if deployment.id:
+        collect_less_often()
         os.nice(LANE_OF[flow].niceness)
     limits = (T10_INBOX_PATIENCE_S, T10_LARGEST_BYTES) if LANE_OF[flow] is T10 else (None, None)
     logger = get_run_logger()

@@ -4,7 +4,6 @@ Each module below adds its commands in `register`. They import the rest of the p
 their functions, so that `--help` answers at once.
 """
 
-import gc
 import io
 import sys
 from importlib import import_module
@@ -14,6 +13,7 @@ import typer
 
 import gridclock
 from gridclock.errors import GridclockError, WriteError
+from gridclock.garbage import collect_less_often
 
 COMMAND_MODULES = (
     "demo",
@@ -27,8 +27,6 @@ COMMAND_MODULES = (
     "ask",
     "study",
 )
-COLLECT_AFTER_OBJECTS = 50_000
-"""The libraries import millions of objects. Python's default of 700 walks them over and over."""
 
 
 def build_app() -> typer.Typer:
@@ -46,7 +44,7 @@ def build_app() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 on success, 2 on unusable input, and 1 on any other failure."""
-    gc.set_threshold(COLLECT_AFTER_OBJECTS)
+    collect_less_often()
     if isinstance(sys.stdout, io.TextIOWrapper):  # Its encoding may lack a letter of some name.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

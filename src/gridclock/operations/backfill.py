@@ -19,6 +19,7 @@ from datetime import date
 from multiprocessing.connection import Connection, wait
 
 from gridclock.errors import GridclockError
+from gridclock.garbage import collect_less_often
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import MOST_ROUNDS, run_days
 from gridclock.words import counted
@@ -124,6 +125,7 @@ def _become_worker(stop: Connection) -> None:
         wait([stop])
         os._exit(1)
 
+    collect_less_often()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(NICENESS)
