@@ -14,7 +14,7 @@ demo: install
 	$(BIN)/gridclock demo
 
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --quiet
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder --quiet
 
 test-browser: install
 	$(BIN)/pytest -m browser --quiet

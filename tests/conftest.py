@@ -19,6 +19,13 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+FIRST = ("test_server.py", "test_demo.py", "test_backfill.py", "test_month.py", "test_docs.py")
+
+
+def pytest_collection_modifyitems(items):
+    """Slow files first, so the workers end together, and neither waits for the other's demo."""
+    items.sort(key=lambda item: (*FIRST, item.path.name).index(item.path.name))
+
 
 @pytest.fixture(autouse=True)
 def _no_workspace_from_the_environment(monkeypatch):
