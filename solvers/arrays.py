@@ -8,6 +8,8 @@ Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 NOISE_MW = 1e-6
+SIGNS = {"up": 1.0, "down": -1.0}
+"""What 1 MW in each direction injects."""
 
 
 def totals(groups: Ints, count: int, values: Floats) -> Floats:

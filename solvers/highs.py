@@ -10,15 +10,13 @@ from typing import Any
 import highspy
 import numpy as np
 import pyomo.environ as pyo
-from numpy.typing import NDArray
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
 from gridclock.errors import GridclockError
+from gridclock.solvers.arrays import Floats, Ints
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
 Status = highspy.HighsModelStatus
 
 
@@ -139,9 +137,9 @@ class Programme:
         for variable, value in zip(variables, self.values(variables).tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
 
-    def columns(self, variables: Iterable[Any]) -> Indices:
+    def columns(self, variables: Iterable[Any]) -> Ints:
         """Each variable's column; -1 if it has none."""
-        return np.array([self._column.get(id(variable), -1) for variable in variables], np.intp)
+        return np.array([self._column.get(id(variable), -1) for variable in variables], np.int64)
 
     def values(self, variables: Iterable[Any]) -> Floats:
         """The optimum. A variable with no column is at its fixed value, or as near 0 as it may."""
@@ -152,7 +150,7 @@ class Programme:
             values[n] = _resting_value(variables[n])
         return values
 
-    def add_rows(self, matrix: Any, lower: Floats, upper: Floats) -> Indices:
+    def add_rows(self, matrix: Any, lower: Floats, upper: Floats) -> Ints:
         """Append rows over the columns, and return their positions in `row_duals`."""
         first = self.highs.getNumRow()
         add_rows(self.highs, matrix, lower, upper)

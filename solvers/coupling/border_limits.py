@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from gridclock.solvers.arrays import Floats, Ints, Mask
 from gridclock.solvers.coupling.borders import Borders, BordersAt, net, routed
 from gridclock.solvers.coupling.capacity import region_hubs
 from gridclock.solvers.coupling.case import Case
@@ -14,7 +15,7 @@ from gridclock.solvers.coupling.domain import Domains
 from gridclock.solvers.coupling.frames import Tables
 from gridclock.solvers.coupling.hubs import Hubs
 from gridclock.solvers.coupling.state import State
-from gridclock.solvers.grid import Floats, Ints, Mask, period_starts
+from gridclock.solvers.grid import period_starts
 from gridclock.tables.replay import COMPUTED
 
 NO_PTDF = 1e-9

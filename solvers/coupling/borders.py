@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from gridclock.solvers.arrays import Floats, Ints, Mask
 from gridclock.solvers.coupling.case import Case
 from gridclock.solvers.coupling.hubs import Hubs
-from gridclock.solvers.grid import Floats, Ints, Mask
 
 
 class ByBorder:

@@ -11,9 +11,9 @@ import pandas as pd
 from gridclock.calendar import ALWAYS, HOUR, local_text
 from gridclock.settings import Settings
 from gridclock.settings.coupling import CouplingSettings
-from gridclock.solvers.arrays import totals
+from gridclock.solvers.arrays import Floats, Ints, Mask, totals
 from gridclock.solvers.coupling.topology import Topology
-from gridclock.solvers.grid import Floats, Ints, Mask, Network, held_values, topologies
+from gridclock.solvers.grid import Network, held_values, topologies
 from gridclock.tables.frames import Frames
 
 

@@ -5,10 +5,11 @@ from typing import Self
 
 import numpy as np
 
+from gridclock.solvers.arrays import Floats, Ints, Mask
 from gridclock.solvers.coupling.hubs import Hubs
 from gridclock.solvers.coupling.shift_keys import brought_home, home_islands
-from gridclock.solvers.coupling.topology import INTACT, States
-from gridclock.solvers.grid import Floats, Ints, Mask
+from gridclock.solvers.coupling.topology import Contingencies
+from gridclock.solvers.grid.cases import INTACT
 
 ROUNDING = 1e-9
 
@@ -67,7 +68,7 @@ class Cnecs:
         return np.asarray((own + self.lodf[pair, None] * lost) * (1 - 2 * is_backward)[:, None])
 
 
-def _largest_effect(hubs: Hubs, t: int, states: States, ptdf: Floats) -> Floats:
+def _largest_effect(hubs: Hubs, t: int, states: Contingencies, ptdf: Floats) -> Floats:
     """Branch by state: the largest PTDF between two zones of its island, or of a DC link.
 
     A link between islands moves only together with the net positions of its two zones.

@@ -9,6 +9,7 @@ import pandas as pd
 
 from gridclock.calendar import HOUR
 from gridclock.errors import InputError
+from gridclock.solvers.arrays import Floats
 from gridclock.solvers.coupling.borders import Borders
 from gridclock.solvers.coupling.case import Case
 from gridclock.solvers.coupling.heat import add_heat
@@ -18,7 +19,6 @@ from gridclock.solvers.coupling.model import Freedom, Model
 from gridclock.solvers.coupling.nodal import Nodal
 from gridclock.solvers.coupling.storage import add_storage, resting_levels
 from gridclock.solvers.coupling.zonal import Uniform, Zonal, cut_in_proportion, shared_out
-from gridclock.solvers.grid import Floats
 from gridclock.solvers.highs import InfeasibleError, Programme
 
 View = Nodal | Uniform

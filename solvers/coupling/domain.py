@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from gridclock.solvers.arrays import Floats, Ints
 from gridclock.solvers.coupling.borders import Borders
 from gridclock.solvers.coupling.cnecs import Cnecs, zonal_ptdf
 from gridclock.solvers.coupling.equipment import equipment_rows
@@ -17,8 +18,7 @@ from gridclock.solvers.coupling.presolve import empty_domain, may_bound, ranges_
 from gridclock.solvers.coupling.ram import Margin, Term, least_ram_mw
 from gridclock.solvers.coupling.shift_keys import shift_keys
 from gridclock.solvers.coupling.state import State
-from gridclock.solvers.coupling.topology import INTACT
-from gridclock.solvers.grid import Floats, Ints
+from gridclock.solvers.grid.cases import INTACT
 
 MARGIN_TERMS = ("limit", "frm", "f0", "amr", "ntc_margin", "fav", "reserved", "allocated")
 PTDF_DIGITS = 12

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from gridclock.solvers.arrays import Floats
 from gridclock.solvers.coupling.borders import BordersAt
 from gridclock.solvers.coupling.limits import SENSES
-from gridclock.solvers.grid import Floats
 
 
 class Row(NamedTuple):

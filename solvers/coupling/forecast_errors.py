@@ -9,12 +9,13 @@ from statistics import NormalDist
 
 import numpy as np
 
+from gridclock.solvers.arrays import Floats
 from gridclock.solvers.coupling.case import Case
-from gridclock.solvers.coupling.topology import States
-from gridclock.solvers.grid import Floats, balance
+from gridclock.solvers.coupling.topology import Contingencies
+from gridclock.solvers.grid import balance
 
 
-def forecast_margins(case: Case, t: int, states: States) -> Floats:
+def forecast_margins(case: Case, t: int, states: Contingencies) -> Floats:
     """By branch and state, in MW."""
     if not case.rules.forecast_error:
         return np.broadcast_to(0.0, states.lodf.shape)

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from gridclock.solvers.arrays import Floats
 from gridclock.solvers.coupling.case import Case
 from gridclock.solvers.coupling.state import State
-from gridclock.solvers.grid import Floats
 
 Tables = dict[str, pd.DataFrame]
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from gridclock.errors import InputError, Place
+from gridclock.solvers.arrays import Floats, Ints, Mask
 from gridclock.solvers.coupling.case import Case
-from gridclock.solvers.grid import Floats, Ints, Mask
 
 PTDF, LINK, SHIFTER = "ptdf_", "dc_", "pst_"
 

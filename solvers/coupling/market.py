@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gridclock.errors import InputError
+from gridclock.solvers.arrays import Floats
 from gridclock.solvers.coupling import dispatch
 from gridclock.solvers.coupling.borders import Borders, BordersAt, routed
 from gridclock.solvers.coupling.capacity import region_hubs
@@ -23,7 +24,6 @@ from gridclock.solvers.coupling.hubs import Hubs, hub_names
 from gridclock.solvers.coupling.limits import Binding
 from gridclock.solvers.coupling.state import State
 from gridclock.solvers.coupling.zonal import zonal_nodes
-from gridclock.solvers.grid import Floats
 
 PRICE_DIGITS = 4
 OTHER_METHODS: dict[str, Callable[[Case], dispatch.Dispatch]] = {

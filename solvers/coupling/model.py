@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from gridclock.solvers.arrays import Floats, Ints
 from gridclock.solvers.coupling.case import Case
-from gridclock.solvers.grid import Floats, Ints
 from gridclock.solvers.highs import Programme
 
 DEVEX = 1

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from gridclock.solvers.arrays import Floats, Ints
 from gridclock.solvers.coupling.forecast_errors import forecast_margins
 from gridclock.solvers.coupling.limits import SENSES, Binding, limit_name
 from gridclock.solvers.coupling.model import TIE_BREAK_EUR_MWH, Model
-from gridclock.solvers.coupling.topology import INTACT
-from gridclock.solvers.grid import Floats, Ints
+from gridclock.solvers.grid.cases import INTACT
 from gridclock.solvers.highs import Programme
 
 TOLERANCE_MW = 1e-5

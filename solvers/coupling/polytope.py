@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import null_space
 
+from gridclock.solvers.arrays import Floats, Ints, Mask
 from gridclock.solvers.coupling.simplex import maximise, over_box
-from gridclock.solvers.grid import Floats, Ints, Mask
 from gridclock.solvers.highs import UnboundedError, add_rows, new_highs, run
 
 TOLERANCE = 1e-5

@@ -7,10 +7,10 @@ import pandas as pd
 
 from gridclock.calendar import local_text
 from gridclock.errors import InputError, Place
+from gridclock.solvers.arrays import Floats, Ints, Mask
 from gridclock.solvers.coupling.cnecs import Cnecs
 from gridclock.solvers.coupling.hubs import PTDF, hub_names, is_zone
 from gridclock.solvers.coupling.polytope import EmptyError, Polytope
-from gridclock.solvers.grid import Floats, Ints, Mask
 
 ROWS_NAMED = 12
 SAFETY_MW = 1e-6

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gridclock.solvers.grid import Floats
+from gridclock.solvers.arrays import Floats
 
 Term = Floats | float
 

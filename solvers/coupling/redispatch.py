@@ -10,13 +10,13 @@ import numpy as np
 import pyomo.environ as pyo
 
 from gridclock.errors import InputError
+from gridclock.solvers.arrays import Floats
 from gridclock.solvers.coupling.dispatch import Dispatch, optimum
 from gridclock.solvers.coupling.heat import add_heat
 from gridclock.solvers.coupling.hubs import chosen_zones
 from gridclock.solvers.coupling.model import Freedom, Model
 from gridclock.solvers.coupling.nodal import Nodal
 from gridclock.solvers.coupling.state import State
-from gridclock.solvers.grid import Floats
 from gridclock.solvers.highs import InfeasibleError
 
 TOLERANCE_MW = 0.01

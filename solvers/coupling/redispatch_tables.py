@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from gridclock.solvers.arrays import Floats
 from gridclock.solvers.coupling.frames import Tables, by_period, schedule_tables, tidy
 from gridclock.solvers.coupling.redispatch import Remedy
 from gridclock.solvers.coupling.state import LEAST_MOVE, State
-from gridclock.solvers.coupling.topology import INTACT
-from gridclock.solvers.grid import Floats
+from gridclock.solvers.grid.cases import INTACT
 
 FLOW_COLUMNS = (
     "time",

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from gridclock.solvers.arrays import Floats, Ints, Mask
 from gridclock.solvers.coupling.case import Case
-from gridclock.solvers.grid import Floats, Ints, Mask
 
 
 def home_islands(case: Case, t: int) -> Ints:

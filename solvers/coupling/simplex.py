@@ -6,7 +6,7 @@ each is far too slow. This is the dual simplex method, run on all directions in 
 
 import numpy as np
 
-from gridclock.solvers.grid import Floats, Ints
+from gridclock.solvers.arrays import Floats, Ints
 
 FEASIBLE = 1e-7
 SMALLEST_PIVOT = 1e-7

@@ -6,8 +6,9 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from gridclock.solvers.arrays import Floats
 from gridclock.solvers.coupling.case import Case
-from gridclock.solvers.grid import Floats, balance
+from gridclock.solvers.grid import balance
 
 LEAST_MOVE = 1e-5
 

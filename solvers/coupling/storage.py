@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from gridclock.solvers.arrays import Floats
 from gridclock.solvers.coupling.case import Case
 from gridclock.solvers.coupling.model import TIE_BREAK_EUR_MWH, Model
-from gridclock.solvers.grid import Floats
 
 
 def resting_levels(case: Case) -> Floats:

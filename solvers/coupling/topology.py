@@ -5,14 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from gridclock.solvers.grid import Floats, Ints, Network
-
-INTACT = -1
-"""Stands for the outage in the state where nothing has tripped."""
+from gridclock.solvers.arrays import Floats, Ints
+from gridclock.solvers.grid import Network
+from gridclock.solvers.grid.cases import INTACT
 
 
 @dataclass(frozen=True, eq=False)
-class States:
+class Contingencies:
     """The intact grid, then one state for each outage that is studied."""
 
     outages: Ints
@@ -29,10 +28,10 @@ class Topology:
     network: Network
     shifters: Ints
 
-    def states(self, n_1: bool) -> States:
+    def states(self, n_1: bool) -> Contingencies:
         if n_1:
             return self._n_1
-        return States(np.array([INTACT]), np.zeros((len(self.network.branches), 1)))
+        return Contingencies(np.array([INTACT]), np.zeros((len(self.network.branches), 1)))
 
     def flows(self, injections: Floats, turns: Floats) -> Floats:
         return self.network.flows(injections) + self.flow_per_degree @ turns
@@ -40,13 +39,11 @@ class Topology:
     @cached_property
     def flow_per_degree(self) -> Floats:
         """Branch by phase shifter."""
-        network, count = self.network, len(self.shifters)
-        driven = np.zeros((len(network.branches), count))
-        driven[self.shifters, np.arange(count)] = np.radians(network.susceptance[self.shifters])
-        return network.flow_changes(network.incidence.T @ driven) - driven
+        is_turned = np.arange(len(self.network.branches))[:, None] == self.shifters
+        return self.network.turn_flows(np.radians(1.0) * is_turned)
 
     @cached_property
-    def _n_1(self) -> States:
+    def _n_1(self) -> Contingencies:
         outages, intact = self.network.outages, self.states(n_1=False)
         lodf = np.hstack([intact.lodf, self.network.lodf(outages)])
-        return States(np.r_[INTACT, outages], np.ascontiguousarray(lodf))
+        return Contingencies(np.r_[INTACT, outages], np.ascontiguousarray(lodf))

@@ -3,8 +3,7 @@
 import numpy as np
 from numba import njit
 
-from gridclock.solvers.arrays import NOISE_MW
-from gridclock.solvers.grid import Floats, Ints
+from gridclock.solvers.arrays import NOISE_MW, Floats, Ints
 from gridclock.solvers.grid.cases import INTACT
 from gridclock.solvers.grid.states import States
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridclock.solvers.grid import Floats, Ints
+from gridclock.solvers.arrays import Floats, Ints
 
 
 @dataclass

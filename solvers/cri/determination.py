@@ -7,10 +7,10 @@ import pandas as pd
 
 from gridclock.calendar import HOUR
 from gridclock.settings.congestion import CriSettings
-from gridclock.solvers.arrays import NOISE_MW
+from gridclock.solvers.arrays import NOISE_MW, Floats
 from gridclock.solvers.cri.caps import Caps
 from gridclock.solvers.cri.shifts import movable_mw, shift_injections, zone_shifts
-from gridclock.solvers.grid import Floats, Network, bus_injections, held_values
+from gridclock.solvers.grid import Network, bus_injections, held_values
 from gridclock.solvers.grid.cases import branch_names, n_1_blocks, worst_rows
 from gridclock.solvers.grid.states import States, states
 from gridclock.solvers.grid.worst import WorstFlows

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from gridclock.calendar import HOUR
-from gridclock.solvers.arrays import NOISE_MW
-from gridclock.solvers.grid import Floats, Network, bus_injections
+from gridclock.solvers.arrays import NOISE_MW, Floats
+from gridclock.solvers.grid import Network, bus_injections
 from gridclock.solvers.grid.cases import INTACT, branch_names
 from gridclock.solvers.grid.states import States, scheduled_starts, states
 from gridclock.solvers.grid.worst import WorstFlows

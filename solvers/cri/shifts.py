@@ -5,18 +5,9 @@ import pandas as pd
 
 from gridclock.calendar import HOUR, QUARTER_HOUR
 from gridclock.settings.congestion import CriSettings
-from gridclock.solvers.grid import (
-    Floats,
-    Mask,
-    Network,
-    balance,
-    capacity_by_bus,
-    held_values,
-    sum_by_bus,
-)
+from gridclock.solvers.arrays import SIGNS, Floats, Mask
+from gridclock.solvers.grid import Network, balance, capacity_by_bus, held_values, sum_by_bus
 from gridclock.tables.frames import Frames
-
-SIGNS = {"up": 1.0, "down": -1.0}
 
 
 def zone_shifts(buses: pd.DataFrame) -> pd.MultiIndex:

@@ -8,9 +8,10 @@ import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
 from gridclock.settings.congestion import ZoneSettings
+from gridclock.solvers.arrays import Floats, Ints
 from gridclock.solvers.cri.clustering import connected_clusters
 from gridclock.solvers.cri.history import congestion_history
-from gridclock.solvers.grid import Floats, Ints, Network
+from gridclock.solvers.grid import Network
 from gridclock.tables.frames import Frames
 
 DEFAULT_COUNT = 10

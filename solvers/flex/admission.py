@@ -9,7 +9,8 @@ import pandas as pd
 
 from gridclock.calendar import QUARTER_HOUR
 from gridclock.settings.flex import FlexSettings
-from gridclock.solvers.flex.grid import NEGLIGIBLE_MW, figure
+from gridclock.solvers.arrays import NOISE_MW
+from gridclock.solvers.flex.grid import figure
 from gridclock.solvers.flex.products import UNIT, Kind, Products, names_of
 from gridclock.solvers.flex.qualification import registered
 from gridclock.solvers.flex.systems import Systems
@@ -94,7 +95,7 @@ class Admission:
         for bid in bids.sort_values(["rank", "price_eur_mw"], kind="stable").itertuples():
             unit = UNIT[self.products[bid.product].power]
             offer = (bid.time, bid.resource, bid.node, bid.direction, unit)
-            if taken[offer] + bid.volume_mw <= bid.qualified_mw + NEGLIGIBLE_MW:
+            if taken[offer] + bid.volume_mw <= bid.qualified_mw + NOISE_MW:
                 taken[offer] += bid.volume_mw
             else:
                 reasons[bid.Index] = self._excess(bid, taken[offer], unit)

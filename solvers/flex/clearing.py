@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from gridclock.settings.flex import FlexSettings
-from gridclock.solvers.arrays import Floats
-from gridclock.solvers.flex.grid import NEGLIGIBLE_MW, OVERFLOW_TOLERANCE_MW
+from gridclock.solvers.arrays import NOISE_MW, Floats
+from gridclock.solvers.flex.grid import OVERFLOW_TOLERANCE_MW
 from gridclock.solvers.flex.model import clearing_model
 from gridclock.solvers.flex.purchase import Clearing, Purchase, Watch
 from gridclock.solvers.flex.ranking import optimise_in_rank, relative_gap
@@ -50,7 +50,7 @@ def clear(purchase: Purchase, rules: FlexSettings) -> Clearing:
     is_needed = untouched.overflow_mw or purchase.miss_mw(untouched.awards_mw)
     if purchase.bids.empty or not (is_needed or purchase.price_eur_mw.min() < 0):
         return untouched
-    watched = _limits_within(untouched, -NEGLIGIBLE_MW)
+    watched = _limits_within(untouched, -NOISE_MW)
     relaxed = _solve_securely(replace(purchase, relaxed=True), watched, {}, rules)
     awards = relaxed.clearing.awards_mw
     if ((awards == 0) | (awards >= purchase.min_volume_mw)).all():
@@ -90,7 +90,7 @@ def _solve_securely(
     """Solve until no limit is broken that the model did not see. `watched` grows."""
     while True:
         solution = _solve(purchase, sorted(watched), decided, rules)
-        if not (unseen := _limits_within(solution.clearing, -NEGLIGIBLE_MW) - watched):
+        if not (unseen := _limits_within(solution.clearing, -NOISE_MW) - watched):
             return solution
         watched |= unseen
 
@@ -139,4 +139,4 @@ def _awards(purchase: Purchase, model: Any, programme: Programme) -> Floats:
     taken[list(model.lumpy)] = programme.values(model.taken.values()).round()
     least = 0.0 if purchase.relaxed else purchase.min_volume_mw
     awards = programme.values(model.award.values()).round(DECIMALS).clip(least, purchase.volume_mw)
-    return np.where(taken * awards > NEGLIGIBLE_MW, awards, 0.0)
+    return np.where(taken * awards > NOISE_MW, awards, 0.0)

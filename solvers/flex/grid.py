@@ -7,9 +7,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from gridclock.solvers.arrays import Floats, Ints, Mask
+from gridclock.solvers.arrays import NOISE_MW, Floats, Ints, Mask
 
-NEGLIGIBLE_MW = 1e-6
 OVERFLOW_TOLERANCE_MW = 1e-4
 """Less than this beyond a limit is the solver's rounding, not an overflow."""
 
@@ -58,7 +57,7 @@ class Grid:
         element, which = changes.coords
         flow = self.flow_mw[element] + changes.data * injections_mw[which]
         excess = self._excess(element, flow)
-        harmful = np.flatnonzero(excess > NEGLIGIBLE_MW)
+        harmful = np.flatnonzero(excess > NOISE_MW)
         worst_first = harmful[np.argsort(-excess[harmful], kind="stable")]
         found: list[str | None] = [None] * len(nodes)
         for entry in worst_first[np.unique(which[worst_first], return_index=True)[1]]:
@@ -69,7 +68,7 @@ class Grid:
         """The same for injections that are made together."""
         flow = self.after(nodes, injections_mw).flow_mw
         excess = self._excess(np.arange(len(flow)), flow)
-        if not (excess > NEGLIGIBLE_MW).any():
+        if not (excess > NOISE_MW).any():
             return None
         return self._describe(int(excess.argmax()), flow[excess.argmax()])
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from gridclock.calendar import HOUR, QUARTER_HOUR
 from gridclock.settings import Settings
-from gridclock.solvers.arrays import Floats
-from gridclock.solvers.flex.grid import NEGLIGIBLE_MW, Grid, figure
+from gridclock.solvers.arrays import NOISE_MW, Floats
+from gridclock.solvers.flex.grid import Grid, figure
 from gridclock.solvers.flex.products import Products
 from gridclock.solvers.flex.purchase import signs
 from gridclock.solvers.flex.systems import Systems
@@ -23,8 +23,8 @@ def check_for_mari(
 ) -> pd.DataFrame:
     """What is left of a bid goes on in whole MW, if activating it alone harms no element."""
     left = (bids["volume_mw"] - bids["awarded_mw"]).to_numpy()
-    whole = np.floor(left + NEGLIGIBLE_MW)
-    is_rejected, is_spent = bids["reason"].notna().to_numpy(), left <= NEGLIGIBLE_MW
+    whole = np.floor(left + NOISE_MW)
+    is_rejected, is_spent = bids["reason"].notna().to_numpy(), left <= NOISE_MW
     is_for_mari = bids["product"].isin([n for n, p in products.items() if p.forwarded]).to_numpy()
     is_open = is_for_mari & ~is_rejected & ~is_spent
 

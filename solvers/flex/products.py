@@ -11,7 +11,6 @@ Power = Literal["active", "reactive"]
 Kind = Literal["energy", "capacity"]
 
 UNIT: dict[str, str] = {"active": "MW", "reactive": "Mvar"}
-SIGN = {"up": 1.0, "down": -1.0}
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gridclock.solvers.arrays import Floats, Ints
+from gridclock.solvers.arrays import SIGNS, Floats, Ints
 from gridclock.solvers.flex.grid import OVERFLOW_TOLERANCE_MW, Grid
-from gridclock.solvers.flex.products import SIGN
 
 
 class Watch(NamedTuple):
@@ -108,4 +107,4 @@ class Clearing:
 
 def signs(rows: pd.DataFrame) -> Floats:
     """1 for a row that is up, and -1 for one that is down."""
-    return np.where(rows["direction"].to_numpy() == "up", SIGN["up"], SIGN["down"])
+    return np.where(rows["direction"].to_numpy() == "up", SIGNS["up"], SIGNS["down"])

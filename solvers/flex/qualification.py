@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridclock.solvers.flex.grid import NEGLIGIBLE_MW, Grid, figure
-from gridclock.solvers.flex.products import SIGN, UNIT, Product, Products
+from gridclock.solvers.arrays import NOISE_MW, SIGNS
+from gridclock.solvers.flex.grid import Grid, figure
+from gridclock.solvers.flex.products import UNIT, Product, Products
 from gridclock.solvers.flex.systems import SUFFIX, Systems
 
 COLUMNS = ["asset", "product", "direction", "mw", "status", "reason", "provider", "system"]
@@ -28,7 +29,7 @@ def qualify(assets: pd.DataFrame, products: Products, systems: Systems) -> pd.Da
     found = [
         _qualify(assets, product, direction, systems.reference(product.power))
         for product in products.values()
-        for direction in SIGN
+        for direction in SIGNS
     ]
     return pd.DataFrame([row for rows in found for row in rows], columns=COLUMNS)
 
@@ -42,7 +43,7 @@ def _qualify(
     for asset in able.itertuples():
         resources.setdefault(asset.resource, []).append(asset)
     for members in resources.values():
-        failures = _failures(members, product, SIGN[direction], grid)
+        failures = _failures(members, product, SIGNS[direction], grid)
         for asset in members:
             outcome = failures.get(asset.asset, ("qualified", None))
             yield (
@@ -70,7 +71,7 @@ def _failures(
         else:
             admitted.append(asset)
     size = sum(asset.mw for asset in admitted)
-    if size < product.min_mw - NEGLIGIBLE_MW:
+    if size < product.min_mw - NOISE_MW:
         reason = (
             f"Its resource has {figure(size)} {UNIT[product.power]} that could qualify; "
             f"{product.product} needs {product.min_mw:g}."

@@ -5,7 +5,8 @@ import pandas as pd
 
 from gridclock.calendar import HOUR, QUARTER_HOUR, Period
 from gridclock.settings import Settings
-from gridclock.solvers.flex.grid import NEGLIGIBLE_MW, figure
+from gridclock.solvers.arrays import NOISE_MW
+from gridclock.solvers.flex.grid import figure
 from gridclock.solvers.flex.products import UNIT, Products
 from gridclock.solvers.flex.purchase import signs
 from gridclock.solvers.flex.readings import MVAR, MW, ByPoint
@@ -59,7 +60,7 @@ def _deliveries(awards: pd.DataFrame, assets: pd.DataFrame, tolerance_pct: float
     other_way = awarded.groupby(group).transform("sum") - same_way
     measured = ((sign * move + other_way) * awarded / same_way).round(DECIMALS) + 0.0
     delivered = measured.clip(0, awarded)
-    is_short = delivered < awarded * (1 - tolerance_pct / 100) - NEGLIGIBLE_MW
+    is_short = delivered < awarded * (1 - tolerance_pct / 100) - NOISE_MW
     lack = group.map(assets.groupby("group")["lack"].first()).astype("str")
     reason = lack.fillna("No registered asset stands behind it.").where(move.isna())
     for row in awards[is_short].itertuples():

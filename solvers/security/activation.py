@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from gridclock.solvers.arrays import SIGNS, Floats, Ints, Mask
 from gridclock.solvers.filtering.bids import Bid
-from gridclock.solvers.grid import Floats, Ints, Mask
 
 NOISE = 1e-9
 
@@ -19,7 +19,7 @@ class Offers:
 
     def __init__(self, bids: Sequence[Bid], buses: dict[str, int]) -> None:
         self.bids = bids
-        self.signs = np.array([1.0 if bid.direction == "up" else -1.0 for bid in bids])
+        self.signs = np.array([SIGNS[bid.direction] for bid in bids])
         self.volumes = np.array([bid.volume_mw for bid in bids])
         self.reach = np.zeros((len(bids), len(buses)))
         """By bid and bus. A bid that exceeds what its points can give has them scaled up."""

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from gridclock.settings import Settings
+from gridclock.solvers.arrays import Floats
 from gridclock.solvers.grid import (
-    Floats,
     Network,
     balance,
     bus_injections,

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from gridclock.calendar import QUARTER_HOUR
+from gridclock.solvers.arrays import Floats
 from gridclock.solvers.filtering.bids import Bid
-from gridclock.solvers.grid import Floats, Network, balance, bus_injections, capacity_by_bus
+from gridclock.solvers.grid import Network, balance, bus_injections, capacity_by_bus
 from gridclock.solvers.grid.cases import (
     VALUES_AT_ONCE,
     Cases,
