@@ -35,6 +35,15 @@ def test_wide_file_through_the_repeated_hour(tmp_path):
     assert clock(loads["time"]) == ["00:00", "01:00"] * 2
 
 
+def test_error_in_a_wide_file_names_its_own_column(tmp_path):
+    mapping = source(table="loads", headers_are="bus", cells_are="mw")
+    with pytest.raises(InputError, match='line 3, column B: "x" is not a number'):
+        table(tmp_path, "x.csv", "time,A,B\n2026-03-10,1,2\n2026-03-11,3,x", **mapping)
+    prices = "Zeit (ISO 8601);ELIA_POS;ELIA_NEG\n2026-03-10T10:00:00Z;N/A;x"
+    with pytest.raises(InputError, match='line 2, column ELIA_NEG: "x" is not a number'):
+        table(tmp_path, "x.csv", prices)
+
+
 def test_error_names_the_column_as_the_file_does(tmp_path):
     mapping = source(table="loads", columns={"mw": "Last"})
     with pytest.raises(InputError, match='line 2, column Last: "x" is not a number'):
@@ -90,8 +99,11 @@ def test_steel_plant_year_has_no_gap():
 @pytest.mark.parametrize(
     ("name", "target", "expected"),
     [
-        ("input-example.txt", "meter", "input/meter.csv"),
-        ("z1-CAISO-2013-02-21.txt", "baselines", "expected/baselines.csv"),
+        ("input-example.txt", "meter", "high-10-of-10/input"),
+        ("z1-CAISO-2013-02-21.txt", "baselines", "high-10-of-10/expected"),
+        ("z1-Mid4Of6-2013-02-21.txt", "baselines", "middle-4-of-6/expected"),
+        ("z1-NYISO-2013-02-21.txt", "baselines", "high-5-of-10/expected"),
+        ("z1-PJMEco-2013-02-21.txt", "baselines", "high-4-of-5/expected"),
     ],
 )
 def test_headerless_hourly_files_equal_the_worked_case(name, target, expected):
@@ -103,7 +115,7 @@ def test_headerless_hourly_files_equal_the_worked_case(name, target, expected):
         time_zone="UTC",
     )
     ours = read(PUBLIC / "baselines" / name, **mapping)[0][target]
-    case = read(PUBLIC / "cases/baseline/high-10-of-10" / expected)[0][target]
+    case = read(PUBLIC / "cases/baseline" / expected / f"{target}.csv")[0][target]
     both = case.merge(ours, on=["time", "point"])
     assert len(both) == len(case)
     assert both["mw_x"].tolist() == pytest.approx(both["mw_y"].tolist())

@@ -168,6 +168,20 @@ def test_nothing_passes_in_silence(tmp_path):
         read(tmp_path / "schedule.csv")
 
 
+@pytest.mark.parametrize(
+    ("name", "header", "advice"),
+    [
+        ("afrr_cycles_min.csv", "time,area,price", "afrr_cycles, it needs 6 .*: demand_mw"),
+        ("afrr_cycles_min.csv", "time,area,price_eur_mwh", "afrr_cycles needs 5 .*: demand_mw"),
+        ("x.csv", "datetime,cri_level_up,cap_up,cri_level_down,cap_down", "Elia.*: zonename"),
+        ("plan.csv", "time,unit,mw", "Its columns fit .*availability, schedules"),
+    ],
+)
+def test_near_miss_is_told_what_it_lacks(name, header, advice, tmp_path):
+    with pytest.raises(InputError, match=advice):
+        table(tmp_path, name, header)
+
+
 def test_table_is_found_in_a_longer_name(tmp_path):
     content = "time,unit,mw\n2026-03-10,G,1\n"
     write(tmp_path, "2026-03-10 base_schedules (1).csv", content)

@@ -9,12 +9,13 @@ from gridclock.errors import InputError, Place
 from gridclock.formats.files import File, is_litter, printable, read_file
 from gridclock.formats.grids import pomato, powsybl
 from gridclock.formats.reading import Reading
-from gridclock.formats.recognition import UNRECOGNISED, Reader, advice
+from gridclock.formats.recognition import Reader
 from gridclock.formats.reconciling import reconcile
 from gridclock.formats.sheets import dialect_of
 from gridclock.formats.tabular.binary import frame_sheet
 from gridclock.formats.tabular.mapping import NO_MAPPING, read_mapped
 from gridclock.formats.tabular.trimmings import without_trimmings
+from gridclock.formats.unrecognised import UNRECOGNISED
 from gridclock.settings import Settings
 from gridclock.settings.loading import FILE_NAME, MARKER
 from gridclock.tables import TABLES, table_named
@@ -48,7 +49,7 @@ def read_paths(
         else:
             readings += (read := list(Reader(settings).read(file)))
             if path in paths and all(reading.format == UNRECOGNISED for reading in read):
-                raise InputError("This file is not recognised.", advice(path), file.place)
+                raise InputError("This file is not recognised.", read[0].advice, file.place)
     for folder, files in profiles.items():
         readings += Reader(settings).read_together(folder, files)
     return reconcile(readings)

@@ -43,6 +43,8 @@ class Reading:
     """What could not be honoured, or was assumed."""
     edition: Edition | None = None
     sha256: str = ""
+    advice: str = ""
+    """For a file that is not recognised, what would make it so."""
 
     @property
     def rows(self) -> int:

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from difflib import get_close_matches
 from pathlib import Path
 
 from gridclock.calendar import localise
@@ -18,13 +17,14 @@ from gridclock.formats.tabular.binary import PARQUET, parquet_sheet, workbook_sh
 from gridclock.formats.tabular.delimited import decode, split
 from gridclock.formats.tabular.mapping import mapping_for
 from gridclock.formats.tabular.sheet import Sheet
+from gridclock.formats.unrecognised import unrecognised
 from gridclock.settings import Settings
 from gridclock.settings.files import SourceMapping
-from gridclock.tables import TABLES
 
-TABULAR = (".csv", ".tsv", ".txt", ".tab", ".dat", ".parquet", ".xlsx")
-NEVER_EMPTY = (".csv", ".tsv", ".parquet", ".xlsx", ".xml", ".zip")
-UNRECOGNISED = "not recognised"
+DELIMITED = (".csv", ".tsv", ".txt", ".tab", ".dat", ".xls")
+"""Many programs export delimited text as `.xls`, so that a click opens it in a spreadsheet."""
+BINARY = (".parquet", ".xlsx", ".xlsm", ".xlsb", ".ods", ".zip")
+NEVER_EMPTY = (".csv", ".tsv", ".xls", ".xml", *BINARY)
 
 
 class Reader:
@@ -41,8 +41,7 @@ class Reader:
             members = self._unpacker.members(file, depth)
             yield from self.read_together(file.path, members, depth + 1)
         else:
-            readings = self._read_plain(file) or [_unrecognised(file.path)]
-            yield from _signed(readings, [file])
+            yield from _signed(self._read_plain(file), [file])
 
     def read_together(self, path: Path, files: Sequence[File], depth: int = 0) -> Iterator[Reading]:
         """The files of an archive or folder, some of which may make one grid model."""
@@ -53,7 +52,7 @@ class Reader:
             yield from _signed([case], files)
             return
         if not files:
-            yield _unrecognised(path)
+            yield unrecognised(path)
         profiles: list[File] = []
         for file in files:
             if powsybl.is_profile(file):
@@ -73,13 +72,13 @@ class Reader:
             return [document]
         if is_workbook(file):
             return self._read_workbook(file, mapping)
-        return list(filter(None, [self._read_single_sheet(file, mapping)]))
+        return [self._read_single_sheet(file, mapping)]
 
     def _read_grid(self, file: File) -> Reading | None:
         if extension := powsybl.extension_of(file):
             code_page = self._settings.files.encoding
             return powsybl.read_grid(file, extension, self._case_start, code_page)
-        is_other = file.path.suffix.lower() in TABULAR or is_xml(file)
+        is_other = file.path.suffix.lower() in (*DELIMITED, *BINARY) or is_xml(file)
         if not is_other and matpower.is_case(file.content):
             return matpower.read_case(str(file.path), file.content, self._case_start)
         return None
@@ -95,27 +94,29 @@ class Reader:
         stem = file.path.stem if len(sheets) == 1 else f"{file.path.stem} sheet"
         return [
             read_sheet(sheet, "workbook", [title, stem], mapping, self._settings)
-            or _unrecognised(Path(sheet.name))
             for title, sheet in sheets.items()
             if mapping.sheet in (None, title)
         ]
 
-    def _read_single_sheet(self, file: File, mapping: SourceMapping) -> Reading | None:
+    def _read_single_sheet(self, file: File, mapping: SourceMapping) -> Reading:
         suffix = file.path.suffix.lower()
         if file.content.startswith(PARQUET):
             kind, sheet = "Parquet", parquet_sheet(file, self._unpacker)
-        elif suffix in (".xlsx", ".parquet", ".zip"):
+        elif suffix in BINARY:
             problem = f"This is not a {suffix} file, or only a part of one."
             raise InputError(problem, "Save or copy it again.", file.place)
-        elif mapping.match or suffix in TABULAR:
+        elif suffix == ".xls" and is_xml(file):
+            problem = "This is HTML or XML under the name of a workbook."
+            raise InputError(problem, "Open it in a spreadsheet, and save it as xlsx.", file.place)
+        elif mapping.match or suffix in DELIMITED:
             try:
                 kind, sheet = "CSV", self._split(file, mapping)
             except InputError:
                 if mapping.match or suffix in NEVER_EMPTY or table_titled(file.path.stem):
                     raise
-                return None  # Prose, such as a read-me, need not be well-formed.
+                return unrecognised(file.path)  # Prose, such as a read-me, need not be well-formed.
         else:
-            return None
+            return unrecognised(file.path)
         return read_sheet(sheet, kind, [file.path.stem], mapping, self._settings)
 
     def _split(self, file: File, mapping: SourceMapping) -> Sheet:
@@ -134,15 +135,3 @@ def _signed(readings: Sequence[Reading], files: Sequence[File]) -> Iterator[Read
     for file in files:
         digest.update(file.content)
     return (replace(reading, sha256=digest.hexdigest()) for reading in readings)
-
-
-def _unrecognised(path: Path) -> Reading:
-    return Reading(path, UNRECOGNISED, {}, [f"{path}: not recognised, so not read. {advice(path)}"])
-
-
-def advice(path: Path) -> str:
-    close = get_close_matches(path.stem.lower(), TABLES, n=1)
-    return (
-        f"Name a table's file after it, such as {close[0] if close else 'bids'}.csv, "
-        "or map its layout under [files.sources] in gridclock.toml."
-    )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -9,14 +10,16 @@ from zoneinfo import ZoneInfo
 from gridclock.formats.published import domains, elia, german, series
 from gridclock.formats.reading import Reading
 from gridclock.formats.tabular.mapping import read_mapped, their_columns, with_constants
-from gridclock.formats.tabular.sheet import Dialect, Sheet, plain
+from gridclock.formats.tabular.sheet import Dialect, Sheet, plain, quoted
 from gridclock.formats.tabular.table import absent_columns, column_named
 from gridclock.formats.tabular.trimmings import without_trimmings
+from gridclock.formats.unrecognised import unrecognised
 from gridclock.settings import Settings
 from gridclock.settings.files import SourceMapping
 from gridclock.tables import TABLES, table_named
 from gridclock.tables.frames import empty
 from gridclock.tables.spec import Table
+from gridclock.words import counted
 
 LAYOUTS = (
     german.BID_LIST,
@@ -53,8 +56,8 @@ def dialect_of(settings: Settings, mapping: SourceMapping) -> Dialect:
 
 def read_sheet(
     sheet: Sheet, kind: str, titles: list[str], mapping: SourceMapping, settings: Settings
-) -> Reading | None:
-    """None if it is not recognised. `titles` are the names that it goes by, the nearest first."""
+) -> Reading:
+    """`titles` are the names that the sheet goes by, the nearest first."""
     path, dialect = Path(sheet.name), dialect_of(settings, mapping)
     sheet = without_trimmings(sheet)
     filled = with_constants(sheet, mapping)
@@ -69,7 +72,7 @@ def read_sheet(
         )
     table = table_named(mapping.table) if mapping.table else next(_tables(filled, titles), None)
     if table is None:
-        return None
+        return unrecognised(path, _near_miss(filled, titles))
     frame, notes = read_mapped(table, sheet, mapping, dialect)
     if frame.empty:
         frame, notes = empty(table), [*notes, _no_rows(sheet)]
@@ -84,20 +87,50 @@ def _tables(sheet: Sheet, titles: list[str]) -> Iterator[Table]:
     """The table of exactly that name; else one that is part of the name; else the only that fits.
 
     `bids_monday.csv` with a mistyped header is still meant as bids, and gets the error for that.
+    So does one with only a few of the columns of bids, even if those make up another table.
     """
     yield from filter(None, map(table_titled, titles))
-    words = [f"_{re.sub(r'[^a-z]+', '_', title.lower())}_" for title in titles]
-    named = [t for t in TABLES.values() if any(f"_{t.name}_" in title for title in words)]
-    named.sort(key=lambda table: (len(absent_columns(table, sheet)), -len(table.name)))
+    named, fitting = _named(sheet, titles), _fitting(sheet)
     yield from (table for table in named if not absent_columns(table, sheet))
-    fitting = [
-        table
-        for table in TABLES.values()
-        if not absent_columns(table, sheet) and all(column_named(table, h) for h in sheet.cells)
-    ]
+    yield from (table for table in named if _has_every_column(table, sheet))
     if len(fitting) == 1:
         yield fitting[0]
     yield from (table for table in named if _mostly_fits(table, sheet))
+
+
+def _named(sheet: Sheet, titles: list[str]) -> list[Table]:
+    """The tables whose names are part of a title, those that lack the fewest columns first."""
+    words = [f"_{re.sub(r'[^a-z]+', '_', title.lower())}_" for title in titles]
+    named = (t for t in TABLES.values() if any(f"_{t.name}_" in title for title in words))
+    return sorted(named, key=lambda table: (len(absent_columns(table, sheet)), -len(table.name)))
+
+
+def _fitting(sheet: Sheet) -> list[Table]:
+    complete = (table for table in TABLES.values() if not absent_columns(table, sheet))
+    return [table for table in complete if _has_every_column(table, sheet)]
+
+
+def _has_every_column(table: Table, sheet: Sheet) -> bool:
+    return len(sheet.cells.columns) > 0 and all(column_named(table, h) for h in sheet.cells)
+
+
+def _near_miss(sheet: Sheet, titles: list[str]) -> str | None:
+    """What a sheet lacks to be the layout or the table that it resembles."""
+    for layout in LAYOUTS:
+        absent = [name for name in layout.columns if not sheet.has(name)]
+        if 3 * len(absent) <= len(layout.columns):
+            return _lacking(f"the layout {quoted(layout.name)}", absent)
+    for table in _named(sheet, titles):
+        return _lacking(f"the table {table.name}", absent_columns(table, sheet))
+    if names := [table.name for table in _fitting(sheet)]:
+        (closest,) = get_close_matches(titles[-1].lower(), names, n=1, cutoff=0)
+        return f"Its columns fit {', '.join(names)}. Name it after one, such as {closest}.csv"
+    return None
+
+
+def _lacking(subject: str, absent: list[str]) -> str:
+    count = counted(len(absent), "more column")
+    return f"To be {subject}, it needs {count}: {', '.join(absent)}. Correct the header"
 
 
 def _mostly_fits(table: Table, sheet: Sheet) -> bool:

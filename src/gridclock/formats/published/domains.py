@@ -70,7 +70,8 @@ def read_cwe_vertices(sheet: Sheet, dialect: Dialect) -> Result:
         "zone": long["header"].str.upper(),
         "net_position_mw": long["cell"],
     }
-    tables, notes = as_table("reported_vertices", long.recast(columns), dialect)
+    vertices = long.recast(columns).labelled({"net_position_mw": long["header"]})
+    tables, notes = as_table("reported_vertices", vertices, dialect)
     if tables["reported_vertices"]["net_position_mw"].abs().max() <= 1:
         raise InputError("These are PTDFs, with no column RAM.", "Add it.", sheet.place())
     return tables, notes

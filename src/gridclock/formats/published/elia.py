@@ -20,8 +20,9 @@ def read_cri(sheet: Sheet, dialect: Dialect) -> Result:
         for ours, theirs in VALUES.items()
     }
     both = sheet.take(np.tile(np.arange(len(sheet)), 2))
-    columns["direction"] = pd.Series(DIRECTIONS, dtype="str").repeat(len(sheet)).array
-    long = both.recast(columns, time="datetime", cri_zone="zonename")
+    ways = pd.Series(DIRECTIONS, dtype="str").repeat(len(sheet))
+    long = both.recast(columns | {"direction": ways.array}, time="datetime", cri_zone="zonename")
+    long = long.labelled({ours: f"{theirs}_" + ways for ours, theirs in VALUES.items()})
     tables, notes = as_table("cri", long, dialect)
     cri = tables["cri"]
     cri["cap_mw"] = cri["cap_mw"].abs().mask(cri["level"] == "low")

@@ -33,13 +33,15 @@ def by_area_and_direction(
         part: long["header"].map({header: found[part] for header, found in series.items()})
         for part in ("area", "direction")
     }
-    return long.recast({"time": time.take(long["row"]).array, "value": long["cell"], **parts})
+    columns = {"time": time.take(long["row"]).array, "value": long["cell"], **parts}
+    return long.recast(columns).labelled({"value": long["header"]})
 
 
 def as_series(table: str, long: Sheet, product: str | None, dialect: Dialect) -> Result:
-    cells = long.cells.rename(columns={"value": TABLES[table].names[-1]})
+    value = TABLES[table].names[-1]
+    cells = long.cells.rename(columns={"value": value}).assign(kind="activated", product=product)
     return as_table(
-        table, replace(long, cells=cells.assign(kind="activated", product=product)), dialect
+        table, replace(long, cells=cells, labels={value: long.labels["value"]}), dialect
     )
 
 

@@ -1,11 +1,8 @@
 """Sheets from workbooks, Parquet files and pandas frames."""
 
 import io
-import re
-import zipfile
-from collections.abc import Collection, Iterator, Sequence
-from functools import reduce
-from posixpath import basename
+from collections.abc import Collection, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -15,24 +12,18 @@ import pyarrow.parquet as pq
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from gridclock.errors import InputError
-from gridclock.formats.files import ZIP, File, Unpacker
-from gridclock.formats.markup import parse_xml
+from gridclock.formats.files import File, Unpacker
+from gridclock.formats.tabular.error_cells import BYTES_PER_CELL, Errors, error_cells
 from gridclock.formats.tabular.sheet import HEADER_SEARCH_ROWS, Sheet, assemble, header_score
 
 PARQUET = b"PAR1"
-BYTES_PER_CELL = 8
-ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f.*?)??<v>([^<]*)')
-WIDE_CELL = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>]*[^/]>')
-
-Errors = dict[tuple[int, int], str]
-"""Spreadsheet errors such as #REF!, by row and column."""
 
 
 def workbook_sheets(
     file: File, unpacker: Unpacker, vocabulary: Collection[str], header: Sequence[str] = ()
 ) -> dict[str, Sheet]:
     """The sheets that hold anything, by title. Where there are several, each is named apart."""
-    errors = _inspect(file, unpacker) if file.content.startswith(ZIP) else {}
+    errors = error_cells(file, unpacker)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
         grids = {
@@ -47,15 +38,12 @@ def workbook_sheets(
             file.place,
         ) from None
     grids = {title: rows for title, rows in grids.items() if rows}
-    return {
-        title: _sheet(
-            str(file.path / title if len(grids) > 1 else file.path),
-            _with_errors(rows, errors.get(title, {})),
-            vocabulary,
-            header,
-        )
-        for title, rows in grids.items()
-    }
+    sheets = {}
+    for title, rows in grids.items():
+        name = str(file.path / title if len(grids) > 1 else file.path)
+        sheet = _sheet(name, _with_errors(rows, errors.get(title, [])), vocabulary, header)
+        sheets[title] = sheet if title in errors else _with_caution(sheet)
+    return sheets
 
 
 def _sheet(
@@ -72,45 +60,20 @@ def _sheet(
 
 
 def _with_errors(rows: list[list[Any]], errors: Errors) -> list[list[Any]]:
-    for (row, column), text in errors.items():
-        if row < len(rows) and column < len(rows[row]):
-            rows[row][column] = text
+    for numbers, columns, text in errors:
+        for row, column in product(numbers, columns):
+            if row < len(rows) and column < len(rows[row]):
+                rows[row][column] = text
     return rows
 
 
-def _inspect(file: File, unpacker: Unpacker) -> dict[str, Errors]:
-    """Hold a workbook to the limits, and find its error cells, which calamine reads as empty.
-
-    calamine also lays out the whole rectangle up to the farthest cell, so that counts as size.
-    """
-    errors = {}
-    with unpacker.opened(file) as archive:
-        for title, content in _worksheets(file, archive):
-            rows = re.match(rb'<row r="(\d+)', content[content.rfind(b"<row ") :])
-            widest = max(map(_column_number, set(WIDE_CELL.findall(content))), default=0)
-            unpacker.allow(int(rows[1]) * widest * BYTES_PER_CELL if rows else 0, file)
-            found = ERROR_CELL.findall(content) if b' t="e"' in content else []
-            errors[title] = {(int(r) - 1, _column_number(c)): text.decode() for c, r, text in found}
-    return errors
-
-
-def _worksheets(file: File, archive: zipfile.ZipFile) -> Iterator[tuple[str, bytes]]:
-    parts = {basename(name): name for name in archive.namelist()}
-    if not {"workbook.xml", "workbook.xml.rels"} <= set(parts):
-        return
-    book, links = (
-        parse_xml(File(file.path, archive.read(parts[name])))
-        for name in ("workbook.xml", "workbook.xml.rels")
+def _with_caution(sheet: Sheet) -> Sheet:
+    if not sheet.cells.isna().any(axis=None):
+        return sheet
+    return sheet.noting(
+        f"{sheet.name}: in this format an error such as #REF! cannot be told from an empty cell, "
+        "and the sheet has empty cells. Save it as xlsx to have them checked."
     )
-    targets = {link.get("Id"): basename(link.get("Target", "")) for link in links}
-    for sheet in book.iter("{*}sheet"):
-        link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
-        if (target := targets.get(link)) in parts:
-            yield sheet.get("name", ""), archive.read(parts[target])
-
-
-def _column_number(letters: bytes) -> int:
-    return reduce(lambda number, letter: number * 26 + letter - ord("@"), letters, 0) - 1
 
 
 def parquet_sheet(file: File, unpacker: Unpacker) -> Sheet:

@@ -96,14 +96,15 @@ def _reshaped(table: Table, sheet: Sheet, mapping: SourceMapping) -> Sheet:
             sources[ours] = [header]
             used.add(header)
     columns = {ours: _joined(sheet, headers) for ours, headers in sources.items()}
+    labels: dict[str, str | pd.Series] = {o: " and ".join(h) for o, h in sources.items()}
     if mapping.headers_are and mapping.cells_are:
         spread = [header for header in sheet.cells if header not in used]
         rows = np.tile(np.arange(len(sheet)), len(spread))
         columns = {ours: cells.take(rows).array for ours, cells in columns.items()}
         sheet = stacked(sheet, spread)
         columns |= {mapping.headers_are: sheet["header"], mapping.cells_are: sheet["cell"]}
-    labels = {ours: " and ".join(headers) for ours, headers in sources.items()}
-    return with_constants(replace(sheet.recast(columns), labels=labels), mapping)
+        labels[mapping.cells_are] = sheet["header"]
+    return with_constants(sheet.recast(columns).labelled(labels), mapping)
 
 
 def stacked(sheet: Sheet, headers: list[str]) -> Sheet:

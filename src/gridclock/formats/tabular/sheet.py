@@ -40,8 +40,8 @@ class Sheet:
     delimiter: str | None = None
     flaws: Mapping[int, str] = field(default_factory=dict)
     """What is wrong with whole rows, by position."""
-    labels: Mapping[str, str] = field(default_factory=dict)
-    """The user's name for a column that has been renamed."""
+    labels: Mapping[str, str | pd.Series] = field(default_factory=dict)
+    """The user's name for a column that has been renamed; for each row, if it stacks several."""
     notes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
@@ -60,7 +60,8 @@ class Sheet:
 
     def place(self, row: int | None = None, column: str | None = None) -> Place:
         line = self.header_line if row is None else int(self.lines[row])
-        return Place(self.name, line, column and self.labels.get(column, column))
+        label = column and self.labels.get(column, column)
+        return Place(self.name, line, label.iloc[row] if isinstance(label, pd.Series) else label)
 
     def take(self, rows: Rows) -> "Sheet":
         """Some of the rows, each any number of times."""
@@ -70,6 +71,7 @@ class Sheet:
             cells=self.cells.take(rows).reset_index(drop=True),
             lines=self.lines[rows],
             flaws={int(new): self.flaws[rows[new]] for new in flawed},
+            labels={n: x if isinstance(x, str) else x.take(rows) for n, x in self.labels.items()},
         )
 
     def recast(self, columns: Mapping[str, Any], **renamed: str | None) -> "Sheet":
@@ -78,6 +80,9 @@ class Sheet:
         labels = {ours: theirs for ours, theirs in found.items() if theirs}
         cells = {ours: self.cells[theirs] for ours, theirs in labels.items()} | dict(columns)
         return replace(self, cells=pd.DataFrame(cells, index=self.cells.index), labels=labels)
+
+    def labelled(self, labels: Mapping[str, str | pd.Series]) -> "Sheet":
+        return replace(self, labels={**self.labels, **labels})
 
     def noting(self, *notes: str) -> "Sheet":
         return replace(self, notes=(*self.notes, *notes))

@@ -12,7 +12,11 @@ HARMLESS = r"[+\-][0-9]*(?:\.[0-9]+)?"
 WHOLE = r"[0-9]+[.,]0+"
 ROUNDED = r"[1-9](?:[.,][0-9]+)?[eE]\+[0-9]{2}"
 NEEDS_CARE = f"^['#]|[^ -~]|^{WHOLE}$|^{ROUNDED}$"
-SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#NV")
+NOT_CALCULATED = "#FORMULA NOT CALCULATED"
+SPREADSHEET_ERRORS = (
+    *("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"),
+    *("#NV", "#BEZUG!", "#WERT!", NOT_CALCULATED),
+)
 
 YES = ("true", "yes", "y", "t", "1", "x", "wahr", "ja", "waar", "vrai", "oui")
 NO = ("false", "no", "n", "f", "0", "falsch", "nein", "onwaar", "nee", "faux", "non")
