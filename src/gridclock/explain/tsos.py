@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-from gridclock.calendar import CYCLE, HOUR
+from gridclock.calendar import CYCLE_HOURS
 from gridclock.explain.chain import Step
 from gridclock.explain.evidence import Rows
 from gridclock.explain.words import eur, figure, mwh, paid, price
 from gridclock.store.manifest import Version
 
-CYCLE_HOURS = CYCLE / HOUR
 ACCOUNT = "It is the platform's account, which takes what the areas' amounts leave of a zero sum."
 
 

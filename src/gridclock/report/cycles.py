@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from gridclock.calendar import CYCLE, HOUR, QUARTER_HOUR
+from gridclock.calendar import CYCLE_HOURS, QUARTER_HOUR
 from gridclock.report.source import Source
 
-CYCLE_HOURS = CYCLE / HOUR
 SPLIT_EUR_MWH = 0.005
 BORDER = ["from_area", "to_area"]
 

@@ -5,14 +5,14 @@ from functools import cache, partial
 
 import pandas as pd
 
-from gridclock.calendar import CYCLE, HOUR, QUARTER_HOUR, Period
+from gridclock.calendar import CYCLE_HOURS, HOUR, QUARTER_HOUR, Period
 from gridclock.store.snapshot import Snapshot
 from gridclock.tables.filtering import FILTER_CAUSES
 
 KEY = ["role", "party", "item", "unit"]
 ROLES = ("system", "bidding_zone", "cri_zone", "branch", "tso", "provider")
 UNNAMED = "(unnamed)"
-CYCLE_HOURS, BID_HOURS = CYCLE / HOUR, QUARTER_HOUR / HOUR
+BID_HOURS = QUARTER_HOUR / HOUR
 
 Reader = Callable[[str], pd.DataFrame]
 Figure = tuple[str, str, str, pd.Series]
