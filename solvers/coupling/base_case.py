@@ -15,7 +15,7 @@ from gridclock.solvers.coupling.state import State
 def base_case(hubs: Hubs) -> State:
     """`base_schedules` in the periods that have them, and a dispatch in the others.
 
-    Phase shifters stay at `shift_deg`, from where the domain counts their turns.
+    Phase shifters with a range stay at `shift_deg`, from where the domain counts their turns.
     """
     case = hubs.case
     output = case.series("base_schedules", "unit", case.units)
@@ -29,10 +29,11 @@ def base_case(hubs: Hubs) -> State:
 
 
 def _dispatch(hubs: Hubs) -> dispatch.Dispatch:
+    """With no branches, a nodal dispatch would leave each bus on its own."""
     case = hubs.case
-    if case.rules.base_case == "nodal":
+    if case.rules.base_case == "nodal" and not case.network.branches.empty:
         return dispatch.nodal(case, with_shifters=False)
-    return dispatch.ntc(case if case.rules.base_case == "ntc" else _without_trade(hubs))
+    return dispatch.ntc(_without_trade(hubs) if case.rules.base_case == "zero" else case)
 
 
 def _without_trade(hubs: Hubs) -> Case:

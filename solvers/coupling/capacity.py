@@ -22,7 +22,7 @@ def region_hubs(case: Case) -> Hubs:
 
 
 def calculate_capacity(case: Case, periods: Iterable[int]) -> Tables:
-    if case.network.branches.empty and case.links.empty and len(case.zones) > 1:
+    if case.network.branches.empty and len(case.zones) > 1:
         raise InputError(
             "A flow-based domain needs branches, and found no rows.",
             "Supply branches.csv or fb_domain.csv, or set coupling.method to ntc or uniform.",

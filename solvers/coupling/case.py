@@ -14,6 +14,8 @@ from gridclock.settings.coupling import CouplingSettings
 from gridclock.solvers.arrays import Floats, Ints, Mask, totals
 from gridclock.solvers.coupling.topology import Topology
 from gridclock.solvers.grid import Network, held_values, topologies
+from gridclock.solvers.grid.periods import scheduled_turns
+from gridclock.solvers.grid.units import available_mw
 from gridclock.tables.frames import Frames
 
 
@@ -112,8 +114,7 @@ class Case:
 
     @cached_property
     def available(self) -> Floats:
-        given = self.series("availability", "unit", self.units)
-        return np.where(np.isnan(given), self.unit_column("max_mw")[:, None], given)
+        return available_mw(self.tables, self.times)
 
     @cached_property
     def heat_areas(self) -> pd.Index:
@@ -150,6 +151,24 @@ class Case:
     def resting_angles(self) -> Floats:
         """Each phase shifter's `shift_deg`, as a column."""
         return np.asarray(self.tables["branches"]["shift_deg"], float)[self.shifters, None]
+
+    @cached_property
+    def fixed_turns_rad(self) -> Floats:
+        """By branch and period: what `shift_schedules` sets on the branches with no range."""
+        turns = scheduled_turns(self.network, self.tables["shift_schedules"], self.times)
+        turns[self.shifters] = 0.0
+        return turns
+
+    def idle_flows(self, t: int) -> Floats:
+        """The flows when nothing is injected and no phase shifter with a range is turned."""
+        network, turns = self.topology[t].network, self.fixed_turns_rad[:, t]
+        return network.shifter_flows + (network.turn_flows(turns) if turns.any() else 0.0)
+
+    def flows(self, t: int, injections: Floats, turns: Floats) -> Floats:
+        """In the intact grid, with the phase shifters turned by so many degrees."""
+        topology = self.topology[t]
+        driven = self.idle_flows(t) + topology.flow_per_degree @ turns
+        return topology.network.flow_changes(injections) + driven
 
     @cached_property
     def capacity(self) -> Floats:

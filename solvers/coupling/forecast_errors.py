@@ -17,7 +17,7 @@ from gridclock.solvers.grid import balance
 
 def forecast_margins(case: Case, t: int, states: Contingencies) -> Floats:
     """By branch and state, in MW."""
-    if not case.rules.forecast_error:
+    if not case.rules.forecast_error or case.network.branches.empty:
         return np.broadcast_to(0.0, states.lodf.shape)
     deviations = _flow_deviations(case, t)
     own = (deviations**2).sum(axis=1)

@@ -117,10 +117,8 @@ class _Outcome:
 
     @cached_property
     def curtailed(self) -> Floats:
-        unused = (self.case.available - self.result.output) * self.case.is_kind("renewable")[
-            :, None
-        ]
-        return self.case.by_bus(self.case.unit_bus, unused)
+        case, unused = self.case, self.case.available - self.result.output
+        return case.by_bus(case.unit_bus, unused * case.is_kind("renewable")[:, None])
 
     @cached_property
     def zone_prices(self) -> Floats:
@@ -174,7 +172,7 @@ class _Outcome:
         case, result, at = self.case, self.result, self._borders[t]
         links, exports = result.link_flow[:, t], self.exports[:, t]
         if self.is_nodal:
-            flows = case.topology[t].flows(result.injection[:, t], result.turn[:, t])
+            flows = case.flows(t, result.injection[:, t], result.turn[:, t])
             return at.physical_exchanges(flows, links)
         if case.rules.method == "uniform":
             return routed(at.link_exchanges(links), case.by_zone(exports), at.ties)

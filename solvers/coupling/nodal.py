@@ -83,7 +83,7 @@ class Nodal:
     def _broken(self, t: int, drivers: Floats) -> list[_Row]:
         """The most overloaded branches, each in its worst state."""
         injections, turns = np.split(drivers, [len(self._case.network.buses)])
-        flows = self._states[t].flows(self._case.topology[t].flows(injections, turns))
+        flows = self._states[t].flows(self._case.flows(t, injections, turns))
         excess = abs(flows) - self._limits[t]
         states, worst = excess.argmax(axis=1), excess.max(axis=1)
         ranked = np.argsort(-worst, kind="stable")[: np.count_nonzero(worst > TOLERANCE_MW)]
@@ -107,5 +107,5 @@ class Nodal:
     def _flow_terms(self, t: int, branches: Ints) -> Floats:
         """Each branch's flow per unit of each driver, and last its flow when all of them are 0."""
         topology, network = self._case.topology[t], self._case.topology[t].network
-        fixed = network.shifter_flows[branches]
-        return np.column_stack([network.ptdf(branches), topology.flow_per_degree[branches], fixed])
+        idle = self._case.idle_flows(t)[branches]
+        return np.column_stack([network.ptdf(branches), topology.flow_per_degree[branches], idle])

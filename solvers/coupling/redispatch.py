@@ -34,6 +34,8 @@ class Remedy:
     """A period's overloads, each branch in its worst state, and the dispatch that ends them."""
 
     overloads: list[Overload]
+    overload_mw: float
+    """The largest, of a branch or of a DC link."""
     dispatch: Dispatch
 
 
@@ -44,11 +46,17 @@ def redispatch(before: State) -> dict[int, Remedy]:
     remedies = {}
     for t in before.case.periods:
         if (signature := before.signature(t)) not in known:
-            overloads = _overloads(before, t)
-            known[signature] = Remedy(overloads, _solve(before, freedom, t)) if overloads else None
+            known[signature] = _remedy(before, freedom, t)
         if remedy := known[signature]:
             remedies[t] = remedy
     return remedies
+
+
+def _remedy(before: State, freedom: Freedom, t: int) -> Remedy | None:
+    overloads = _overloads(before, t)
+    on_links = abs(before.link_flows[:, t]) - before.case.link_limit
+    worst = max([*(found.excess_mw for found in overloads), *on_links], default=0.0)
+    return Remedy(overloads, worst, _solve(before, freedom, t)) if worst > TOLERANCE_MW else None
 
 
 def _overloads(before: State, t: int) -> list[Overload]:

@@ -76,7 +76,7 @@ class Redispatched:
         unserved, surplus = tidy((load + heat) * case.hours, 4), tidy(surplus * case.hours, 4)
         curtailed, overload = case.is_kind("renewable") @ down, np.zeros(len(case.times))
         for t, remedy in self._remedies.items():
-            overload[t] = max(found.excess_mw for found in remedy.overloads)
+            overload[t] = remedy.overload_mw
         generation = case.unit_column("cost_eur_mwh") @ energy
         charge = case.settings.redispatch.charge_eur_mwh * (up + down).sum(axis=0)
         penalty = case.rules.unserved_eur_mwh * (unserved + surplus)
@@ -124,10 +124,9 @@ class Redispatched:
 
     def _flows(self, t: int) -> Iterator[tuple[object, ...]]:
         case, remedy, names = self._case, self._remedies[t], self._case.network.branches
-        topology, solved = case.topology[t], remedy.dispatch
-        states = topology.states(case.settings.redispatch.n_1)
+        states, solved = case.topology[t].states(case.settings.redispatch.n_1), remedy.dispatch
         before = states.flows(self._before.flows(t))
-        after = states.flows(topology.flows(solved.injection[:, 0], solved.turn[:, 0]))
+        after = states.flows(case.flows(t, solved.injection[:, 0], solved.turn[:, 0]))
         outages = [None if lost == INTACT else names[lost] for lost in states.outages]
         prices = {
             (names.get_loc(limit.branch), outages.index(limit.outage)): limit.shadow_price_eur_mwh

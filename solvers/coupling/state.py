@@ -9,6 +9,7 @@ import pandas as pd
 from gridclock.solvers.arrays import Floats
 from gridclock.solvers.coupling.case import Case
 from gridclock.solvers.grid import balance
+from gridclock.solvers.grid.injections import scheduled_link_flows
 
 LEAST_MOVE = 1e-5
 
@@ -31,7 +32,7 @@ class State:
         return cls(
             case,
             np.nan_to_num(case.series("schedules", "unit", case.units)),
-            np.nan_to_num(case.series("dc_schedules", "link", case.links)),
+            scheduled_link_flows(case.tables, case.times),
             np.nan_to_num(angles - case.resting_angles),
         )
 
@@ -58,7 +59,7 @@ class State:
         return balance(network, self.unbalanced(t)[:, None], self.case.capacity)[:, 0]
 
     def flows(self, t: int) -> Floats:
-        return self.case.topology[t].flows(self.injections(t), self.turns[:, t])
+        return self.case.flows(t, self.injections(t), self.turns[:, t])
 
     def net_positions(self, t: int) -> Floats:
         case = self.case
@@ -72,6 +73,7 @@ class State:
             self.output,
             self.link_flows,
             self.turns,
+            case.fixed_turns_rad,
             case.load,
             case.available,
             case.heat_demand,

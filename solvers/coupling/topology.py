@@ -20,7 +20,8 @@ class Contingencies:
 
     def flows(self, intact: Floats) -> Floats:
         """Branch by state, from the flows in the intact grid."""
-        return np.asarray(intact[:, None] + self.lodf * intact[self.outages])
+        lost = np.r_[0.0, intact[self.outages[1:]]]
+        return np.asarray(intact[:, None] + self.lodf * lost)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +33,6 @@ class Topology:
         if n_1:
             return self._n_1
         return Contingencies(np.array([INTACT]), np.zeros((len(self.network.branches), 1)))
-
-    def flows(self, injections: Floats, turns: Floats) -> Floats:
-        return self.network.flows(injections) + self.flow_per_degree @ turns
 
     @cached_property
     def flow_per_degree(self) -> Floats:

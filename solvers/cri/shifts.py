@@ -7,6 +7,7 @@ from gridclock.calendar import HOUR, QUARTER_HOUR
 from gridclock.settings.congestion import CriSettings
 from gridclock.solvers.arrays import SIGNS, Floats, Mask
 from gridclock.solvers.grid import Network, balance, capacity_by_bus, held_values, sum_by_bus
+from gridclock.solvers.grid.units import available_mw, charging_mw
 from gridclock.tables.frames import Frames
 
 
@@ -35,10 +36,8 @@ def movable_mw(tables: Frames, offered: pd.DataFrame, starts: pd.DatetimeIndex) 
     units, shifts = tables["units"], zone_shifts(tables["buses"])
     names = pd.Index(units["unit"])
     scheduled = np.nan_to_num(held_values(tables["schedules"], "unit", names, starts))
-    available = held_values(tables["availability"], "unit", names, starts)
-    available = np.where(np.isnan(available), units[["max_mw"]].to_numpy(), available)
-    minimum = units["min_mw"] - units["charge_mw"].where(units["min_mw"] == 0).fillna(0.0)
-    room = {"up": available - scheduled, "down": scheduled - minimum.to_numpy()[:, None]}
+    minimum = np.where(units["kind"] == "storage", -charging_mw(units), units["min_mw"])
+    room = {"up": available_mw(tables, starts) - scheduled, "down": scheduled - minimum[:, None]}
     zone_of_unit = units["bus"].map(tables["buses"].set_index("bus")["cri_zone"]).to_numpy()
     own = [room[way][zone_of_unit == zone].clip(min=0).sum(axis=0) for zone, way in shifts]
     return np.maximum(own, _most_offered(offered, shifts, starts))

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from gridclock.errors import RowError
 from gridclock.solvers.arrays import Floats, totals
 from gridclock.solvers.grid.network import Network
 from gridclock.solvers.grid.periods import held_values
@@ -18,6 +19,15 @@ def capacity_by_bus(network: Network, units: pd.DataFrame) -> Floats:
     return sum_by_bus(network, units["bus"], units["max_mw"].to_numpy(float))
 
 
+def scheduled_link_flows(tables: Frames, times: pd.DatetimeIndex) -> Floats:
+    """By DC link and time. No row means 0 MW."""
+    schedules, links = tables["dc_schedules"], pd.Index(tables["dc_links"]["link"])
+    for link in schedules.loc[~schedules["link"].isin(links), "link"]:
+        problem = f'Link "{link}" is not listed in dc_links, so its flow has nowhere to go.'
+        raise RowError(problem, "Supply dc_links.csv.", "dc_schedules", {"link": link}, "link")
+    return np.nan_to_num(held_values(schedules, "link", links, times))
+
+
 def bus_injections(network: Network, tables: Frames, times: pd.DatetimeIndex) -> Floats:
     """Schedules less loads, with the DC links, by bus and time. They need not balance yet.
 
@@ -28,7 +38,7 @@ def bus_injections(network: Network, tables: Frames, times: pd.DatetimeIndex) ->
         return np.nan_to_num(held_values(tables[table], key, pd.Index(names), times))
 
     units, links = tables["units"], tables["dc_links"]
-    carried = series("dc_schedules", "link", links["link"])
+    carried = scheduled_link_flows(tables, times)
     return (
         sum_by_bus(network, units["bus"], series("schedules", "unit", units["unit"]))
         - series("loads", "bus", network.buses)

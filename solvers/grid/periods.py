@@ -35,6 +35,12 @@ def held_values(
     return np.asarray(values[stamps.get_indexer(times)].T)
 
 
+def scheduled_turns(network: Network, schedules: pd.DataFrame, times: pd.DatetimeIndex) -> Floats:
+    """By branch and time: how many radians `shift_schedules` turns it from its `shift_deg`."""
+    angles = held_values(schedules, "branch", network.branches, times, "shift_deg")
+    return np.asarray(np.nan_to_num(np.radians(angles) - network.shift_rad[:, None]))
+
+
 def topologies(
     network: Network,
     outages: pd.DataFrame,
@@ -47,6 +53,7 @@ def topologies(
     taken as it stands at each start.
     """
     out = np.zeros((len(starts), len(network.branches)), bool)
+    outages = outages[outages["branch"].isin(network.branches)]  # A zonal market may have none.
     positions = network.branches.get_indexer(outages["branch"])
     for branch, start, end in zip(positions, outages["start"], outages["end"], strict=True):
         begun = starts >= start if ends is None else ends > start

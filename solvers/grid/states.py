@@ -10,7 +10,7 @@ from gridclock.calendar import HOUR
 from gridclock.solvers.arrays import Floats, Ints
 from gridclock.solvers.grid.injections import balance, capacity_by_bus
 from gridclock.solvers.grid.network import Network
-from gridclock.solvers.grid.periods import held_values, period_starts, topologies
+from gridclock.solvers.grid.periods import period_starts, scheduled_turns, topologies
 from gridclock.tables.frames import Frames
 
 PERIODS_AT_ONCE = 744
@@ -46,10 +46,7 @@ def states(
 ) -> Iterator[States]:
     """Balance injections by bus and period, and let them flow through each period's topology."""
     capacity = capacity_by_bus(network, tables["units"])
-    settings = held_values(
-        tables["shift_schedules"], "branch", network.branches, starts, "shift_deg"
-    )
-    turns = np.nan_to_num(np.radians(settings) - network.shift_rad[:, None])
+    turns = scheduled_turns(network, tables["shift_schedules"], starts)
     for grid, alike in topologies(network, tables["outages"], starts, ends):
         for periods in np.split(alike, range(PERIODS_AT_ONCE, len(alike), PERIODS_AT_ONCE)):
             flows = grid.flows(balance(grid, injections[:, periods], capacity))

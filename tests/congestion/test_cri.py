@@ -160,3 +160,21 @@ def test_bidding_zones_stand_in_when_no_bus_has_an_electrical_zone():
     tables = two_zones() | typed(buses="bus,zone\nN,North\nS,South")
     assert north(tables).cap_mw == 40
     assert "each bidding zone is taken as one" in calculated("cri", tables)["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("kind", "min_mw", "charge_mw", "movable_mw"),
+    [
+        ("storage", 0, 30, 90),
+        ("storage", -10, None, 70),
+        ("storage", 0, None, 260),
+        ("thermal", 0, 30, 60),
+    ],
+)
+def test_storage_can_move_down_to_the_charging_power_that_the_market_gives_it(
+    kind, min_mw, charge_mw, movable_mw
+):
+    tables = two_zones()
+    tables["units"].loc[0, ["kind", "min_mw", "charge_mw"]] = kind, min_mw, charge_mw
+    cri = calculated("cri", tables)["cri"].set_index(["cri_zone", "direction"])
+    assert cri.at[("North", "down"), "movable_mw"] == movable_mw

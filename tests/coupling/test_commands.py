@@ -10,6 +10,7 @@ from gridclock.engine.runner import run_stage
 from gridclock.formats.csv_writer import to_csv
 from gridclock.stages import stage_named
 from gridclock.store.workspace import Workspace
+from gridclock.study.inputs import ntc_from_ties
 from gridclock.timeline import FLOWS
 from tests.coupling.systems import NOON, meshed, two_zones
 from tests.support import gridclock
@@ -130,3 +131,8 @@ def test_a_study_of_a_workspace_counts_cut_load_once(tmp_path):
     assert table["unserved_mwh"].tolist() == [120, 60, 50]
     assert table["redispatch_mwh"].tolist() == [0, 0, 0]
     assert "There is no ntc" in outcome.err
+
+
+def test_a_study_leaves_a_border_open_whose_tie_has_no_limit():
+    tables = two_zones(branches="branch,from_bus,to_bus,x_pu,limit_mw\n ab,a,b,0.1,")
+    assert ntc_from_ties(tables, 0.3)["limit_mw"].tolist() == [1000, 1000]

@@ -267,3 +267,28 @@ def test_chance_margins_give_the_accepted_risk_in_a_simulation(correlation):
     )
     flows = sign * (direct.flows(injections, limit["outage"])[n] + errors @ ptdf)
     assert (flows > direct.limits[n]).mean() == pytest.approx(risk, abs=0.006)
+
+
+def test_an_ntc_that_changes_within_the_hour_starts_a_period():
+    ntc = "time,from_zone,to_zone,limit_mw\n @,A,B,100\n 2026-03-10T09:30Z,A,B,10"
+    zones = run("couple", two_zones(ntc=ntc), method="ntc")["zone_results"]
+    assert zones.query("zone == 'A'")["net_position_mw"].tolist() == [100, 10]
+
+
+@pytest.mark.parametrize("method", ["uniform", "ntc", "flow_based"])
+def test_one_zone_needs_no_branches_and_ignores_their_outages(method):
+    outages = "branch,start,end\n ab,@,2026-03-10T12:00Z"
+    tables = two_zones(buses="bus,zone\n a,A\n b,A", branches="", outages=outages)
+    assert total_cost(run("couple", tables, method=method, forecast_error=0.1)) == [3500]
+
+
+def test_links_alone_make_no_domain():
+    with pytest.raises(InputError, match="needs branches"):
+        run("couple", two_zones(branches="", dc_links=LINK))
+
+
+def test_a_zone_that_the_domain_leaves_out_is_warned_of():
+    tables = two_zones(fb_domain="time,cnec,ram_mw,ptdf_A\n @,ab,100,1")
+    (warning,) = run("couple", tables)["warnings"]
+    assert warning.startswith("Zone B cannot trade")
+    assert run("couple", tables | system(ntc=NTC))["warnings"] == []

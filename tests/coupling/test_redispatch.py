@@ -114,3 +114,35 @@ def test_a_phase_shift_that_overloads_by_itself_is_explained():
     )
     with pytest.raises(InputError, match="No redispatch makes the grid hold at 2026-03-10 10:00"):
         run("redispatch", two_zones(branches=branches, schedules=TOO_MUCH))
+
+
+def test_the_schedule_of_a_phase_shifter_with_no_range_counts_in_every_stage():
+    """Five degrees drive 43.633 MW round the two lines, so `one` is full at 112.734 MW of trade."""
+    tables = two_zones(
+        branches="branch,from_bus,to_bus,x_pu,limit_mw\n one,a,b,0.1,100\n two,a,b,0.1,100",
+        schedules="time,unit,mw\n @,cheap,200\n @,dear,150",
+        shift_schedules="time,branch,shift_deg\n @,two,5",
+    )
+    for results in (run("redispatch", tables), run("couple", tables, method="nodal")):
+        assert first(results["schedules"], "unit")["cheap"] == pytest.approx(162.734, abs=1e-3)
+    f0 = first(run("domain", tables)["fb_domain"], "cnec", "f0_mw")
+    assert f0["one forward"] == pytest.approx(43.633, abs=1e-3)
+
+
+def test_a_link_scheduled_beyond_its_limit_is_brought_back():
+    tables = two_zones(
+        dc_links="link,from_bus,to_bus,limit_mw\n dc,a,b,50",
+        dc_schedules="time,link,mw\n @,dc,200",
+        schedules="time,unit,mw\n @,cheap,300\n @,dear,50",
+    )
+    results = run("redispatch", tables)
+    assert results["redispatch_results"]["overload_mw"].tolist() == [150]
+    assert first(results["dc_schedules"], "link") == {"dc": 50}
+    assert first(results["schedules"], "unit") == {"cheap": 200, "dear": 150}
+
+
+@pytest.mark.parametrize("stage", ["redispatch", "cri"])
+def test_a_flow_on_a_link_that_is_not_listed_is_refused(stage):
+    tables = two_zones(schedules=TOO_MUCH, dc_schedules="time,link,mw\n @,dc,200")
+    with pytest.raises(InputError, match='Link "dc" is not listed in dc_links'):
+        run(stage, tables)

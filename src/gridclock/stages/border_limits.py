@@ -3,11 +3,17 @@
 from gridclock.calendar import QUARTER_HOUR
 from gridclock.expectations.coupling import border_suites, equipment_suites
 from gridclock.stages.shared.grid import INJECTION_READS
-from gridclock.stages.shared.market import BORDER_READS, SCHEDULE_SERIES, SYSTEM_READS, case_of
+from gridclock.stages.shared.market import (
+    BORDER_READS,
+    BORDER_SERIES,
+    SCHEDULE_SERIES,
+    SYSTEM_READS,
+    case_of,
+)
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames
 
-LATEST = ("fb_domain", "zone_exchanges", "mfrr_exchanges", "ntc", "reserved_capacity")
+LATEST = (*BORDER_SERIES, "fb_domain", "zone_exchanges", "mfrr_exchanges")
 MOVES = ("redispatch_moves", "redispatch_links", "redispatch_shifts")
 
 

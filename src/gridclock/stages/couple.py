@@ -36,6 +36,7 @@ def calculate(context: Context) -> Frames:
         return capacity
     results = clear_market(case)
     _warn_of_unsized_storage(context)
+    _warn_of_zones_left_out(context, results)
     _warn_of_shortfalls(context, results)
     return capacity | results
 
@@ -54,6 +55,24 @@ def _warn_of_unsized_storage(context: Context) -> None:
         context.warn(
             f"Storage units with no `storage_mwh` store nothing: {len(unsized)}, "
             f"such as {unsized.iloc[0]}. Fill it in under units."
+        )
+
+
+def _warn_of_zones_left_out(context: Context, results: Frames) -> None:
+    """A published domain may omit the column of its reference zone, which holds only zeros."""
+    if context.settings.coupling.method != "flow_based":
+        return
+    zones, links, ntc = (
+        context["buses"].set_index("bus")["zone"],
+        context["dc_links"],
+        context["ntc"],
+    )
+    linked = zones[[*links["from_bus"], *links["to_bus"]]]
+    trading = {*results["hub_positions"]["hub"], *ntc["from_zone"], *ntc["to_zone"], *linked}
+    for zone in sorted(set(zones) - trading):
+        context.warn(
+            f"Zone {zone} cannot trade: it is not in the domain and has no ntc. Give it rows "
+            f"in ntc, a place in coupling.region, or the column ptdf_{zone} in fb_domain."
         )
 
 

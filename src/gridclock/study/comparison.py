@@ -10,7 +10,8 @@ from gridclock.settings import Settings
 from gridclock.settings.loading import with_changes
 from gridclock.solvers.grid import held_values
 from gridclock.study.inputs import market_inputs, ntc_from_ties
-from gridclock.tables.frames import Frames
+from gridclock.tables import TABLES
+from gridclock.tables.frames import Frames, concat
 
 CONVERGED_EUR_MWH = 1.0
 BASE_CASE = ("base_schedules", "base_dc_schedules")
@@ -48,7 +49,7 @@ def run_study(
     def run(name: str, rules: Settings, given: Frames) -> Frames:
         announce(name)
         market = compute("couple", given, rules)
-        schedules = {table: market.tables[table] for table in SCHEDULES}
+        schedules = {table: _laid_over(table, given, market.tables) for table in SCHEDULES}
         served = {"loads": _served(given["loads"], market.tables)}
         after = compute("redispatch", {**given, **schedules, **served}, rules)
         warnings.extend(f"{name}: {text}" for text in market.warnings + after.warnings)
@@ -63,6 +64,13 @@ def run_study(
         warnings.append(f"There is no ntc, so each border gets {ntc_share:.0%} of its AC limits.")
     run("NTC", with_changes(settings, {"coupling.method": "ntc"}), inputs)
     return Study(pd.DataFrame([rows[-1], *rows[:-1]]).round(2), warnings, settings)
+
+
+def _laid_over(name: str, given: Frames, market: Frames) -> pd.DataFrame:
+    """The market sets only the phase shifters that have a range; the others keep their rows."""
+    table = TABLES[name]
+    both = concat(table, [tables[name] for tables in (given, market) if name in tables])
+    return both.drop_duplicates(list(table.key), keep="last")
 
 
 def _served(loads: pd.DataFrame, market: Frames) -> pd.DataFrame:

@@ -33,14 +33,18 @@ def on_day(tables: Frames, day: Period) -> dict[str, pd.DataFrame]:
 
 
 def ntc_from_ties(tables: Frames, share: float) -> pd.DataFrame:
-    """For each border, a share of its AC branches' limits, and all of its DC links'."""
+    """For each border, a share of its AC branches' limits, and all of its DC links'.
+
+    A branch that is not monitored can carry all the power there is.
+    """
+    unlimited = tables["units"]["max_mw"].sum()
     zones = tables["buses"].set_index("bus")["zone"]
     ties = pd.concat(
         pd.DataFrame(
             {
                 "from_zone": tables[name][start].map(zones),
                 "to_zone": tables[name][end].map(zones),
-                "limit_mw": tables[name]["limit_mw"] * weight,
+                "limit_mw": (tables[name]["limit_mw"] * weight).fillna(unlimited),
             }
         )
         for name, weight in (("branches", share), ("dc_links", 1.0))

@@ -32,7 +32,7 @@ BASE_DC_SCHEDULES = Table(
 )
 NTC = Table(
     "ntc",
-    "Net transfer capacities, AC and DC together. A direction with no row has limit 0.",
+    "Net transfer capacities, AC and DC together. No row means 0, or what DC links can carry.",
     key=("time", "from_zone", "to_zone"),
     timing=Timing.HELD,
     columns=(TIME.optional(), FROM_ZONE, TO_ZONE, magnitude("limit_mw", "Largest exchange.")),

@@ -28,8 +28,23 @@ BORDER_READS = (
     Read("reserved_capacity"),
     Read("cnec_adjustments"),
 )
-DISPATCH_READS = (*SYSTEM_READS, *BORDER_READS, Read("loads", required=True), Read("inflows"))
-MARKET_SERIES = ("availability", "inflows", "heat_demand", "base_schedules", "fb_domain")
+DISPATCH_READS = (
+    *SYSTEM_READS,
+    *BORDER_READS,
+    Read("loads", required=True),
+    Read("inflows"),
+    Read("shift_schedules", supplied_only=True),
+)
+BORDER_SERIES = tuple(read.table for read in BORDER_READS)
+MARKET_SERIES = (
+    *BORDER_SERIES,
+    "availability",
+    "inflows",
+    "heat_demand",
+    "shift_schedules",
+    "base_schedules",
+    "fb_domain",
+)
 SCHEDULE_SERIES = ("dc_schedules", "shift_schedules", "availability", "heat_demand")
 CAPACITY_TABLES = (
     "fb_domain",
