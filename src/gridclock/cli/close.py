@@ -98,7 +98,7 @@ def resolve(
     period = _period(workspace, day, month, time) or calendar.ALWAYS
     statuses = ("open", "resolved") if again else ("open",)
     selection = cases.Selection(period, area, process, direction, statuses)
-    if not every and len(found := cases.find(workspace, selection)) > 1:
+    if not every and len(found := cases.find_afresh(workspace, selection)) > 1:
         _print_cases(found, workspace)
         raise InputError(
             f"{len(found)} investigations fit that description.",

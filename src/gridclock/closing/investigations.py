@@ -34,6 +34,12 @@ def find(workspace: Workspace, selection: Selection) -> pd.DataFrame:
     return cases[cases["status"].isin(selection.statuses)].reset_index(drop=True)
 
 
+def find_afresh(workspace: Workspace, selection: Selection) -> pd.DataFrame:
+    """The same, after matching their days again where the data have changed."""
+    refresh(workspace, "matching", ["match"], _days_of(find(workspace, selection), workspace))
+    return find(workspace, selection)
+
+
 def history(workspace: Workspace, selection: Selection) -> pd.DataFrame:
     """Every step of the selected investigations."""
     steps = workspace.snapshot().read("investigation_history", selection.period)
@@ -46,7 +52,9 @@ def unmatched_days(workspace: Workspace, selection: Selection) -> list[date]:
     With no period selected, only the days that have a case are looked at.
     """
     period, zone = selection.period, workspace.settings.zone
-    days = _days_of(workspace, selection) if period == ALWAYS else list(period.days(zone))
+    days = (
+        _days_of(find(workspace, selection), workspace) if period == ALWAYS else period.days(zone)
+    )
     return [day_of(s.period.start, zone) for s in outdated(workspace, "matching", "match", days)]
 
 
@@ -71,19 +79,16 @@ def resolve(
         "price_eur_mwh": price_eur_mwh,
     }
     _check_choice(accept, price_eur_mwh)
-    days = _days_of(workspace, selection)
-    refresh(workspace, "matching", ["match"], days)
-    cases = find(workspace, selection)
+    cases = find_afresh(workspace, selection)
     _check_cases(cases, accept, workspace)
     rows = cases.assign(**decision)[RESOLUTIONS.names]
     supply(workspace, {"resolutions": rows}, f"resolution {token_hex(8)}")
-    refresh(workspace, "matching", ["match", "publish"], days)
+    refresh(workspace, "matching", ["match", "publish"], _days_of(cases, workspace))
     return workspace.snapshot().read("investigations", selection.period).merge(cases[list(CASE)])
 
 
-def _days_of(workspace: Workspace, selection: Selection) -> list[date]:
-    times = find(workspace, selection)["time"]
-    return sorted(set(times.dt.tz_convert(workspace.settings.zone).dt.date))
+def _days_of(cases: pd.DataFrame, workspace: Workspace) -> list[date]:
+    return sorted(set(cases["time"].dt.tz_convert(workspace.settings.zone).dt.date))
 
 
 def _check_choice(accept: str, price_eur_mwh: float | None) -> None:
