@@ -15,6 +15,10 @@ BIDS = """time,bid,product,provider,area,direction,volume_mw,price_eur_mwh
     2026-03-10T09:00Z,p2,afrr,P,A,up,10,70
     2026-03-10T09:00Z,q2,afrr,Q,A,down,20,30
     2026-03-10T09:00Z,p3,afrr,P,A,down,20,-10"""
+MFRR = rows(
+    "mfrr_activations",
+    "time,provider,cri_zone,direction,mw,activation\n2026-03-10T09:00Z,P,,up,20,scheduled",
+)
 STANDING = rows("providers", "provider,area,ramp_mw_min\nP,A,30\nQ,A,")
 
 
@@ -87,19 +91,33 @@ def test_delivery_by_the_minute():
 
 
 def test_an_mfrr_instruction_moves_the_band():
-    mfrr = rows(
-        "mfrr_activations",
-        "time,provider,cri_zone,direction,mw,activation\n2026-03-10T09:00Z,P,,up,20,scheduled",
-    )
-    results, _ = control([9] * 15, afrr_measurements=measured([29] * 15), mfrr_activations=mfrr)
+    results, _ = control([9] * 15, afrr_measurements=measured([29] * 15), mfrr_activations=MFRR)
     row = results["afrr_delivery"].iloc[0]
     assert (row["measured_mwh"], row["outside_band_mwh"]) == (pytest.approx(29 / 60), 0)
+
+
+def test_an_mfrr_instruction_counts_once_for_a_provider_in_two_areas():
+    def in_both(table, column, a_mw, b_mw):
+        return pd.concat(
+            series(table, column, [mw] * 15, provider="P", area=area)
+            for area, mw in (("A", a_mw), ("B", b_mw))
+        )
+
+    tables = {
+        "afrr_requests": in_both("afrr_requests", "request_mw", 9, 3),
+        "afrr_measurements": in_both("afrr_measurements", "mw", 9, 23),
+        "mfrr_activations": MFRR,
+    }
+    assert control([], **tables)[0]["afrr_delivery"]["outside_band_mwh"].tolist() == [0, 0]
+    assumed = control([], {"assume_delivery": True}, **tables)[0]["afrr_delivery"]
+    assert assumed["measured_mwh"].sum() == pytest.approx((9 + 3 + 20) / 60)
 
 
 def test_missing_measurements_are_reported_and_not_charged():
     results, context = control([9] * 15, afrr_measurements=measured([9] * 12 + [None] * 3))
     row = results["afrr_delivery"].iloc[0]
     assert (row["measured_mwh"], row["outside_band_mwh"]) == (pytest.approx(0.12), 0)
+    assert row["unmeasured_mwh"] == pytest.approx(0.03)
     assert "P in 3" in context.warnings[0][0]
 
 

@@ -5,9 +5,18 @@ import pandas as pd
 
 from gridclock.calendar import CYCLE, HOUR, MINUTE
 from gridclock.settings.replay import ControlSettings
-from gridclock.solvers.afrr.arrays import Flags, Floats, as_times, microseconds, names_at
+from gridclock.solvers.afrr.arrays import (
+    NOISE_MW,
+    Flags,
+    Floats,
+    as_times,
+    microseconds,
+    names_at,
+    positions,
+)
 from gridclock.solvers.afrr.control.grid import Grid
 from gridclock.solvers.afrr.control.requests import Requests
+from gridclock.solvers.arrays import totals
 
 DIRECTIONS = pd.Index(["down", "up"])
 SIGNS = np.array([-1.0, 1.0])
@@ -29,15 +38,18 @@ def delivery(
     measurement counts neither as energy nor as a deviation.
     """
     is_counted = requests.is_due & is_wanted
-    instructed_mw = _instructed_mw(grid, mfrr)
-    requested_mwh = _by_minute(_by_direction(requests.request_mw), is_counted)
+    requested_mw = _by_direction(requests.request_mw)
+    given_mw = requested_mw if rules.assume_delivery else _by_direction(np.nan_to_num(measured_mw))
+    instructed_mw = _instructed_mw(grid, mfrr, np.maximum(given_mw - requested_mw, 0.0), is_counted)
     if rules.assume_delivery:
-        given_mw = _by_direction(requests.request_mw) + instructed_mw
-        outside_mw = np.zeros_like(given_mw)
+        given_mw = given_mw + instructed_mw
+        outside_mw = unmeasured_mw = np.zeros_like(given_mw)
     else:
-        given_mw = _by_direction(np.nan_to_num(measured_mw))
         outside_mw = _outside_band_mw(requests, measured_mw - instructed_mw @ SIGNS, rules)
-    measured_mwh, outside_mwh = (_by_minute(mw, is_counted) for mw in (given_mw, outside_mw))
+        unmeasured_mw = requested_mw * np.isnan(measured_mw)[..., None]
+    requested_mwh, measured_mwh, outside_mwh, unmeasured_mwh = (
+        _by_minute(mw, is_counted) for mw in (requested_mw, given_mw, outside_mw, unmeasured_mw)
+    )
     is_listed = (requested_mwh > 0) | (measured_mwh > 0) | (outside_mwh > 0)
     minute, unit, direction = np.nonzero(is_listed)
     return grid.units.take(unit).assign(
@@ -46,6 +58,7 @@ def delivery(
         requested_mwh=requested_mwh[is_listed],
         measured_mwh=measured_mwh[is_listed],
         outside_band_mwh=outside_mwh[is_listed],
+        unmeasured_mwh=unmeasured_mwh[is_listed],
     )
 
 
@@ -56,15 +69,20 @@ def _outside_band_mw(requests: Requests, afrr_mw: Floats, rules: ControlSettings
     return _by_direction(np.copysign(beyond_mw, side))
 
 
-def _instructed_mw(grid: Grid, mfrr: pd.DataFrame) -> Floats:
-    """Each quarter-hour's mFRR instructions, by unit and direction, for any of its cycles."""
-    units = grid.units.assign(unit=np.arange(len(grid.units)))
-    rows = mfrr.merge(units, on="provider")
-    quarter_hour = pd.Index(grid.starts).get_indexer(microseconds(rows["time"]))
-    cell = (quarter_hour, 0, rows["unit"], (rows["direction"] == "up").to_numpy(int))
-    instructed_mw = np.zeros((len(grid.starts) + 1, 1, len(grid.units), 2))
-    np.add.at(instructed_mw, cell, rows["mw"].to_numpy())
-    return instructed_mw[:-1]
+def _instructed_mw(grid: Grid, mfrr: pd.DataFrame, surplus_mw: Floats, is_counted: Flags) -> Floats:
+    """The mFRR instructions, on the grid and by direction.
+
+    One names no area, so a provider's areas share it by their power beyond the request, or equally.
+    """
+    provider, names = pd.factorize(grid.units["provider"])
+    quarter_hour = pd.Index(grid.starts).get_indexer(microseconds(mfrr["time"]))
+    is_up = (mfrr["direction"] == "up").to_numpy(int)
+    instructed_mw = np.zeros((len(grid.starts) + 1, 1, len(names) + 1, 2))  # -1 is off the grid.
+    cell = (quarter_hour, 0, positions(mfrr["provider"], names), is_up)
+    np.add.at(instructed_mw, cell, mfrr["mw"].to_numpy())
+    weight = (surplus_mw + NOISE_MW) * is_counted[..., None]
+    total = totals(provider, len(names), weight.swapaxes(0, 2))[provider].swapaxes(0, 2)
+    return instructed_mw[:-1, :, provider] * weight / np.maximum(total, NOISE_MW)
 
 
 def _by_direction(mw: Floats) -> Floats:

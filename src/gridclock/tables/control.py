@@ -49,5 +49,6 @@ AFRR_DELIVERY = Table(
         magnitude("requested_mwh", "Energy requested."),
         magnitude("measured_mwh", "Energy measured."),
         magnitude("outside_band_mwh", "Deviation beyond the tolerance band.").optional(),
+        magnitude("unmeasured_mwh", "Energy requested in cycles with no measurement.").optional(),
     ),
 )

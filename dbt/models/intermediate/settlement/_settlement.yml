@@ -104,7 +104,7 @@ unit_tests:
       rows:
         - {area: A, first_benefit_eur: -200, adjustment_eur: 0}
         - {area: B, first_benefit_eur: -200, adjustment_eur: 0}
-  - name: an_instruction_is_shared_among_a_providers_areas
+  - name: an_instruction_is_taken_first_from_energy_beyond_the_request
     model: int_provider_volumes
     given:
       - input: ref('stg_settings')
@@ -115,7 +115,9 @@ unit_tests:
         format: csv
         rows: |
           time,provider,area,direction,requested_mwh,measured_mwh
-          2026-03-10 09:14:00+00,P,A,up,2,3
+          2026-03-10 09:13:00+00,P,A,up,3,3.5
+          2026-03-10 09:13:00+00,P,B,up,2,1
+          2026-03-10 09:14:00+00,P,A,up,2,3.25
           2026-03-10 09:14:00+00,P,B,up,2,1
           2026-03-10 09:14:00+00,P,A,down,2,1
           2026-03-10 09:15:00+00,P,A,up,2,1.5
@@ -123,7 +125,9 @@ unit_tests:
       format: csv
       rows: |
         area,direction,mfrr_mwh,settled_mwh,excess_mwh
-        A,up,0.75,2,0.25
-        B,up,0.25,0.75,0
+        A,up,0.875,2.625,0
+        B,up,0.125,0.875,0
+        A,up,1,2,0.25
+        B,up,0,1,0
         A,down,0,1,0
         A,up,0,1.5,0

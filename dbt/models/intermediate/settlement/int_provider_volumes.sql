@@ -1,7 +1,8 @@
 with delivery as (
     select
         *,
-        {{ quarter_hour('time') }} as quarter_hour
+        {{ quarter_hour('time') }} as quarter_hour,
+        greatest(measured_mwh - requested_mwh, 0) as surplus_mwh
     from {{ source('gridclock', 'afrr_delivery') }}
 ),
 
@@ -17,26 +18,35 @@ instructions as (
     group by all
 ),
 
--- An instruction names no area, so a provider in several has it shared by what it measured.
 instructed_minutes as (
     select
         delivery.time,
         delivery.provider,
         delivery.direction,
         any_value(instructions.minute_mwh) as minute_mwh,
-        sum(delivery.measured_mwh) as measured_mwh,
+        sum(delivery.surplus_mwh) as surplus_mwh,
+        sum(delivery.measured_mwh - delivery.surplus_mwh) as within_request_mwh,
         count(*) as areas
     from delivery
     inner join instructions using (quarter_hour, provider, direction)
     group by all
 ),
 
+-- An instruction names no area. It is taken first from where a provider gave more than the aFRR
+-- request, and then from the rest of its energy.
 deducted as (
     select
         delivery.*,
-        coalesce(instructed.minute_mwh * coalesce(
-            delivery.measured_mwh / nullif(instructed.measured_mwh, 0), 1 / instructed.areas
-        ), 0) as mfrr_mwh,
+        coalesce(
+            least(instructed.minute_mwh, instructed.surplus_mwh)
+            * coalesce(delivery.surplus_mwh / nullif(instructed.surplus_mwh, 0), 0)
+            + greatest(instructed.minute_mwh - instructed.surplus_mwh, 0) * coalesce(
+                (delivery.measured_mwh - delivery.surplus_mwh)
+                / nullif(instructed.within_request_mwh, 0),
+                1 / instructed.areas
+            ),
+            0
+        ) as mfrr_mwh,
         greatest(delivery.measured_mwh - mfrr_mwh, 0) as afrr_mwh  -- noqa: RF02
     from delivery
     left join instructed_minutes as instructed using (time, provider, direction)
