@@ -7,14 +7,13 @@ import pandas as pd
 
 from gridclock.solvers.afrr.arrays import (
     QUARTER_HOUR_US,
-    Floats,
-    Integers,
     as_times,
     microseconds,
     names_at,
     positions,
     rows_in_force,
 )
+from gridclock.solvers.arrays import Floats, Ints
 
 BASES = pd.Index(["submitted", "technical", "bidding_zone"])
 SUBMITTED, TECHNICAL, BIDDING_ZONE, NO_ROW = 0, 1, 2, -1
@@ -25,15 +24,15 @@ class BorderLimits:
     """By change and border. A border is named by its code: exporter x areas + importer."""
 
     areas: pd.Index
-    codes: Integers
-    changes: Integers
+    codes: Ints
+    changes: Ints
     """The start of each quarter-hour that has cycles, and every change within those."""
     limit_mw: Floats
-    basis: Integers
-    set_by: Integers
+    basis: Ints
+    set_by: Ints
     submitters: pd.Index
 
-    def at(self, times: Integers) -> Floats:
+    def at(self, times: Ints) -> Floats:
         return self.limit_mw[np.searchsorted(self.changes, times, "right") - 1]
 
     def frame(self) -> pd.DataFrame:
@@ -57,18 +56,18 @@ class BorderLimits:
         )
 
 
-def border_codes(rows: pd.DataFrame, areas: pd.Index) -> Integers:
+def border_codes(rows: pd.DataFrame, areas: pd.Index) -> Ints:
     """Each row's border; -1 if it leads to an area that is not listed."""
     tail, head = positions(rows["from_area"], areas), positions(rows["to_area"], areas)
     return np.where((tail >= 0) & (head >= 0), tail * len(areas) + head, -1)
 
 
-def opposite_codes(codes: Integers, areas: int) -> Integers:
+def opposite_codes(codes: Ints, areas: int) -> Ints:
     return codes % areas * areas + codes // areas
 
 
 def border_limits(
-    areas: pd.DataFrame, borders: pd.DataFrame, technical: pd.DataFrame, times: Integers
+    areas: pd.DataFrame, borders: pd.DataFrame, technical: pd.DataFrame, times: Ints
 ) -> BorderLimits:
     """A direction with no row in force is closed, or unlimited inside a bidding zone."""
     names = pd.Index(areas["area"])
@@ -93,15 +92,15 @@ def border_limits(
     )
 
 
-def _changes(since: Integers, times: Integers) -> Integers:
+def _changes(since: Ints, times: Ints) -> Ints:
     quarter_hours, since = np.unique(times // QUARTER_HOUR_US), np.unique(since)
     within = since[np.isin(since // QUARTER_HOUR_US, quarter_hours)]
     return np.union1d(quarter_hours * QUARTER_HOUR_US, within)
 
 
 def _least_submitted(
-    borders: pd.DataFrame, submitters: pd.Index, codes: Integers, changes: Integers
-) -> tuple[Floats, Integers, Integers]:
+    borders: pd.DataFrame, submitters: pd.Index, codes: Ints, changes: Ints
+) -> tuple[Floats, Ints, Ints]:
     """Of equal limits, the first submitter by name is said to have set it."""
     border = np.searchsorted(codes, borders["code"].to_numpy())
     submitter = positions(borders["submitted_by"], submitters)

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gridclock.settings.replay import ReplaySettings
-from gridclock.solvers.afrr.arrays import NOISE_MW, Flags, Floats, Integers, any_along
+from gridclock.solvers.afrr.arrays import NOISE_MW, any_along
 from gridclock.solvers.afrr.ladder import Ladder, no_bids
 from gridclock.solvers.afrr.problem import Engine, Limits, Problem
+from gridclock.solvers.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True)
@@ -17,24 +18,24 @@ class Cycles:
     ladder: Ladder
     demand_mw: Floats
     elastic_mw: Floats
-    in_picasso: Flags
-    in_igcc: Flags
-    region: Integers
+    in_picasso: Mask
+    in_igcc: Mask
+    region: Ints
     """From 1 for the regions outside PICASSO. A disconnected area is in none of these three."""
     limits: Limits
-    limits_afrr: Flags
+    limits_afrr: Mask
     """By profile, whether it applies to that process."""
-    limits_netting: Flags
+    limits_netting: Mask
 
     def left_for_afrr(self, netting: Floats) -> Limits:
         """The limits between PICASSO's members, less the netting flows."""
         left = self._left(np.zeros_like(netting), netting, self.limits_afrr)
         return _only(left, self.in_picasso)
 
-    def left_for_netting(self, afrr: Floats, netting: Floats, group: Integers | Flags) -> Limits:
+    def left_for_netting(self, afrr: Floats, netting: Floats, group: Ints | Mask) -> Limits:
         return _only(self._left(afrr, netting, self.limits_netting), group)
 
-    def _left(self, afrr: Floats, netting: Floats, applies: Flags) -> Limits:
+    def _left(self, afrr: Floats, netting: Floats, applies: Mask) -> Limits:
         """A flow one way frees room the other way, except under a directed profile."""
         borders, flows = self.limits.borders, afrr + netting
         used_mw = (afrr @ borders.profiles.T) * self.limits_afrr
@@ -51,7 +52,7 @@ class Clearing:
     afrr_mw: Floats
     """By cycle and border."""
     netting_mw: Floats
-    price_area: Integers
+    price_area: Ints
 
 
 def clear(cycles: Cycles, engine: Engine, rules: ReplaySettings) -> Clearing:
@@ -91,7 +92,7 @@ def _picasso(cycles: Cycles, netting: Floats, rules: ReplaySettings) -> Problem:
     )
 
 
-def _netting(cycles: Cycles, afrr: Floats, netting: Floats, group: Integers | Flags) -> Problem:
+def _netting(cycles: Cycles, afrr: Floats, netting: Floats, group: Ints | Mask) -> Problem:
     """The same optimisation with no bids, on the residuals and the limits that are left."""
     borders = cycles.limits.borders
     residual_mw = (cycles.demand_mw + borders.exports(afrr + netting)) * (group > 0)
@@ -134,6 +135,6 @@ def _combined(cycles: Cycles, first: Floats, second: Floats) -> Floats:
     return np.maximum(flows - flows[:, cycles.limits.borders.opposite], 0.0)
 
 
-def _only(limits: Limits, group: Integers | Flags) -> Limits:
+def _only(limits: Limits, group: Ints | Mask) -> Limits:
     """Close every border that does not lie inside a group."""
     return replace(limits, border_mw=np.where(limits.borders.within(group), limits.border_mw, 0.0))

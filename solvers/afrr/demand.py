@@ -9,9 +9,6 @@ from gridclock.errors import RowError
 from gridclock.solvers.afrr.arrays import (
     CYCLE_US,
     QUARTER_HOUR_US,
-    Flags,
-    Floats,
-    Integers,
     as_times,
     during,
     microseconds,
@@ -19,6 +16,7 @@ from gridclock.solvers.afrr.arrays import (
     positions,
     rows_in_force,
 )
+from gridclock.solvers.arrays import Floats, Ints, Mask
 
 MISSING_DEMAND = "Its demand is missing."
 
@@ -28,14 +26,14 @@ class Demand:
     """A cycle is a time at which any area has a row."""
 
     areas: pd.Index
-    times: Integers
+    times: Ints
     mw: Floats
     """NaN where it is missing."""
-    is_off: Flags
+    is_off: Mask
     """Where a supplied disconnection, or the platform's fall-back, holds."""
 
     @property
-    def is_connected(self) -> Flags:
+    def is_connected(self) -> Mask:
         return ~(self.is_off | np.isnan(self.mw))
 
     def missing_spells(self) -> pd.DataFrame:
@@ -66,7 +64,7 @@ def demand_of(demand: pd.DataFrame, areas: pd.Index, disconnections: pd.DataFram
     return Demand(areas, times, mw, is_off[:, :-1] | is_off[:, -1:])
 
 
-def one_time_per_cycle(table: str, times: Integers) -> None:
+def one_time_per_cycle(table: str, times: Ints) -> None:
     """Each row counts for 4 seconds of energy, so closer rows would count some twice."""
     if len(crowded := times[1:][np.diff(times // CYCLE_US) == 0]):
         raise RowError(
@@ -82,7 +80,7 @@ def one_time_per_cycle(table: str, times: Integers) -> None:
 class Elasticity:
     """By change, direction (down, up) and area."""
 
-    changes: Integers
+    changes: Ints
     threshold_mw: Floats
     """Infinite where all demand is served at any price."""
     price: Floats

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from gridclock.settings.replay import ReplaySettings
-from gridclock.solvers.afrr.arrays import Floats, Integers
 from gridclock.solvers.afrr.borders import BorderLimits, border_limits, opposite_codes
 from gridclock.solvers.afrr.cycle import Cycles
 from gridclock.solvers.afrr.demand import demand_of, elasticity_of
@@ -16,6 +15,7 @@ from gridclock.solvers.afrr.ladder import ladder_of
 from gridclock.solvers.afrr.offers import OfferBook
 from gridclock.solvers.afrr.problem import TOLL_RANGE, Borders, Limits
 from gridclock.solvers.afrr.profiles import profile_limits
+from gridclock.solvers.arrays import Floats, Ints
 from gridclock.tables.frames import Frames
 
 
@@ -61,7 +61,7 @@ class Inputs:
             )
 
 
-def _regions(areas: pd.DataFrame) -> Integers:
+def _regions(areas: pd.DataFrame) -> Ints:
     """A number from 1 for each region outside PICASSO. An LFC block is one unless it joins one."""
     name = areas["region"].fillna(areas["lfc_block"])
     return np.asarray(pd.factorize(name.mask(areas["picasso"].to_numpy(bool)))[0] + 1, np.int64)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridclock.solvers.afrr.arrays import DECIMALS, Flags, Floats, Integers
+from gridclock.solvers.afrr.arrays import DECIMALS
+from gridclock.solvers.arrays import Floats, Ints, Mask
 
 ELASTIC_MARGIN = 1e-4
 """Elastic demand ranks this many EUR/MWh behind its price, so a bid at that price serves it."""
@@ -14,13 +15,13 @@ ELASTIC_MARGIN = 1e-4
 class Offers(NamedTuple):
     """Bids as arrays, in the order of their identifiers."""
 
-    row: Integers
-    area: Integers
-    is_up: Flags
+    row: Ints
+    area: Ints
+    is_up: Mask
     price: Floats
     volume_mw: Floats
 
-    def take(self, which: Flags | slice) -> "Offers":
+    def take(self, which: Mask | slice) -> "Offers":
         return Offers._make(values[which] for values in self)
 
 
@@ -40,9 +41,9 @@ class Ladder:
     """By rung and area: the residual that the bids cover up to there, elastic demand aside."""
     elastic_price: Floats
     """By direction (down, up) and area; NaN where there is none."""
-    elastic_step: Integers
+    elastic_step: Ints
     offers: Offers
-    offer_step: Integers
+    offer_step: Ints
 
     @property
     def last_step(self) -> int:
@@ -55,7 +56,7 @@ class Ladder:
             self.rung_mw[-2] + np.maximum(elastic_mw, 0.0),
         )
 
-    def step_of(self, elastic_mw: Floats) -> Integers:
+    def step_of(self, elastic_mw: Floats) -> Ints:
         """The step on which each area's elastic demand lies."""
         down, up = self.elastic_step
         return np.asarray(np.where(elastic_mw > 0, up, down))

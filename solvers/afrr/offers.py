@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from gridclock.solvers.afrr.arrays import QUARTER_HOUR_US, Integers, microseconds, positions
+from gridclock.solvers.afrr.arrays import QUARTER_HOUR_US, microseconds, positions
 from gridclock.solvers.afrr.ladder import Offers
+from gridclock.solvers.arrays import Ints
 
 
 class OfferBook:
@@ -23,7 +24,7 @@ class OfferBook:
         self._provider = positions(bids["provider"], names)
         self._start, self._end = (microseconds(suspensions[edge]) for edge in ("start", "end"))
 
-    def changes(self, times: Integers) -> Integers:
+    def changes(self, times: Ints) -> Ints:
         """The moments at which the offers may change."""
         quarter_hours = np.unique(times - times % QUARTER_HOUR_US)
         return np.concatenate([quarter_hours, self._start, self._end])

@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from gridclock.settings.replay import ReplaySettings
-from gridclock.solvers.afrr.arrays import Floats, Integers
 from gridclock.solvers.afrr.cycle import counts_from_mw
 from gridclock.solvers.afrr.ladder import Ladder
+from gridclock.solvers.arrays import Floats, Ints
 
 SETTERS = pd.Index(["bid", "elastic_demand", "offers"])
 BID, ELASTIC_DEMAND, OFFERS, NONE = 0, 1, 2, -1
@@ -27,8 +27,8 @@ class Prices(NamedTuple):
     """By cycle and area."""
 
     price: Floats
-    set_by: Integers
-    marginal_row: Integers
+    set_by: Ints
+    marginal_row: Ints
     """The marginal bid's row, or -1."""
 
 
@@ -40,9 +40,7 @@ def select(ladder: Ladder, residual_mw: Floats, elastic_mw: Floats) -> Selection
     return Selection((residual_mw - unserved).clip(ladder.rung_mw[1], ladder.rung_mw[-2]), unserved)
 
 
-def prices(
-    ladder: Ladder, selection: Selection, price_area: Integers, rules: ReplaySettings
-) -> Prices:
+def prices(ladder: Ladder, selection: Selection, price_area: Ints, rules: ReplaySettings) -> Prices:
     """The last step that any of the areas has selected sets the price for all of them."""
     step, own = _own_margins(ladder, selection, counts_from_mw(rules))
     cycles, areas = step.shape
@@ -56,7 +54,7 @@ def prices(
     return Prices(price, set_by, row)
 
 
-def _own_margins(ladder: Ladder, selection: Selection, least_mw: float) -> tuple[Integers, Prices]:
+def _own_margins(ladder: Ladder, selection: Selection, least_mw: float) -> tuple[Ints, Prices]:
     """Each area's last step of which it has selected at least `least_mw`, and that step's price."""
     offer = _last_offers(ladder, selection.bids_mw, least_mw)
     step, price, row = (
@@ -78,7 +76,7 @@ def _own_margins(ladder: Ladder, selection: Selection, least_mw: float) -> tuple
     return step, own
 
 
-def _last_offers(ladder: Ladder, bids_mw: Floats, least_mw: float) -> Integers:
+def _last_offers(ladder: Ladder, bids_mw: Floats, least_mw: float) -> Ints:
     """The offer that lies `least_mw` back from the end of each selected volume, or -1.
 
     With all offers end to end, by area and step, one search serves every area and cycle.
@@ -94,7 +92,7 @@ def _last_offers(ladder: Ladder, bids_mw: Floats, least_mw: float) -> Integers:
     return np.where(np.abs(bids_mw) >= least_mw, found, -1)
 
 
-def _midpoints(ladder: Ladder, price_area: Integers) -> Floats:
+def _midpoints(ladder: Ladder, price_area: Ints) -> Floats:
     """Midway between the first upward and the first downward offer, or the one that exists."""
     offers, firsts = ladder.offers, []
     for is_side, sign in ((offers.is_up, -1), (~offers.is_up, 1)):
@@ -105,7 +103,7 @@ def _midpoints(ladder: Ladder, price_area: Integers) -> Floats:
     return np.asarray((np.fmin(*firsts) + np.fmax(*firsts)) / 2)
 
 
-def _over_price_area(values: NDArray[Any], price_area: Integers) -> NDArray[Any]:
+def _over_price_area(values: NDArray[Any], price_area: Ints) -> NDArray[Any]:
     """For each area, the greatest of the values in its price area."""
     group = (price_area + np.arange(len(values))[:, None] * values.shape[1]).ravel()
     greatest = values.flatten()

@@ -6,8 +6,8 @@ from typing import Any, Protocol, Self
 
 import numpy as np
 
-from gridclock.solvers.afrr.arrays import Flags, Floats, Integers
 from gridclock.solvers.afrr.ladder import Ladder
+from gridclock.solvers.arrays import Floats, Ints, Mask
 
 TOLL_RANGE = 2**30
 
@@ -17,11 +17,11 @@ class Borders:
     """Directed borders, each with its opposite, and the profiles on them."""
 
     areas: int
-    tail: Integers
+    tail: Ints
     """The exporting area."""
-    head: Integers
-    opposite: Integers
-    toll: Integers
+    head: Ints
+    opposite: Ints
+    toll: Ints
     """Below `TOLL_RANGE`, and fixed by the border's name. It decides between equal routes."""
     profiles: Floats
     """By profile and border: 1 if named, -1 if subtracted by a net profile, else 0."""
@@ -46,7 +46,7 @@ class Borders:
 
         return csr_array(self.incidence.T)
 
-    def within(self, group: Integers | Flags) -> Flags:
+    def within(self, group: Ints | Mask) -> Mask:
         """By cycle, the borders whose two areas are in the same group. Group 0 means none."""
         exporter = group[:, self.tail]
         return np.asarray((exporter == group[:, self.head]) & (exporter > 0))
@@ -74,7 +74,7 @@ class Limits:
     def profile_room_mw(self, flows: Floats) -> Floats:
         return self.profile_mw - flows @ self.borders.profiles.T
 
-    def take(self, cycles: Flags) -> Self:
+    def take(self, cycles: Mask) -> Self:
         return replace(self, border_mw=self.border_mw[cycles], profile_mw=self.profile_mw[cycles])
 
 
@@ -100,7 +100,7 @@ class Problem:
     elastic_mw: Floats
     """The part of the demand that has a price, with its sign. It acts as one more own bid."""
 
-    def take(self, cycles: Flags) -> "Problem":
+    def take(self, cycles: Mask) -> "Problem":
         by_area = (self.demand_mw, self.floor_mw, self.ceiling_mw, self.elastic_mw)
         return Problem(self.limits.take(cycles), self.ladder, *(mw[cycles] for mw in by_area))
 
@@ -109,5 +109,5 @@ class Engine(Protocol):
     def flows(self, problem: Problem) -> Floats:
         """The optimal flow on each directed border in each cycle."""
 
-    def price_areas(self, limits: Limits, flows: Floats, negligible_mw: float) -> Integers:
+    def price_areas(self, limits: Limits, flows: Floats, negligible_mw: float) -> Ints:
         """For each area, the first area with which it could exchange a little more each way."""

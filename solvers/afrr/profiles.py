@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gridclock.solvers.afrr.arrays import Flags, Floats, Integers, microseconds, rows_in_force
+from gridclock.solvers.afrr.arrays import microseconds, rows_in_force
 from gridclock.solvers.afrr.borders import BorderLimits, border_codes, opposite_codes
+from gridclock.solvers.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True)
@@ -15,13 +16,13 @@ class ProfileLimits:
 
     counted: Floats
     """By profile and border: 1 if named, -1 if subtracted, else 0."""
-    limits_afrr: Flags
-    limits_netting: Flags
+    limits_afrr: Mask
+    limits_netting: Mask
     limit_mw: Floats
     """By cycle and profile; infinite when it is not in force."""
 
 
-def profile_limits(profiles: pd.DataFrame, borders: BorderLimits, times: Integers) -> ProfileLimits:
+def profile_limits(profiles: pd.DataFrame, borders: BorderLimits, times: Ints) -> ProfileLimits:
     rows = profiles.assign(
         since=microseconds(profiles["time"]), codes=border_codes(profiles, borders.areas)
     )

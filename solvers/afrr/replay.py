@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from gridclock.settings.replay import ReplaySettings
-from gridclock.solvers.afrr.arrays import DECIMALS, Floats, Integers, as_times, names_at, rounded
+from gridclock.solvers.afrr.arrays import DECIMALS, as_times, names_at, rounded
 from gridclock.solvers.afrr.cycle import Clearing, Cycles, clear
 from gridclock.solvers.afrr.engines import engine_named
 from gridclock.solvers.afrr.inputs import Inputs
 from gridclock.solvers.afrr.pricing import SETTERS, prices, select
 from gridclock.solvers.afrr.problem import Engine
+from gridclock.solvers.arrays import Floats, Ints
 from gridclock.tables.frames import Frames
 
 PROCESSES = pd.Index(["afrr", "netting"])
@@ -26,17 +27,17 @@ class _AreaResults(NamedTuple):
     residual_mw: Floats
     unsatisfied_mw: Floats
     price_eur_mwh: Floats
-    price_area: Integers
-    price_set_by: Integers
-    marginal_bid: Integers
+    price_area: Ints
+    price_set_by: Ints
+    marginal_bid: Ints
 
 
 class _Exchanges(NamedTuple):
     """By flow."""
 
-    time: Integers
-    border: Integers
-    process: Integers
+    time: Ints
+    border: Ints
+    process: Ints
     mw: Floats
 
 
@@ -78,7 +79,7 @@ def _area_results(
     )
 
 
-def _exchanges(clearing: Clearing, times: Integers) -> _Exchanges:
+def _exchanges(clearing: Clearing, times: Ints) -> _Exchanges:
     mw = np.stack([clearing.afrr_mw, clearing.netting_mw], axis=-1)
     used = np.flatnonzero(mw > 0.5 * 10**-DECIMALS)
     cycle, border, process = np.unravel_index(used, mw.shape)

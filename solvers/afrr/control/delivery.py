@@ -5,18 +5,10 @@ import pandas as pd
 
 from gridclock.calendar import CYCLE, HOUR, MINUTE
 from gridclock.settings.replay import ControlSettings
-from gridclock.solvers.afrr.arrays import (
-    NOISE_MW,
-    Flags,
-    Floats,
-    as_times,
-    microseconds,
-    names_at,
-    positions,
-)
+from gridclock.solvers.afrr.arrays import NOISE_MW, as_times, microseconds, names_at, positions
 from gridclock.solvers.afrr.control.grid import Grid
 from gridclock.solvers.afrr.control.requests import Requests
-from gridclock.solvers.arrays import totals
+from gridclock.solvers.arrays import Floats, Mask, totals
 
 DIRECTIONS = pd.Index(["down", "up"])
 SIGNS = np.array([-1.0, 1.0])
@@ -28,7 +20,7 @@ def delivery(
     grid: Grid,
     requests: Requests,
     measured_mw: Floats,
-    is_wanted: Flags,
+    is_wanted: Mask,
     mfrr: pd.DataFrame,
     rules: ControlSettings,
 ) -> pd.DataFrame:
@@ -69,7 +61,7 @@ def _outside_band_mw(requests: Requests, afrr_mw: Floats, rules: ControlSettings
     return _by_direction(np.copysign(beyond_mw, side))
 
 
-def _instructed_mw(grid: Grid, mfrr: pd.DataFrame, surplus_mw: Floats, is_counted: Flags) -> Floats:
+def _instructed_mw(grid: Grid, mfrr: pd.DataFrame, surplus_mw: Floats, is_counted: Mask) -> Floats:
     """The mFRR instructions, on the grid and by direction.
 
     One names no area, so a provider's areas share it by their power beyond the request, or equally.
@@ -89,6 +81,6 @@ def _by_direction(mw: Floats) -> Floats:
     return np.stack([np.maximum(sign * mw, 0.0) for sign in SIGNS], axis=-1)
 
 
-def _by_minute(mw: Floats, is_counted: Flags) -> Floats:
+def _by_minute(mw: Floats, is_counted: Mask) -> Floats:
     cycles = (mw * is_counted[..., None]).reshape(-1, CYCLES_A_MINUTE, *mw.shape[2:])
     return np.asarray(np.round(cycles.sum(axis=1) * (CYCLE / HOUR), ENERGY_DECIMALS) + 0.0)

@@ -6,14 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from gridclock.solvers.afrr.arrays import (
-    CYCLE_US,
-    QUARTER_HOUR_US,
-    Floats,
-    Integers,
-    microseconds,
-    positions,
-)
+from gridclock.solvers.afrr.arrays import CYCLE_US, QUARTER_HOUR_US, microseconds, positions
+from gridclock.solvers.arrays import Floats, Ints
 
 CYCLES = QUARTER_HOUR_US // CYCLE_US
 UNIT = ["provider", "area"]
@@ -21,7 +15,7 @@ UNIT = ["provider", "area"]
 
 @dataclass(frozen=True)
 class Grid:
-    starts: Integers
+    starts: Ints
     """Of the quarter-hours, which need not adjoin."""
     units: pd.DataFrame
     """Each provider in each of its areas, in order."""
@@ -31,21 +25,21 @@ class Grid:
         return len(self.starts), CYCLES, len(self.units)
 
     @cached_property
-    def times(self) -> Integers:
+    def times(self) -> Ints:
         return (self.starts[:, None] + np.arange(CYCLES) * CYCLE_US).ravel()
 
-    def unit_of(self, rows: pd.DataFrame) -> Integers:
+    def unit_of(self, rows: pd.DataFrame) -> Ints:
         """Each row's unit, or -1."""
         providers, areas = (pd.Index(self.units[name].unique()) for name in UNIT)
         unit = np.full((len(providers) + 1, len(areas) + 1), -1)
 
-        def cell(frame: pd.DataFrame) -> tuple[Integers, Integers]:
+        def cell(frame: pd.DataFrame) -> tuple[Ints, Ints]:
             return positions(frame["provider"], providers), positions(frame["area"], areas)
 
         unit[cell(self.units)] = np.arange(len(self.units))
         return unit[cell(rows)]
 
-    def means(self, times: pd.Series, column: Integers, count: int, values: pd.Series) -> Floats:
+    def means(self, times: pd.Series, column: Ints, count: int, values: pd.Series) -> Floats:
         """The mean of the values in each cycle and column; NaN where there is none."""
         time = microseconds(times)
         cycle = pd.Index(self.times).get_indexer(time - time % CYCLE_US)

@@ -9,10 +9,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from gridclock.calendar import CYCLE, MINUTE
 from gridclock.settings.replay import ControlSettings
-from gridclock.solvers.afrr.arrays import Flags, Floats, as_times, during, positions, rounded
+from gridclock.solvers.afrr.arrays import as_times, during, positions, rounded
 from gridclock.solvers.afrr.control.grid import CYCLES, UNIT, Grid
 from gridclock.solvers.afrr.ladder import Offers, ladder_of
 from gridclock.solvers.afrr.offers import OfferBook
+from gridclock.solvers.arrays import Floats, Mask
 from gridclock.tables.frames import Frames
 
 
@@ -20,9 +21,9 @@ from gridclock.tables.frames import Frames
 class Requests:
     """Arrays on the grid."""
 
-    is_due: Flags
+    is_due: Mask
     """Whether the unit's area has a cycle, or the unit a supplied request."""
-    is_suspended: Flags
+    is_suspended: Mask
     target_mw: Floats
     request_mw: Floats
     lowest_mw: Floats
@@ -35,7 +36,7 @@ class Requests:
 
         return self.lowest_mw - margin(self.lowest_mw), self.highest_mw + margin(self.highest_mw)
 
-    def frame(self, grid: Grid, is_wanted: Flags, rules: ControlSettings) -> pd.DataFrame:
+    def frame(self, grid: Grid, is_wanted: Mask, rules: ControlSettings) -> pd.DataFrame:
         """The table `afrr_requests`, which leaves out providers at rest."""
         is_active = (self.target_mw != 0) | (self.lowest_mw != 0) | (self.highest_mw != 0)
         is_listed = (is_active | self.is_suspended) & self.is_due & is_wanted
@@ -108,7 +109,7 @@ def _shares(offers: Offers, owners: int, selected_mw: Floats) -> Floats:
     return np.column_stack([np.interp(selected_mw, total_mw, own_mw) for own_mw in rung_mw.T])
 
 
-def _suspended(grid: Grid, suspensions: pd.DataFrame) -> Flags:
+def _suspended(grid: Grid, suspensions: pd.DataFrame) -> Mask:
     provider, names = pd.factorize(grid.units["provider"])
     held = during(
         suspensions, positions(suspensions["provider"], names), len(names) + 1, grid.times

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from gridclock.solvers.afrr.arrays import Flags, Floats, Integers
+from gridclock.solvers.arrays import Floats, Ints, Mask
 from gridclock.solvers.highs import add_rows, new_highs, run
 
 TOLERANCE = 1e-7
@@ -23,10 +23,10 @@ class Face:
     upper: Floats
     totals: Floats
 
-    def width(self, columns: Integers) -> Floats:
+    def width(self, columns: Ints) -> Floats:
         return self.upper[columns] - self.lower[columns]
 
-    def pin(self, columns: Flags | Integers, solution: Floats) -> None:
+    def pin(self, columns: Mask | Ints, solution: Floats) -> None:
         self.lower[columns] = self.upper[columns] = solution[columns]
 
     def extended(self, lower: Floats, upper: Floats, totals: Floats) -> "Face":
@@ -46,9 +46,7 @@ class Face:
 class Objective:
     """A weighted sum of columns, to be minimised again and again."""
 
-    def __init__(
-        self, matrix: sparse.sparray, columns: Integers, cost: Floats | float = 1.0
-    ) -> None:
+    def __init__(self, matrix: sparse.sparray, columns: Ints, cost: Floats | float = 1.0) -> None:
         rows, count = matrix.shape
         self.highs = new_highs(presolve="off")
         self._passed = Face(np.zeros(count), np.zeros(count), np.zeros(rows))
@@ -79,7 +77,7 @@ class EvenShares:
     """Make the largest share that some columns take of their widths as small as possible, then
     the next. Each has a row `column + spare - width * largest == start`."""
 
-    def __init__(self, matrix: sparse.sparray, columns: Integers) -> None:
+    def __init__(self, matrix: sparse.sparray, columns: Ints) -> None:
         (self._first_row, first), count = matrix.shape, len(columns)
         self._columns, self._largest = columns, first + count
         self._spare = first + np.arange(count)

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from gridclock.solvers.afrr.arrays import NOISE_MW, Flags, Floats, Integers, any_along
+from gridclock.solvers.afrr.arrays import NOISE_MW, any_along
 from gridclock.solvers.afrr.engines.kernels import graph_of
 from gridclock.solvers.afrr.engines.kernels.allocation import Allocation, Supply, allocate
 from gridclock.solvers.afrr.engines.kernels.components import components
 from gridclock.solvers.afrr.engines.kernels.routing import route
 from gridclock.solvers.afrr.engines.network import Network, network_of
 from gridclock.solvers.afrr.problem import TOLL_RANGE, Engine, Limits, Problem
+from gridclock.solvers.arrays import Floats, Ints, Mask
 
 CROSSING_COST = TOLL_RANGE * 2**12
 """More than the tolls of any route, so that they only break ties."""
@@ -26,7 +27,7 @@ class FastEngine:
             flows[broken] = _linear_engine().flows(problem.take(broken))
         return flows
 
-    def price_areas(self, limits: Limits, flows: Floats, negligible_mw: float) -> Integers:
+    def price_areas(self, limits: Limits, flows: Floats, negligible_mw: float) -> Ints:
         network = network_of(limits)
         on_edges, (least, most) = network.edge_flows(flows), network.bounds(limits)
         may_rise, may_fall = most - on_edges >= negligible_mw, on_edges - least >= negligible_mw
@@ -45,7 +46,7 @@ def _linear_engine() -> Engine:
     return LinearEngine()
 
 
-def _is_tight(limits: Limits, network: Network, flows: Floats, room_mw: float) -> Flags:
+def _is_tight(limits: Limits, network: Network, flows: Floats, room_mw: float) -> Mask:
     """The cycles in which a profile with no gate has less than this room."""
     return any_along(1, limits.profile_room_mw(flows)[:, network.other_profiles] < room_mw)
 
@@ -69,13 +70,13 @@ def _solve(problem: Problem, network: Network) -> Floats:
     return routing.flow_mw[:, :borders]
 
 
-def _has_choice(found: Allocation, last_step: int) -> Flags:
+def _has_choice(found: Allocation, last_step: int) -> Mask:
     """The areas that have bids on the step where they stand."""
     step = found.step[:, : found.residual_mw.shape[1]]
     return (found.step_end_mw - found.step_start_mw > NOISE_MW) & (step > 0) & (step < last_step)
 
 
-def _has_ties(found: Allocation, last_step: int) -> Flags:
+def _has_ties(found: Allocation, last_step: int) -> Mask:
     areas = found.residual_mw.shape[1]
     marginal = np.where(_has_choice(found, last_step), found.step[:, :areas], -np.arange(areas))
     marginal.sort(axis=1)

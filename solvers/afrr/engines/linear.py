@@ -8,9 +8,9 @@ and short down. Only the model of the cost also has a column for each bid.
 import numpy as np
 from scipy import sparse
 
-from gridclock.solvers.afrr.arrays import Flags, Floats, Integers
 from gridclock.solvers.afrr.engines.face import TOLERANCE, EvenShares, Face, Objective
 from gridclock.solvers.afrr.problem import Limits, Problem
+from gridclock.solvers.arrays import Floats, Ints, Mask
 
 
 class LinearEngine:
@@ -19,7 +19,7 @@ class LinearEngine:
         flows = [models.clear(cycle) for cycle in range(len(problem.demand_mw))]
         return np.reshape(flows, problem.limits.border_mw.shape)
 
-    def price_areas(self, limits: Limits, flows: Floats, negligible_mw: float) -> Integers:
+    def price_areas(self, limits: Limits, flows: Floats, negligible_mw: float) -> Ints:
         borders = limits.borders
         rows = np.vstack([np.eye(len(borders.tail)), -np.eye(len(borders.tail)), borders.profiles])
         room = (limits.most_mw - flows, flows - limits.least_mw, limits.profile_room_mw(flows))
@@ -78,7 +78,7 @@ class _Models:
 class _Cost:
     """Each area's volume in a direction is the sum of its bids and its elastic demand."""
 
-    def __init__(self, problem: Problem, matrix: sparse.sparray, bids: Integers) -> None:
+    def __init__(self, problem: Problem, matrix: sparse.sparray, bids: Ints) -> None:
         ladder, areas = problem.ladder, problem.limits.borders.areas
         step, area = np.nonzero(volume_mw := np.diff(ladder.rung_mw[1:-1], axis=0))
         side, self.elastic_area = np.nonzero(ladder.elastic_step)
@@ -127,7 +127,7 @@ class _Relief:
         matrix = sparse.block_array([[rows, identity, identity], [incidence.T, None, None]])
         self.objective = Objective(matrix, self.relief, -1.0)
 
-    def price_areas(self, is_full: Flags) -> Integers:
+    def price_areas(self, is_full: Mask) -> Ints:
         free, none = np.full(self.rows.shape[1], np.inf), np.zeros(len(is_full))
         face = Face(
             lower=np.concatenate([-free, none, np.where(is_full, 0, -np.inf)]),

@@ -10,9 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from gridclock.solvers.afrr.arrays import Flags, Floats, Integers, any_along
+from gridclock.solvers.afrr.arrays import any_along
 from gridclock.solvers.afrr.engines.kernels import Graph, graph_of
 from gridclock.solvers.afrr.problem import Limits
+from gridclock.solvers.arrays import Floats, Ints, Mask
 
 Gate = tuple[int, frozenset[int]]
 """An area, and the borders that pass through the gate."""
@@ -23,14 +24,14 @@ class Network:
     """The nodes are the areas and then the gates; the edges are the open borders and the gates'."""
 
     nodes: int
-    tail: Integers
-    head: Integers
-    open_borders: Integers
+    tail: Ints
+    head: Ints
+    open_borders: Ints
     gate_inflow: Floats
     """By open border and gate: what a flow adds to the gate's edge, which points to its area."""
     gated: tuple[tuple[int, int, bool], ...]
     """Each profile that has a gate, that gate, and whether the profile limits imports."""
-    other_profiles: Flags
+    other_profiles: Mask
 
     @cached_property
     def graph(self) -> Graph:

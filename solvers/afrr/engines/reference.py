@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from gridclock.solvers.afrr.arrays import Floats, Integers
 from gridclock.solvers.afrr.problem import Limits, Problem
+from gridclock.solvers.arrays import Floats, Ints
 from gridclock.solvers.highs import solve
 
 TOLERANCE = 1e-7
@@ -20,7 +20,7 @@ class ReferenceEngine:
         flows = [_clear(problem, cycle) for cycle in cycles]
         return np.reshape(flows, problem.limits.border_mw.shape)
 
-    def price_areas(self, limits: Limits, flows: Floats, negligible_mw: float) -> Integers:
+    def price_areas(self, limits: Limits, flows: Floats, negligible_mw: float) -> Ints:
         labels = np.zeros((len(flows), limits.borders.areas), np.int64)
         for cycle, label in enumerate(labels):
             model, firsts = _changes(limits, flows, cycle, negligible_mw), list[int]()

@@ -6,10 +6,11 @@ import pandas as pd
 from gridclock.calendar import QUARTER_HOUR, local_text
 from gridclock.errors import InputError
 from gridclock.expectations.control import result_suites
-from gridclock.solvers.afrr.arrays import Flags, any_along, as_times
+from gridclock.solvers.afrr.arrays import any_along, as_times
 from gridclock.solvers.afrr.control.delivery import delivery
 from gridclock.solvers.afrr.control.grid import UNIT, Grid, grid_of
 from gridclock.solvers.afrr.control.requests import requests_of
+from gridclock.solvers.arrays import Mask
 from gridclock.stages.shared.bids import available_afrr_bids, bid_reads, received_bids
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames
@@ -64,7 +65,7 @@ def _own_areas(context: Context) -> list[str]:
     return []
 
 
-def _report_unmeasured(context: Context, grid: Grid, is_unseen: Flags) -> None:
+def _report_unmeasured(context: Context, grid: Grid, is_unseen: Mask) -> None:
     for start, counts in zip(as_times(grid.starts), is_unseen.sum(axis=1), strict=True):
         gaps = grid.units.assign(cycles=counts)[counts > 0]
         if len(gaps):

@@ -11,7 +11,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from gridclock.solvers.afrr.arrays import Integers
+from gridclock.solvers.arrays import Ints
 
 Place = np.uint32
 """A node or an arc. An unsigned index spares each access Numba's test for a negative one."""
@@ -38,7 +38,7 @@ class Graph(NamedTuple):
     """By edge: its arc from tail to head."""
 
 
-def graph_of(nodes: int, tail: Integers, head: Integers) -> Graph:
+def graph_of(nodes: int, tail: Ints, head: Ints) -> Graph:
     source, target = np.concatenate([tail, head]), np.concatenate([head, tail])
     order = np.argsort(source, kind="stable")
     place = np.argsort(order)

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridclock.solvers.afrr.arrays import Floats, Integers
 from gridclock.solvers.afrr.engines.kernels import Graph, Place, Places, helper, kernel, packed
+from gridclock.solvers.arrays import Floats, Ints
 
 NOISE_MW = 1e-9
 
@@ -26,7 +26,7 @@ class Supply(NamedTuple):
     floor_mw: Floats
     ceiling_mw: Floats
     elastic_mw: Floats
-    elastic_step: Integers
+    elastic_step: Ints
 
 
 class Allocation(NamedTuple):
@@ -34,7 +34,7 @@ class Allocation(NamedTuple):
 
     flow_mw: Floats
     """By edge: feasible, but not the least."""
-    step: Integers
+    step: Ints
     """By node: its level on the ladder."""
     residual_mw: Floats
     """By area, like the next two."""
@@ -54,11 +54,11 @@ class _Work(NamedTuple):
     """The nodes. Each set is a stretch of these, and is named by where it starts."""
     queue: Places
     reached_by: Places
-    member_of: Integers
-    end_of: Integers
+    member_of: Ints
+    end_of: Ints
     """By set, like the next two: where it ends, and the steps between which its level lies."""
-    lowest: Integers
-    highest: Integers
+    lowest: Ints
+    highest: Ints
 
 
 def allocate(graph: Graph, least: Floats, most: Floats, supply: Supply) -> Allocation:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from gridclock.solvers.afrr.arrays import Flags, Integers
 from gridclock.solvers.afrr.engines.kernels import Graph, Place, Places, helper, kernel
+from gridclock.solvers.arrays import Ints, Mask
 
 
-def components(graph: Graph, may_rise: Flags, may_fall: Flags) -> Integers:
+def components(graph: Graph, may_rise: Mask, may_fall: Mask) -> Ints:
     """By cycle and node, the first node of its strongly connected component.
 
     The flags say, by cycle and edge, how its flow may change.
@@ -20,7 +20,7 @@ def components(graph: Graph, may_rise: Flags, may_fall: Flags) -> Integers:
 
 
 @kernel
-def _label(graph: Graph, leads_out: Flags, leads_in: Flags, queue: Places, label: Integers) -> None:
+def _label(graph: Graph, leads_out: Mask, leads_in: Mask, queue: Places, label: Ints) -> None:
     """Search forward among the unlabelled nodes, then backward among those just found."""
     for cycle in range(len(label)):
         own = label[cycle]
@@ -36,7 +36,7 @@ def _label(graph: Graph, leads_out: Flags, leads_in: Flags, queue: Places, label
 
 @helper
 def _search(
-    graph: Graph, is_open: Flags, root: int, old: int, new: int, queue: Places, label: Integers
+    graph: Graph, is_open: Mask, root: int, old: int, new: int, queue: Places, label: Ints
 ) -> None:
     """Relabel all that the root reaches through nodes with the old label."""
     queue[0], label[root], done, reached = root, new, 0, 1

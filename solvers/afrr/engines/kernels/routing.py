@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridclock.solvers.afrr.arrays import Floats, Integers
 from gridclock.solvers.afrr.engines.kernels import Graph, Place, Places, helper, kernel, packed
+from gridclock.solvers.arrays import Floats, Ints
 
 NOISE_MW = 1e-9
 UNREACHED = 2**62
@@ -16,7 +16,7 @@ class Routing(NamedTuple):
 
     flow_mw: Floats
     """By edge."""
-    potential: Integers
+    potential: Ints
     """By node. An edge whose cost is not the rise in potential has one flow in every optimum."""
 
 
@@ -24,16 +24,16 @@ class _Work(NamedTuple):
     flow: Floats
     """By arc, like the next two."""
     most: Floats
-    cost: Integers
+    cost: Ints
     surplus: Floats
     """By node."""
-    potential: Integers
-    distance: Integers
+    potential: Ints
+    distance: Ints
     queue: Places
     reached_by: Places
 
 
-def route(graph: Graph, least: Floats, most: Floats, cost: Integers, export_mw: Floats) -> Routing:
+def route(graph: Graph, least: Floats, most: Floats, cost: Ints, export_mw: Floats) -> Routing:
     """Costs are whole numbers, 0 or more, so that ties are exact. The areas are the first nodes."""
     out = Routing(np.empty(least.shape), np.empty((len(least), graph.nodes), np.int64))
     arc_cost = np.empty(len(graph.target), np.int64)
