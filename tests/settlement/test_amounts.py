@@ -194,10 +194,14 @@ def test_a_tso_with_only_its_own_area_settles_against_the_platform():
         assert any(words in warning for warning in outcome.warnings)
 
 
-def test_with_no_cycles_the_bid_price_applies_and_the_run_says_so(inputs):
+def test_with_no_cycles_the_last_bid_on_offer_gives_the_price_and_the_run_says_so(inputs):
+    """The dearest bid was cancelled after the filter had passed it."""
+    bids = inputs["bids"].head(3).sort_values("price_eur_mwh")
+    passed = bids[["time", "bid"]].assign(status="available")
+    bids = bids.assign(status=["available", "available", "unavailable"])
     delivery = inputs["afrr_delivery"].head(1).assign(requested_mwh=1, measured_mwh=1)
-    outcome = computed("settle", afrr_delivery=delivery, bids=inputs["bids"])
-    dearest = inputs["bids"].head(3)["price_eur_mwh"].max()
+    outcome = computed("settle", afrr_delivery=delivery, bids=bids, bid_availability=passed)
+    dearest = bids["price_eur_mwh"].iloc[1]
     assert exact(outcome.tables["provider_settlement"]["amount_eur"].item()) == exact(dearest)
     assert "has no afrr_cycles" in outcome.warnings[0]
 
@@ -224,12 +228,11 @@ def test_input_that_would_give_wrong_money_is_refused(tables, complaint):
 
 
 def test_a_request_with_no_delivery_is_not_left_unpaid_in_silence():
-    requests = pd.DataFrame({"time": START, "provider": ["P", "Q"], "area": "A", "request_mw": 6.0})
-    delivery = requests[:1].assign(direction="up", requested_mwh=0.1, measured_mwh=0.1)
-
-    def is_warned(delivered):
-        warnings = computed("settle", afrr_requests=requests, afrr_delivery=delivered).warnings
-        return any("requested, but is not paid" in text for text in warnings)
-
-    assert is_warned(delivery)
-    assert not is_warned(pd.concat([delivery, delivery.assign(provider="Q")]))
+    requests = pd.DataFrame({"time": START, "provider": [*"PQR"], "area": "A", "request_mw": -90})
+    delivery = requests[:2].assign(
+        direction="down", requested_mwh=0.1, measured_mwh=0.06, unmeasured_mwh=[None, 0.04]
+    )
+    outcome = computed("settle", afrr_requests=requests, afrr_delivery=delivery)
+    missing = outcome.tables["missing_deliveries"].set_index("provider")["unmeasured_mwh"]
+    assert missing.to_dict() == {"Q": 0.04, "R": 0.1}
+    assert "or afrr_delivery (Q 0.040 MWh, R 0.100 MWh)." in outcome.warnings[-1]

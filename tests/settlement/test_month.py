@@ -14,11 +14,12 @@ from python_calamine import CalamineWorkbook
 
 from gridclock.calendar import QUARTER_HOUR, month_period
 from gridclock.closing.month import Month
-from gridclock.closing.refresh import refresh
+from gridclock.closing.refresh import derive_deliveries, refresh
 from gridclock.intake.supply import supply
 from gridclock.settings import Settings
 from gridclock.settings.settlement import SettlementSettings
 from gridclock.solvers.settlement.month import due_dates
+from gridclock.stages import match, settle
 from gridclock.stages.stage import Context
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import FLOWS, run_flow
@@ -28,6 +29,7 @@ from tests.support import gridclock, rows, utc
 
 TIMES = pd.date_range(utc("2026-09-30 22:00"), utc("2026-10-31 22:45"), freq=QUARTER_HOUR)
 LATE_DAY = TIMES.tz_convert("Europe/Brussels").day == 7
+LATE_METERS = TIMES.tz_convert("Europe/Brussels").day == 8
 PLANTED = utc("2026-10-25 01:15")
 PROVIDER = "=HYPERLINK(1)/.."
 
@@ -72,6 +74,13 @@ def files_of(month, run):
     }
 
 
+@pytest.fixture(autouse=True)
+def _longer_batches(monkeypatch):
+    """These days are tiny, so the fixed cost of a batch is all their cost. Two remain."""
+    for module in (match, settle):
+        monkeypatch.setattr(module, "STAGE", replace(module.STAGE, batch=16))
+
+
 @pytest.fixture(scope="module")
 def month(tmp_path_factory):
     workspace = Workspace.create(tmp_path_factory.mktemp("month"))
@@ -80,7 +89,7 @@ def month(tmp_path_factory):
         """time,provider,up_mwh,down_mwh,energy_eur,capacity_eur,penalty_eur,transfer_eur,amount_eur
         2026-10-02T10:00Z,Flex,1,0,12.34,0,0,0,12.34""",
     )
-    tables = platform_data(TIMES[~LATE_DAY]) | delivery(TIMES, 0.33333)
+    tables = platform_data(TIMES[~LATE_DAY]) | delivery(TIMES[~LATE_METERS], 0.33333)
     spell = {"start": [utc("2026-10-03 21:50")], "end": utc("2026-10-03 22:15")}
     suspensions = pd.DataFrame(spell | {"provider": "Idle"})
     others = {"flex_settlement": flexibility, "afrr_suspensions": suspensions}
@@ -93,11 +102,12 @@ def run(month):
     return lambda *words: gridclock(*words, "--workspace", month.workspace.root)
 
 
-def test_a_missing_day_and_an_open_investigation_block_closing_and_are_listed(month, run):
+def test_missing_days_and_an_open_investigation_block_closing_and_are_listed(month, run):
     outcome = run("month", "close", "2026-10", "--name", "Analyst")
     assert (outcome.code, month.state) == (1, "provisional")
     assert "2026-10-07, 96 of 96 quarter-hours have no cycles." in outcome.err
     assert "2026-10-25 02:15 CET, B, afrr import: open investigation" in outcome.err
+    assert "2026-10-08, there are no deliveries from any provider." in outcome.err
     assert "2026-10-07" in run("month", "status", "2026-10").out
     assert "month close" in run("month", "validate", "2026-10", "--name", "Analyst").err
     assert "billing_report.xlsx" in files_of(month, "provisional")
@@ -139,8 +149,9 @@ def test_resolving_needs_a_reason_and_keeps_the_history(run):
 
 def test_the_month_closes_whole_and_only_changed_days_are_settled_again(month, run):
     supply(month.workspace, platform_data(TIMES[LATE_DAY]), "the late day")
+    supply(month.workspace, delivery(TIMES[LATE_METERS], 0.33333), "the late meters")
     assert run("month", "close", "2026-10", "--name", "Analyst").code == 0
-    assert sum(v.stage == "settle" for v in month.workspace.snapshot().versions()) == 31 + 2
+    assert sum(v.stage == "settle" for v in month.workspace.snapshot().versions()) == 31 + 3
     settled = month.read("tso_settlement")
     assert settled["time"].nunique() == 31 * 96 + 4
     amounts = settled["energy_eur"] + settled["congestion_income_eur"]
@@ -223,6 +234,33 @@ def test_late_data_leave_the_closed_month_alone_and_give_a_correction_run(month,
     assert (change["time"], change["party"], change["booked"]) == (TIMES[0], PROVIDER, True)
     assert (files_of(month, "final"), month.state) == (final, "cleared")
     assert "Nothing in 2026-10 has changed" in run("month", "correct", *step, "--reason", "x").err
+
+
+def test_late_measurements_are_paid_without_a_run_of_the_controller(workspace):
+    each = {"time": TIMES[:1], "provider": "P", "area": "A"}
+    bid = {"bid": "b", "product": "afrr", "direction": "up", "volume_mw": 900, "price_eur_mwh": 1}
+    supply(workspace, platform_data(TIMES[:1]) | {"bids": pd.DataFrame(each | bid)}, "cycles")
+    days = [date(2026, 10, 1)]
+    for mw in (450, 900):
+        supply(workspace, {"afrr_measurements": pd.DataFrame(each | {"mw": mw})}, "meters")
+        derive_deliveries(workspace, days)
+        assert workspace.snapshot().read("afrr_delivery")["measured_mwh"].item() == mw / 900
+    derive_deliveries(workspace, days)
+    assert len(workspace.snapshot().versions(stage="control")) == 2
+
+
+def test_a_correction_takes_back_a_day_whose_netting_is_gone(workspace):
+    def settled(netted_mw):
+        both = [cycles(TIMES[:1], "A", 0, netted_mw), cycles(TIMES[:1], "B", 0, -netted_mw)]
+        supply(workspace, {"afrr_cycles": pd.concat(both)}, "cycles")
+        refresh(workspace, "settlement", ["settle", "statements"], [date(2026, 10, 1)])
+        return workspace.snapshot().read("statement_lines")
+
+    event = {"time": TIMES[:1], "step": 1, "event": "calculated", "run": 0, "name": "Analyst"}
+    closing = pd.DataFrame(event | {"recorded_at": TIMES[-1]})
+    supply(workspace, {"booked_lines": settled(900), "month_events": closing}, "closing")
+    lines = settled(0).sort_values(["run", "party"])
+    assert lines["amount_eur"].tolist() == [100, -100, -100, 100]
 
 
 def test_new_settings_count_even_if_they_bring_the_due_date_forward(workspace):

@@ -11,4 +11,5 @@ from {{ source('gridclock', 'bids') }} as bids
 left join {{ source('gridclock', 'bid_availability') }} as filtered using (time, bid)
 where bids.product = 'afrr'
     and bids.volume_mw > 0
+    and bids.status != 'unavailable'
     and coalesce(filtered.status, bids.status) in ('available', 'conditionally_available')

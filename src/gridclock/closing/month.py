@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from gridclock.calendar import Period, day_of, local_text, month_period, now
-from gridclock.closing.refresh import refresh, required
+from gridclock.closing.refresh import derive_deliveries, refresh, required
 from gridclock.errors import GridclockError
 from gridclock.intake.supply import supply
 from gridclock.solvers.settlement.month import state_of
@@ -29,6 +29,10 @@ REMEDIES = {
     "unmatched_day": "Load the platform's volumes and our cycles, and check [matching].",
     "investigation": "Use `gridclock resolve`, or load corrected files.",
     "unpriced": "Load the missing prices or bids.",
+    "missing_delivery": (
+        "Load afrr_delivery or afrr_measurements; a row of 0 says that nothing was delivered. To "
+        "pay them later by a correction, set require_deliveries = false under [settlement]."
+    ),
 }
 COMMANDS = dict(zip(STATES[1:], ("close", "validate", "report", "invoice", "clear"), strict=True))
 
@@ -59,14 +63,19 @@ class Month:
         return self.workspace.snapshot().read(table, self.period)
 
     def warnings(self) -> list[str]:
-        """What the latest settlement of each day warned of."""
-        versions = self.workspace.snapshot().versions(self.period, "settle")
-        latest = {version.period: version for version in versions}
-        return [text for period in sorted(latest) for text in latest[period].warnings]
+        """What the latest settlement of each day, and of flexibility, warned of."""
+        snapshot = self.workspace.snapshot()
+        latest = {
+            (version.period, stage): version
+            for stage in ("settle", "flex_settle")
+            for version in snapshot.versions(self.period, stage)
+        }
+        return [text for run in sorted(latest) for text in latest[run].warnings]
 
     def calculate(self) -> None:
-        """Match and settle the days that are out of date, and draw up the statements."""
+        """Bring deliveries, matching and settlement up to date, and draw up the statements."""
         days = self.period.days(self.workspace.settings.zone)
+        derive_deliveries(self.workspace, days)
         refresh(self.workspace, "matching", ["match"], days)
         refresh(self.workspace, "settlement", ["settle", "flex_settle", "statements"], [self.day])
 

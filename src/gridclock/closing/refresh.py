@@ -9,8 +9,11 @@ from gridclock.engine.slots import Slot, changed_inputs, latest_versions
 from gridclock.errors import InputError
 from gridclock.stages import stage_named
 from gridclock.store.provenance import new_run
+from gridclock.store.snapshot import Query
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import FLOWS, slots_of_days
+
+MEASUREMENTS = "afrr_measurements"
 
 
 def refresh(workspace: Workspace, flow: str, stages: Iterable[str], days: Sequence[date]) -> None:
@@ -23,6 +26,27 @@ def refresh(workspace: Workspace, flow: str, stages: Iterable[str], days: Sequen
             changed = [slot for slot, version in versions.items() if version.settings != settings]
             run_stage(workspace, stage, changed, flow)
         run_stage(workspace, stage, slots, flow, only_outdated=not stage.daily)
+
+
+def derive_deliveries(workspace: Workspace, days: Sequence[date]) -> None:
+    """Run the controller for the hours whose measurements it has not seen.
+
+    Other changes are no reason: new standing data must not rewrite the requests of the past.
+    """
+    snapshot, stage = workspace.snapshot(), stage_named("control")
+    hours = [
+        slot
+        for slot in slots_of_days(FLOWS["replay"], days, workspace.settings)
+        if snapshot.layers(Query(MEASUREMENTS, slot.period))
+    ]
+    versions = latest_versions(snapshot, stage.name, hours)
+    unseen = [
+        slot
+        for slot in hours
+        if slot not in versions
+        or MEASUREMENTS in changed_inputs(snapshot, stage, slot, versions[slot])
+    ]
+    run_stage(workspace, stage, unseen, "replay")
 
 
 def outdated(workspace: Workspace, flow: str, stage: str, days: Sequence[date]) -> list[Slot]:

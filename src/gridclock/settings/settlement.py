@@ -33,6 +33,8 @@ class SettlementSettings(Section):
     """Whether members that gain from netting make good the losses of the others."""
     band_charge_eur_mwh: float = Field(0, ge=0, le=1e6)
     """The charge for energy outside the tolerance band."""
+    require_deliveries: bool = True
+    """Whether a day without a provider's deliveries keeps the month from closing."""
     statement_tolerance_eur: float = Field(0.01, ge=0)
     """How far an amount on the platform's statement may lie from ours, for each quarter-hour."""
     invoice_tolerance_eur: float = Field(1, ge=0)

@@ -1,5 +1,7 @@
 """Settlement between TSOs and with providers, a day at a time."""
 
+from decimal import Decimal
+
 import pandas as pd
 
 from gridclock.calendar import DAY, QUARTER_HOUR, day_period
@@ -11,6 +13,7 @@ from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables import TABLES
 from gridclock.tables.frames import Frames, concat, conform
 from gridclock.transform import build
+from gridclock.words import counted
 
 RESULTS = (
     "tso_settlement",
@@ -19,27 +22,40 @@ RESULTS = (
     "border_settlement",
     "provider_minutes",
 )
+AT_ZERO = {
+    "provider_settlement": {"up_mwh": 0.0, "down_mwh": 0.0, "amount_eur": Decimal(0)},
+    "netting_settlement": {"import_mwh": 0.0, "export_mwh": 0.0, "amount_eur": Decimal(0)},
+}
+"""What a closed row becomes when its data are gone. A day with no row would seem unrevised."""
 
 
 def calculate(context: Context) -> Frames:
-    models = build(RESULTS, context, bids=received_bids(context).accepted)
+    bids = received_bids(context).accepted
+    models = build([*RESULTS, "missing_deliveries"], context, bids=bids)
     _warn(models, context)
-    return {
-        name: frame
-        for table, rows in models.items()
-        for name, frame in _sparing_closed_months(table, rows, context).items()
-    }
+    _warn_of_unpaid(models["missing_deliveries"], context)
+    for table in RESULTS:
+        models |= _sparing_closed_months(table, models[table], context)
+    return models
 
 
-def _sparing_closed_months(table: str, rows: pd.DataFrame, context: Context) -> Frames:
+def _sparing_closed_months(name: str, rows: pd.DataFrame, context: Context) -> Frames:
     """A closed month keeps the rows that it has. New ones go to the table's revised twin."""
-    events, zone = context["month_events"], context.settings.zone
+    table, events, zone = TABLES[name], context["month_events"], context.settings.zone
     if events.empty:
-        return {table: rows}
-    rows, earlier = conform(TABLES[table], rows), context[table]
+        return {name: rows}
+    rows, earlier = conform(table, rows), context[name]
     closed, kept = (is_closed(frame["time"], events, zone) for frame in (rows, earlier))
-    spared = {table: concat(TABLES[table], [earlier[kept], rows[~closed]])}
-    return spared if table in context.supplied else spared | {f"revised_{table}": rows[closed]}
+    spared = {name: concat(table, [earlier[kept], rows[~closed]])}
+    if name in context.supplied:
+        return spared
+    revised = [rows[closed]]
+    if name in AT_ZERO:
+        key = list(table.key)
+        revised += [
+            earlier.loc[kept, key].merge(rows[key], how="left_anti").assign(**AT_ZERO[name])
+        ]
+    return spared | {f"revised_{name}": concat(table, revised)}
 
 
 def _warn(models: Frames, context: Context) -> None:
@@ -60,30 +76,32 @@ def _warn(models: Frames, context: Context) -> None:
             _without_cycles(models["provider_minutes"], tso)
         ),
         "Delivered energy has neither a cycle price nor a bid": _unpriced(providers),
-        "aFRR was requested, but is not paid without afrr_measurements or afrr_delivery": (
-            _without_delivery(context["afrr_requests"], context["afrr_delivery"])
-        ),
     }
-    zone = context.settings.zone
     for message, rows in concerns.items():
-        days = rows["time"].drop_duplicates().dt.tz_convert(zone).dt.date
-        for day, count in days.value_counts().sort_index().items():
-            context.warn(f"{day}, {count} quarter-hours: {message}.", day_period(day, zone).start)
+        _warn_daily(rows, message, context)
+
+
+def _warn_of_unpaid(gaps: pd.DataFrame, context: Context) -> None:
+    for _, rows in gaps.groupby(_days(gaps, context)):
+        mwh = rows.groupby("provider")["unmeasured_mwh"].sum()
+        unpaid = ", ".join(f"{provider} {energy:.3f} MWh" for provider, energy in mwh.items())
+        message = "aFRR was requested, but is not paid without afrr_measurements or afrr_delivery"
+        _warn_daily(rows, f"{message} ({unpaid})", context)
+
+
+def _warn_daily(rows: pd.DataFrame, message: str, context: Context) -> None:
+    for day, count in rows["time"].groupby(_days(rows, context)).nunique().items():
+        start = day_period(day, context.settings.zone).start
+        context.warn(f"{day}, {counted(count, 'quarter-hour')}: {message}.", start)
+
+
+def _days(rows: pd.DataFrame, context: Context) -> pd.Series:
+    return rows["time"].dt.tz_convert(context.settings.zone).dt.date
 
 
 def _without_cycles(minutes: pd.DataFrame, tso: pd.DataFrame) -> pd.DataFrame:
-    return _quarter_hours(minutes, "area").merge(tso[["time", "area"]], how="left_anti")
-
-
-def _without_delivery(requests: pd.DataFrame, delivery: pd.DataFrame) -> pd.DataFrame:
-    asked = _quarter_hours(requests[requests["request_mw"] != 0], "provider")
-    if asked.empty:
-        return asked
-    return asked.merge(_quarter_hours(delivery, "provider"), how="left_anti")
-
-
-def _quarter_hours(rows: pd.DataFrame, party: str) -> pd.DataFrame:
-    return rows[[party]].assign(time=rows["time"].dt.floor(QUARTER_HOUR)).drop_duplicates()
+    delivered = minutes[["area"]].assign(time=minutes["time"].dt.floor(QUARTER_HOUR))
+    return delivered.drop_duplicates().merge(tso[["time", "area"]], how="left_anti")
 
 
 def _unpriced(rows: pd.DataFrame) -> pd.DataFrame:
@@ -106,7 +124,7 @@ STAGE = Stage(
         Read("month_events", before=32 * DAY, outdates=False),
         *(Read(table, own=True, outdates=False) for table in RESULTS),
     ),
-    writes=(*RESULTS, *(f"revised_{table}" for table in RESULTS)),
+    writes=(*RESULTS, *(f"revised_{table}" for table in RESULTS), "missing_deliveries"),
     calculate=calculate,
     input_suites=settle_inputs,
     result_suites=settle_results,

@@ -54,6 +54,7 @@ STAGE = Stage(
             (
                 *SETTLED,
                 *(f"revised_{table}" for table in SETTLED),
+                "missing_deliveries",
                 "flex_settlement",
                 "flex_deliveries",
                 "volume_matches",

@@ -93,6 +93,17 @@ PROVIDER_MINUTES = Table(
         number("unrounded_eur", "Paid to the provider."),
     ),
 )
+MISSING_DELIVERIES = Table(
+    "missing_deliveries",
+    "Requested aFRR that is not paid, as nothing tells what was delivered. Per quarter-hour.",
+    key=("time", "provider", "area"),
+    columns=(
+        TIME,
+        PROVIDER,
+        AREA,
+        magnitude("unmeasured_mwh", "Energy requested, up and down, with no measurement."),
+    ),
+)
 TSO_SETTLEMENT = Table(
     "tso_settlement",
     "What each area is paid for its aFRR exchange. Each quarter-hour sums to zero.",

@@ -112,7 +112,15 @@ MONTH_BLOCKERS = Table(
     key=("time", "kind", "detail"),
     columns=(
         moment("time", "The first quarter-hour concerned."),
-        choice("kind", "The fault.", "missing_day", "unmatched_day", "investigation", "unpriced"),
+        choice(
+            "kind",
+            "The fault.",
+            "missing_day",
+            "unmatched_day",
+            "investigation",
+            "unpriced",
+            "missing_delivery",
+        ),
         text("detail", "In words."),
     ),
 )

@@ -30,7 +30,9 @@ models:
       One row per amount on which the platform's statement or the invoice disagrees with our
       booked runs. A document that has not arrived is not compared.
   - name: month_blockers
-    description: One row per incomplete day, open investigation, or party and day with no price.
+    description: >
+      One row per day that lacks cycles, matching or deliveries, per open investigation, and per
+      party and day with no price.
 
 unit_tests:
   - name: the_next_run_holds_what_changed_appeared_or_vanished

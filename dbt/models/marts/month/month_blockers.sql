@@ -55,3 +55,13 @@ select
 from unpriced
 inner join coverage on unpriced.time = coverage.time
 group by coverage.day, unpriced.party, unpriced.what
+union all
+select
+    days.time,
+    'missing_delivery' as kind,
+    printf('there are no deliveries from %s.', coalesce(days.providers, 'any provider')) as detail
+from {{ ref('int_days_without_delivery') }} as days
+cross join {{ ref('stg_settings') }} as settings
+-- Once the month is closed, correction runs pay deliveries as they arrive.
+where settings.settlement_require_deliveries
+    and not exists (select 1 from {{ source('gridclock', 'month_events') }})

@@ -28,13 +28,18 @@ models:
               and abs(settled_mwh + excess_mwh - greatest(measured_mwh - mfrr_mwh, 0)) < 1e-6
   - name: provider_settlement
     description: >
-      One row per quarter-hour and provider that delivered or was suspended. Each amount is rounded once.
+      One row per quarter-hour and provider that delivered or was suspended. Each amount is rounded
+      once.
     data_tests:
       - grain:
           arguments: {columns: [time, provider]}
       - holds:
           description: A waived quarter-hour must carry no charge.
           arguments: {condition: not waived or band_charge_eur = 0}
+  - name: missing_deliveries
+    description: >
+      One row per quarter-hour, provider and area that has a request and either no delivery or one
+      that was derived from incomplete measurements.
 
 unit_tests:
   - name: half_a_cent_rounds_away_from_zero
