@@ -105,3 +105,12 @@ def test_dc_links_carry_their_setpoints():
         ["HVDC1", 300, 10],
         ["HVDC2", 300, 80],
     ]
+
+
+def test_pomato_case_with_no_availability_and_its_index_last(tmp_path):
+    write(tmp_path, "nodes.csv", "index,zone\nn1,BE\nn2,NL")
+    write(tmp_path, "lines.csv", "node_i,node_j,x_pu,capacity,index\nn1,n2,0.01,900,l1")
+    write(tmp_path, "plants.csv", ",node,g_max,mc_el\np1,n1,100,12.5")
+    tables, _ = read(tmp_path)
+    assert tables["branches"]["branch"].tolist() == ["l1"]
+    assert tables["units"].loc[0, ["unit", "kind", "max_mw"]].tolist() == ["p1", "thermal", 100]

@@ -175,6 +175,7 @@ def test_nothing_passes_in_silence(tmp_path):
         ("afrr_cycles_min.csv", "time,area,price_eur_mwh", "afrr_cycles needs 5 .*: demand_mw"),
         ("x.csv", "datetime,cri_level_up,cap_up,cri_level_down,cap_down", "Elia.*: zonename"),
         ("plan.csv", "time,unit,mw", "Its columns fit .*availability, schedules"),
+        ("gridclock.toml.txt", "[coupling]", "Settings count only in gridclock.toml"),
     ],
 )
 def test_near_miss_is_told_what_it_lacks(name, header, advice, tmp_path):

@@ -31,7 +31,7 @@ def is_case(content: bytes) -> bool:
 
 def read_case(name: str, content: bytes, start: datetime | None = None) -> Reading:
     """The grid, and its loads as one hour from `start`. Areas become zones."""
-    text = re.sub(r"%.*", "", re.sub(r"\r\n?", "\n", _decode(content)))
+    text = re.sub(r"%.*", "", _decode(content))
     _refuse_code(name, text)
     bus, gen, branch, dcline = (_frame(name, text, matrix) for matrix in COLUMNS)
     gen = gen.assign(cost=_costs(name, text, gen))
@@ -57,7 +57,8 @@ def read_case(name: str, content: bytes, start: datetime | None = None) -> Readi
 def _decode(content: bytes) -> str:
     """Only comments and names can be other than ASCII, and neither is read."""
     is_utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-    return content.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
+    text = content.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
+    return re.sub(r"\r\n?", "\n", text)
 
 
 def _line_at(text: str, position: int) -> int:

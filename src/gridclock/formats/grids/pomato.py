@@ -215,11 +215,11 @@ def _loads(demand: pd.DataFrame, net_export: pd.DataFrame) -> pd.DataFrame:
 
 
 def _availability(shares: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:
-    installed = shares["name"].map(units.drop_duplicates("unit").set_index("unit")["max_mw"])
+    installed = units.drop_duplicates("unit").set_index("unit")["max_mw"].reindex(shares["name"])
     for row in shares[~shares["name"].isin(units["unit"])].head(1).to_dict("records"):
         place = Place(row[FILE], row[LINE], row["name"])
         raise InputError("This plant is not in plants.csv.", "Add it, or remove its series.", place)
-    return shares.assign(unit=shares["name"], mw=shares["value"] * installed)
+    return shares.assign(unit=shares["name"], mw=shares["value"] * installed.to_numpy())
 
 
 def _inflows(inflows: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:

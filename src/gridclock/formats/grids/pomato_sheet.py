@@ -1,4 +1,4 @@
-"""One CSV file of a POMATO case. Its first column holds the identifiers."""
+"""One CSV file of a POMATO case. Its identifiers are in `index`, or else in the first column."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,6 +20,8 @@ from gridclock.tables.frames import FILE, LINE
 
 STAMPS = ("utc_timestamp", "datetime")
 HEADERS = ("index", "timestep", "zone", "node", "g_max", "node_i", "node_j", "zone_i", *STAMPS)
+UNNAMED = "#1"
+"""What a sheet calls a first column that has no header."""
 DIALECT = Dialect(ZoneInfo("UTC"))
 
 
@@ -49,7 +51,8 @@ class CaseSheet:
 
     @property
     def ids(self) -> pd.Series:
-        return self.text(*self.sheet.cells.columns[:1])
+        first = list(self.sheet.cells.columns[:1])
+        return self.text(*first) if first == [UNNAMED] else self.text("index", *first)
 
     def text(self, *names: str, required: bool = True) -> pd.Series:
         """The first of the named columns that the sheet has."""
@@ -78,7 +81,7 @@ class CaseSheet:
 
     def series(self, subject: str) -> pd.DataFrame:
         """Rows of step, name and value, from one column per subject or one row per value."""
-        steps, frame = self._steps(), {"#1", "index", "timestep", *STAMPS}
+        steps, frame = self._steps(), {UNNAMED, "index", "timestep", *STAMPS}
         columns = [name for name in self.sheet.cells if name.lower() not in frame]
         if self.sheet.find(subject) or not columns:
             value = [name for name in columns if plain(name) != subject][-1:] or ["value"]
