@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from gridclock.engine.standalone import compute, span_of
 from gridclock.formats.grids.matpower import read_case
+from gridclock.garbage import collect_less_often
 from gridclock.settings import Settings
 from gridclock.solvers.grid import Network, balance, bus_injections, capacity_by_bus
 from gridclock.stages import stage_named
@@ -135,7 +136,7 @@ def time_filter():
     results, times = zip(*(timed(calculate, context) for _ in range(5)), strict=True)
     result, seconds = results[0], np.median(times)
     out = (result["bid_availability"]["status"] == "unavailable").sum()
-    whole = timed(compute, "filter", tables, Settings())[1]
+    whole = np.median([timed(compute, "filter", tables, Settings())[1] for _ in range(5)])
     print(
         f"Filtering {BIDS} bids, {out} of them out: {seconds:.2f} s (median of 5; {first:.2f} s "
         f"while loading the kernel); {whole:.2f} s with the gates and the outbox documents"
@@ -143,6 +144,7 @@ def time_filter():
 
 
 def main():
+    collect_less_often()  # As the command and the workers do.
     compute("cri", made_up_day(89), Settings())  # Loads the libraries and the compiled kernels.
     time_filter()
     with ProcessPoolExecutor(1, get_context("spawn")) as process:

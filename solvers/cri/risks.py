@@ -1,5 +1,6 @@
 """The CRI in force in each quarter-hour."""
 
+from collections import namedtuple
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
@@ -60,7 +61,14 @@ def risks_by_quarter_hour(cri: pd.DataFrame) -> Risks:
 
 def records(frame: pd.DataFrame) -> list[Any]:
     """A frame's rows as named tuples, with None for an empty cell."""
-    return list(frame.astype(object).where(frame.notna(), None).itertuples(index=False))
+    row = namedtuple("row", frame.columns, rename=True)  # type: ignore[misc]
+    return list(map(row._make, zip(*(_cells(column) for _, column in frame.items()), strict=True)))
+
+
+def _cells(column: pd.Series) -> list[Any]:
+    """Each distinct value becomes a Python object once, which for times is most of the work."""
+    codes, values = column.factorize()
+    return list(map([*values.tolist(), None].__getitem__, codes.tolist()))
 
 
 @lru_cache(maxsize=1024)

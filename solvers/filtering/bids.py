@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from functools import cache, partial
+from math import inf
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -24,6 +26,15 @@ class Point:
     bus: str | None = None
 
 
+class Portfolio(NamedTuple):
+    """The points that a bid names. Most bids of a day share theirs with others."""
+
+    points: tuple[Point, ...]
+    unknown_points: tuple[str, ...]
+    most_mw: dict[str, float]
+    """How much of a bid could land in each zone where it has a point."""
+
+
 @dataclass(eq=False, slots=True)
 class Bid:
     name: str
@@ -37,30 +48,19 @@ class Bid:
     is_direct: bool
     """Whether it may be activated directly, and so run on into the next quarter-hour."""
     contracted: bool
-    points: list[Point]
-    unknown_points: list[str]
+    points: tuple[Point, ...]
+    unknown_points: tuple[str, ...]
     backups: dict[str, Point | None]
     groups: list[tuple[str, str]]
     """Each group that it is in, as the column and the identifier."""
     note: str | None
     """What reception had to say."""
-    zones: dict[str, float] = field(init=False)
+    zones: dict[str, float]
     """The reference volume in each zone where it has a point."""
-
-    def __post_init__(self) -> None:
-        zones = sorted({point.cri_zone for point in self.points})
-        self.zones = {zone: reference_volume_mw(self, zone) for zone in zones}
 
     @property
     def is_on_offer(self) -> bool:
         return self.status in ON_OFFER
-
-
-def reference_volume_mw(bid: Bid, zone: str) -> float:
-    """How much of a bid could land in one zone."""
-    there = [point.max_mw for point in bid.points if point.cri_zone == zone]
-    is_spread_portfolio = len(there) < len(bid.points) and all(p.kind == "pg" for p in bid.points)
-    return min(bid.volume_mw, sum(there)) if is_spread_portfolio else bid.volume_mw
 
 
 def bids_by_quarter_hour(bids: pd.DataFrame, points: pd.DataFrame) -> dict[datetime, list[Bid]]:
@@ -69,9 +69,10 @@ def bids_by_quarter_hour(bids: pd.DataFrame, points: pd.DataFrame) -> dict[datet
         row.point: Point(row.point, row.cri_zone, row.kind, row.max_mw, row.bus)
         for row in records(points)
     }
+    portfolio = cache(partial(_portfolio, register))
     found: dict[datetime, list[Bid]] = {}
     for row in records(in_merit_order(bids)):
-        found.setdefault(row.time, []).append(_bid(row, register))
+        found.setdefault(row.time, []).append(_bid(row, portfolio(row.points), register))
     return found
 
 
@@ -88,8 +89,19 @@ def groups_of(row: Any) -> list[tuple[str, str]]:
     return [(column, name) for column in GROUP_COLUMNS if (name := getattr(row, column))]
 
 
-def _bid(row: Any, register: dict[str, Point]) -> Bid:
-    names = _split(row.points)
+def _portfolio(register: dict[str, Point], joined: str | None) -> Portfolio:
+    """Only `pg` points in several zones hold a bid, in each zone, to their `max_mw` there."""
+    names = _split(joined)
+    points = tuple(register[name] for name in names if name in register)
+    most_mw = dict.fromkeys(sorted(point.cri_zone for point in points), inf)
+    if len(most_mw) > 1 and all(point.kind == "pg" for point in points):
+        most_mw = dict.fromkeys(most_mw, 0.0)
+        for point in points:
+            most_mw[point.cri_zone] += point.max_mw
+    return Portfolio(points, tuple(name for name in names if name not in register), most_mw)
+
+
+def _bid(row: Any, portfolio: Portfolio, register: dict[str, Point]) -> Bid:
     return Bid(
         name=row.bid,
         time=row.time,
@@ -101,11 +113,12 @@ def _bid(row: Any, register: dict[str, Point]) -> Bid:
         status=row.status,
         is_direct=row.product == "mfrr" and row.activation == "sa_da",
         contracted=row.contracted,
-        points=[register[name] for name in names if name in register],
-        unknown_points=[name for name in names if name not in register],
+        points=portfolio.points,
+        unknown_points=portfolio.unknown_points,
         backups={name: register.get(name) for name in _split(row.backup_points)},
         groups=groups_of(row),
         note=row.reason,
+        zones={zone: min(row.volume_mw, most) for zone, most in portfolio.most_mw.items()},
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf
 
 from gridclock.solvers.cri.risks import Risk
@@ -48,9 +49,11 @@ class ZoneCaps:
     def direct_mw(self) -> float:
         return min(self.now.mw, self.following.mw)
 
-    def binding(self, is_direct: bool) -> list[Cap]:
-        caps = [self.now, self.following] if is_direct else [self.now]
-        return [cap for cap in caps if cap.mw < inf]
+    @cached_property
+    def binding(self) -> dict[bool, list[Cap]]:
+        """The caps that a bid must fit, by whether it is `sa_da`."""
+        finite = [cap for cap in (self.now, self.following) if cap.mw < inf]
+        return {True: finite, False: [cap for cap in finite if not cap.is_direct]}
 
 
 def effective_caps(

@@ -105,7 +105,7 @@ class Filtering:
             (cap, mw)
             for zone, mw in bid.zones.items()
             if (caps := self.caps.get((zone, bid.direction)))
-            for cap in caps.binding(bid.is_direct)
+            for cap in caps.binding[bid.is_direct]
         ]
         return Claim(bid, needs)
 

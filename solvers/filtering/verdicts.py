@@ -1,7 +1,9 @@
 """What becomes of a bid, and why, in words and in numbers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from functools import lru_cache
+from types import MappingProxyType
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from gridclock.solvers.cri.risks import Risk, clock, mw
@@ -11,12 +13,11 @@ from gridclock.solvers.filtering.walk import Trial
 from gridclock.solvers.security.overloads import Overload
 
 
-@dataclass(frozen=True)
-class Verdict:
+class Verdict(NamedTuple):
     status: str
     cause: str
     why: str
-    figures: Mapping[str, object] = field(default_factory=dict)
+    figures: Mapping[str, object] = MappingProxyType({})
     """Further columns of `bid_availability`."""
 
     @property
@@ -110,6 +111,7 @@ def _zone_figures(zone: str, risk: Risk) -> dict[str, object]:
     return {"cri_zone": zone, "level": risk.level, "cap_mw": risk.stated_cap_mw}
 
 
+@lru_cache(maxsize=256)
 def _cap_text(cap: Cap, time_zone: ZoneInfo) -> str:
     when = "A direct activation would run into the next quarter-hour, when " * cap.is_direct
     return f"{when}{cap.zone} is {cap.room.risk.describe(time_zone)}."
