@@ -49,6 +49,9 @@ class Redispatched:
         return schedule_tables(after) | {
             "redispatch_results": self._results(),
             "redispatch_moves": self._moves(),
+            "firm_schedules": by_period(
+                case, "unit", case.units, scheduled_mw=before.output, mw=after.output
+            ),
             "redispatch_links": links[links["mw"] != links["scheduled_mw"]],
             "redispatch_shifts": shifts[shifts["shift_deg"] != shifts["scheduled_deg"]],
             "redispatch_flows": pd.DataFrame(flows, columns=FLOW_COLUMNS),

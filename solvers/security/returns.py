@@ -7,6 +7,7 @@ import pandas as pd
 
 from gridclock.calendar import QUARTER_HOUR
 from gridclock.settings import Settings
+from gridclock.solvers.arrays import NOISE_MW, Floats
 from gridclock.solvers.cri.risks import Risk, Risks, clock, mw, records
 from gridclock.solvers.grid import held_values, period_starts
 from gridclock.tables.frames import Frames
@@ -15,16 +16,27 @@ from gridclock.tables.frames import Frames
 def return_requests(tables: Frames, risks: Risks, settings: Settings) -> pd.DataFrame:
     """Ask back each unit that is off its schedule in the direction of a medium or high CRI.
 
-    The measurements in `tables` are snapshots. A unit with no schedule has none to return to.
+    A unit with no schedule has none to return to.
     """
+    firsts = _deviations(tables, settings).drop_duplicates(["quarter_hour", "unit", "direction"])
     rows = [
         _request(row, risk, settings)
-        for row in records(_deviations(tables, settings))
+        for row in records(firsts)
         if (risk := risks.get(row.quarter_hour, {}).get((row.cri_zone, row.direction)))
         and not risk.is_low
     ]
-    requests = pd.DataFrame(rows)
-    return requests.drop_duplicates(["time", "unit", "direction"]) if rows else requests
+    return pd.DataFrame(rows)
+
+
+def _firm_mw(tables: Frames, units: pd.Index, times: pd.DatetimeIndex) -> Floats:
+    """By unit and time: its latest schedule, unless that has changed since T-45.
+
+    Supplied schedules hide those of redispatch, so the one that it started from is no change.
+    """
+    latest, firm = held_values(tables["schedules"], "unit", units, times), tables["firm_schedules"]
+    before, after = (held_values(firm, "unit", units, times, mw) for mw in ("scheduled_mw", "mw"))
+    was_fixed = times.floor(QUARTER_HOUR).isin(firm["time"])
+    return np.where(was_fixed & (abs(latest - before) > NOISE_MW), after, latest)
 
 
 def _deviations(tables: Frames, settings: Settings) -> pd.DataFrame:
@@ -32,9 +44,9 @@ def _deviations(tables: Frames, settings: Settings) -> pd.DataFrame:
     rules = settings.security
     units = tables["units"][["unit", "bus", "max_mw"]].merge(tables["buses"][["bus", "cri_zone"]])
     measured = tables["measurements"].merge(units).sort_values("time", kind="stable")
-    names, marks = pd.Index(units["unit"]), period_starts([measured])
-    scheduled = held_values(tables["schedules"], "unit", names, marks)[
-        names.get_indexer(measured["unit"]), marks.get_indexer(measured["time"])
+    names, times = pd.Index(units["unit"]), period_starts([measured])
+    scheduled = _firm_mw(tables, names, times)[
+        names.get_indexer(measured["unit"]), times.get_indexer(measured["time"])
     ]
     gap = (measured["mw"] - measured["afrr_mw"] - measured["mfrr_mw"] - scheduled).round(6)
     share = measured["max_mw"] * rules.deviation_tolerance_pct / 100

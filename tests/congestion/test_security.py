@@ -141,6 +141,12 @@ def test_a_unit_off_schedule_towards_the_risk_is_asked_back_once(
     assert requests["requested_at"].tolist() == [at(5)] * len(expected)
 
 
+def test_a_measurement_is_held_against_the_schedule_of_its_own_moment():
+    steps = typed(schedules={"time": [at(0), at(15)], "unit": "GN", "mw": [60, 20]})
+    requests = calculated("security", measured([12, 17], 0) | steps)["return_requests"]
+    assert requests["requested_at"].tolist() == [at(17)]
+
+
 @pytest.mark.parametrize("absent", ["branches", "loads", "schedules", "buses", "units"])
 def test_measurements_that_cannot_be_analysed_are_warned_of_and_stop_no_filtering(absent):
     tables = measured([5], 70) | typed(**{absent: []})

@@ -109,6 +109,20 @@ def test_an_overload_across_the_hour_gives_the_same_live_and_backfilled(workspac
     assert spells.to_numpy().tolist() == [[at(55), at(75)]]
 
 
+@pytest.mark.parametrize(("known_minute", "requests"), [(-45, [15]), (-44, [0, 15]), (-29, [0])])
+def test_a_schedule_that_changes_after_t_45_excuses_no_deviation(workspace, known_minute, requests):
+    """The schedule of 60 MW becomes 90 and then 20. The unit gives 90 and then 60."""
+    tables = typed(
+        cri=[level("high")], measurements={"time": [at(5), at(20)], "unit": "GN", "mw": [90, 60]}
+    )
+    supply(workspace, two_zones(60) | tables, "files")
+    changed = typed(schedules={"time": [at(0), at(15)], "unit": "GN", "mw": [90, 20]})
+    supply(workspace, changed, "intraday", at(known_minute))
+    run_at(workspace, "congestion", "redispatch", 0, 15)
+    run_at(workspace, "replay", "security", 0)
+    assert workspace.snapshot().read("return_requests")["time"].tolist() == list(map(at, requests))
+
+
 def test_statistics_by_day_month_and_quarter(workspace):
     february = -20 * 24 * 60
     cri = [level("low"), level("medium", 10, minute=60), level("high", minute=105)]

@@ -54,6 +54,7 @@ STAGE = Stage(
         "redispatch_shifts",
         "redispatch_flows",
         "redispatch_prices",
+        "firm_schedules",
         "schedules",
         "dc_schedules",
         "shift_schedules",

@@ -9,7 +9,7 @@ from gridclock.formats.csv_writer import to_csv
 from gridclock.solvers.cri.risks import Risks, risks_by_quarter_hour
 from gridclock.solvers.filtering.bids import bids_by_quarter_hour
 from gridclock.solvers.security.overloads import Overloads
-from gridclock.solvers.security.snapshots import MEASURED, snapshots
+from gridclock.solvers.security.snapshots import MEASURED
 from gridclock.solvers.security.suspensions import suspensions
 from gridclock.stages.shared.bids import bid_reads, received_bids
 from gridclock.stages.shared.security import analysed, analysis_reads, with_supplied
@@ -35,8 +35,7 @@ def calculate(context: Context) -> Frames:
     if len(context["measurements"]):
         from gridclock.solvers.security.returns import return_requests
 
-        measured = {**context.tables, **snapshots(context.tables)}
-        results["return_requests"] = return_requests(measured, risks, context.settings)
+        results["return_requests"] = return_requests(context.tables, risks, context.settings)
     return results
 
 
@@ -65,6 +64,7 @@ STAGE = Stage(
         *analysis_reads(before=LOOK_BACK),
         *bid_reads(before=LOOK_BACK),
         Read("points"),
+        Read("firm_schedules"),
         Read("cri", before=LOOK_BACK),
         Read("effective_caps", before=LOOK_BACK),
     ),

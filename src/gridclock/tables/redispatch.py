@@ -43,6 +43,17 @@ REDISPATCH_MOVES = Table(
         number("cost_eur", "Change in its generation cost, plus the charge."),
     ),
 )
+FIRM_SCHEDULES = Table(
+    "firm_schedules",
+    "Each unit's schedule as it stood at T-45, against which its deviations count.",
+    key=("time", "unit"),
+    columns=(
+        TIME,
+        text("unit", "The unit."),
+        number("scheduled_mw", "Schedule before redispatch."),
+        number("mw", "Schedule after it."),
+    ),
+)
 REDISPATCH_LINKS = Table(
     "redispatch_links",
     "The DC links that redispatch sets anew.",
