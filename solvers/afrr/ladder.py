@@ -25,6 +25,16 @@ class Offers(NamedTuple):
         return Offers._make(values[which] for values in self)
 
 
+class Line(NamedTuple):
+    """All offers end to end, by area and then by step."""
+
+    offer: Ints
+    edge_mw: Floats
+    """Where each of them starts, and where the last one ends."""
+    zero_mw: Floats
+    """By area: where its downward offers end and its upward ones start."""
+
+
 @dataclass(frozen=True, eq=False)
 class Ladder:
     """A step is one price in one direction; a rung is the boundary between two steps.
@@ -44,6 +54,7 @@ class Ladder:
     elastic_step: Ints
     offers: Offers
     offer_step: Ints
+    line: Line
 
     @property
     def last_step(self) -> int:
@@ -77,15 +88,24 @@ def ladder_of(offers: Offers, elastic_price: Floats) -> Ladder:
     offer_step, elastic_step = step[: len(offers.row)], np.zeros((2, areas), np.int64)
     elastic_step[side, elastic_area] = step[len(offers.row) :]
 
-    # Each bid is put on the outer rung of its step, and the sums run outward from rung `zero`.
-    rung_mw = np.zeros((zero + len(up_prices) + 2, areas), order="F")
-    signed_mw = np.where(offers.is_up, offers.volume_mw, -offers.volume_mw)
-    np.add.at(rung_mw.T.ravel(), offers.area * len(rung_mw) + offer_step + offers.is_up, signed_mw)
-    for outward in (rung_mw[zero:], rung_mw[zero::-1]):
-        np.cumsum(outward, axis=0, out=outward)
-    rung_mw[0], rung_mw[-1] = -np.inf, np.inf
     prices = np.concatenate([[np.nan], down_prices, up_prices, [np.nan]])
-    return Ladder(zero, prices, rung_mw, elastic_price, elastic_step, offers, offer_step)
+    line, rung_mw = _laid_out(offers, offer_step, zero, (areas, len(prices) + 1))
+    return Ladder(zero, prices, rung_mw, elastic_price, elastic_step, offers, offer_step, line)
+
+
+def _laid_out(offers: Offers, step: Ints, zero: int, shape: tuple[int, int]) -> tuple[Line, Floats]:
+    """The line, and each area's rungs read off it. `shape` counts the areas and the rungs."""
+    (areas, rungs), count = shape, len(step)
+    next_rung = offers.area * rungs + step + 1
+    # This is a stable argsort, but faster.
+    next_rung, offer = np.divmod(np.sort(next_rung * count + np.arange(count)), count)
+    edge_mw = np.append(0.0, np.cumsum(offers.volume_mw[offer]))
+    repeats = np.diff(next_rung, prepend=0, append=areas * rungs)
+    rung_mw = np.repeat(edge_mw, repeats).reshape(shape).T
+    zero_mw = rung_mw[zero].copy()
+    rung_mw -= zero_mw
+    rung_mw[0], rung_mw[-1] = -np.inf, np.inf
+    return Line(offer, edge_mw, zero_mw), rung_mw
 
 
 def no_bids(areas: int) -> Ladder:

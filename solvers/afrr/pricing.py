@@ -77,18 +77,10 @@ def _own_margins(ladder: Ladder, selection: Selection, least_mw: float) -> tuple
 
 
 def _last_offers(ladder: Ladder, bids_mw: Floats, least_mw: float) -> Ints:
-    """The offer that lies `least_mw` back from the end of each selected volume, or -1.
-
-    With all offers end to end, by area and step, one search serves every area and cycle.
-    """
-    offers, areas = ladder.offers, bids_mw.shape[1]
-    count, place = len(offers.row), offers.area * len(ladder.price) + ladder.offer_step
-    order = np.sort(place * count + np.arange(count)) % count  # A stable argsort, but faster.
-    ends_mw = np.cumsum(offers.volume_mw[order])
-    total_mw = np.bincount(offers.area, offers.volume_mw, areas)
-    zero_mw = np.cumsum(total_mw) - ladder.rung_mw[-2]
-    place_mw = zero_mw + bids_mw - np.copysign(least_mw, bids_mw)
-    found = np.append(order, -1)[np.searchsorted(ends_mw, place_mw.T).T]
+    """The offer that lies `least_mw` back from the end of each selected volume, or -1."""
+    line = ladder.line
+    place_mw = line.zero_mw + bids_mw - np.copysign(least_mw, bids_mw)
+    found = np.append(line.offer, -1)[np.searchsorted(line.edge_mw[1:], place_mw.T).T]
     return np.where(np.abs(bids_mw) >= least_mw, found, -1)
 
 

@@ -31,7 +31,7 @@ class FastEngine:
         network = network_of(limits)
         on_edges, (least, most) = network.edge_flows(flows), network.bounds(limits)
         may_rise, may_fall = most - on_edges >= negligible_mw, on_edges - least >= negligible_mw
-        label = components(network.graph, may_rise, may_fall)[:, : limits.borders.areas]
+        label = components(network.merged_graph, may_rise, may_fall)[:, : limits.borders.areas]
         if (full := _is_tight(limits, network, flows, negligible_mw)).any():
             label[full] = _linear_engine().price_areas(
                 limits.take(full), flows[full], negligible_mw
@@ -54,10 +54,9 @@ def _is_tight(limits: Limits, network: Network, flows: Floats, room_mw: float) -
 def _solve(problem: Problem, network: Network) -> Floats:
     """The flows on the open borders."""
     least, most = network.bounds(problem.limits)
-    found = allocate(network.graph, least, most, _supply(problem))
-    is_full = found.step[:, network.tail] != found.step[:, network.head]
-    np.copyto(least, found.flow_mw, where=is_full)
-    np.copyto(most, found.flow_mw, where=is_full)
+    found = allocate(network.merged_graph, least, most, _supply(problem))
+    rise = found.step[:, network.head] - found.step[:, network.tail]
+    least, most = np.where(rise > 0, most, least), np.where(rise < 0, least, most)
     if (tied := _has_ties(found, problem.ladder.last_step)).any():
         part = Allocation._make(values[tied] for values in found)
         found.residual_mw[tied] = _share_ties(
@@ -105,7 +104,7 @@ def _share_ties(
     supply = _supply(problem)._replace(
         floor_mw=residual + least[:, edges:], ceiling_mw=residual + most[:, edges:]
     )
-    return allocate(network.graph, least[:, :edges], most[:, :edges], supply).residual_mw
+    return allocate(network.merged_graph, least[:, :edges], most[:, :edges], supply).residual_mw
 
 
 def _supply(problem: Problem) -> Supply:

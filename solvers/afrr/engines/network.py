@@ -6,12 +6,12 @@ other profile has no such form.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from gridclock.solvers.afrr.arrays import any_along
-from gridclock.solvers.afrr.engines.kernels import Graph, graph_of
+from gridclock.solvers.afrr.engines.kernels import Graph, graph_of, merged_graph_of
 from gridclock.solvers.afrr.problem import Limits
 from gridclock.solvers.arrays import Floats, Ints, Mask
 
@@ -37,6 +37,10 @@ class Network:
     def graph(self) -> Graph:
         return graph_of(self.nodes, self.tail, self.head)
 
+    @cached_property
+    def merged_graph(self) -> Graph:
+        return merged_graph_of(self.nodes, self.tail, self.head)
+
     def bounds(self, limits: Limits) -> tuple[Floats, Floats]:
         """The least and the most flow, by cycle and edge."""
         borders = len(self.open_borders)
@@ -57,6 +61,7 @@ class Network:
         return np.hstack([on_borders, on_borders @ self.gate_inflow])
 
 
+@lru_cache(maxsize=1)  # Flows and then price areas ask for the same one.
 def network_of(limits: Limits) -> Network:
     """The network of the open borders, with a gate for each limited profile that can have one."""
     borders, is_open = limits.borders, any_along(0, limits.border_mw > 0)

@@ -48,6 +48,17 @@ def graph_of(nodes: int, tail: Ints, head: Ints) -> Graph:
     return Graph(nodes, *(part.astype(Place) for part in parts))
 
 
+def merged_graph_of(nodes: int, tail: Ints, head: Ints) -> Graph:
+    """All edges between two nodes share their arcs, so a search that ignores costs has fewer."""
+    pairs = np.unique(np.concatenate([tail * nodes + head, head * nodes + tail]))
+    source, target = np.divmod(pairs, nodes)
+    first = np.searchsorted(source, np.arange(nodes + 1))
+    reverse, forward = (
+        np.searchsorted(pairs, x) for x in (target * nodes + source, tail * nodes + head)
+    )
+    return Graph(nodes, *(part.astype(Place) for part in (first, target, reverse, forward)))
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use. The code is kept beside the package, or else in the user's cache."""
     try:

@@ -32,10 +32,8 @@ class Supply(NamedTuple):
 class Allocation(NamedTuple):
     """By cycle."""
 
-    flow_mw: Floats
-    """By edge: feasible, but not the least."""
     step: Ints
-    """By node: its level on the ladder."""
+    """By node: its level on the ladder. An edge between two levels is full toward the higher."""
     residual_mw: Floats
     """By area, like the next two."""
     step_start_mw: Floats
@@ -64,7 +62,7 @@ class _Work(NamedTuple):
 def allocate(graph: Graph, least: Floats, most: Floats, supply: Supply) -> Allocation:
     """`least` and `most` bound the flows, by cycle and edge."""
     by_area = (np.empty(supply.demand_mw.shape) for _ in range(3))
-    out = Allocation(np.empty(least.shape), np.empty((len(least), graph.nodes), np.int64), *by_area)
+    out = Allocation(np.empty((len(least), graph.nodes), np.int64), *by_area)
     by_arc, by_node = np.zeros((2, len(graph.target))), np.zeros((2, graph.nodes))
     places = np.zeros((3, graph.nodes), Place)
     work = _Work(*by_arc, *by_node, *places, *np.zeros((4, graph.nodes), np.int64))
@@ -90,8 +88,6 @@ def _allocate(
                 end_of[start], highest[start] = cut, step
             else:
                 start = end
-        for edge in range(len(graph.forward)):
-            out.flow_mw[cycle, edge] = work.flow[graph.forward[edge]]
 
 
 @helper
@@ -103,14 +99,14 @@ def _start(
         work.order[node], work.member_of[node], work.given[node] = node, 0, 0.0
         is_area = node < supply.demand_mw.shape[1]
         work.surplus[node] = -supply.demand_mw[cycle, node] if is_area else 0.0
+    for arc in range(len(graph.target)):
+        work.most[arc] = 0.0
     for edge in range(len(graph.forward)):
-        arc = graph.forward[edge]
-        back = graph.reverse[arc]
-        flow = min(max(work.flow[arc], least[cycle, edge]), most[cycle, edge])
-        work.flow[arc], work.most[arc] = flow, most[cycle, edge]
-        work.flow[back], work.most[back] = -flow, -least[cycle, edge]
-        work.surplus[graph.target[back]] -= flow
-        work.surplus[graph.target[arc]] += flow
+        work.most[graph.forward[edge]] += most[cycle, edge]
+        work.most[graph.reverse[graph.forward[edge]]] -= least[cycle, edge]
+    for arc in range(len(graph.target)):
+        work.flow[arc] = min(max(work.flow[arc], -work.most[graph.reverse[arc]]), work.most[arc])
+        work.surplus[graph.target[arc]] += work.flow[arc]
 
 
 @helper
@@ -198,11 +194,8 @@ def _augment(graph: Graph, work: _Work, source: int) -> None:
         for arc in range(graph.first[node], graph.first[node + 1]):
             other = graph.target[arc]
             if work.member_of[other] == home and work.most[arc] - work.flow[arc] > NOISE_MW:
-                work.queue[reached], work.member_of[other], work.reached_by[other] = (
-                    other,
-                    stuck,
-                    arc,
-                )
+                work.queue[reached] = other
+                work.member_of[other], work.reached_by[other] = stuck, arc
                 reached += 1
                 if work.surplus[other] < -NOISE_MW:
                     sink = other
