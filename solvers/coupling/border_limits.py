@@ -108,8 +108,12 @@ class _Margins:
         self._takes_part = np.outer(areas, areas)
 
     def at(self, t: int) -> Iterator[_Margin]:
+        """A severed border gets a row too, as its last limit would otherwise hold on."""
         borders = (self._of_market if t in self._domains else self._beside)[t]
-        exchanges, reserved = self._exchanges(borders), borders.tables.reserved[t]
+        exchanges, reserved = (
+            self._exchanges(borders),
+            borders.tables.reserved[t] * ~borders.severed,
+        )
         on_ntc = (borders.ntc - reserved - exchanges).clip(min=0)
         exists = borders.ties | (borders.link_capacity + borders.ntc + borders.ntc.T > 0)
         found: _Found = {
@@ -117,11 +121,12 @@ class _Margins:
         }
         if (borders.neighbours & self._takes_part).any():
             found |= self._in_domain(borders, exchanges)
+        found |= dict.fromkeys(self._pairs(borders.severed), ("grid", None, 0.0))
         for (a, b), margin in found.items():
             yield _Margin(self._case.zones[a], self._case.zones[b], *margin, reserved[a, b])
 
-    def _pairs(self, borders: Mask) -> list[list[int]]:
-        return list(np.argwhere(borders & self._takes_part).tolist())
+    def _pairs(self, borders: Mask) -> list[tuple[int, int]]:
+        return [(a, b) for a, b in np.argwhere(borders & self._takes_part).tolist()]
 
     def _exchanges(self, borders: BordersAt) -> Floats:
         """The market's net exchanges, brought up to the latest net positions and link flows."""

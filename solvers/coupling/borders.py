@@ -8,6 +8,7 @@ import numpy as np
 from gridclock.solvers.arrays import Floats, Ints, Mask
 from gridclock.solvers.coupling.case import Case
 from gridclock.solvers.coupling.hubs import Hubs
+from gridclock.solvers.grid import Network
 
 
 class ByBorder:
@@ -55,13 +56,15 @@ class BordersAt:
     @cached_property
     def ties(self) -> Mask:
         """Whether AC branches join two zones. With no branches known, all zones count as joined."""
-        network = self.case.topology[self.t].network
-        if network.branches.empty:
+        if self.case.network.branches.empty:
             return ~np.eye(len(self.case.zones), dtype=bool)
-        count = self._between(
-            np.array([network.from_bus, network.to_bus]), network.in_service.astype(float)
-        )
-        return np.asarray(count + count.T > 0)
+        return self._joined_by(self.case.topology[self.t].network)
+
+    @cached_property
+    def severed(self) -> Mask:
+        """The borders that planned outages leave with no branch, and that have no DC link."""
+        has_link = self.link_capacity + self._hub_link_capacity > 0
+        return np.asarray(self._joined_by(self.case.network) & ~self.ties & ~has_link)
 
     @cached_property
     def allocated(self) -> Floats:
@@ -134,6 +137,11 @@ class BordersAt:
     def _hub_link_capacity(self) -> Floats:
         capacity = self._between(self.case.link_ends, self.case.link_limit * ~self.outside_links)
         return capacity + capacity.T
+
+    def _joined_by(self, network: Network) -> Mask:
+        ends = np.array([network.from_bus, network.to_bus])
+        count = self._between(ends, network.in_service.astype(float))
+        return np.asarray(count + count.T > 0)
 
     def _between(self, ends: Ints, values: Floats) -> Floats:
         matrix = np.zeros((len(self.case.zones),) * 2)

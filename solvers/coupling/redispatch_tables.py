@@ -7,7 +7,7 @@ import pandas as pd
 
 from gridclock.solvers.arrays import Floats
 from gridclock.solvers.coupling.frames import Tables, by_period, schedule_tables, tidy
-from gridclock.solvers.coupling.redispatch import Remedy
+from gridclock.solvers.coupling.redispatch import TOLERANCE_MW, Remedy
 from gridclock.solvers.coupling.state import LEAST_MOVE, State
 from gridclock.solvers.grid.cases import INTACT
 
@@ -70,13 +70,21 @@ class Redispatched:
         is_solved = np.isin(self._case.periods, list(self._remedies))
         return np.where(is_solved & (abs(values - scheduled) > LEAST_MOVE), values, scheduled)
 
-    def _results(self) -> pd.DataFrame:
+    def _cuts(self) -> tuple[Floats, Floats]:
+        """By period: the demand and the must-run power that are cut, or cut off from all units."""
         case, buses = self._case, len(self._case.network.buses)
+        stranded = np.column_stack([self._before.stranded(t) for t in case.periods])
+        stranded[abs(stranded) <= TOLERANCE_MW] = 0.0
+        load = self._solved("unserved", buses) + stranded.clip(min=0)
+        surplus = self._solved("surplus", buses) - stranded.clip(max=0)
+        heat = self._solved("unserved_heat", len(case.heat_areas))
+        return load.sum(axis=0) + heat.sum(axis=0), surplus.sum(axis=0)
+
+    def _results(self) -> pd.DataFrame:
+        case = self._case
         energy = (self._after.output - self._before.output) * case.hours
         up, down = energy.clip(min=0), (-energy).clip(min=0)
-        load, surplus = (self._solved(n, buses).sum(axis=0) for n in ("unserved", "surplus"))
-        heat = self._solved("unserved_heat", len(case.heat_areas)).sum(axis=0)
-        unserved, surplus = tidy((load + heat) * case.hours, 4), tidy(surplus * case.hours, 4)
+        unserved, surplus = (tidy(cut * case.hours, 4) for cut in self._cuts())
         curtailed, overload = case.is_kind("renewable") @ down, np.zeros(len(case.times))
         for t, remedy in self._remedies.items():
             overload[t] = remedy.overload_mw

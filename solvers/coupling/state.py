@@ -58,6 +58,12 @@ class State:
         network = self.case.topology[t].network
         return balance(network, self.unbalanced(t)[:, None], self.case.capacity)[:, 0]
 
+    def stranded(self, t: int) -> Floats:
+        """By bus: the load, or if negative the infeed, that no unit in its island can answer."""
+        islands = self.case.topology[t].network.islands
+        has_units = np.bincount(islands, self.case.capacity)[islands] > 0
+        return np.where(has_units, 0.0, self.injections(t) - self.unbalanced(t))
+
     def flows(self, t: int) -> Floats:
         return self.case.flows(t, self.injections(t), self.turns[:, t])
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from gridclock.calendar import HOUR
 from gridclock.settings.congestion import CriSettings
-from gridclock.solvers.arrays import NOISE_MW, Floats
+from gridclock.solvers.arrays import NOISE_MW, Floats, totals
 from gridclock.solvers.cri.caps import Caps
 from gridclock.solvers.cri.shifts import movable_mw, shift_injections, zone_shifts
 from gridclock.solvers.grid import Network, bus_injections, held_values
@@ -40,6 +40,8 @@ def determine(
     network = Network.from_frames(tables["buses"], tables["branches"])
     injections = bus_injections(network, tables, starts)
     shifts, movable = zone_shifts(tables["buses"]), movable_mw(tables, offered, starts)
+    loads = np.nan_to_num(held_values(tables["loads"], "bus", network.buses, starts))
+    gap_pct = np.zeros(len(starts))
     levels, loadings, skipped = [], [], []
     for state in states(network, tables, injections, starts):
         grid, hours = state.network, starts[state.periods].floor(HOUR)
@@ -51,12 +53,12 @@ def determine(
         levels.append(_levels(grid, caps, movable[:, state.periods], shifts, hours))
         loadings.append(_loadings(state, worst, hours))
         skipped.append(_product(grid.branches[grid.splitting_outages].rename("branch"), hours))
-    loads = held_values(tables["loads"], "bus", network.buses, starts)
+        gap_pct[state.periods] = _gap_pct(state, injections, loads)
     return Determination(
         cri=_worst_levels(pd.concat(levels)),
         branch_loadings=_worst_loadings(pd.concat(loadings)),
         skipped_outages=pd.concat(skipped).drop_duplicates(),
-        gap_pct=pd.Series(_gap_pct(injections, loads), starts),
+        gap_pct=pd.Series(gap_pct, starts),
     )
 
 
@@ -118,6 +120,9 @@ def _product(rows: pd.Index, hours: pd.DatetimeIndex) -> pd.DataFrame:
     return rows.repeat(len(hours)).to_frame(index=False).assign(time=times)
 
 
-def _gap_pct(injections: Floats, loads: Floats) -> Floats:
-    gap, load = injections.sum(axis=0), np.nansum(loads, axis=0)
-    return np.asarray(100 * abs(gap) / np.maximum(load, load + gap).clip(min=NOISE_MW))
+def _gap_pct(state: States, injections: Floats, loads: Floats) -> Floats:
+    """One island's surplus does not make up for another's shortage."""
+    network, load = state.network, loads[:, state.periods].sum(axis=0)
+    gaps = totals(network.islands, len(network.references), injections[:, state.periods])
+    gap = np.maximum(gaps.clip(min=0).sum(axis=0), -gaps.clip(max=0).sum(axis=0))
+    return np.asarray(100 * gap / np.maximum(load, load + gaps.sum(axis=0)).clip(min=NOISE_MW))

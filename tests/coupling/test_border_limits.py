@@ -87,3 +87,15 @@ def test_only_real_borders_between_known_areas_get_a_limit():
 def test_a_single_zone_has_no_borders():
     tables = two_zones(buses="bus,zone\n a,A\n b,A")
     assert limits(tables | run("couple", tables)) == {}
+
+
+@pytest.mark.parametrize("method", ["flow_based", "ntc"])
+def test_a_border_whose_only_tie_is_out_gets_0_lest_its_last_limit_hold_on(method):
+    tables = two_zones(
+        schedules="time,unit,mw\n @,cheap,50\n @,dear,300\n 2026-03-10T09:15Z,dear,300",
+        outages="branch,start,end\n ab,2026-03-10T09:15Z,2026-03-10T12:00Z",
+        ntc="from_zone,to_zone,limit_mw\n A,B,90\n B,A,90",
+        reserved_capacity="from_zone,to_zone,mw\n A,B,10",
+    )
+    borders = run("border_limits", tables, method=method)["borders"]
+    assert borders["limit_mw"].tolist() == [90, 90, 0, 0]

@@ -146,3 +146,16 @@ def test_a_flow_on_a_link_that_is_not_listed_is_refused(stage):
     tables = two_zones(schedules=TOO_MUCH, dc_schedules="time,link,mw\n @,dc,200")
     with pytest.raises(InputError, match='Link "dc" is not listed in dc_links'):
         run(stage, tables)
+
+
+def test_load_that_an_outage_cuts_off_from_every_unit_is_a_shortfall():
+    tables = two_zones(
+        units="unit,bus,kind,max_mw,cost_eur_mwh\n cheap,a,thermal,500,10",
+        schedules="time,unit,mw\n @,cheap,350",
+        outages="branch,start,end\n ab,@,2026-03-10T12:00Z",
+    )
+    results = run("redispatch", tables)
+    total = results["redispatch_results"].iloc[0]
+    assert (total["status"], total["unserved_mwh"]) == ("shortfall", 300)
+    assert "300.0 MWh of demand" in results["warnings"][0]
+    assert "differ by up to 86%" in run("cri", tables)["warnings"][-1]
