@@ -14,7 +14,7 @@ from gridclock.settings.coupling import CouplingSettings
 from gridclock.solvers.arrays import Floats, Ints, Mask, totals
 from gridclock.solvers.coupling.topology import Topology
 from gridclock.solvers.grid import Network, held_values, topologies
-from gridclock.solvers.grid.periods import scheduled_turns
+from gridclock.solvers.grid.periods import holding, scheduled_turns
 from gridclock.solvers.grid.units import available_mw
 from gridclock.tables.frames import Frames
 
@@ -185,12 +185,6 @@ class Case:
 
     def _buses(self, table: str, column: str) -> Ints:
         return np.asarray(self.network.buses.get_indexer(self.tables[table][column]))
-
-
-def holding(stamps: pd.DatetimeIndex, times: pd.DatetimeIndex) -> Ints:
-    """For each time, the last of the ordered stamps up to it in the same hour; -1 if none."""
-    last = stamps.searchsorted(times, side="right") - 1
-    return np.where(last >= stamps.searchsorted(times.floor(HOUR)), last, -1)
 
 
 def _shift_range(branches: pd.DataFrame) -> Floats:

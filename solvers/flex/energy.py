@@ -48,7 +48,7 @@ class Auction:
         if not grid.guarded.any():
             yield "no line or interface has both a limit and a flow, so none is guarded."
         elif (np.isfinite(grid.limit_mw) & np.isnan(grid.flow_mw)).any():
-            yield "transmission branches with no schedule and no forecast are not guarded."
+            yield "branches are not guarded: they need a forecast, or schedules and loads."
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from gridclock.solvers.flex.grid import Grid
 from gridclock.solvers.flex.products import UNIT, Power
 from gridclock.solvers.flex.sensitivities import factors_of_branches, factors_of_lines
 from gridclock.solvers.grid import Network, bus_injections, held_values
+from gridclock.solvers.grid.periods import is_covered
 from gridclock.solvers.grid.states import states
 from gridclock.tables.frames import Frames
 
@@ -193,8 +194,8 @@ class Systems:
         tables, intact, reference = self.tables, self._network, self.reference("active")
         if not (self._buses_serve or len(self._unsupplied[0])):
             return [reference] * len(times)
-        planned = held_values(tables["schedules"], "unit", pd.Index(tables["units"]["unit"]), times)
-        is_known = (np.isfinite(planned).sum(axis=0) > 0) & self._buses_serve
+        is_known = is_covered(tables["schedules"], times) & is_covered(tables["loads"], times)
+        is_known &= self._buses_serve
         injections = bus_injections(intact, tables, times)
         grids: dict[int, Grid] = {}
         for state in states(intact, tables, injections, times, times + QUARTER_HOUR):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gridclock.calendar import HOUR
-from gridclock.solvers.arrays import Floats, Ints
+from gridclock.solvers.arrays import Floats, Ints, Mask
 from gridclock.solvers.grid.network import Network
 
 
@@ -14,6 +14,17 @@ def period_starts(series: Iterable[pd.DataFrame]) -> pd.DatetimeIndex:
     """Every `time` at which one of the frames has a row, in order."""
     times = pd.concat([frame["time"].drop_duplicates() for frame in series])
     return pd.DatetimeIndex(times.drop_duplicates().sort_values())
+
+
+def holding(stamps: pd.DatetimeIndex, times: pd.DatetimeIndex) -> Ints:
+    """For each time, the last of the ordered stamps up to it in the same hour; -1 if none."""
+    last = stamps.searchsorted(times, side="right") - 1
+    return np.where(last >= stamps.searchsorted(times.floor(HOUR)), last, -1)
+
+
+def is_covered(frame: pd.DataFrame, times: pd.DatetimeIndex) -> Mask:
+    """For each time, whether any row of the frame holds."""
+    return holding(period_starts([frame]), times) >= 0
 
 
 def held_values(

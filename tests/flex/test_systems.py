@@ -80,9 +80,10 @@ def test_a_scheduled_phase_shift_changes_the_base_flow():
     assert by(flows, "line", "flow_mw")["PQ"] == pytest.approx(60 - 1000 * radians(1) / 3)
 
 
-def test_branches_with_no_schedule_are_not_passed_off_as_guarded():
+@pytest.mark.parametrize("absent", ["schedules", "loads"])
+def test_branches_with_no_known_flow_are_not_passed_off_as_guarded(absent):
     tables = triangle()
-    del tables["schedules"]
+    del tables[absent]
     results = calculate("flex", tables)
     assert results["flex_flows"].empty
     assert "are not guarded" in results["warnings"]

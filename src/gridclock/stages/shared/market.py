@@ -59,8 +59,8 @@ def case_of(
     context: Context, needed: Sequence[str], others: Sequence[str], breaks: Sequence[pd.Series] = ()
 ) -> "Case | None":
     """A period starts with each run and each row of a series, wherever the `needed` ones hold."""
-    from gridclock.solvers.coupling.case import Case, holding
-    from gridclock.solvers.grid import period_starts
+    from gridclock.solvers.coupling.case import Case
+    from gridclock.solvers.grid.periods import is_covered, period_starts
 
     period = context.period
     series = [context[name] for name in (*needed, *others)]
@@ -68,7 +68,7 @@ def case_of(
     times = times.union(pd.DatetimeIndex(context.starts, dtype=times.dtype))
     times = times[(times >= period.start) & (times < period.end)]
     for name in needed:
-        holds = holding(period_starts([context[name]]), times) >= 0
+        holds = is_covered(context[name], times)
         for time in times[~holds] if name != needed[0] else ():
             when = local_text(time, context.settings.zone)
             context.warn(f"There are no {name} for {when}, so that period is left out.", time)
