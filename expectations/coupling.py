@@ -120,10 +120,8 @@ def _vanishes(column: str, statement: str) -> Rule:
 def _beyond_domain(domain: pd.DataFrame, positions: pd.DataFrame) -> pd.DataFrame:
     """Each row's flow less its RAM, also for the rows that the market was not shown."""
     points = positions.pivot(index="time", columns="hub", values="position").add_prefix("ptdf_")
-    rows, columns = (
-        domain[domain["time"].isin(points.index)],
-        points.columns.intersection(domain.columns),
-    )
+    rows = domain[domain["time"].isin(points.index)]
+    columns = points.columns.intersection(domain.columns)
     flows = np.sum(
         rows[columns].to_numpy(float) * points.loc[rows["time"], columns].to_numpy(float), axis=1
     )

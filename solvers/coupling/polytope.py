@@ -100,10 +100,8 @@ class Polytope:
     def _box(self) -> Floats:
         """Corners that lie just outside the domain."""
         size = self._axes.shape[1]
-        far, sides = (
-            np.outer([-1, 1], FAR + abs(self._origin @ self._axes)),
-            np.vstack([-np.eye(size), np.eye(size)]),
-        )
+        far = np.outer([-1, 1], FAR + abs(self._origin @ self._axes))
+        sides = np.vstack([-np.eye(size), np.eye(size)])
         reach, _ = maximise(sides, self._rows, self._bounds, far)
         return np.asarray((reach.reshape(2, size) + 1) * np.array([[-1], [1]]))
 

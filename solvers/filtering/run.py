@@ -77,21 +77,18 @@ def _situations(
     for time in sorted(time for time in {*bids, *rejected} if time in period):
         own, following = bids.get(time, []), time + QUARTER_HOUR
         presumed = _presumed_risks(own) if settings.filtering.without_cri == "filter" else {}
-        yield (
-            time,
-            Situation(
-                bids=own,
-                rejected=rejected[time],
-                risks=presumed | risks.get(time, {}),
-                next_risks=risks.get(following, {}),
-                next_afrr_mw=volume_by_zone(
-                    b for b in early_afrr.get(following, ()) if b.is_on_offer
-                ),
-                direct_mw=direct_mw.get(time - QUARTER_HOUR, {}),
-                overloads=overloads.seen_at(time - FILTER_LEAD),
-                has_points=not points.empty,
-            ),
+        next_afrr = (bid for bid in early_afrr.get(following, ()) if bid.is_on_offer)
+        situation = Situation(
+            bids=own,
+            rejected=rejected[time],
+            risks=presumed | risks.get(time, {}),
+            next_risks=risks.get(following, {}),
+            next_afrr_mw=volume_by_zone(next_afrr),
+            direct_mw=direct_mw.get(time - QUARTER_HOUR, {}),
+            overloads=overloads.seen_at(time - FILTER_LEAD),
+            has_points=not points.empty,
         )
+        yield time, situation
 
 
 def _presumed_risks(bids: Sequence[Bid]) -> dict[Side, Risk]:

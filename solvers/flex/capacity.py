@@ -55,9 +55,8 @@ def clear_tenders(
             | {"status": "short" if purchase.miss_mw(clearing.awards_mw) else status}
         )
     statuses = np.select([bids["reason"].notna(), reserved > 0], ["rejected", "reserved"], "unused")
-    return pd.DataFrame(results, columns=None if results else TENDER), bids.assign(
-        mw=reserved, status=statuses
-    )
+    outcomes = bids.assign(mw=reserved, status=statuses)
+    return pd.DataFrame(results, columns=None if results else TENDER), outcomes
 
 
 def has_tender(rows: pd.DataFrame, tenders: pd.DataFrame) -> pd.Series:

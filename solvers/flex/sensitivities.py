@@ -5,7 +5,8 @@ import pandas as pd
 
 from gridclock.errors import RowError
 from gridclock.solvers.arrays import Floats
-from gridclock.solvers.grid import Network, balance, capacity_by_bus
+from gridclock.solvers.grid import Network, capacity_by_bus
+from gridclock.solvers.grid.injections import bus_sensitivities
 
 SMALLEST_FACTOR = 1e-9
 
@@ -20,9 +21,7 @@ def factors_of_branches(
         raise RowError(problem, remedy, "flex_nodes", {"node": node}, "node")
     weights = capacity_by_bus(network, units)
     weights[network.references[np.bincount(network.islands, weights) == 0]] = 1.0
-    injections = np.zeros((len(network.buses), len(nodes)))
-    injections[network.buses.get_indexer(nodes), np.arange(len(nodes))] = 1.0
-    factors = network.flow_changes(balance(network, injections, weights))
+    factors = bus_sensitivities(network, nodes, weights)
     return _as_rows(factors[network.branches.get_indexer(lines)], pd.Index(lines), nodes)
 
 

@@ -1,5 +1,7 @@
 """From schedules, loads and DC links to what each bus injects."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -45,6 +47,12 @@ def bus_injections(network: Network, tables: Frames, times: pd.DatetimeIndex) ->
         + sum_by_bus(network, links["to_bus"], carried)
         - sum_by_bus(network, links["from_bus"], carried)
     )
+
+
+def bus_sensitivities(network: Network, buses: Iterable[str], weights: Floats) -> Floats:
+    """By branch and given bus: the flow of 1 MW there, which its island takes up by `weights`."""
+    injections = np.arange(len(network.buses))[:, None] == network.buses.get_indexer(list(buses))
+    return network.flow_changes(balance(network, injections * 1.0, weights))
 
 
 def balance(network: Network, injections: Floats, weights: Floats) -> Floats:

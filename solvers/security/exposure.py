@@ -9,7 +9,7 @@ import pandas as pd
 from gridclock.calendar import QUARTER_HOUR
 from gridclock.solvers.arrays import Floats
 from gridclock.solvers.filtering.bids import Bid
-from gridclock.solvers.grid import Network, balance, bus_injections, capacity_by_bus
+from gridclock.solvers.grid import Network, bus_injections, capacity_by_bus
 from gridclock.solvers.grid.cases import (
     VALUES_AT_ONCE,
     Cases,
@@ -17,6 +17,7 @@ from gridclock.solvers.grid.cases import (
     overloaded_cases,
     worst_rows,
 )
+from gridclock.solvers.grid.injections import bus_sensitivities
 from gridclock.solvers.grid.states import States, states
 from gridclock.solvers.security.activation import Offers
 from gridclock.tables.frames import Frames
@@ -44,11 +45,7 @@ def exposures(tables: Frames, bids: Mapping[datetime, Sequence[Bid]]) -> pd.Data
 
 def _sensitivities(state: States, tables: Frames, buses: list[str]) -> Floats:
     """By branch and bus: the flow of 1 MW that answers an imbalance spread over all units."""
-    network = state.network
-    injections = np.zeros((len(network.buses), len(buses)))
-    injections[network.buses.get_indexer(buses), np.arange(len(buses))] = 1.0
-    capacity = capacity_by_bus(network, tables["units"])
-    return network.flow_changes(balance(network, injections, capacity))
+    return bus_sensitivities(state.network, buses, capacity_by_bus(state.network, tables["units"]))
 
 
 def _state_rows(
@@ -71,10 +68,8 @@ def _worst_by_branch(
     """Try each case in both senses, after a bound that lets every point give all that it can."""
     both = cases[np.tile(np.arange(len(cases)), 2)]
     sense = np.repeat([1.0, -1.0], len(cases))
-    flow, per_mw = (
-        sense * both.flows(state.flows),
-        sense[:, None] * both.sensitivities(sensitivities),
-    )
+    flow = sense * both.flows(state.flows)
+    per_mw = sense[:, None] * both.sensitivities(sensitivities)
     limit = state.network.limit_mw[both.branch]
     bound = per_mw.clip(min=0) @ offers.by_bus(1) - per_mw.clip(max=0) @ offers.by_bus(-1)
     suspects = np.flatnonzero(flow + bound > limit)

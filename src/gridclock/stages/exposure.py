@@ -47,14 +47,12 @@ def _left_available(context: Context) -> pd.DataFrame:
 
 def _check_buses(context: Context) -> None:
     points = context["points"]
-    for row in points[
-        points["bus"].notna() & ~points["bus"].isin(context["buses"]["bus"])
-    ].itertuples():
-        problem, remedy = (
-            f'Bus "{row.bus}" is not listed in buses.',
-            "Correct it or leave it empty.",
+    is_unknown = points["bus"].notna() & ~points["bus"].isin(context["buses"]["bus"])
+    for row in points[is_unknown].itertuples():
+        problem = f'Bus "{row.bus}" is not listed in buses.'
+        raise RowError(
+            problem, "Correct it or leave it empty.", "points", {"point": row.point}, "bus"
         )
-        raise RowError(problem, remedy, "points", {"point": row.point}, "bus")
     if count := points["bus"].isna().sum():
         context.warn(f"The exposure leaves out what points with no bus deliver ({count} of them).")
 

@@ -17,11 +17,8 @@ def calculate(context: Context) -> Frames:
     from gridclock.solvers.flex.products import catalogue, require_products
     from gridclock.solvers.flex.systems import Systems
 
-    settings, needs, reserved = (
-        context.settings,
-        context["flex_needs"],
-        context["flex_reservations"],
-    )
+    settings = context.settings
+    needs, reserved = context["flex_needs"], context["flex_reservations"]
     products, systems = catalogue(context["flex_products"]), Systems(context.tables)
     require_products("flex_needs", needs, products, "energy")
     require_products("flex_reservations", reserved, products, "capacity")

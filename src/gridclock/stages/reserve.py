@@ -28,11 +28,11 @@ def calculate(context: Context) -> Frames:
     )
     starts = bids[["time"]].drop_duplicates()
     qualifications = starts.merge(qualify(assets, products, systems), how="cross")
-    bids = Admission("capacity", products, systems, assets, qualifications, settings.flex).admit(
-        bids
-    )
+    admission = Admission("capacity", products, systems, assets, qualifications, settings.flex)
     flows = context["flex_tender_flows"]
-    results, bids = clear_tenders(tenders, flows, bids, products, systems, settings)
+    results, bids = clear_tenders(
+        tenders, flows, admission.admit(bids), products, systems, settings
+    )
     _warn(context, results)
     return {
         "flex_reservations": reservations(bids, context.period),
