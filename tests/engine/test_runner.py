@@ -11,6 +11,7 @@ from gridclock.engine.slots import Slot
 from gridclock.errors import InputError, QualityError, RowError
 from gridclock.intake.supply import supply
 from gridclock.stages.stage import Document, Read, Stage
+from gridclock.store.workspace import Workspace
 from tests.support import rows, utc
 
 MORNING = Period(utc("2026-03-10 06:00"), utc("2026-03-10 10:00"))
@@ -108,3 +109,50 @@ def test_a_late_run_leaves_the_outbox_alone(workspace):
     run_stage(workspace, stage, [Slot(MORNING, utc("2026-03-10 04:00"))])
     run_stage(workspace, stage, [Slot(MORNING, utc("2026-03-09 22:00"))])
     assert (workspace.outbox / "note.txt").read_text() == "40.0"
+
+
+def test_each_run_of_a_batch_sends_its_own_documents(workspace, monkeypatch):
+    def notes(context):
+        return [Document((f"{t:%H}.txt",), b"", t) for t in context["availability"]["time"][1:]]
+
+    sent, publish = [], Workspace.publish
+    load(workspace, 1)
+    monkeypatch.setattr(Workspace, "publish", lambda *a: sent.append(a[3]) or publish(*a))
+    run_stage(workspace, replace(DOUBLE, documents=notes), SLOTS)
+    assert sent == [[], *([((f"{hour:02}.txt",), b"")] for hour in (7, 8, 9))]
+
+
+def go_on(context):
+    if context.set_aside:
+        context.warn(str(context.set_aside))
+    return double(context)
+
+
+SIDE_READS = (Read("schedules", dispensable=True), Read("units", dispensable=True))
+FORGIVING = replace(DOUBLE, reads=DOUBLE.reads + SIDE_READS, calculate=go_on)
+
+
+@pytest.fixture
+def misscheduled(workspace):
+    """The second hour's schedule names a unit that there is not."""
+    units = rows("units", "unit,bus,kind,max_mw,cost_eur_mwh\nu,A,thermal,9,1")
+    schedules = pd.DataFrame({"time": MORNING.starts(HOUR), "unit": list("uxuu"), "mw": 1})
+    supply(workspace, {"units": units}, "units.csv")
+    supply(workspace, {"schedules": schedules}, "schedules.csv")
+    load(workspace, 1)
+    return workspace
+
+
+def test_dispensable_tables_are_set_aside_for_just_the_runs_that_meet_their_fault(misscheduled):
+    versions = run_stage(misscheduled, FORGIVING, SLOTS)
+    snapshot = misscheduled.snapshot()
+    assert (result(misscheduled), [len(v.warnings) for v in versions]) == ([2] * 4, [0, 1, 0, 0])
+    (broken,) = [check for check in snapshot.checks(versions[1]) if not check.passed]
+    assert (broken.table, broken.blocks, snapshot.failures()) == ("schedules", False, [])
+
+
+def test_a_fault_in_another_table_still_stops_such_a_run(misscheduled):
+    supply(misscheduled, {"buses": rows("buses", "bus,zone\nB,Z")}, "buses.csv")
+    with pytest.raises(InputError, match=r"loads\.csv, line 2"):
+        run_stage(misscheduled, FORGIVING, SLOTS)
+    assert result(misscheduled) == []

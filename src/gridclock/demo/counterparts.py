@@ -7,7 +7,8 @@ import pandas as pd
 from scipy.signal import lfilter
 
 from gridclock.calendar import CYCLE, HOUR, QUARTER_HOUR, Period, at, day_of, day_period
-from gridclock.demo.delivery import SIGN, Delivery, dice, long_form
+from gridclock.demo.delivery import Delivery, dice, long_form
+from gridclock.solvers.arrays import SIGNS
 from gridclock.store.workspace import Workspace
 
 RESPONSE = 0.45
@@ -35,7 +36,7 @@ def metering(workspace: Workspace, period: Period) -> list[Delivery]:
     given[:, -1] *= WEAK_SHARE
     for row in snapshot.read("mfrr_activations", period).itertuples():
         when = cycles.floor(QUARTER_HOUR) == row.time
-        given[when, asked.columns.get_loc(row.provider)] += SIGN[row.direction] * row.mw
+        given[when, asked.columns.get_loc(row.provider)] += SIGNS[row.direction] * row.mw
     frame = long_form(cycles, "provider", providers["provider"], given).merge(
         providers[["provider", "area"]]
     )

@@ -13,7 +13,6 @@ from gridclock.store.workspace import Workspace
 from gridclock.tables.frames import Frames
 
 SEED = 20260310
-SIGN = {"up": 1, "down": -1}
 
 
 @dataclass(frozen=True)

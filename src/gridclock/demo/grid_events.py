@@ -8,7 +8,8 @@ import pandas as pd
 
 from gridclock.calendar import DAY, HOUR, MINUTE, Period, at, day_period, floor
 from gridclock.demo.balancing import TRIP_TIME
-from gridclock.demo.delivery import SIGN, Delivery, long_form
+from gridclock.demo.delivery import Delivery, long_form
+from gridclock.solvers.arrays import SIGNS
 from gridclock.solvers.grid import held_values
 from gridclock.store.snapshot import Snapshot
 from gridclock.store.workspace import Workspace
@@ -52,7 +53,7 @@ def intraday_trade(workspace: Workspace, day: date) -> list[Delivery]:
     volume = np.minimum(
         CAP_OVERSHOOT * row["cap_mw"] + 10, np.minimum(sellers.sum(1), buyers.sum(1))
     )
-    moved = SIGN[row["direction"]] * volume[:, None] * (_shares(sellers) - _shares(buyers))
+    moved = SIGNS[row["direction"]] * volume[:, None] * (_shares(sellers) - _shares(buyers))
     schedules = long_form(times, "unit", names, scheduled + moved)
     return [Delivery("intraday trade", {"schedules": schedules}, at(day, TRADED_AT, zone))]
 
@@ -82,12 +83,12 @@ def measurements(workspace: Workspace, day: date) -> list[Delivery]:
         size = (units["max_mw"] * (units["cri_zone"] == surge["cri_zone"])).to_numpy()
         afrr += np.outer(
             _minutes(times, surge["time"], 10, 25),
-            SIGN[surge["direction"]] * surge["surge_mw"] * size / size.sum(),
+            SIGNS[surge["direction"]] * surge["surge_mw"] * size / size.sum(),
         )
         culprit = units["max_mw"].where(units["cri_zone"] == stray["cri_zone"]).argmax()
         stray_mw = max(STRAY_SHARE * units["max_mw"].iloc[culprit], 5)
         mw[:, culprit] += (
-            _minutes(times, stray["time"], 35, 45) * SIGN[stray["direction"]] * stray_mw
+            _minutes(times, stray["time"], 35, 45) * SIGNS[stray["direction"]] * stray_mw
         )
     frame = long_form(times, "unit", names, mw + afrr).assign(afrr_mw=afrr.round(2).ravel())
     return [Delivery("measurements", {"measurements": frame})]

@@ -34,6 +34,23 @@ def calculate(stage: Stage, context: Context) -> dict[str, pd.DataFrame]:
     return results
 
 
+def calculate_if_possible(stage: Stage, context: Context) -> dict[str, pd.DataFrame]:
+    """As `calculate`, but after a fault in the input it tries without the dispensable tables."""
+    dispensable = [read.table for read in stage.reads if read.dispensable]
+    try:
+        return calculate(stage, context)
+    except InputError as fault:
+        if all(context[name].empty for name in dispensable):
+            raise
+        context.set_aside = fault
+    broken = [c for c in context.checks if c.blocks and not c.passed]
+    context.tables = {**context.tables, **{name: empty(TABLES[name]) for name in dispensable}}
+    context.checks, context.warnings = [], []
+    results = calculate(stage, context)
+    context.checks += [check.model_copy(update={"blocks": False}) for check in broken]
+    return results
+
+
 def check_inputs(tables: Frames, checks: list[Check]) -> None:
     """Hold tables to the registry's expectations; raise an `InputError` for the first fault."""
     _gate_inputs(_basic_suites(tables), tables, checks)

@@ -6,10 +6,9 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-import pandas as pd
-
-from gridclock.calendar import Period, day_period
-from gridclock.engine.gates import calculate, missing_input
+from gridclock.calendar import day_period
+from gridclock.engine.gates import calculate_if_possible, missing_input
+from gridclock.engine.shares import documents_by_period, has_rows, rows_of
 from gridclock.engine.slots import (
     Slot,
     batches,
@@ -20,14 +19,11 @@ from gridclock.engine.slots import (
     query_for,
 )
 from gridclock.stages.stage import Context, Stage
-from gridclock.store.layers import reach
 from gridclock.store.manifest import Run, Version
 from gridclock.store.provenance import new_run
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.store.workspace import Workspace
-from gridclock.tables import TABLES
-from gridclock.tables.frames import Frames, empty, without_origin
-from gridclock.tables.spec import Timing
+from gridclock.tables.frames import Frames, without_origin
 
 BATCHES_AT_ONCE = 2
 
@@ -87,7 +83,7 @@ class _Job:
         return [s for s in slots if s not in versions or not stands(s, versions[s])]
 
     def run(self, batch: list[Slot]) -> Iterator[Version]:
-        """Serve a batch by one calculation. Idle slots, and those beside them, then run apart."""
+        """Serve a batch by one calculation, or by several if its slots do not fare alike."""
         whole = replace(batch[-1], period=hull(batch))
         moment = whole.moment if self.stage.batch == 1 else None
         starts = tuple(slot.period.start for slot in batch)
@@ -95,15 +91,15 @@ class _Job:
         with self._recording_failure(whole, context):
             self._read(context, whole)
             reasons = {slot: self._why_idle(context, slot) for slot in batch}
-            groups = [(why, list(slots)) for why, slots in groupby(batch, key=reasons.__getitem__)]
+            groups = [list(slots) for _, slots in groupby(batch, key=reasons.__getitem__)]
             if len(groups) == 1:
-                skipped = groups[0][0]
-                results = {} if skipped else calculate(self.stage, context)
-                checks = self.workspace.keep_checks(context.checks)
-                context.tables = {name: without_origin(f) for name, f in context.tables.items()}
-                yield from (self._publish(s, context, results, checks, skipped) for s in batch)
-                return
-        for _, slots in groups:
+                skipped = reasons[batch[0]]
+                results = {} if skipped else calculate_if_possible(self.stage, context)
+                if len(batch) == 1 or not context.set_aside:
+                    yield from self._publish(batch, context, results, skipped)
+                    return
+                groups = [[slot] for slot in batch]
+        for slots in groups:
             yield from self.run(slots)
 
     def _read(self, context: Context, slot: Slot) -> None:
@@ -117,7 +113,7 @@ class _Job:
 
     def _why_idle(self, context: Context, slot: Slot) -> str | None:
         stage = self.stage
-        if not any(_has_rows(name, context[name], slot.period) for name in stage.subject):
+        if not any(has_rows(name, context[name], slot.period) for name in stage.subject):
             return f"This period has no rows of {' or '.join(stage.subject)}."
         if fault := missing_input(stage, context.tables):
             if self._is_supplied(Query(stage.writes[0], slot.period, slot.as_of)):
@@ -126,26 +122,25 @@ class _Job:
         return None
 
     def _publish(
-        self, slot: Slot, context: Context, results: Frames, checks: str | None, skipped: str | None
-    ) -> Version:
-        own = {name: _rows_of(name, results, slot.period) for name in self.stage.writes}
-        tables = {**context.tables, **own}
-        view = replace(context, period=slot.period, moment=slot.moment, tables=tables)
-        documents = [] if skipped else list(self.stage.documents(view))
-        warnings = (text for text, time in context.warnings if time is None or time in slot.period)
-        run = self._run_record(slot).model_copy(
-            update={
-                "checks": checks,
-                "warnings": tuple(dict.fromkeys(warnings)),
-                "skipped": skipped,
-            }
-        )
-        parts = [
-            part
-            for name, frame in own.items()
-            for part in self.workspace.write(name, frame, self.stage.name, slot.period)
-        ]
-        return self.workspace.publish(run, parts, [(d.path, d.content) for d in documents])
+        self, batch: list[Slot], context: Context, results: Frames, skipped: str | None
+    ) -> Iterator[Version]:
+        stage, workspace = self.stage, self.workspace
+        own = {name: rows_of(name, results, context.period) for name in stage.writes}
+        context.tables = {name: without_origin(f) for name, f in context.tables.items()} | own
+        documents = () if skipped else stage.documents(context)
+        outcome = {"checks": workspace.keep_checks(context.checks), "skipped": skipped}
+        periods = [slot.period for slot in batch]
+        for slot, sent in zip(batch, documents_by_period(documents, periods), strict=True):
+            period = slot.period
+            warnings = (text for text, time in context.warnings if time is None or time in period)
+            update = outcome | {"warnings": tuple(dict.fromkeys(warnings))}
+            run = self._run_record(slot).model_copy(update=update)
+            parts = [
+                part
+                for name in own
+                for part in workspace.write(name, rows_of(name, own, period), stage.name, period)
+            ]
+            yield workspace.publish(run, parts, [(d.path, d.content) for d in sent])
 
     def _run_record(self, slot: Slot) -> Run:
         return new_run(self.stage.name, self.workspace.settings, self.snapshot.taken_at).model_copy(
@@ -181,23 +176,3 @@ def _side_by_side(job: _Job, grouped: list[list[Slot]]) -> list[Version]:
         return [version for versions in done for version in versions]
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-def _has_rows(name: str, frame: pd.DataFrame, period: Period) -> bool:
-    table = TABLES[name]
-    if table.timing is Timing.INTERVAL:
-        return bool(((frame["start"] < period.end) & (frame["end"] > period.start)).any())
-    if table.timing is Timing.PERIODIC:
-        window = reach(table, period, supplied=False)
-        return bool(frame["time"].between(window.start, window.end, inclusive="left").any())
-    return not frame.empty
-
-
-def _rows_of(name: str, results: Frames, period: Period) -> pd.DataFrame:
-    """A run publishes the rows that start in its period."""
-    table = TABLES[name]
-    frame = results[name] if name in results else empty(table)
-    if table.time_column is None or frame.empty:
-        return frame
-    starts = frame[table.time_column].array
-    return frame[(starts >= period.start) & (starts < period.end)]

@@ -25,7 +25,7 @@ COMPUTE_STEPS: dict[str, tuple[str, ...]] = {
     "flex_verify": ("baseline", "flex_verify"),
     "flex_settle": ("baseline", "flex_verify", "flex_settle"),
     "baseline": ("baseline",),
-    "filter": ("security", "filter", "exposure"),
+    "filter": ("filter", "security", "exposure"),
     "replay": ("security", "replay", "control"),
     "match": ("match",),
     "settle": ("settle", "flex_settle"),

@@ -22,8 +22,9 @@ LOOK_BACK = HOUR
 
 def calculate(context: Context) -> Frames:
     risks = _risks_at_t_10(context)
-    results = analysed(context)
-    overloads = Overloads(with_supplied(context, results["overloads"]))
+    found = analysed(context)
+    results = {"violations": found.violations, "overloads": found.overloads}
+    overloads = Overloads(with_supplied(context, found.overloads))
     for start in (floor(row.start, QUARTER_HOUR) for row in overloads.rows if row.urgent):
         if start not in risks:
             when = local_text(start, context.settings.zone)
@@ -48,12 +49,14 @@ def _risks_at_t_10(context: Context) -> Risks:
 
 def documents(context: Context) -> Iterator[Document]:
     """The justification owed to each provider, and the request to each unit."""
-    for table, party, time in (
-        ("afrr_suspensions", "provider", "start"),
-        ("return_requests", "unit", "time"),
-    ):
-        for (name, start), rows in context[table].groupby([party, time]):
-            yield Document((table, name, f"{start:%Y%m%dT%H%M%SZ}.csv"), to_csv(rows))
+    kinds = {"afrr_suspensions": ["start", "provider"], "return_requests": ["time", "unit"]}
+    found = [
+        (start, table, party, rows)
+        for table, key in kinds.items()
+        for (start, party), rows in context[table].groupby(key)
+    ]
+    for start, table, party, rows in sorted(found, key=lambda entry: entry[0]):
+        yield Document((table, party, f"{start:%Y%m%dT%H%M%SZ}.csv"), to_csv(rows), start)
 
 
 STAGE = Stage(

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 import pandas as pd
 
 from gridclock.calendar import Period
+from gridclock.errors import InputError
 from gridclock.expectations.suite import Suite
 from gridclock.quality import Check
 from gridclock.settings import Settings
@@ -26,6 +27,8 @@ class Read:
     """Include the stage's own earlier results. They are left out otherwise, so reruns agree."""
     outdates: bool = True
     """Whether a change in the table calls for a rerun."""
+    dispensable: bool = False
+    """A fault here does not stop a run in a workspace, which goes on without all such tables."""
 
     def window(self, period: Period) -> Period:
         return Period(period.start - self.before, period.end + self.after)
@@ -47,6 +50,8 @@ class Context:
     """The run's place on the timeline. None in `compute`, and for stages that run in batches."""
     starts: tuple[datetime, ...] = ()
     """The start of each run that this calculation serves. Empty in `compute`."""
+    set_aside: InputError | None = None
+    """The fault for which the dispensable tables are empty. The stage must warn of it."""
     warnings: list[tuple[str, datetime | None]] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
 
@@ -65,6 +70,8 @@ class Document:
 
     path: tuple[str, ...]
     content: bytes
+    time: datetime | None = None
+    """Says which run of a batch sends it."""
 
 
 Suites = Callable[[Frames, Settings], Iterable[Suite]]
@@ -91,7 +98,7 @@ class Stage:
     result_suites: Suites = _nothing
     """The same for results, given the inputs with the results laid over them."""
     documents: Callable[[Context], Iterable[Document]] = _nothing
-    """The outbox files of one run, given the inputs with that run's results laid over them."""
+    """The outbox files, given the same. Those of a batch need a time, and come in its order."""
     batch: int = 1
     """How many runs one calculation may serve; 1 unless cutting up a period changes nothing."""
     daily: bool = False

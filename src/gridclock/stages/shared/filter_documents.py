@@ -55,15 +55,17 @@ def _documents(
     for (provider, received), group in by_document.items():
         name = f"{stamp}_{received}.xml" if received else f"{stamp}.xml"
         content = acknowledgement(sender, period, group)
-        yield Document(("acknowledgements", day, provider, name), content)
+        yield Document(("acknowledgements", day, provider, name), content, period.start)
     accepted = (bid for bid in bids if bid.status != "rejected")
     for product, group in _grouped(accepted, lambda bid: bid.product).items():
         content = merit_order_list(sender, platform, period, group)
-        yield Document(("merit_order_lists", day, f"{stamp}_{product}.xml"), content)
+        yield Document(("merit_order_lists", day, f"{stamp}_{product}.xml"), content, period.start)
     filtered = (bid for bid in named if bid.cause in FILTER_CAUSES)
     for (provider, product), group in _grouped(filtered, lambda b: (b.provider, b.product)).items():
         content = bid_availability(sender, period, group)
-        yield Document(("bid_availability", day, provider, f"{stamp}_{product}.xml"), content)
+        yield Document(
+            ("bid_availability", day, provider, f"{stamp}_{product}.xml"), content, period.start
+        )
 
 
 def _grouped(bids: Iterable[Any], key: Callable[[Any], Key]) -> dict[Key, list[Any]]:
