@@ -1,5 +1,6 @@
 """Wording that messages share."""
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """`1 bid`, `1,200 bids`."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -3,16 +3,13 @@
 from collections.abc import Iterable
 from decimal import Decimal
 
+from gridclock.words import counted
+
 NAMED_AT_MOST = 3
 
 
 def number(value: float | Decimal, decimals: int = 0) -> str:
     return f"{value:z,.{decimals}f}".replace("-", "\N{MINUS SIGN}")
-
-
-def count(amount: int, thing: str, things: str = "") -> str:
-    """`1 bid`, `1,200 bids`."""
-    return f"{amount:,} {thing if amount == 1 else things or thing + 's'}"
 
 
 def sentences(*told: str | bool) -> str:
@@ -31,4 +28,4 @@ def some(names: Iterable[str], other: str = "other") -> str:
     distinct = list(dict.fromkeys(names))
     if len(distinct) <= NAMED_AT_MOST + 1:
         return listed(distinct)
-    return listed([*distinct[:NAMED_AT_MOST], count(len(distinct) - NAMED_AT_MOST, other)])
+    return listed([*distinct[:NAMED_AT_MOST], counted(len(distinct) - NAMED_AT_MOST, other)])

@@ -12,8 +12,9 @@ from gridclock.report import charts
 from gridclock.report.content import Chart, Choice, Content, Fact, Finding, Listing, Urgency, View
 from gridclock.report.listings import listing
 from gridclock.report.source import Source
-from gridclock.report.words import count, number, some
+from gridclock.report.words import number, some
 from gridclock.solvers.cri.risks import case_text, records
+from gridclock.words import counted
 
 COLOURS = {"low": charts.PALE, "medium": charts.AMBER, "high": charts.RUST}
 GRADES = {level: grade for grade, level in enumerate(COLOURS)}
@@ -46,9 +47,9 @@ def content(source: Source) -> Content:
     changes = [issue.changes for issue in issues if len(issue.changes)]
     changed = sum(map(len, changes))
     return Content(
-        f"The Congestion Risk Indicator (CRI) is high in {count(high, 'zone-hour')} and medium in "
-        f"{medium:,}, of {len(hours):,} in both directions. "
-        f"Updates changed {count(changed, 'level')}.",
+        f"The Congestion Risk Indicator (CRI) is high in {counted(high, 'zone-hour')} and medium "
+        f"in {medium:,}, of {len(hours):,} in both directions. "
+        f"Updates changed {counted(changed, 'level')}.",
         [_heat_map(source, hours, issues), _updates(source, changes), _at_risk(source, hours)],
         _findings(source, hours),
         [Fact(f"{medium + high:,}", "zone-hours at medium or high risk")],

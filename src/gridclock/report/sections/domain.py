@@ -9,8 +9,9 @@ from gridclock.report.content import Content, Listing
 from gridclock.report.drawings.domain_slice import Domain, domain_chart
 from gridclock.report.listings import listing
 from gridclock.report.source import Source
-from gridclock.report.words import count, sentences
+from gridclock.report.words import sentences
 from gridclock.solvers.coupling.hubs import PTDF, hub_names
+from gridclock.words import counted
 
 
 def content(source: Source) -> Content:
@@ -20,8 +21,8 @@ def content(source: Source) -> Content:
         return Content("There is no flow-based domain for this period.", [binding])
     bound = source["shadow_prices"]["time"].nunique()
     summary = sentences(
-        f"Up to {count(max(len(domain.names) for domain in domains), 'row')} bound the domain.",
-        bound > 0 and f"Limits bind the day-ahead market in {count(bound, 'period')}.",
+        f"Up to {counted(max(len(domain.names) for domain in domains), 'row')} bound the domain.",
+        bound > 0 and f"Limits bind the day-ahead market in {counted(bound, 'period')}.",
     )
     first = _dearest(source, [domain.time for domain in domains])
     return Content(summary, [domain_chart(source, domains, first), binding])

@@ -8,8 +8,9 @@ from gridclock.report import charts
 from gridclock.report.content import Block, Chart, Choice, Content, Finding, Urgency, View
 from gridclock.report.listings import listing
 from gridclock.report.source import Source
-from gridclock.report.words import count, number, some
+from gridclock.report.words import number, some
 from gridclock.solvers.flex.products import ONENET, UNIT
+from gridclock.words import counted
 
 KEY = ["time", "bid"]
 UNSOLVED = {
@@ -24,8 +25,8 @@ def content(source: Source) -> Content:
         return Content("The flexibility market has no results for this period.")
     forwarded = (source["flex_bid_outcomes"]["status"] == "forwarded").sum()
     return Content(
-        f"{count(len(results), 'clearing')} gave {count(len(awards), 'award')}, for "
-        f"{number(results['cost_eur'].sum(), 2)} EUR. {count(forwarded, 'bid')} went on to MARI.",
+        f"{counted(len(results), 'clearing')} gave {counted(len(awards), 'award')}, for "
+        f"{number(results['cost_eur'].sum(), 2)} EUR. {counted(forwarded, 'bid')} went on to MARI.",
         _blocks(source),
         _findings(source),
     )
@@ -35,7 +36,7 @@ def _findings(source: Source) -> Iterator[Finding]:
     results, deliveries = source["flex_results"], source["flex_deliveries"]
     for status, headline in UNSOLVED.items():
         if len(times := results.loc[results["status"] == status, "time"].unique()):
-            quarter_hours = count(len(times), "quarter-hour")
+            quarter_hours = counted(len(times), "quarter-hour")
             detail = f"The bids fell short from {source.times.spells(times)}."
             yield Finding(Urgency.ACT, headline.format(quarter_hours), detail)
     for status, headline in (
@@ -46,7 +47,7 @@ def _findings(source: Source) -> Iterator[Finding]:
             who = some(own["provider"].fillna(own["bid"]))
             detail = f"It concerns {who}, from {source.times.spells(own['time'])}."
             yield Finding(
-                Urgency.LOOK, headline.format(count(len(own), "flexibility award")), detail
+                Urgency.LOOK, headline.format(counted(len(own), "flexibility award")), detail
             )
 
 

@@ -8,8 +8,9 @@ from gridclock.report.content import Content, Finding, Urgency
 from gridclock.report.drawings.grid_map import CASES, FULL_PCT, grid_map, peaks_of
 from gridclock.report.listings import listing
 from gridclock.report.source import Source
-from gridclock.report.words import count, number
+from gridclock.report.words import number
 from gridclock.solvers.cri.risks import case_text, records
+from gridclock.words import counted
 
 
 def content(source: Source) -> Content:
@@ -23,7 +24,7 @@ def content(source: Source) -> Content:
         f"The most loaded is {case_text(top.branch, top.outage)}: "
         f"{number(top.n_1_loading_pct)}% at {source.times.at(top.time)}."
     )
-    overloaded = f"The schedules overload {count(len(over), 'branch', 'branches')} under N-1."
+    overloaded = f"The schedules overload {counted(len(over), 'branch', 'branches')} under N-1."
     columns = {
         "branch": "Branch",
         "time": "Worst hour",

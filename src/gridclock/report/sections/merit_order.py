@@ -12,11 +12,12 @@ from gridclock.report.content import Block, Chart, Choice, Content, Fact, Findin
 from gridclock.report.drawings.ladders import ladders
 from gridclock.report.listings import in_words, listing
 from gridclock.report.source import Source
-from gridclock.report.words import count, number, sentences, some
+from gridclock.report.words import number, sentences, some
 from gridclock.solvers.filtering.bids import ON_OFFER
 from gridclock.stages.shared.bids import BID_READS, received_bids
 from gridclock.stages.stage import Context
 from gridclock.tables.filtering import FILTER_CAUSES
+from gridclock.words import counted
 
 KEY = ["time", "bid"]
 HOURS = QUARTER_HOUR / HOUR
@@ -45,11 +46,11 @@ def content(source: Source) -> Content:
         summary = unchecked if len(offered) else "There are no balancing bids for this period."
         return Content(summary, [_merit_order(source, offered)])
     return Content(
-        f"Of {count(checked, 'bid')}, the filter made {len(filtered):,} unavailable for congestion "
-        f"and reception rejected {len(rejected):,}.",
+        f"Of {counted(checked, 'bid')}, the filter made {len(filtered):,} unavailable for "
+        f"congestion and reception rejected {len(rejected):,}.",
         [_merit_order(source, offered), *_blocks(source, filtered, rejected)],
         _findings(source, filtered, rejected),
-        [Fact(f"{len(filtered):,}", f"of {count(checked, 'bid')} filtered")],
+        [Fact(f"{len(filtered):,}", f"of {counted(checked, 'bid')} filtered")],
     )
 
 
@@ -82,7 +83,7 @@ def _findings(source: Source, filtered: pd.DataFrame, rejected: pd.DataFrame) ->
         mwh = filtered["volume_mw"].sum() * HOURS
         yield Finding(
             Urgency.LOOK,
-            f"Congestion kept {count(len(filtered), 'bid')} out of the merit order.",
+            f"Congestion kept {counted(len(filtered), 'bid')} out of the merit order.",
             sentences(
                 bool(mwh) and f"They offered {number(mwh)} MWh.",
                 len(zones) > 0 and f"They were refused in {some(zones)}.",
@@ -92,7 +93,7 @@ def _findings(source: Source, filtered: pd.DataFrame, rejected: pd.DataFrame) ->
         first = rejected.fillna({"reason": ""}).iloc[0]
         yield Finding(
             Urgency.LOOK,
-            f"Reception rejected {count(len(rejected), 'bid')}.",
+            f"Reception rejected {counted(len(rejected), 'bid')}.",
             f"The first is for {source.times.at(first['time'])}. {first['reason']}",
         )
 
@@ -149,7 +150,7 @@ def _by_provider(source: Source, filtered: pd.DataFrame) -> Block | None:
             "up_mwh": own.loc[own["direction"] == "up", "volume_mw"].sum() * HOURS,
             "down_mwh": own.loc[own["direction"] == "down", "volume_mw"].sum() * HOURS,
         }
-        for provider, own in filtered.groupby("provider")
+        for provider, own in filtered.groupby(filtered["provider"].fillna("(unnamed)"))
     )
     headings = ("Provider", "Zones", "Bids", "Upward", "Downward")
     return listing(source, "Filtered by provider", frame, dict(zip(frame, headings, strict=False)))

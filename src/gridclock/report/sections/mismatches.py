@@ -9,7 +9,8 @@ from gridclock.report import charts
 from gridclock.report.content import Chart, Content, Fact, Finding, Listing, Urgency, View
 from gridclock.report.listings import in_words, listing
 from gridclock.report.source import Source
-from gridclock.report.words import count, listed, number
+from gridclock.report.words import listed, number
+from gridclock.words import counted
 
 TABLES = {"aFRR": "volume_matches", "netting": "netting_matches"}
 LOOKS = {
@@ -32,12 +33,14 @@ def content(source: Source) -> Content:
     tally = listed(f"{outcomes[status]:,} {status}" for status in LOOKS if status in outcomes)
     is_open = cases["status"] == "open"
     return Content(
-        f"Of {count(len(matches), 'quarter-hourly volume')} compared with the platforms': {tally}.",
+        f"Of {counted(len(matches), 'quarter-hourly volume')} compared with the platforms': "
+        f"{tally}.",
         [_outcomes(source, matches), _investigations(source, cases)],
         _findings(source, cases[is_open]),
         [
             Fact(
-                f"{is_open.sum():,}", f"of {count(len(cases), 'mismatch', 'mismatches')} still open"
+                f"{is_open.sum():,}",
+                f"of {counted(len(cases), 'mismatch', 'mismatches')} still open",
             )
         ],
     )
@@ -49,7 +52,7 @@ def _findings(source: Source, cases: pd.DataFrame) -> Iterator[Finding]:
         case = cases.loc[gaps.idxmax()]
         yield Finding(
             Urgency.ACT,
-            f"{count(len(cases), 'mismatch is', 'mismatches are')} open and must be resolved.",
+            f"{counted(len(cases), 'mismatch is', 'mismatches are')} open and must be resolved.",
             f"{'The largest is' if len(cases) > 1 else 'It is'} the {in_words(case['process'])} "
             f"{case['direction']} of {case['area']} at {source.times.at(case['time'])}. "
             f"{case['evidence']}",

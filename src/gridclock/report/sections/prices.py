@@ -10,7 +10,8 @@ from gridclock.report.content import Block, Chart, Choice, Content, Fact, Findin
 from gridclock.report.cycles import Cycles, reduced
 from gridclock.report.listings import listing
 from gridclock.report.source import Source
-from gridclock.report.words import count, number, some
+from gridclock.report.words import number, some
+from gridclock.words import counted
 
 WAYS = {
     "Netting": ("netting_mw", charts.AMBER),
@@ -29,8 +30,8 @@ def content(source: Source) -> Content:
     totals = cycles.areas.sum()
     netted, imported = (number(totals[f"{way}_import_mwh"]) for way in ("netting", "afrr"))
     return Content(
-        f"In {count(cycles.count, 'cycle')} of {CYCLE.seconds} seconds, areas imported {imported} "
-        f"MWh of aFRR and netted {netted} MWh. The price was split between areas in "
+        f"In {counted(cycles.count, 'cycle')} of {CYCLE.seconds} seconds, areas imported "
+        f"{imported} MWh of aFRR and netted {netted} MWh. The price was split between areas in "
         f"{cycles.split / cycles.count:.0%} of them.",
         [*_balancing(source, cycles), *day_ahead],
         _findings(source, cycles),

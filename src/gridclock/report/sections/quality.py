@@ -12,8 +12,9 @@ from gridclock.quality import Check
 from gridclock.report.content import Content, Fact, Finding, Folder, Heading, Listing, Urgency
 from gridclock.report.listings import listing
 from gridclock.report.source import Source
-from gridclock.report.words import count, sentences, some
+from gridclock.report.words import sentences, some
 from gridclock.store.manifest import Failure, Version
+from gridclock.words import counted
 
 TOOLS = {"great_expectations": "Great Expectations", "dbt": "dbt"}
 MOST_SAMPLES, MOST_COLUMNS = 25, 9
@@ -75,14 +76,14 @@ def content(source: Source) -> Content:
     samples = (_sample(source, fault) for fault in faults[::-1][:MOST_SAMPLES])
     return Content(
         sentences(
-            f"{count(len(tallies) - tests, 'expectation')} and {count(tests, 'dbt test')} ran on "
-            f"{count(len({table for table, _, _ in tallies}), 'table')}.",
-            f"{count(failing, 'check fails', 'checks fail')} in the latest runs.",
+            f"{counted(len(tallies) - tests, 'expectation')} and {counted(tests, 'dbt test')} ran "
+            f"on {counted(len({table for table, _, _ in tallies}), 'table')}.",
+            f"{counted(failing, 'check fails', 'checks fail')} in the latest runs.",
             len(faults) > MOST_SAMPLES and f"The first {MOST_SAMPLES} failures are shown.",
         ),
         [failed_runs, *samples, Folder("Every check, by table", list(_by_table(tallies)))],
         _findings(faults),
-        [Fact(f"{len(tallies) - failing:,}", f"of {count(len(tallies), 'check')} pass")],
+        [Fact(f"{len(tallies) - failing:,}", f"of {counted(len(tallies), 'check')} pass")],
     )
 
 

@@ -13,8 +13,9 @@ from gridclock.report.drawings.timeline import rank, timeline
 from gridclock.report.listings import listing
 from gridclock.report.source import Source
 from gridclock.report.times import day_text
-from gridclock.report.words import count, listed, some
+from gridclock.report.words import listed, some
 from gridclock.timeline import DAILY_FLOWS
+from gridclock.words import counted
 
 LONGEST_REASON = 240
 
@@ -25,7 +26,7 @@ def content(source: Source) -> Content:
     tally = listed(f"{states[state]:,} {state}" for state in State if states[state])
     in_order = states[State.DONE] + states[State.IDLE]
     return Content(
-        f"Of {count(len(runs), 'run')} on the timeline: {tally}.",
+        f"Of {counted(len(runs), 'run')} on the timeline: {tally}.",
         [timeline(source, runs), _troubles(source, runs), _messages(source)],
         _findings(source, runs),
         [Fact(f"{in_order:,} of {len(runs):,}", "runs are up to date")],
@@ -42,10 +43,10 @@ def _findings(source: Source, runs: Sequence[RunStatus]) -> Iterator[Finding]:
         return
     if unused := [flow for flow in dict.fromkeys(run.flow for run in runs) if flow not in flows]:
         detail = f"{listed(unused)}. That is in order if you supply or do not need the results."
-        yield Finding(Urgency.LOOK, f"{count(len(unused), 'flow')} did not run at all:", detail)
+        yield Finding(Urgency.LOOK, f"{counted(len(unused), 'flow')} did not run at all:", detail)
     if days and (blank := [day_text(day) for day in source.times.days if day not in days]):
         yield Finding(
-            Urgency.LOOK, f"Nothing ran on {count(len(blank), 'day')}:", f"{some(blank)}."
+            Urgency.LOOK, f"Nothing ran on {counted(len(blank), 'day')}:", f"{some(blank)}."
         )
     troubles: dict[State, list[RunStatus]] = defaultdict(list)
     for run in runs:
@@ -61,7 +62,7 @@ def _trouble(source: Source, runs: Sequence[RunStatus]) -> Finding:
     periods = source.times.stretches(run.slot.period for run in runs if run.flow == first.flow)
     return Finding(
         Urgency.ACT,
-        f"{count(len(runs), 'run')} of {some(flows)} {verb}{first.state}.",
+        f"{counted(len(runs), 'run')} of {some(flows)} {verb}{first.state}.",
         (f"For {periods}." if len(flows) == 1 else f"First {first.flow}, for {periods}.")
         + (f" Stage {shorten(first.reason, LONGEST_REASON)}" if first.reason else ""),
         _catch_up(source),

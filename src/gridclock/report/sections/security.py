@@ -9,9 +9,10 @@ from gridclock.report import charts
 from gridclock.report.content import Block, Chart, Content, Finding, Listing, Urgency, View
 from gridclock.report.listings import listing
 from gridclock.report.source import Source
-from gridclock.report.words import count, number, some
+from gridclock.report.words import number, some
 from gridclock.solvers.cri.risks import case_text, records
 from gridclock.tables.security import ANALYSIS_STEP
+from gridclock.words import counted
 
 
 def content(source: Source) -> Content:
@@ -56,7 +57,7 @@ def _findings(source: Source) -> Iterator[Finding]:
 
 
 def _measured(violations: pd.DataFrame) -> str:
-    branches = count(violations["branch"].nunique(), "branch", "branches")
+    branches = counted(violations["branch"].nunique(), "branch", "branches")
     return f"Measurements put {branches} over the limit under N-1."
 
 

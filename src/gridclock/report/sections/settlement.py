@@ -9,7 +9,8 @@ from gridclock.report import charts
 from gridclock.report.content import Block, Chart, Content, Fact, Finding, Urgency, View
 from gridclock.report.listings import listing
 from gridclock.report.source import Source
-from gridclock.report.words import count, number, some
+from gridclock.report.words import number, some
+from gridclock.words import counted
 
 Items = dict[str, tuple[str, str]]
 """By its heading, the table and the column of each figure."""
@@ -118,15 +119,15 @@ def _findings(source: Source) -> Iterator[Finding]:
     if len(differences := _differences(source)):
         yield Finding(
             Urgency.ACT,
-            f"The platform's amounts differ from ours on {count(len(differences), 'line')}.",
+            f"The platform's amounts differ from ours on {counted(len(differences), 'line')}.",
             f"They concern {some(differences['area'])}.",
             status,
         )
     if pending := (~source["corrections"]["booked"]).sum():
-        headline = f"Corrections to {count(pending, 'line')} of a closed month are not booked."
+        headline = f"Corrections to {counted(pending, 'line')} of a closed month are not booked."
         yield Finding(Urgency.ACT, headline, "", status)
     if not source.times.is_day and len(blockers := source["month_blockers"]):
-        headline = f"{count(len(blockers), 'thing keeps', 'things keep')} the month from closing."
+        headline = f"{counted(len(blockers), 'thing keeps', 'things keep')} the month from closing."
         first = blockers.iloc[0]
         detail = f"The first is at {source.times.at(first['time'])}: {first['detail']}"
         yield Finding(Urgency.ACT, headline, detail, status)
