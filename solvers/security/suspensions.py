@@ -17,7 +17,10 @@ from gridclock.solvers.security.overloads import Overload, Overloads
 def suspensions(
     overloads: Overloads, bids: Mapping[datetime, Sequence[Bid]], risks: Risks, time_zone: ZoneInfo
 ) -> pd.DataFrame:
-    """One row for each spell. A provider that is already held is not suspended again."""
+    """One row for each spell. A provider that is already held is not suspended again.
+
+    `bids` are the aFRR bids that the filter left available.
+    """
     orders = (
         order
         for overload in overloads.rows
@@ -45,12 +48,11 @@ def _orders(
 ) -> Iterator[dict[str, Any]]:
     """A provider gets one signal for its whole portfolio, so all of its request must go.
 
-    An overload that the filter saw at T-10 has taken the bids out already. One that began too
-    late for the next quarter-hour's filter is held through that quarter-hour instead.
+    An overload that began too late for the next quarter-hour's filter is held through that one too.
     """
     side = (overload.cri_zone, overload.direction)
     risk = risks.get(quarter_hour, {}).get(side)
-    if risk is None or risk.is_low or side in overloads.seen_at(quarter_hour - FILTER_LEAD):
+    if risk is None or risk.is_low:
         return
     start, end = max(overload.start, quarter_hour), quarter_hour + QUARTER_HOUR
     runs_on = start > end - FILTER_LEAD and side not in overloads.seen_at(end - FILTER_LEAD)
@@ -73,7 +75,7 @@ def _orders(
 def _bids_in_zone(bids: Sequence[Bid], zone: str, direction: str) -> dict[str, list[str]]:
     names: dict[str, list[str]] = {}
     for bid in bids:
-        if bid.provider and bid.is_on_offer and bid.direction == direction and zone in bid.zones:
+        if bid.provider and bid.direction == direction and zone in bid.zones:
             names.setdefault(bid.provider, []).append(bid.name)
     return names
 
