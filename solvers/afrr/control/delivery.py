@@ -70,11 +70,11 @@ def _instructed_mw(grid: Grid, mfrr: pd.DataFrame, surplus_mw: Floats, is_counte
     quarter_hour = pd.Index(grid.starts).get_indexer(microseconds(mfrr["time"]))
     is_up = (mfrr["direction"] == "up").to_numpy(int)
     instructed_mw = np.zeros((len(grid.starts) + 1, 1, len(names) + 1, 2))  # -1 is off the grid.
-    cell = (quarter_hour, 0, positions(mfrr["provider"], names), is_up)
-    np.add.at(instructed_mw, cell, mfrr["mw"].to_numpy())
+    cell = (quarter_hour, positions(mfrr["provider"], names), is_up)
+    np.add.at(instructed_mw[:, 0], cell, mfrr["mw"].to_numpy())
     weight = (surplus_mw + NOISE_MW) * is_counted[..., None]
     total = totals(provider, len(names), weight.swapaxes(0, 2))[provider].swapaxes(0, 2)
-    return instructed_mw[:-1, :, provider] * weight / np.maximum(total, NOISE_MW)
+    return np.asarray(instructed_mw[:-1, :, provider] * weight / np.maximum(total, NOISE_MW))
 
 
 def _by_direction(mw: Floats) -> Floats:

@@ -28,7 +28,7 @@ REMEDIES = {
     "missing_day": "Load or replay the missing cycles.",
     "unmatched_day": "Load the platform's volumes and our cycles, and check [matching].",
     "investigation": "Use `gridclock resolve`, or load corrected files.",
-    "unpriced": "Load the missing prices or bids.",
+    "unpriced": "Load the missing prices or bids, or use `gridclock resolve --again --price`.",
     "missing_delivery": (
         "Load afrr_delivery or afrr_measurements; a row of 0 says that nothing was delivered. To "
         "pay them later by a correction, set require_deliveries = false under [settlement]."

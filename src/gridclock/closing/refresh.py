@@ -8,12 +8,18 @@ from gridclock.engine.runner import run_stage
 from gridclock.engine.slots import Slot, changed_inputs, latest_versions
 from gridclock.errors import InputError
 from gridclock.stages import stage_named
+from gridclock.stages.stage import Stage
 from gridclock.store.provenance import new_run
-from gridclock.store.snapshot import Query
+from gridclock.store.snapshot import Query, Snapshot
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import FLOWS, slots_of_days
 
-MEASUREMENTS = "afrr_measurements"
+METERED = (
+    ("replay", "control", {"afrr_measurements"}),
+    ("matching", "baseline", {"meter"}),
+    ("matching", "flex_verify", {"meter", "baselines"}),
+)
+"""The stages that turn readings into deliveries: each with its flow, and those readings."""
 
 
 def refresh(workspace: Workspace, flow: str, stages: Iterable[str], days: Sequence[date]) -> None:
@@ -29,24 +35,28 @@ def refresh(workspace: Workspace, flow: str, stages: Iterable[str], days: Sequen
 
 
 def derive_deliveries(workspace: Workspace, days: Sequence[date]) -> None:
-    """Run the controller for the hours whose measurements it has not seen.
+    """Run the metered stages where there are readings that they have not seen.
 
     Other changes are no reason: new standing data must not rewrite the requests of the past.
     """
-    snapshot, stage = workspace.snapshot(), stage_named("control")
-    hours = [
+    for flow, name, readings in METERED:
+        slots, stage = slots_of_days(FLOWS[flow], days, workspace.settings), stage_named(name)
+        run_stage(workspace, stage, _unseen(workspace.snapshot(), stage, slots, readings), flow)
+
+
+def _unseen(snapshot: Snapshot, stage: Stage, slots: list[Slot], tables: set[str]) -> list[Slot]:
+    def has_rows(slot: Slot) -> bool:
+        return any(
+            x.part.rows for name in tables for x in snapshot.layers(Query(name, slot.period))
+        )
+
+    versions = latest_versions(snapshot, stage.name, slots)
+    return [
         slot
-        for slot in slots_of_days(FLOWS["replay"], days, workspace.settings)
-        if snapshot.layers(Query(MEASUREMENTS, slot.period))
-    ]
-    versions = latest_versions(snapshot, stage.name, hours)
-    unseen = [
-        slot
-        for slot in hours
+        for slot in filter(has_rows, slots)
         if slot not in versions
-        or MEASUREMENTS in changed_inputs(snapshot, stage, slot, versions[slot])
+        or tables.intersection(changed_inputs(snapshot, stage, slot, versions[slot]))
     ]
-    run_stage(workspace, stage, unseen, "replay")
 
 
 def outdated(workspace: Workspace, flow: str, stage: str, days: Sequence[date]) -> list[Slot]:
