@@ -11,10 +11,10 @@ from gridclock.explain.flex import flex_bid_steps
 from gridclock.explain.misses import miss
 from gridclock.explain.offers import offer_steps
 from gridclock.explain.words import figure, listed, mw, price
+from gridclock.solvers.arrays import NOISE_MW, SIGNS
 from gridclock.store.workspace import Workspace
 
 RESULTS = ("bid_availability", "afrr_merit_order", "rejected_bids", "flex_bid_outcomes")
-NEGLIGIBLE_MW = 1e-6
 
 
 def explain_bid(workspace: Workspace, bid: str, time: datetime) -> Explanation:
@@ -110,9 +110,9 @@ def _selection(place: Rows) -> Step:
     cycles = record.written_by(run, "afrr_cycles").where(area=place["area"])
     if run.is_supplied or not cycles:
         return place.step(text)
-    sign = 1 if place["direction"] == "up" else -1
+    sign = SIGNS[place["direction"]]
     selected = sign * (cycles.frame["residual_mw"] - cycles.frame["unsatisfied_mw"])
-    beyond = int((selected > ahead + NEGLIGIBLE_MW).sum())
+    beyond = int((selected > ahead + NOISE_MW).sum())
     marginal = len(cycles.where(marginal_bid=place["bid"]))
     reached = cycles.step(
         f"The area's selected volume went beyond {mw(ahead)} in {beyond} of {len(cycles)} cycles "

@@ -15,8 +15,8 @@ import pandas as pd
 from gridclock.calendar import DAY, HOUR, QUARTER_HOUR, Period, day_of, day_period
 from gridclock.report.content import Json
 from gridclock.report.words import some
+from gridclock.solvers.arrays import Ints
 from gridclock.solvers.cri.risks import clock
-from gridclock.solvers.grid import Ints
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from gridclock.report.content import Chart, Choice, Json, View
 from gridclock.report.drawings.polygon import OPEN, Slice, cut
 from gridclock.report.source import Source
 from gridclock.report.words import number
+from gridclock.solvers.arrays import Floats
 from gridclock.solvers.coupling.hubs import is_zone
-from gridclock.solvers.grid import Floats
 
 BINDING_MW = 0.5
 """A row with less margin than this at the market's point binds it."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridclock.solvers.grid import Floats, Ints
+from gridclock.solvers.arrays import Floats, Ints
 
 FAR_MW = 50_000.0
 """Where a domain that is open on one side is cut off."""

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array, csgraph, csr_array
 
-from gridclock.solvers.grid import Floats
+from gridclock.solvers.arrays import Floats
 
 PIVOTS = 40
 

@@ -25,7 +25,9 @@ def filter_documents(context: Context) -> Iterator[Document]:
     bids = _outcomes(context).itertuples(index=False)
     for start, its_bids in _grouped(bids, lambda bid: floor(bid.time, QUARTER_HOUR)).items():
         sender = Sender(rules.party, rules.eic_codes, start - FILTER_LEAD)
-        yield from _documents(sender, rules.platform, Period(start, start + QUARTER_HOUR), its_bids)
+        period = Period(start, start + QUARTER_HOUR)
+        for path, content in _documents(sender, rules.platform, period, its_bids):
+            yield Document(path, content, start)
 
 
 def _outcomes(context: Context) -> pd.DataFrame:
@@ -46,7 +48,7 @@ def _outcomes(context: Context) -> pd.DataFrame:
 
 def _documents(
     sender: Sender, platform: str, period: Period, bids: list[Any]
-) -> Iterator[Document]:
+) -> Iterator[tuple[tuple[str, ...], bytes]]:
     day, stamp = f"{period.start:%Y-%m-%d}", f"{period.start:%Y%m%dT%H%MZ}"
     named = [bid for bid in bids if pd.notna(bid.provider)]
     by_document = _grouped(
@@ -54,18 +56,15 @@ def _documents(
     )
     for (provider, received), group in by_document.items():
         name = f"{stamp}_{received}.xml" if received else f"{stamp}.xml"
-        content = acknowledgement(sender, period, group)
-        yield Document(("acknowledgements", day, provider, name), content, period.start)
+        yield ("acknowledgements", day, provider, name), acknowledgement(sender, period, group)
     accepted = (bid for bid in bids if bid.status != "rejected")
     for product, group in _grouped(accepted, lambda bid: bid.product).items():
         content = merit_order_list(sender, platform, period, group)
-        yield Document(("merit_order_lists", day, f"{stamp}_{product}.xml"), content, period.start)
+        yield ("merit_order_lists", day, f"{stamp}_{product}.xml"), content
     filtered = (bid for bid in named if bid.cause in FILTER_CAUSES)
     for (provider, product), group in _grouped(filtered, lambda b: (b.provider, b.product)).items():
         content = bid_availability(sender, period, group)
-        yield Document(
-            ("bid_availability", day, provider, f"{stamp}_{product}.xml"), content, period.start
-        )
+        yield ("bid_availability", day, provider, f"{stamp}_{product}.xml"), content
 
 
 def _grouped(bids: Iterable[Any], key: Callable[[Any], Key]) -> dict[Key, list[Any]]:
