@@ -9,8 +9,9 @@ from typing import Any
 import pandas as pd
 
 from gridclock.calendar import HOUR, QUARTER_HOUR, Period, floor
-from gridclock.solvers.cri.risks import Risk, Risks, records
+from gridclock.solvers.cri.risks import Risk, Risks
 from gridclock.solvers.filtering.bids import Bid
+from gridclock.solvers.records import records
 
 Key = tuple[datetime, str, str, str]
 """An hour, a provider, a point and a direction."""

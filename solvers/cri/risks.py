@@ -1,16 +1,15 @@
 """The CRI in force in each quarter-hour."""
 
-from collections import namedtuple
 from dataclasses import dataclass
 from datetime import datetime
-from functools import lru_cache
 from math import inf
-from typing import Any
 from zoneinfo import ZoneInfo
 
 import pandas as pd
 
 from gridclock.calendar import HOUR, QUARTER_HOUR, Period, floor
+from gridclock.solvers.records import records
+from gridclock.solvers.wording import case_text, clock, mw
 
 
 @dataclass(frozen=True)
@@ -57,37 +56,3 @@ def risks_by_quarter_hour(cri: pd.DataFrame) -> Risks:
         for start in Period(row.time, floor(row.time, HOUR) + HOUR).starts(QUARTER_HOUR):
             risks.setdefault(start, {})[row.cri_zone, row.direction] = risk
     return risks
-
-
-def records(frame: pd.DataFrame) -> list[Any]:
-    """A frame's rows as named tuples, with None for an empty cell."""
-    row = namedtuple("row", frame.columns, rename=True)  # type: ignore[misc]
-    return list(map(row._make, zip(*(_cells(column) for _, column in frame.items()), strict=True)))
-
-
-def _cells(column: pd.Series) -> list[Any]:
-    """Each distinct value becomes a Python object once, which for times is most of the work."""
-    codes, values = column.factorize()
-    return list(map([*values.tolist(), None].__getitem__, codes.tolist()))
-
-
-@lru_cache(maxsize=1024)
-def mw(value: float) -> str:
-    return f"{round(value, 3) + 0.0:.10g} MW"
-
-
-def clock(moment: datetime, time_zone: ZoneInfo) -> str:
-    """The local time, with the zone's abbreviation in the hour that happens twice."""
-    return _clock_at(moment.timestamp(), time_zone)
-
-
-@lru_cache(maxsize=1024)
-def _clock_at(seconds: float, time_zone: ZoneInfo) -> str:
-    """Cached on seconds, because the two local datetimes of a repeated hour compare equal."""
-    local = datetime.fromtimestamp(seconds, time_zone)
-    is_repeated = local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
-    return f"{local:%H:%M %Z}" if is_repeated else f"{local:%H:%M}"
-
-
-def case_text(branch: str, outage: str | None) -> str:
-    return f"branch {branch} {f'if {outage} trips' if outage else 'in the intact grid'}"

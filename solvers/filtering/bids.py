@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from gridclock.solvers.bids.merit_order import in_merit_order
-from gridclock.solvers.cri.risks import records
+from gridclock.solvers.records import records
 
 ON_OFFER = ("available", "conditionally_available")
 GROUP_COLUMNS = ("parent_child_group", "exclusive_group", "inclusive_group")

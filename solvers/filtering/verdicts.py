@@ -6,11 +6,12 @@ from types import MappingProxyType
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from gridclock.solvers.cri.risks import Risk, clock, mw
+from gridclock.solvers.cri.risks import Risk
 from gridclock.solvers.filtering.bids import Bid
 from gridclock.solvers.filtering.caps import Cap, Side
 from gridclock.solvers.filtering.walk import Trial
 from gridclock.solvers.security.overloads import Overload
+from gridclock.solvers.wording import clock, mw
 
 
 class Verdict(NamedTuple):
@@ -48,7 +49,7 @@ def of_overload(overload: Overload, risk: Risk, time_zone: ZoneInfo) -> Verdict:
 
 
 def of_no_overload(bid: Bid, zone: str, risk: Risk, time_zone: ZoneInfo) -> Verdict:
-    why = f"{zone} is {risk.describe(time_zone)}, but aFRR caused no overload there at T-10."
+    why = f"{zone} is {risk.describe(time_zone)}, but no aFRR overload was known there at T-10."
     return Verdict(bid.status, "no_overload", why, _zone_figures(zone, risk))
 
 

@@ -8,8 +8,10 @@ import pandas as pd
 from gridclock.calendar import QUARTER_HOUR
 from gridclock.settings import Settings
 from gridclock.solvers.arrays import NOISE_MW, Floats
-from gridclock.solvers.cri.risks import Risk, Risks, clock, mw, records
+from gridclock.solvers.cri.risks import Risk, Risks
 from gridclock.solvers.grid import held_values, period_starts
+from gridclock.solvers.records import records
+from gridclock.solvers.wording import clock, mw
 from gridclock.tables.frames import Frames
 
 

@@ -10,7 +10,7 @@ from gridclock.errors import InputError
 from gridclock.expectations.filtering import filter_results
 from gridclock.expectations.gate import validate
 from gridclock.settings import Settings
-from gridclock.solvers.cri.risks import clock
+from gridclock.solvers.wording import clock
 from tests.congestion.support import at, bid, calculated, everything, level, typed
 
 POINTS = """
