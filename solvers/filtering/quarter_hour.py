@@ -28,6 +28,8 @@ class Situation:
     next_afrr_mw: Mapping[Side, float]
     direct_mw: Mapping[Side, float]
     overloads: Mapping[Side, Overload]
+    is_analysed: bool
+    """False if the security analysis of T-10 failed, so that overloads may have been missed."""
     has_points: bool
 
 
@@ -135,8 +137,11 @@ class Filtering:
             return f"point {bid.unknown_points[0]} is not listed in points"
         if not bid.points:
             return "it names no delivery point"
-        uncovered = [z for z in bid.zones if (z, bid.direction) not in self.situation.risks]
-        return f"there is no CRI for {uncovered[0]}" if uncovered else None
+        if uncovered := [z for z in bid.zones if (z, bid.direction) not in self.situation.risks]:
+            return f"there is no CRI for {uncovered[0]}"
+        if bid.product == "afrr" and not self.situation.is_analysed and self._zones_at_risk(bid):
+            return "there is no security analysis of T-10"
+        return None
 
 
 def _as_submitted(bid: Bid) -> Verdict:

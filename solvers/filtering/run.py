@@ -12,12 +12,13 @@ import pandas as pd
 from gridclock.calendar import QUARTER_HOUR, Period, local_text
 from gridclock.settings import Settings
 from gridclock.solvers.bids.reception import Reception
-from gridclock.solvers.cri.risks import Risk, records, risks_by_quarter_hour
+from gridclock.solvers.cri.risks import Risk, risks_by_quarter_hour
 from gridclock.solvers.filtering import FILTER_LEAD
 from gridclock.solvers.filtering.bids import Bid, bids_by_quarter_hour, volume_by_zone
 from gridclock.solvers.filtering.caps import Side
 from gridclock.solvers.filtering.quarter_hour import Filtering, Situation
 from gridclock.solvers.filtering.verdicts import availability_row
+from gridclock.solvers.records import records
 from gridclock.solvers.security.overloads import Overloads
 from gridclock.tables.frames import Frames
 
@@ -35,17 +36,19 @@ def filter_bids(
     reception: Reception,
     early_bids: pd.DataFrame,
     tables: Frames,
+    unanalysed: pd.DatetimeIndex,
     period: Period,
     settings: Settings,
 ) -> Filtered:
     """`tables` holds cri, points, mfrr_activations and overloads.
 
     `early_bids` are the accepted bids as they stood at the filtering of the quarter-hour before.
+    `unanalysed` are the moments at which the security analysis could not be made.
     """
     rows: list[dict[str, object]] = []
     caps: list[dict[str, object]] = []
     warnings = []
-    for time, situation in _situations(reception, early_bids, tables, period, settings):
+    for time, situation in _situations(reception, early_bids, tables, unanalysed, period, settings):
         filtering = Filtering(situation, settings).run()
         risks = situation.risks if settings.filtering.enabled else {}
         rows += [
@@ -62,6 +65,7 @@ def _situations(
     reception: Reception,
     early_bids: pd.DataFrame,
     tables: Frames,
+    unanalysed: pd.DatetimeIndex,
     period: Period,
     settings: Settings,
 ) -> Iterator[tuple[datetime, Situation]]:
@@ -86,6 +90,7 @@ def _situations(
             next_afrr_mw=volume_by_zone(next_afrr),
             direct_mw=direct_mw.get(time - QUARTER_HOUR, {}),
             overloads=overloads.seen_at(time - FILTER_LEAD),
+            is_analysed=time - FILTER_LEAD not in unanalysed,
             has_points=not points.empty,
         )
         yield time, situation

@@ -98,7 +98,13 @@ def test_a_measurement_between_marks_counts_for_the_next():
     ],
 )
 def test_a_suspension_runs_on_only_if_the_next_filter_came_too_early(overloads, expected):
-    assert spells(calculated("security", supplied(*overloads))) == expected
+    tables = supplied(*overloads)
+    tables["bid_availability"] = calculated("filter", tables)["bid_availability"]
+    assert spells(calculated("security", tables)) == expected
+
+
+def test_an_urgent_overload_that_no_filter_acted_on_suspends_for_as_long_as_it_lasts():
+    assert spells(calculated("security", supplied((-20, 20, True)))) == [[0, 15], [15, 30]]
 
 
 def test_only_providers_with_afrr_in_a_zone_at_risk_are_suspended():
@@ -154,6 +160,8 @@ def test_measurements_that_cannot_be_analysed_are_warned_of_and_stop_no_filterin
         tables |= typed(measurements=[], load_measurements=[{"time": at(5), "bus": "S", "mw": 1}])
     for stage in ("security", "filter"):
         assert absent in calculated(stage, tables)["warnings"][0]
+    causes = calculated("filter", tables)["bid_availability"]["cause"]
+    assert causes.tolist() == ["no_overload", "unchecked", "no_overload", "no_overload"]
 
 
 def test_a_later_update_of_the_hour_does_not_undo_a_suspension():

@@ -109,6 +109,32 @@ def test_an_overload_across_the_hour_gives_the_same_live_and_backfilled(workspac
     assert spells.to_numpy().tolist() == [[at(55), at(75)]]
 
 
+@pytest.mark.parametrize(
+    ("table", "column", "value", "fault"),
+    [
+        ("units", "unit", "renamed", "must be listed in units"),
+        ("branches", "x_pu", 0.0, "A reactance cannot be 0"),
+    ],
+)
+def test_a_fault_in_the_grid_costs_the_filter_its_analysis_but_not_its_deadline(
+    workspace, table, column, value, fault
+):
+    bids = [bid("afrr", 30, minute=15, product="afrr"), bid("mfrr", 20, minute=15)]
+    tables = two_zones() | typed(
+        bids=[*bids, bid("south", 5, "Q", minute=15, product="afrr")],
+        cri=[level("medium", 40), level("low", zone="South")],
+        measurements=[{"time": at(5), "unit": "GN", "mw": 130, "afrr_mw": 70}],
+    )
+    supply(workspace, tables, "files")
+    tables[table].loc[0, column] = value
+    supply(workspace, {table: tables[table]}, "a faulty grid")
+    (version,) = run_at(workspace, "filter", "filter", 15)
+    causes = workspace.snapshot().read("bid_availability")["cause"]
+    assert causes.tolist() == ["unchecked", "cap", "no_cap"]
+    assert fault in version.warnings[0]
+    assert "UNCHECKED for congestion: there is no security analysis" in version.warnings[1]
+
+
 @pytest.mark.parametrize(("known_minute", "requests"), [(-45, [15]), (-44, [0, 15]), (-29, [0])])
 def test_a_schedule_that_changes_after_t_45_excuses_no_deviation(workspace, known_minute, requests):
     """The schedule of 60 MW becomes 90 and then 20. The unit gives 90 and then 60."""

@@ -15,24 +15,41 @@ from gridclock.stages.shared.security import analysed, analysis_reads, with_supp
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames
 
+ANALYSIS_READS = analysis_reads(before=QUARTER_HOUR, after=INSTANT - QUARTER_HOUR - FILTER_LEAD)
+"""Up to T-10 and no further."""
+
 
 def calculate(context: Context) -> Frames:
     reception = received_bids(context)
     starts = reception.accepted["time"].drop_duplicates()
-    found = analysed(context, starts[starts < context.period.end] - FILTER_LEAD)
+    overloads, missed = _overloads(context, starts[starts < context.period.end] - FILTER_LEAD)
     tables = {
         **context.tables,
-        "overloads": with_supplied(context, found["overloads"]),
+        "overloads": overloads,
         "mfrr_activations": _placed_activations(context),
     }
     early_bids = _early_bids(context, reception.accepted)
-    filtered = filter_bids(reception, early_bids, tables, context.period, context.settings)
+    filtered = filter_bids(reception, early_bids, tables, missed, context.period, context.settings)
     for message, time in filtered.warnings:
         context.warn(message, time)
     return {
         "bid_availability": filtered.bid_availability,
         "effective_caps": filtered.effective_caps,
     }
+
+
+def _overloads(context: Context, marks: pd.Series) -> tuple[pd.DataFrame, pd.DatetimeIndex]:
+    """The overloads known at each T-10, and the moments whose analysis could not be made.
+
+    The platform needs the bids' availability in any case, so a fault in the grid's tables or in
+    the measurements only warns.
+    """
+    if fault := context.set_aside:
+        cause = " ".join(str(fault).splitlines())
+        context.warn(f"The bids were filtered without the security analysis of T-10. {cause}")
+        return context["overloads"], pd.DatetimeIndex(marks)
+    found = analysed(context, marks)
+    return with_supplied(context, found.overloads), found.missed
 
 
 def _early_bids(context: Context, accepted: pd.DataFrame) -> pd.DataFrame:
@@ -67,7 +84,7 @@ STAGE = Stage(
         Read("points"),
         Read("cri", after=QUARTER_HOUR),
         Read("mfrr_activations", before=QUARTER_HOUR, after=-QUARTER_HOUR),
-        *analysis_reads(before=QUARTER_HOUR, after=INSTANT - QUARTER_HOUR - FILTER_LEAD),
+        *(replace(read, dispensable=read.table != "overloads") for read in ANALYSIS_READS),
     ),
     writes=("bid_availability", "effective_caps"),
     calculate=calculate,

@@ -11,7 +11,7 @@ from gridclock.solvers.filtering.bids import bids_by_quarter_hour
 from gridclock.solvers.security.overloads import Overloads
 from gridclock.solvers.security.snapshots import MEASURED
 from gridclock.solvers.security.suspensions import suspensions
-from gridclock.stages.shared.bids import bid_reads, received_bids
+from gridclock.stages.shared.bids import available_afrr_bids, bid_reads, received_bids
 from gridclock.stages.shared.security import analysed, analysis_reads, with_supplied
 from gridclock.stages.stage import Context, Document, Read, Stage
 from gridclock.tables.frames import Frames
@@ -30,8 +30,8 @@ def calculate(context: Context) -> Frames:
             when = local_text(start, context.settings.zone)
             context.warn(f"At {when} no CRI was in force, so no overload suspended aFRR.", start)
     if overloads.rows and context.settings.filtering.enabled:
-        accepted = received_bids(context).accepted
-        bids = bids_by_quarter_hour(accepted[accepted["product"] == "afrr"], context["points"])
+        available = available_afrr_bids(context, received_bids(context).accepted)
+        bids = bids_by_quarter_hour(available, context["points"])
         results["afrr_suspensions"] = suspensions(overloads, bids, risks, context.settings.zone)
     if len(context["measurements"]):
         from gridclock.solvers.security.returns import return_requests
@@ -66,6 +66,7 @@ STAGE = Stage(
     reads=(
         *analysis_reads(before=LOOK_BACK),
         *bid_reads(before=LOOK_BACK),
+        Read("bid_availability", before=LOOK_BACK),
         Read("points"),
         Read("firm_schedules"),
         Read("cri", before=LOOK_BACK),

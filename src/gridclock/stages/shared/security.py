@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import timedelta
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -26,17 +27,26 @@ def analysis_reads(before: timedelta, after: timedelta = timedelta()) -> tuple[R
     return tuple(replace(read, required=False, before=before, after=after) for read in reads)
 
 
-def analysed(context: Context, wanted: pd.Series | None = None) -> dict[str, pd.DataFrame]:
+class Analysis(NamedTuple):
+    violations: pd.DataFrame
+    overloads: pd.DataFrame
+    missed: pd.DatetimeIndex
+    """The marks that have measurements, but lack something else that their analysis needs."""
+
+
+def analysed(context: Context, wanted: pd.Series | None = None) -> Analysis:
     """Violations and overloads at every 5-minute mark that has measurements, or those wanted."""
     measured = replace(context, tables={**context.tables, **snapshots(context.tables)})
     marks = pd.DatetimeIndex(pd.concat(measured[name]["time"] for name in MEASURED).unique())
     marks = marks if wanted is None else marks[marks.isin(wanted)]
+    usable = _analysable(measured, marks.sort_values()) if len(marks) else marks
     found: dict[str, pd.DataFrame] = {}
-    if len(marks) and len(marks := _analysable(measured, marks.sort_values())):
+    if len(usable):
         from gridclock.solvers.security.analysis import analyse
 
-        found = analyse(measured.tables, marks, context.settings)
-    return {name: conform(TABLES[name], found.get(name, pd.DataFrame())) for name in RESULTS}
+        found = analyse(measured.tables, usable, context.settings)
+    violations, overloads = (conform(TABLES[n], found.get(n, pd.DataFrame())) for n in RESULTS)
+    return Analysis(violations, overloads, marks.difference(usable))
 
 
 def with_supplied(context: Context, overloads: pd.DataFrame) -> pd.DataFrame:
