@@ -4,15 +4,11 @@ Arrays follow the row order of `buses` and `branches`, with periods or cases alo
 A branch that is out of service keeps its place and carries nothing.
 """
 
-from gridclock.solvers.arrays import Floats, Ints, Mask
 from gridclock.solvers.grid.injections import balance, bus_injections, capacity_by_bus, sum_by_bus
 from gridclock.solvers.grid.network import Network
 from gridclock.solvers.grid.periods import held_values, period_starts, topologies
 
 __all__ = [
-    "Floats",
-    "Ints",
-    "Mask",
     "Network",
     "balance",
     "bus_injections",
