@@ -16,10 +16,10 @@ import tempfile
 import threading
 import time
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from datetime import time as clock
 from pathlib import Path
-from typing import NamedTuple
 
 import httpx
 import psutil
@@ -38,12 +38,22 @@ LIVE_DAY = date(2026, 6, 1)
 NOTICE = timedelta(seconds=T10.head_start_s + 5)
 """The scheduler creates a run an hour ahead; its worker only looks this far."""
 TARGET_S = 15
+MOST_RUNS = 40
+DAYS_IN_A_ROW = 6
+CLOSING = "Checking neighbours, warehouse"
 
 
-class Progress(NamedTuple):
-    seconds: float
-    largest_mb: float
-    together_mb: float
+@dataclass
+class Stretch:
+    name: str
+    largest_mb: float = 0
+    together_mb: float = 0
+    until: float = 0
+
+    def note(self, sizes: list[int]) -> None:
+        self.largest_mb = max(self.largest_mb, max(sizes) / 1e6)
+        self.together_mb = max(self.together_mb, sum(sizes) / 1e6)
+        self.until = time.monotonic()
 
 
 def command(workspace: Workspace, *arguments: object) -> subprocess.Popen[str]:
@@ -90,25 +100,28 @@ def t10_delay_s(workspace: Workspace, url: str, quarter_hour: datetime) -> float
     return delay_s
 
 
-def follow(backfill: subprocess.Popen[str], progress: list[Progress]) -> None:
-    """Note the peak memory of the largest process, and of all together, as each day ends."""
+def follow(backfill: subprocess.Popen[str], stretches: list[Stretch]) -> None:
+    """Note the peak memory of each few days by itself, so that growth would show."""
     assert backfill.stdout
-    started = time.monotonic()
-    parent, peaks = psutil.Process(backfill.pid), [0.0, 0.0]
+    parent = psutil.Process(backfill.pid)
+    stretches.append(Stretch(f"Days 1 to {DAYS_IN_A_ROW}"))
 
     def sample() -> None:
         while backfill.poll() is None:
             with suppress(psutil.Error):
-                sizes = [p.memory_info().rss / 1e6 for p in (parent, *parent.children())]
-                peaks[:] = max(peaks[0], *sizes), max(peaks[1], sum(sizes))
-            time.sleep(0.5)
+                stretches[-1].note([p.memory_info().rss for p in (parent, *parent.children())])
+            time.sleep(0.1)
 
     threading.Thread(target=sample, daemon=True).start()
     for line in backfill.stdout:
-        print(f"  {line.rstrip()}; peak {peaks[0]:.0f} MB", file=sys.stderr)
-        if re.match(r"\[\d+/", line):
-            progress.append(Progress(time.monotonic() - started, *peaks))
-    progress.append(Progress(time.monotonic() - started, *peaks))
+        print(f"  {line.rstrip()}", file=sys.stderr)
+        counts = re.match(r"\[(\d+)/(\d+)", line)
+        if counts and stretches[-1].name != CLOSING:
+            done, count = map(int, counts.groups())
+            if done == count:
+                stretches.append(Stretch(CLOSING))
+            elif done % DAYS_IN_A_ROW == 0:
+                stretches.append(Stretch(f"Days {done + 1} to {min(done + DAYS_IN_A_ROW, count)}"))
 
 
 def stored_files(workspace: Workspace) -> str:
@@ -119,31 +132,27 @@ def stored_files(workspace: Workspace) -> str:
 def measure(workspace: Workspace, url: str, days: list[date]) -> None:
     noon = at(LIVE_DAY, clock(12), workspace.settings.zone)
     delays: list[float] = []
-    progress: list[Progress] = []
+    stretches: list[Stretch] = []
+    started = time.monotonic()
     with command(workspace, "backfill", "--from", days[0], "--to", days[-1]) as backfill:
-        follower = threading.Thread(target=follow, args=(backfill, progress))
+        follower = threading.Thread(target=follow, args=(backfill, stretches))
         follower.start()
-        while follower.is_alive() and len(delays) < 8:
+        while follower.is_alive() and len(delays) < MOST_RUNS:
             delay_s = t10_delay_s(workspace, url, noon + len(delays) * QUARTER_HOUR)
             if follower.is_alive():
                 delays.append(delay_s)
                 print(f"  T-10 took {delay_s:.1f} s", file=sys.stderr)
         follower.join()
     assert backfill.returncode == 0
+    seconds = stretches[-1].until - started
     assert delays, "The backfill ended too soon: give more days."
     print(
         f"T-10 beside the backfill, {len(delays)} runs: median {statistics.median(delays):.1f} s, "
         f"worst {max(delays):.1f} s (target {TARGET_S} s)"
     )
-    print(
-        f"Backfill of {len(days)} days on {os.cpu_count()} processors: {progress[-1].seconds:.0f} s"
-    )
-    for done in sorted({*range(2, min(len(days), 5), 2), *range(5, len(days), 5), len(days)}):
-        _, largest, together = progress[done - 1]
-        print(
-            f"  peak memory by day {done:2}: {largest:4.0f} MB a process, {together:.0f} MB in all"
-        )
-    print(f"  peak memory at the end: {progress[-1].largest_mb:4.0f} MB a process")
+    print(f"Backfill of {len(days)} days on {os.cpu_count()} processors: {seconds:.0f} s")
+    for s in stretches:
+        print(f"  {s.name:<32} {s.largest_mb:4.0f} MB a process, {s.together_mb:.0f} MB in all")
 
 
 def main(count: int) -> None:

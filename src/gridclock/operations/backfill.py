@@ -13,7 +13,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from multiprocessing.connection import Connection, wait
@@ -26,8 +26,6 @@ from gridclock.words import counted
 
 NICENESS = 19
 """A backfill only gets the processor time that live runs leave."""
-DAYS_PER_PROCESS = 3
-"""The libraries keep some memory from every day. A new process starts without it."""
 
 
 @dataclass(frozen=True)
@@ -82,29 +80,17 @@ def backfill(
 
 @contextmanager
 def over_processes(count: int | None = None) -> Iterator[Spread]:
-    """Processes, because HiGHS hangs in threads. They are renewed every few days."""
-    count = count or os.cpu_count() or 1
-    shift = count * DAYS_PER_PROCESS
-    with ExitStack() as crew:
-
-        def spread(workspace: Workspace, days: Sequence[date]) -> Iterator[DayOutcome]:
-            for first in range(0, len(days), shift):
-                crew.close()
-                pool = crew.enter_context(_pool(count))
-                futures = [pool.submit(fill_day, workspace, d) for d in days[first : first + shift]]
-                yield from (future.result() for future in as_completed(futures))
-
-        yield spread
-
-
-@contextmanager
-def _pool(count: int) -> Iterator[ProcessPoolExecutor]:
-    """Spawned, because a fork would copy threads."""
+    """Processes, because HiGHS hangs in threads; spawned, because a fork would copy threads."""
     context = multiprocessing.get_context("spawn")
     stop_reading, stop = context.Pipe(duplex=False)
     pool = ProcessPoolExecutor(count, context, _become_worker, (stop_reading,))
+
+    def spread(workspace: Workspace, days: Sequence[date]) -> Iterator[DayOutcome]:
+        futures = [pool.submit(fill_day, workspace, day) for day in days]
+        return (future.result() for future in as_completed(futures))
+
     try:
-        yield pool
+        yield spread
     except BrokenProcessPool:
         raise GridclockError(
             "A worker process was killed, perhaps for lack of memory.\n"
