@@ -16,7 +16,7 @@ from gridclock.calendar import DAY, HOUR, QUARTER_HOUR, Period, day_of, day_peri
 from gridclock.report.content import Json
 from gridclock.report.words import some
 from gridclock.solvers.arrays import Ints
-from gridclock.solvers.cri.risks import clock
+from gridclock.solvers.wording import clock
 
 
 @dataclass(frozen=True)

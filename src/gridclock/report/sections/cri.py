@@ -13,7 +13,8 @@ from gridclock.report.content import Chart, Choice, Content, Fact, Finding, List
 from gridclock.report.listings import listing
 from gridclock.report.source import Source
 from gridclock.report.words import number, some
-from gridclock.solvers.cri.risks import case_text, records
+from gridclock.solvers.records import records
+from gridclock.solvers.wording import case_text
 from gridclock.words import counted
 
 COLOURS = {"low": charts.PALE, "medium": charts.AMBER, "high": charts.RUST}

@@ -9,7 +9,8 @@ from gridclock.report.drawings.grid_map import CASES, FULL_PCT, grid_map, peaks_
 from gridclock.report.listings import listing
 from gridclock.report.source import Source
 from gridclock.report.words import number
-from gridclock.solvers.cri.risks import case_text, records
+from gridclock.solvers.records import records
+from gridclock.solvers.wording import case_text
 from gridclock.words import counted
 
 

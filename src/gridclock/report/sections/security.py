@@ -10,7 +10,8 @@ from gridclock.report.content import Block, Chart, Content, Finding, Listing, Ur
 from gridclock.report.listings import listing
 from gridclock.report.source import Source
 from gridclock.report.words import number, some
-from gridclock.solvers.cri.risks import case_text, records
+from gridclock.solvers.records import records
+from gridclock.solvers.wording import case_text
 from gridclock.tables.security import ANALYSIS_STEP
 from gridclock.words import counted
 
