@@ -7,7 +7,7 @@ from gridclock.calendar import HOUR, QUARTER_HOUR
 from gridclock.settings.congestion import CriSettings
 from gridclock.solvers.arrays import SIGNS, Floats, Mask
 from gridclock.solvers.grid import Network, balance, capacity_by_bus, held_values, sum_by_bus
-from gridclock.solvers.grid.units import available_mw, charging_mw
+from gridclock.solvers.grid.units import available_mw
 from gridclock.tables.frames import Frames
 
 
@@ -36,7 +36,8 @@ def movable_mw(tables: Frames, offered: pd.DataFrame, starts: pd.DatetimeIndex) 
     units, shifts = tables["units"], zone_shifts(tables["buses"])
     names = pd.Index(units["unit"])
     scheduled = np.nan_to_num(held_values(tables["schedules"], "unit", names, starts))
-    minimum = np.where(units["kind"] == "storage", -charging_mw(units), units["min_mw"])
+    charges = (units["kind"] == "storage") & units["charge_mw"].notna()
+    minimum = np.where(charges, -units["charge_mw"], units["min_mw"])
     room = {"up": available_mw(tables, starts) - scheduled, "down": scheduled - minimum[:, None]}
     zone_of_unit = units["bus"].map(tables["buses"].set_index("bus")["cri_zone"]).to_numpy()
     own = [room[way][zone_of_unit == zone].clip(min=0).sum(axis=0) for zone, way in shifts]

@@ -13,9 +13,3 @@ def available_mw(tables: Frames, times: pd.DatetimeIndex) -> Floats:
     units = tables["units"]
     given = held_values(tables["availability"], "unit", pd.Index(units["unit"]), times)
     return np.where(np.isnan(given), units[["max_mw"]].to_numpy(float), given)
-
-
-def charging_mw(units: pd.DataFrame) -> Floats:
-    """For storage: `charge_mw`, or else what a negative `min_mw` says, or else `max_mw`."""
-    implied = units["max_mw"].mask(units["min_mw"] < 0, -units["min_mw"])
-    return np.asarray(units["charge_mw"].fillna(implied), float)

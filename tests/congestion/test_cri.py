@@ -167,13 +167,11 @@ def test_bidding_zones_stand_in_when_no_bus_has_an_electrical_zone():
     [
         ("storage", 0, 30, 90),
         ("storage", -10, None, 70),
-        ("storage", 0, None, 260),
+        ("storage", 0, None, 60),
         ("thermal", 0, 30, 60),
     ],
 )
-def test_storage_can_move_down_to_the_charging_power_that_the_market_gives_it(
-    kind, min_mw, charge_mw, movable_mw
-):
+def test_storage_can_move_down_to_its_stated_charging_power(kind, min_mw, charge_mw, movable_mw):
     tables = two_zones()
     tables["units"].loc[0, ["kind", "min_mw", "charge_mw"]] = kind, min_mw, charge_mw
     cri = calculated("cri", tables)["cri"].set_index(["cri_zone", "direction"])
