@@ -96,7 +96,7 @@ FORWARDED_BIDS = Table(
 )
 MFRR_ACTIVATIONS = Table(
     "mfrr_activations",
-    "mFRR instructions.",
+    "mFRR instructions. Add up those that would share a key, or name their `bid`.",
     key=("time", "provider", "cri_zone", "direction", "activation", "bid"),
     columns=(
         TIME,
