@@ -1,9 +1,12 @@
 """Which rows count, when several versions speak for the same time."""
 
 from decimal import Decimal
+from itertools import combinations
 
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from gridclock.calendar import Period, now
 from gridclock.errors import InputError
@@ -11,6 +14,7 @@ from gridclock.intake.supply import supply
 from gridclock.settings.loading import MARKER
 from gridclock.store.outbox import safe_name
 from gridclock.store.provenance import new_run
+from gridclock.store.snapshot import Query
 from gridclock.store.workspace import Workspace
 from tests.support import rows, utc
 
@@ -129,3 +133,22 @@ def test_any_identifier_gives_a_distinct_name_inside_its_folder():
     ]
     assert len(set(names)) == len(names)
     assert all(name[0] != "." and "/" not in name and len(name) < 100 for name in names)
+
+
+SPANS = st.tuples(st.integers(0, 7), st.integers(1, 5), st.sampled_from("ab"), st.booleans())
+
+
+@given(st.lists(SPANS, min_size=2, max_size=9))
+def test_any_pile_of_runs_reads_as_if_each_had_painted_over_its_stage_s_hours(
+    tmp_path_factory, runs
+):
+    workspace, painted = Workspace.create(tmp_path_factory.mktemp("pile")), {}
+    for number, (first, length, stage, has_rows) in enumerate(runs):
+        span = range(first, first + length)
+        frame = loads(dict.fromkeys(span, number), bus=stage)[: length * has_rows]
+        moment = f"2026-03-09 12:{number:02}"
+        publish(workspace, "loads", frame, hours(first, first + length), moment, stage)
+        painted |= {(hour, stage): number if has_rows else None for hour in span}
+    assert mw(workspace) == [value for _, value in sorted(painted.items()) if value is not None]
+    scopes = [(x.part.source, x.scope) for x in workspace.snapshot().layers(Query("loads"))]
+    assert not any(a == b and up.covers(low) for (a, low), (b, up) in combinations(scopes, 2))

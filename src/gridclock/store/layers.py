@@ -7,9 +7,12 @@
 "Latest" is by place on the timeline, so a late run never replaces a newer result.
 """
 
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +33,9 @@ from gridclock.tables.frames import (
     is_in_key_order,
 )
 from gridclock.tables.spec import Table, Timing
+
+Family = tuple[str, bool]
+_START, _END = attrgetter("start"), attrgetter("end")
 
 
 @dataclass(frozen=True)
@@ -57,14 +63,8 @@ def stack(table: Table, layers: Iterable[Layer]) -> list[Layer]:
     ordered = _in_order(list(layers))
     if table.timing is Timing.STANDING:
         return ordered[-1:]
-    kept: list[Layer] = []
-    above: dict[tuple[str, bool], list[Period]] = {}
-    for layer in reversed(ordered):
-        scopes = above.setdefault(_family(layer), [])
-        if not any(scope.covers(layer.scope) for scope in scopes):
-            kept.append(layer)
-            scopes.append(layer.scope)
-    return kept[::-1]
+    above: dict[Family, list[Period]] = defaultdict(list)
+    return [x for x in reversed(ordered) if _add_unless_covered(above[_family(x)], x.scope)][::-1]
 
 
 def flatten(root: Path, table: Table, layers: Sequence[Layer], period: Period) -> pd.DataFrame:
@@ -85,7 +85,30 @@ def flatten(root: Path, table: Table, layers: Sequence[Layer], period: Period) -
     return _in_force(table, frame, period).reset_index(drop=True)
 
 
-def _family(layer: Layer) -> tuple[str, bool]:
+def _add_unless_covered(scopes: list[Period], scope: Period) -> bool:
+    """No scope in the list covers another, so they are in order of their starts and their ends."""
+    begun = bisect_right(scopes, scope.start, key=_START)
+    if begun and scopes[begun - 1].covers(scope):
+        return False
+    first = bisect_left(scopes, scope.start, key=_START)
+    scopes[first : bisect_right(scopes, scope.end, first, key=_END)] = [scope]
+    return True
+
+
+def _replacements(layers: Sequence[Layer]) -> list[list[Period]]:
+    """For each layer, the scopes of those above it in its family that overlap it."""
+    found: list[list[Period]] = [[] for _ in layers]
+    lasting: dict[Family, list[int]] = defaultdict(list)
+    for n in sorted(range(len(layers)), key=lambda n: layers[n].scope.start):
+        others = lasting[_family(layers[n])]
+        others[:] = [other for other in others if layers[other].scope.end > layers[n].scope.start]
+        for other in others:
+            found[min(n, other)].append(layers[max(n, other)].scope)
+        others.append(n)
+    return found
+
+
+def _family(layer: Layer) -> Family:
     """Layers that replace each other. A source's rows with and without a time stand apart."""
     return layer.part.source, layer.part.start is None
 
@@ -107,7 +130,7 @@ def _in_order(layers: list[Layer]) -> list[Layer]:
 
 def _rows(root: Path, table: Table, layers: Sequence[Layer], period: Period) -> pd.DataFrame:
     pieces = []
-    for position, layer in enumerate(layers):
+    for layer, replaced in zip(layers, _replacements(layers), strict=True):
         if layer.part.file is None:
             continue
         rows = read_file(root, layer.part.file)
@@ -115,9 +138,8 @@ def _rows(root: Path, table: Table, layers: Sequence[Layer], period: Period) -> 
             window = reach(table, period, layer.version.is_supplied)
             if not window.covers(layer.scope):
                 rows = rows.filter(_within(table, window))
-            for later in layers[position + 1 :]:
-                if later.scope.overlaps(layer.scope) and _family(later) == _family(layer):
-                    rows = rows.filter(~_within(table, later.scope))
+            for scope in replaced:
+                rows = rows.filter(~_within(table, scope))
         pieces.append(rows.append_column(VERSION, _repeated(layer.version.id, len(rows))))
     if not pieces:
         return empty(table)

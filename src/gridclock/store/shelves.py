@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 
-from gridclock.calendar import DAY, INSTANT, Period
+from gridclock.calendar import DAY, INSTANT
 from gridclock.store.manifest import Part, Run
 from gridclock.store.packs import entries
 from gridclock.tables import TABLES
@@ -35,9 +35,9 @@ def shelf_for(run: Run, parts: Iterable[Part] = ()) -> str:
     return f"{first.date()}_{last.date()}"
 
 
-def may_concern(shelf: str, period: Period) -> bool:
+def may_concern(shelf: str, first_day: date, last_day: date) -> bool:
     """Whether to look on a shelf. The day's margin is for rows that outlast their run's period."""
     if shelf == STANDING:
         return True
     first, last = map(date.fromisoformat, shelf.split("_"))
-    return first <= period.end.date() and last + DAY >= period.start.date()
+    return first <= last_day and last + DAY >= first_day

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
 
@@ -42,6 +42,7 @@ class Snapshot:
         self.root = root
         self.taken_at = written_by or now()
         self._written_by = written_by
+        self._shelves_by_days: dict[tuple[date, date], list[str]] = {}
         self._catalogues: dict[str, Catalogue] = {}
         self._versions: dict[tuple[str, Outline], list[Version]] = {}
         self._layers: dict[tuple[str, str], list[Layer]] = {}
@@ -80,7 +81,7 @@ class Snapshot:
         found = (
             read_record(Failure, path)
             for shelf in shelves_in(self.root / FAILURES)
-            if may_concern(shelf, period)
+            if may_concern(shelf, period.start.date(), period.end.date())
             for path in records_on(self.root / FAILURES / shelf)
         )
         seen = (f for f in found if f.period.overlaps(period) and self._had_happened(f))
@@ -94,7 +95,10 @@ class Snapshot:
         return shelves_in(self.root / MANIFESTS)
 
     def _shelves_for(self, period: Period) -> list[str]:
-        return [shelf for shelf in self._shelves if may_concern(shelf, period)]
+        days = period.start.date(), period.end.date()
+        if days not in self._shelves_by_days:
+            self._shelves_by_days[days] = [s for s in self._shelves if may_concern(s, *days)]
+        return self._shelves_by_days[days]
 
     def _versions_on(self, shelf: str, wanted: Callable[[Outline], bool]) -> Iterator[Version]:
         if shelf not in self._catalogues:  # Of two threads, the first to list it decides.
