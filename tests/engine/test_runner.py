@@ -156,3 +156,17 @@ def test_a_fault_in_another_table_still_stops_such_a_run(misscheduled):
     with pytest.raises(InputError, match=r"loads\.csv, line 2"):
         run_stage(misscheduled, FORGIVING, SLOTS)
     assert result(misscheduled) == []
+
+
+def test_a_result_counts_as_supplied_only_for_the_runs_that_it_covers(workspace):
+    seen = []
+    stage = replace(
+        DOUBLE,
+        reads=(*DOUBLE.reads, Read("availability", own=True)),
+        calculate=lambda c: seen.append((len(c.starts), "availability" in c.supplied)) or double(c),
+    )
+    load(workspace, 1)
+    given = rows("availability", "time,unit,mw\n2026-03-10T09:00Z,A,7")
+    supply(workspace, {"availability": given}, "availability.csv")
+    run_stage(workspace, stage, SLOTS)
+    assert (seen, result(workspace)) == ([(3, False), (1, True)], [2, 2, 2, 7])

@@ -1,6 +1,7 @@
 """The made-up market on the timeline of a 25-hour day, and its export."""
 
 import io
+import shutil
 from datetime import date
 
 import numpy as np
@@ -8,6 +9,8 @@ import pandas as pd
 import pytest
 
 from gridclock import timeline
+from gridclock.calendar import day_period
+from gridclock.closing.refresh import derive_deliveries
 from gridclock.demo.delivery import hand_in
 from gridclock.demo.flex import flex_tables, meter_deliveries
 from gridclock.engine.runner import run_stage
@@ -140,3 +143,15 @@ def test_an_exported_file_reads_back_unchanged(market, tmp_path, table, suffix):
     assert gridclock("export", table, "-w", market.root, "-o", path).code == 0
     read_back = without_origin(combine(read_paths([path], market.settings))[table])
     pd.testing.assert_frame_equal(read_back, market.snapshot().read(table))
+
+
+def test_closing_verifies_awards_again_when_meter_readings_are_corrected(market, tmp_path):
+    workspace = Workspace.open(shutil.copytree(market.root, tmp_path / "copy"))
+    before = workspace.snapshot().read("flex_deliveries")
+    meter = workspace.snapshot().read("meter", day_period(DAY, workspace.settings.zone))
+    baselines = workspace.snapshot().read("baselines")[["time", "point", "mw"]]
+    supply(workspace, {"meter": baselines.merge(meter[["time", "point"]])}, "nobody moved")
+    derive_deliveries(workspace, [DAY])
+    after = workspace.snapshot().read("flex_deliveries")
+    assert (before["delivered_mw"] > 0).all()
+    assert after["delivered_mw"].tolist() == pytest.approx([0] * 4, abs=1e-3)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby
 
 from gridclock.calendar import day_period
@@ -90,10 +91,9 @@ class _Job:
         context = Context(whole.period, self.workspace.settings, {}, moment=moment, starts=starts)
         with self._recording_failure(whole, context):
             self._read(context, whole)
-            reasons = {slot: self._why_idle(context, slot) for slot in batch}
-            groups = [list(slots) for _, slots in groupby(batch, key=reasons.__getitem__)]
+            groups = [list(slots) for _, slots in groupby(batch, partial(self._lot, context))]
             if len(groups) == 1:
-                skipped = reasons[batch[0]]
+                skipped = self._why_idle(context, batch[0])
                 results = {} if skipped else calculate_if_possible(self.stage, context)
                 if len(batch) == 1 or not context.set_aside:
                     yield from self._publish(batch, context, results, skipped)
@@ -110,6 +110,15 @@ class _Job:
     def _is_supplied(self, query: Query) -> bool:
         supplied = replace(query, supplied_only=True)
         return any(layer.part.rows for layer in self.snapshot.layers(supplied))
+
+    def _lot(self, context: Context, slot: Slot) -> tuple[str | None, list[str]]:
+        """What the slots of one calculation share: why they are idle, and the results supplied."""
+        overruled = [
+            name
+            for name in self.stage.writes
+            if name in context.supplied and self._is_supplied(Query(name, slot.period, slot.as_of))
+        ]
+        return self._why_idle(context, slot), overruled
 
     def _why_idle(self, context: Context, slot: Slot) -> str | None:
         stage = self.stage
