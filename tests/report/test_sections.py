@@ -139,6 +139,30 @@ def test_the_checks_of_a_failed_run_come_with_their_rows(workspace):
     assert block(quality, "Failed earlier in tso_settlement: Sums to 0").rows == listing.rows
 
 
+def test_a_check_that_fails_daily_does_not_crowd_out_another(workspace):
+    for days, statement in enumerate(["Once", *["Daily"] * 4]):
+        check = Check(table="bids", statement=statement, tool="dbt", rule="r", passed=False)
+        checks = workspace.keep_checks([check.model_copy(update={"failing_rows": days + 1})])
+        publish(workspace, DAY + timedelta(days), checks=checks)
+    quality = sections(workspace, month_period(DAY, workspace.settings.zone))["quality"]
+    titles = [shown.title.removeprefix("Failed in bids: ") for shown in quality.blocks[:-1]]
+    assert titles == ["Daily", "Daily", "Once"]
+    assert "3 of 5 failures are shown" in quality.summary
+
+
+def test_a_month_keeps_short_and_long_hours_apart(workspace):
+    cycles = """
+        time,area,demand_mw,afrr_correction_mw,netting_correction_mw,residual_mw,unsatisfied_mw,price_eur_mwh
+        2026-03-10T10:00Z,BE,40,0,0,40,0,90
+        2026-03-10T11:00Z,BE,-20,0,0,-20,0,10
+    """
+    publish(workspace, afrr_cycles=cycles)
+    prices = sections(workspace, month_period(DAY, workspace.settings.zone))["prices"]
+    (view,) = block(prices, "How aFRR demand was met").views
+    assert [bars["y"][9] for bars in view.traces if bars["name"] == "Own bids"] == [10, -5]
+    assert block(prices, "aFRR price").common.traces[0]["type"] == "heatmap"
+
+
 def test_each_update_of_the_cri_is_held_against_the_one_before(workspace):
     for issued, level in (("09 21", "low,"), ("10 03", "high,0"), ("10 10", "medium,-42")):
         cri = f"""

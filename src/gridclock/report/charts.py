@@ -31,8 +31,10 @@ HALO = "1px 1px 2px #fff, -1px -1px 2px #fff, 1px -1px 2px #fff, -1px 1px 2px #f
 COLOURED_PERCENTILES = (1, 99)
 """The ends of a colour scale, so that one spike does not wash out the rest."""
 ROW_HEIGHT, FRAME_HEIGHT = 22, 84
+ROWS_FOR_A_SCALE = 6
+"""A lower heat map has no room for the title of its colour scale."""
 MOST_SPACED_STEPS = 100
-"""An axis with more steps has no room for gaps between them, or for text in them."""
+"""An axis with more steps has no room for gaps between them, for text in them, or for lines."""
 
 
 def plain(values: Any, decimals: int = 2) -> list[Any]:
@@ -113,7 +115,7 @@ def series_chart(
     spread = spread.dropna(axis="columns", how="all")
     if spread.empty:
         return None
-    if len(spread.columns) <= len(SERIES):
+    if len(spread.columns) <= len(SERIES) and len(axis.labels) <= MOST_SPACED_STEPS:
         lines = [
             line(axis, name, spread[name], colour, dash)
             for name, (colour, dash) in zip(spread, SERIES, strict=False)
@@ -135,7 +137,8 @@ def series_chart(
         "zmax": reach if signed else high,
     }
     layout = {"xaxis": axis.layout, "yaxis": rows_axis(spread.columns)}
-    return Chart(title, caption, View([heat], layout), height=height_for(len(spread.columns)))
+    height = height_for(max(len(spread.columns), ROWS_FOR_A_SCALE))
+    return Chart(title, caption, View([heat], layout), height=height)
 
 
 def line(axis: Axis, name: str, values: pd.Series, colour: str, dash: str = "solid") -> Json:

@@ -4,12 +4,23 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gridclock.calendar import CYCLE, HOUR, Period
+from gridclock.calendar import CYCLE, HOUR, QUARTER_HOUR, Period
 from gridclock.report import charts
-from gridclock.report.content import Block, Chart, Choice, Content, Fact, Finding, Urgency, View
+from gridclock.report.content import (
+    Block,
+    Chart,
+    Choice,
+    Content,
+    Fact,
+    Finding,
+    Json,
+    Urgency,
+    View,
+)
 from gridclock.report.cycles import Cycles, reduced
 from gridclock.report.listings import listing
 from gridclock.report.source import Source
+from gridclock.report.times import Axis
 from gridclock.report.words import number, some
 from gridclock.words import counted
 
@@ -77,31 +88,45 @@ def _balancing(source: Source, cycles: Cycles) -> Iterator[Block | None]:
 
 
 def _demand(source: Source, cycles: Cycles) -> Chart:
-    axis, areas = source.times.fine, list(cycles.areas.index)
-    means = {name: axis.spread(cycles.steps, "area", way) for name, (way, _) in WAYS.items()}
-    demand = axis.spread(cycles.steps, "area", "demand_mw")
-    colours = {name: colour for name, (_, colour) in WAYS.items()}
-    views = [
-        View(
-            [
-                *charts.stacked(
-                    axis, pd.DataFrame({n: m[area] for n, m in means.items()}), colours
-                ),
-                charts.line(axis, "Demand", demand[area], charts.INK),
-            ]
-        )
-        for area in areas
-    ]
-    busiest = int(demand[areas].abs().sum().to_numpy().argmax())
+    times, by_area = source.times, dict(list(cycles.steps.groupby("area")))
+    busiest = cycles.steps["demand_mw"].abs().groupby(cycles.steps["area"]).sum().argmax()
+    traces, measure = (_powers, "Power (MW)") if times.is_day else (_energies, "MWh per day")
     return Chart(
         "How aFRR demand was met",
-        f"Means of each {axis.step_name}. Demand above 0 means that the area was short; netting "
-        "and aFRR above 0 are imports.",
-        View(layout=charts.over_time(axis, "Power (MW)")),
-        [Choice("Area", areas, busiest)],
-        views,
+        "Means of each quarter-hour"
+        + ("." if times.is_day else ", added up for each day on either side of 0.")
+        + " Demand above 0 means that the area was short; netting and aFRR above 0 are imports.",
+        View(layout=charts.over_time(times.broad, measure)),
+        [Choice("Area", list(by_area), int(busiest))],
+        [View(traces(times.broad, steps)) for steps in by_area.values()],
         340,
     )
+
+
+def _powers(axis: Axis, steps: pd.DataFrame) -> list[Json]:
+    ways = _by_step(axis, steps["time"], steps)
+    return [*_bars(axis, ways), charts.line(axis, "Demand", ways["demand_mw"], charts.INK)]
+
+
+def _energies(axis: Axis, steps: pd.DataFrame) -> list[Json]:
+    """A day's mean would be near 0, as an area is short and long in turn."""
+    mwh = steps[[way for way, _ in WAYS.values()]] * (QUARTER_HOUR / HOUR)
+    above, below = (
+        _bars(axis, _by_step(axis, steps["time"], side))
+        for side in (mwh.clip(lower=0), mwh.clip(upper=0))
+    )
+    return [*above, *(bars | {"showlegend": False} for bars in below)]
+
+
+def _by_step(axis: Axis, times: pd.Series, values: pd.DataFrame) -> pd.DataFrame:
+    sums = values.groupby(axis.positions(times)).sum(numeric_only=True, min_count=1)
+    return sums.reindex(range(len(axis.labels)))
+
+
+def _bars(axis: Axis, ways: pd.DataFrame) -> list[Json]:
+    named = ways.rename(columns={way: name for name, (way, _) in WAYS.items()})
+    bars = charts.stacked(axis, named, {name: colour for name, (_, colour) in WAYS.items()})
+    return [trace | {"legendgroup": trace["name"]} for trace in bars]
 
 
 def _day_ahead(source: Source) -> Iterator[Chart | None]:

@@ -1,6 +1,6 @@
 """The result of every expectation and dbt test, in runs that published and in runs that failed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import groupby
@@ -18,6 +18,8 @@ from gridclock.words import counted
 
 TOOLS = {"great_expectations": "Great Expectations", "dbt": "dbt"}
 MOST_SAMPLES, MOST_COLUMNS = 25, 9
+SAMPLES_OF_A_CHECK = 2
+"""A check that fails every day must not crowd the others out of a month's report."""
 HEADINGS = (
     Heading("Result"),
     Heading("What should hold"),
@@ -71,15 +73,16 @@ def content(source: Source) -> Content:
         return Content("No checks have run for this period.", [failed_runs])
     failing = sum(tally.fails for tally in tallies.values())
     tests = sum(tool == "dbt" for _, _, tool in tallies)
-    faults = [fault for tally in tallies.values() for fault in tally.shown]
-    faults.sort(key=lambda fault: (fault.stands, fault.check.blocks, fault.run.written_at))
-    samples = (_sample(source, fault) for fault in faults[::-1][:MOST_SAMPLES])
+    by_check = [_gravest_first(tally.shown) for tally in tallies.values()]
+    faults = _gravest_first(fault for own in by_check for fault in own)
+    sampled = _gravest_first(fault for own in by_check for fault in own[:SAMPLES_OF_A_CHECK])
+    samples = [_sample(source, fault) for fault in sampled[:MOST_SAMPLES]]
     return Content(
         sentences(
             f"{counted(len(tallies) - tests, 'expectation')} and {counted(tests, 'dbt test')} ran "
             f"on {counted(len({table for table, _, _ in tallies}), 'table')}.",
             f"{counted(failing, 'check fails', 'checks fail')} in the latest runs.",
-            len(faults) > MOST_SAMPLES and f"The first {MOST_SAMPLES} failures are shown.",
+            len(faults) > len(samples) and f"{len(samples)} of {len(faults):,} failures are shown.",
         ),
         [failed_runs, *samples, Folder("Every check, by table", list(_by_table(tallies)))],
         _findings(faults),
@@ -106,10 +109,14 @@ def tally_checks(source: Source) -> Tallies:
     return dict(sorted(tallies.items()))
 
 
+def _gravest_first(faults: Iterable[Fault]) -> list[Fault]:
+    return sorted(faults, key=lambda f: (f.stands, f.check.blocks, f.run.written_at), reverse=True)
+
+
 def _findings(faults: list[Fault]) -> Iterator[Finding]:
     """A check that does not stop its run is told by the section on its subject."""
     if blocking := [fault for fault in faults if fault.stands and fault.check.blocks]:
-        check = blocking[-1].check
+        check = blocking[0].check
         yield Finding(
             Urgency.ACT,
             f"A failed check stopped {some(fault.run.stage for fault in blocking)}.",

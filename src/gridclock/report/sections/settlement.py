@@ -166,4 +166,5 @@ def _closing(source: Source) -> Iterator[Block | None]:
         }
         yield listing(source, "Closing the month", source["month_steps"], columns)
         columns = {"time": "From", "kind": "Fault", "detail": "Detail"}
-        yield listing(source, "What keeps it from closing", source["month_blockers"], columns)
+        title, table = "What keeps it from closing", "month_blockers"
+        yield listing(source, title, source[table], columns, export=table)
