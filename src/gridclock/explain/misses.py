@@ -31,7 +31,8 @@ def miss(record: Record, noun: str, name: str, columns: Mapping[str, str], flow:
     if rows.empty:
         nearest = _nearest_days(record, columns, day)
         others = f" The nearest days that have any: {listed(nearest)}." if nearest else ""
-        advice = f"Run `gridclock run {flow} --day {day}` first.{others}"
+        option = f"--month {day:%Y-%m}" if len(days.days(zone)) > 1 else f"--day {day}"
+        advice = f"Run `gridclock run {flow} {option}` first.{others}"
         return InputError(f"{period_name(days, zone)} has no {' or '.join(columns)}.", advice)
     if len(times := rows.loc[rows["name"] == name, "time"].drop_duplicates()):
         closest = times.iloc[(times - start).abs().argmin()]

@@ -113,7 +113,9 @@ def netting_amount_step(amount: Rows, run: Version) -> Step:
     if adjustment := amount["adjustment_eur"]:
         rule = f"It is adjusted by {eur(adjustment)}, so that no member loses by netting."
         steps.append(Step(rule, {"unrounded_eur": float(adjustment)}))
-    steps.append(Step(f"Against its opportunity prices it gains {eur(amount['benefit_eur'])}."))
+    benefit = amount["benefit_eur"]
+    outcome = f"loses {eur(-benefit)}" if benefit < 0 else f"gains {eur(benefit)}"
+    steps.append(Step(f"Against its opportunity prices it {outcome}."))
     return amount.step(text, *steps)
 
 
