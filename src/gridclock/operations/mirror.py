@@ -1,7 +1,7 @@
 """Keep a DuckDB database equal to the store's current rows, reading only the days that changed."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -31,6 +31,12 @@ create schema bookkeeping;
 create table bookkeeping.manifests (shelf text, id text);
 create table bookkeeping.days (name text, day date, is_outdated boolean, primary key (name, day));
 """
+MARK_FILLED = "insert or replace into bookkeeping.days select unnest(?), unnest(?), true"
+MARK_REACHED = """
+update bookkeeping.days set is_outdated = true
+from (select unnest(?), unnest(?), unnest(?)) as reach(name, first_day, last_day)
+where days.name = reach.name and days.day between reach.first_day and reach.last_day
+"""
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -54,17 +60,26 @@ def create_tables(connection: Connection) -> None:
     connection.commit()
 
 
-def update(connection: Connection, root: Path) -> None:
-    """Each step is a transaction, so an interrupted update carries on where it stopped."""
-    _note_new_versions(connection, root)
+def update(connect: Callable[[], Connection], root: Path) -> None:
+    """Each step is a transaction, so an interrupted update carries on where it stopped.
+
+    Each day has its own connection, as DuckDB keeps in memory all that an open one has touched.
+    """
     query = "select day, list(name) from bookkeeping.days where is_outdated group by day order by 1"
-    for day, names in connection.execute(query).fetchall():
-        connection.begin()
-        snapshot = Snapshot(root)
-        for name in names:
-            _replace_day(connection, snapshot, TABLES[name], day)
-        connection.execute("update bookkeeping.days set is_outdated = false where day = ?", [day])
-        connection.commit()
+    with connect() as connection:
+        _note_new_versions(connection, root)
+        outdated = connection.execute(query).fetchall()
+    for day, names in outdated:
+        with connect() as connection:
+            _update_day(connection, Snapshot(root), day, names)
+
+
+def _update_day(connection: Connection, snapshot: Snapshot, day: date, names: list[str]) -> None:
+    connection.begin()
+    for name in names:
+        _replace_day(connection, snapshot, TABLES[name], day)
+    connection.execute("update bookkeeping.days set is_outdated = false where day = ?", [day])
+    connection.commit()
 
 
 def _note_new_versions(connection: Connection, root: Path) -> None:
@@ -101,13 +116,10 @@ def _mark_days(connection: Connection, versions: Iterable[Version]) -> None:
             lasts = version.is_supplied and TABLES[part.table].timing is Timing.HELD
             end = ALWAYS.end if lasts else part.scope.end
             reached.add((part.table, part.scope.start.date(), (end - INSTANT).date()))
-    for table_day in filled:
-        connection.execute("insert or replace into bookkeeping.days values (?, ?, true)", table_day)
-    for reach in reached:
-        connection.execute(
-            "update bookkeeping.days set is_outdated = true where name = ? and day between ? and ?",
-            reach,
-        )
+    if filled:
+        connection.execute(MARK_FILLED, list(map(list, zip(*filled, strict=True))))
+    if reached:
+        connection.execute(MARK_REACHED, list(map(list, zip(*reached, strict=True))))
 
 
 def _days_with_rows(part: Part) -> Iterator[date]:

@@ -5,6 +5,7 @@ opens the analysts' file, so their connections block nothing, and keep the state
 """
 
 import shutil
+from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -24,8 +25,7 @@ def refresh(workspace: Workspace) -> Path:
     private = folder / f"warehouse-{mirror.layout()}.duckdb"
     with locked(folder / "warehouse.lock"):
         try:
-            with _connect(private) as connection:
-                mirror.update(connection, workspace.root)
+            mirror.update(partial(_connect, private), workspace.root)
         except (duckdb.Error, mirror.HistoryChangedError):
             _rebuild(workspace.root, private)
         if not public.exists() or public.stat().st_mtime_ns != private.stat().st_mtime_ns:
@@ -44,7 +44,7 @@ def _rebuild(root: Path, private: Path) -> None:
     try:
         with _connect(private) as connection:
             mirror.create_tables(connection)
-            mirror.update(connection, root)
+        mirror.update(partial(_connect, private), root)
     except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
         raise WriteError(private, str(error)) from error
     except duckdb.Error as error:
