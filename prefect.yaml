@@ -12,6 +12,7 @@ deployments:
   schedules:
   - cron: 0 18 * * *
     timezone: Europe/Brussels
+    slug: timeline
 - name: gridclock
   entrypoint: gridclock.flows.balancing_day.day_ahead
   work_pool:
@@ -20,6 +21,7 @@ deployments:
   schedules:
   - cron: 0 13 * * *
     timezone: Europe/Brussels
+    slug: timeline
 - name: gridclock
   entrypoint: gridclock.flows.balancing_day.cri_day_ahead
   work_pool:
@@ -28,6 +30,7 @@ deployments:
   schedules:
   - cron: 0 22 * * *
     timezone: Europe/Brussels
+    slug: timeline
 - name: gridclock
   entrypoint: gridclock.flows.balancing_day.cri_intraday
   work_pool:
@@ -36,6 +39,7 @@ deployments:
   schedules:
   - cron: 0 4,11,18 * * *
     timezone: Europe/Brussels
+    slug: timeline
 - name: gridclock
   entrypoint: gridclock.flows.balancing_day.congestion
   work_pool:
@@ -44,6 +48,7 @@ deployments:
   schedules:
   - cron: 0,15,30,45 * * * *
     timezone: UTC
+    slug: timeline
 - name: gridclock
   entrypoint: gridclock.flows.warm.filter_bids
   work_pool:
@@ -52,6 +57,7 @@ deployments:
   schedules:
   - cron: 5,20,35,50 * * * *
     timezone: UTC
+    slug: timeline
 - name: gridclock
   entrypoint: gridclock.flows.balancing_day.replay
   work_pool:
@@ -60,6 +66,7 @@ deployments:
   schedules:
   - cron: 0 * * * *
     timezone: UTC
+    slug: timeline
 - name: gridclock
   entrypoint: gridclock.flows.balancing_day.matching
   work_pool:
@@ -68,6 +75,7 @@ deployments:
   schedules:
   - cron: 0 8 * * *
     timezone: Europe/Brussels
+    slug: timeline
 - name: gridclock
   entrypoint: gridclock.flows.balancing_day.settlement
   work_pool:
@@ -88,6 +96,7 @@ deployments:
       RDATE:20350504T090000,20360104T090000,20360506T090000,20370106T090000,20370407T090000
       RDATE:20370506T090000
     timezone: Europe/Brussels
+    slug: timeline
 - name: gridclock
   entrypoint: gridclock.flows.balancing_day.zones
   work_pool:
@@ -108,6 +117,7 @@ deployments:
   schedules:
   - cron: 2-59/5 * * * *
     timezone: UTC
+    slug: timeline
 - name: gridclock
   entrypoint: gridclock.flows.upkeep.compact
   work_pool:
@@ -116,6 +126,7 @@ deployments:
   schedules:
   - cron: 27 0 * * *
     timezone: UTC
+    slug: timeline
 - name: gridclock
   entrypoint: gridclock.flows.backfilling.backfill
   work_pool:

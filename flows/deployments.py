@@ -27,6 +27,8 @@ from gridclock.settings import Settings
 from gridclock.store.workspace import Workspace
 
 WARM = {"filter": "gridclock.flows.warm.filter_bids"}
+SLUG = "timeline"
+"""By this name a later deployment finds the schedule that it replaces."""
 
 HEADER = """\
 # Every flow with its schedule, for `prefect deploy --all`; docs/runbook.md has the steps.
@@ -91,7 +93,7 @@ def as_yaml(settings: Settings, year: int) -> str:
             "name": name,
             "entrypoint": deployment.entrypoint,
             "work_pool": {"name": name, "work_queue_name": deployment.queue},
-            "schedules": [deployment.schedule] if deployment.schedule else [],
+            "schedules": [deployment.schedule | {"slug": SLUG}] if deployment.schedule else [],
         }
         for deployment in deployments(settings, year)
     ]
@@ -103,7 +105,7 @@ def _for_the_api(schedule: Schedule) -> DeploymentScheduleCreate:
     rule = construct_schedule(
         cron=schedule.get("cron"), rrule=schedule.get("rrule"), timezone=schedule["timezone"]
     )
-    return DeploymentScheduleCreate(schedule=rule, slug="timeline")
+    return DeploymentScheduleCreate(schedule=rule, slug=SLUG)
 
 
 class _Dumper(yaml.SafeDumper):

@@ -71,10 +71,11 @@ def serving(
         stack.callback(_requeue_interrupted, workspace)
         start_watching(workspace)
         name = workspace.settings.operations.deployment
+        default_workspace = {"GRIDCLOCK_WORKSPACE": str(workspace.root)}  # For prefect.yaml.
         worker = Child(
             "gridclock.flows.worker_process",
             [name],
-            WORKER_SETTINGS | client_environment(workspace, server),
+            WORKER_SETTINGS | client_environment(workspace, server) | default_workspace,
             home(workspace) / "worker.log",
         )
         stack.callback(worker.stop)

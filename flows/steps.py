@@ -46,6 +46,10 @@ T10_LARGEST_BYTES = 5_000_000
 Result = TypeVar("Result")
 
 
+class TimeLimitError(GridclockError, TimeoutError):
+    """A `TimeoutError`, so that Prefect shows the run as timed out."""
+
+
 def open_workspace(folder: str | None, changes: Sequence[str] | None = None) -> Workspace:
     workspace = Workspace.open(Path(folder or os.environ.get("GRIDCLOCK_WORKSPACE", "workspace")))
     settings = with_changes(workspace.settings, parse_changes(changes or ()))
@@ -101,12 +105,18 @@ def time_limit(workspace: Workspace, slots: Sequence[Slot] = ()) -> Iterator[Non
     """Stop a run that takes too long. Native code hears no signal, so a worker's run has a fuse."""
     rules = workspace.settings.operations
     is_short = [slot.period.end - slot.period.start for slot in slots] == [QUARTER_HOUR]
-    seconds = 60 * (rules.quarter_hour_time_limit_min if is_short else rules.time_limit_min)
+    setting = "quarter_hour_time_limit_min" if is_short else "time_limit_min"
+    minutes = getattr(rules, setting)
     if is_workers := bool(deployment.id):
-        faulthandler.dump_traceback_later(seconds + GRACE_S, exit=True)
+        faulthandler.dump_traceback_later(60 * minutes + GRACE_S, exit=True)
     try:
-        with timeout(seconds):
+        with timeout(60 * minutes, TimeLimitError):
             yield
+    except TimeLimitError:
+        raise TimeLimitError(
+            f"The run was stopped at its time limit of {minutes:g} min.\n"
+            f"Run it again, or raise operations.{setting}."
+        ) from None
     finally:
         if is_workers:
             faulthandler.cancel_dump_traceback_later()

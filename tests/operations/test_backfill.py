@@ -111,3 +111,10 @@ def test_a_day_that_fails_is_named_and_the_others_are_filled(workspace, monkeypa
     with pytest.raises(GridclockError, match="1 day failed: 2026-03-10") as caught:
         backfill(workspace, DAYS, in_turn, print)
     assert (caught.value.exit_code, "afrr_cycles" in contents(workspace)) == (2, True)
+
+
+def test_it_says_when_a_day_has_no_inputs_or_is_not_over(workspace):
+    said, day = [], calendar.now().date() + 9 * calendar.DAY
+    backfill(workspace, [day], lambda workspace, days: [fill_day(workspace, *days)], said.append)
+    assert said[0].startswith(f"Warning: from {day} on, the days are not over.")
+    assert said[1:] == [f"[1/1] {day}: nothing to do, as no inputs are loaded for it"]

@@ -36,6 +36,7 @@ def test_a_run_begins_with_the_inbox_and_sets_a_bad_file_aside(workspace):
     outcome = gridclock("run", "filter", "--time", "2026-03-10T10:15", "-w", workspace.root)
     assert (outcome.code, "bid_availability 5" in outcome.out) == (0, True)
     assert "Set aside loads.csv" in outcome.err
+    assert "rejected holds 1 file" in gridclock("status", "-w", workspace.root).out
 
 
 @pytest.mark.parametrize(

@@ -193,6 +193,14 @@ def run_here(served, flow, time):
     return outcome, run
 
 
+def test_the_command_names_the_time_limit_that_stopped_it(served, noon):
+    limit = "operations.quarter_hour_time_limit_min"
+    words = ("run", "filter", "--time", noon.isoformat(), "--set", f"{limit}=0.01")
+    with holding_up_filter(served.workspace):
+        outcome = gridclock(*words, "-w", served.workspace.root)
+    assert (outcome.code, outcome.err.splitlines()[1:]) == (1, [f"Run it again, or raise {limit}."])
+
+
 def test_a_passing_fault_is_retried(served, noon, monkeypatch):
     faults, write = [WriteError("data", "No space left on device")], Workspace.write
 
@@ -285,6 +293,7 @@ def test_prefect_yaml_deploys_what_serve_deploys_and_a_plain_worker_runs_it(serv
             deployment["work_queue_name"],
             deployment["parameter_openapi_schema"]["properties"],
             [(schedule.get("cron"), schedule["timezone"]) for schedule in schedules],
+            [entry["slug"] for entry in deployment["schedules"]],
         )
 
     prefect("deploy --all")

@@ -16,6 +16,7 @@ from gridclock.operations.watch import report_missed_deadlines, start_watching
 from gridclock.settings.loading import with_changes
 from gridclock.stages import stage_named
 from gridclock.store.workspace import Workspace
+from gridclock.timeline import FLOWS
 from tests.operations.support import (
     DAY,
     NOON,
@@ -62,6 +63,18 @@ def test_catching_up_runs_nothing_ahead_of_its_time(whole_day):
     assert Counter(r.state for r in runs if r.flow == "filter") == {"done": 8, "idle": 88}
     assert runs[-1].flow == "settlement"
     assert (runs[-1].state, runs[-1].published_at) == (State.UPCOMING, None)
+
+
+def test_catching_up_takes_a_run_that_is_due_before_its_deadline_comes(workspace):
+    (slot,) = FLOWS["capacity"].slots(DAY, workspace.settings)
+    assert catch_up(workspace, [DAY], slot.moment - MINUTE).versions == []
+    caught_up = catch_up(workspace, [DAY], slot.moment + MINUTE)
+    assert ([version.stage for version in caught_up.versions], caught_up.left) == (["domain"], [])
+
+
+def test_days_that_only_a_month_s_results_speak_of_are_not_recent(demo):
+    assert len(demo.snapshot().read("month_blockers")["time"].dt.date.unique()) > 20
+    assert DAY in recent_days(demo)
 
 
 def test_a_changed_input_makes_its_readers_stale_until_just_they_are_rerun(whole_day, tmp_path):

@@ -153,6 +153,8 @@ def test_a_backup_overwrites_nothing_else(workspace, tmp_path):
     diverged = copy_of(workspace, tmp_path / "restored and used")
     supply_cap(diverged, 5)
     (tmp_path / "letter.txt").write_text("Keep me.")
-    for target in (workspace.root / "inside", tmp_path, tmp_path / "letter.txt", diverged.root):
+    unused = Workspace.create(tmp_path / "unused", 'time_zone = "Europe/Athens"')
+    others = (tmp_path, tmp_path / "letter.txt", diverged.root, unused.root)
+    for target in (workspace.root / "inside", *others):
         outcome = gridclock("backup", target, "-w", workspace.root)
         assert (outcome.code, "Name a new folder" in outcome.err) == (2, True)

@@ -19,8 +19,9 @@ from gridclock.cli.options import (
     open_workspace,
 )
 from gridclock.cli.running import known_server, refresh_warehouse, show_outcome, take_inbox
-from gridclock.cli.terminal import print_table
+from gridclock.cli.terminal import print_table, warn
 from gridclock.errors import InputError
+from gridclock.words import counted
 
 if TYPE_CHECKING:
     from gridclock.operations.status import RunStatus
@@ -100,6 +101,7 @@ def status(
 
 
 def _print_status(workspace: "Workspace", days: list[date], runs: list["RunStatus"]) -> None:
+    from gridclock.intake.inbox import rejected_files
     from gridclock.operations import overview
     from gridclock.operations.periods import period_name
 
@@ -114,6 +116,10 @@ def _print_status(workspace: "Workspace", days: list[date], runs: list["RunStatu
         print(f"\nTo rerun just these: gridclock catch-up --from {days[0]} --to {days[-1]}")
     else:
         print("Nothing is missing, late, failed or stale.")
+    if rejected := rejected_files(workspace):
+        print(
+            f"\n{rejected[0].parent} holds {counted(len(rejected), 'file')}, each with its reason."
+        )
 
 
 def catch_up(
@@ -152,26 +158,31 @@ def backfill(
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Run every daily flow for many days, side by side. Run it again to resume."""
-    from gridclock.flows.session import prefect_session
-    from gridclock.operations import backfill as filling
-    from gridclock.words import counted
-
     workspace = open_workspace(folder)
     days = _chosen_days(workspace, None, None, first, last)
     if dask and workers:
         raise InputError("--workers and --dask were both given.", "Give one of them.")
     print(f"Backfilling {counted(len(days), 'day')}.", flush=True)
-    if (server := known_server(workspace)) or dask:
-        with prefect_session(workspace, server) as session:
-            published = session.run(
-                "backfill", first_day=days[0], last_day=days[-1], workers=workers, dask_address=dask
-            )
-    else:
-        take_inbox(workspace)
-        with filling.over_processes(workers) as spread:
-            published = filling.backfill(workspace, days, spread, partial(print, flush=True))
+    try:
+        published = _fill(workspace, days, workers, dask)
+    except KeyboardInterrupt:
+        warn(["The backfill was interrupted. The same command carries on where it stopped."])
+        raise
     refresh_warehouse(workspace)
     print(f"Every day is up to date; {counted(published, 'version')} published.")
+
+
+def _fill(workspace: "Workspace", days: list[date], workers: int | None, dask: str | None) -> int:
+    from gridclock.flows.session import prefect_session
+    from gridclock.operations import backfill as filling
+
+    if (server := known_server(workspace)) or dask:
+        span = {"first_day": days[0], "last_day": days[-1]}
+        with prefect_session(workspace, server) as session:
+            return int(session.run("backfill", **span, workers=workers, dask_address=dask))
+    take_inbox(workspace)
+    with filling.over_processes(workers) as spread:
+        return filling.backfill(workspace, days, spread, partial(print, flush=True))
 
 
 def verify(folder: WorkspaceOption = DEFAULT_WORKSPACE) -> None:

@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 from gridclock.calendar import now
 from gridclock.errors import InputError, Place, WriteError
 from gridclock.store.atomic import make_folder, write_atomically
+from gridclock.store.packs import entries
 from gridclock.store.workspace import Workspace
 from gridclock.tables import TABLES
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 LOADED, REJECTED = "loaded", "rejected"
 """The folders in the inbox to which files are moved."""
+REASON = ".reason.txt"
 IN_TRANSIT = (".part", ".partial", ".filepart", ".tmp", ".crdownload", ".download")
 
 
@@ -46,6 +48,12 @@ def take_inbox(
     waiting = list(_waiting(workspace.inbox, shut.append))
     taken = _take_finished(workspace, patience_s, largest_bytes) if waiting else []
     return taken + [_shut_out(workspace, e) for e in shut if isinstance(e, PermissionError)]
+
+
+def rejected_files(workspace: Workspace) -> list[Path]:
+    """Those that were set aside, until somebody removes them."""
+    folder = workspace.inbox / REJECTED
+    return [folder / name for name in entries(folder) if not name.endswith(REASON)]
 
 
 def _shut_out(workspace: Workspace, error: PermissionError) -> Taken:
@@ -143,9 +151,8 @@ def _take(workspace: Workspace, path: Path, state: _State) -> Taken | None:
         if not _is_complete(path, state):
             return None
         target = _move(path, workspace.inbox / REJECTED)
-        write_atomically(
-            target.with_name(f"{target.name}.reason.txt"), f"{error}\n".encode(errors="replace")
-        )
+        reason = f"{error}\n".encode(errors="replace")
+        write_atomically(target.with_name(target.name + REASON), reason)
         return Taken(name, False, str(error))
     _move(path, workspace.inbox / LOADED / f"{state.arrival:%Y-%m-%d}")
     outcomes = dict.fromkeys(f"{reading.format}: {outcome}" for reading, outcome in done.outcomes)

@@ -18,10 +18,11 @@ from dataclasses import dataclass
 from datetime import date
 from multiprocessing.connection import Connection, wait
 
+from gridclock.calendar import day_of, day_period, now
 from gridclock.errors import GridclockError
 from gridclock.garbage import collect_less_often
 from gridclock.store.workspace import Workspace
-from gridclock.timeline import MOST_ROUNDS, run_days
+from gridclock.timeline import DAILY_FLOWS, MOST_ROUNDS, run_days
 from gridclock.words import counted
 
 NICENESS = 19
@@ -33,10 +34,14 @@ class DayOutcome:
     day: date
     published: int
     error: GridclockError | None = None
+    is_idle: bool = False
+    """Whether none of its runs had anything to work on."""
 
     def __str__(self) -> str:
         if self.error:
             return f"{self.day}: failed. {str(self.error).splitlines()[0]}"
+        if self.is_idle:
+            return f"{self.day}: nothing to do, as no inputs are loaded for it"
         done = f"{counted(self.published, 'version')} published" if self.published else "up to date"
         return f"{self.day}: {done}"
 
@@ -54,13 +59,20 @@ def fill_day(workspace: Workspace, day: date) -> DayOutcome:
             published += 1
     except GridclockError as error:
         return DayOutcome(day, published, error)
-    return DayOutcome(day, published)
+    runs = workspace.snapshot().versions(day_period(day, workspace.settings.zone))
+    is_idle = all(run.skipped for run in runs if run.flow in DAILY_FLOWS)
+    return DayOutcome(day, published, is_idle=is_idle)
 
 
 def backfill(
     workspace: Workspace, days: Sequence[date], spread: Spread, say: Callable[[str], None]
 ) -> int:
     """Fill the days, saying how far it is, and return the number of versions published."""
+    if ahead := [day for day in days if day >= day_of(now(), workspace.settings.zone)]:
+        say(
+            f"Warning: from {ahead[0]} on, the days are not over. Their runs are made ahead of "
+            "time, on the inputs that are loaded now, and their documents go to the outbox."
+        )
     total = 0
     for round_ in range(MOST_ROUNDS + len(days)):
         if round_:

@@ -9,7 +9,7 @@ from gridclock.errors import InputError, Place
 from gridclock.operations.compaction import STORE_FOLDERS, no_compaction
 from gridclock.operations.verification import Verified, verify
 from gridclock.operations.warehouse import WAREHOUSE
-from gridclock.settings.loading import MARKER
+from gridclock.settings.loading import FILE_NAME, MARKER
 from gridclock.store.atomic import remove, replacing
 from gridclock.store.catalogue import CACHE
 from gridclock.store.packs import PACK, check_pack, entries, loose_names, packed_names
@@ -49,8 +49,14 @@ def _check_target(root: Path, target: Path) -> None:
         raise refuse("A backup cannot lie inside its workspace.")
     if target.is_file() or (entries(target) and not (target / MARKER).is_file()):
         raise refuse("This is in use for something else.")
-    if not _versions(target) <= _versions(root):
+    if not (copied := _versions(target)) <= _versions(root):
         raise refuse("This holds versions that the workspace does not have.")
+    if not copied and _settings(target) not in (None, _settings(root)):
+        raise refuse("This is another workspace, with settings of its own.")
+
+
+def _settings(root: Path) -> bytes | None:
+    return path.read_bytes() if (path := root / FILE_NAME).is_file() else None
 
 
 def _versions(root: Path) -> set[str]:

@@ -9,7 +9,7 @@ from gridclock.calendar import now
 from gridclock.engine.slots import Slot
 from gridclock.errors import GridclockError
 from gridclock.operations.periods import run_name
-from gridclock.operations.status import RunStatus, status
+from gridclock.operations.status import RunStatus, State, status
 from gridclock.store.manifest import Version
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import FLOWS, MOST_ROUNDS, Flow, run_flow
@@ -52,11 +52,18 @@ def catch_up(
     moment: datetime | None = None,
     rerun: Rerun = rerun,
 ) -> CaughtUp:
-    """Go flow by flow, and then round again for what those runs made stale."""
+    """Go flow by flow, and then round again for what those runs made stale.
+
+    A run that is due is not left to reach its deadline: after an outage nothing else may start it.
+    """
     moment = moment or now()
 
     def outstanding() -> list[RunStatus]:
-        return [run for run in status(workspace, days, moment) if run.state.needs_a_run]
+        return [
+            run
+            for run in status(workspace, days, moment)
+            if run.state.needs_a_run or (run.state is State.UPCOMING and run.slot.moment <= moment)
+        ]
 
     versions: list[Version] = []
     left = outstanding()

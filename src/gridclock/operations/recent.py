@@ -1,21 +1,17 @@
 """The days that `status` and the catch-up flow look at, unless they are given some."""
 
-import re
 from datetime import date
+from pathlib import Path
 
 from gridclock.calendar import DAY, day_of, days_between, now
 from gridclock.operations.periods import days_from_to
 from gridclock.operations.watch import watched_since
-from gridclock.store.manifest import Failure
-from gridclock.store.packs import entries
-from gridclock.store.parts import DATA
+from gridclock.store.manifest import LOAD, Failure
 from gridclock.store.records import FAILURES, MANIFESTS, read_manifest, read_record, records_on
 from gridclock.store.shelves import STANDING, shelves_in
 from gridclock.store.workspace import Workspace
-from gridclock.tables import TABLES
 from gridclock.timeline import DAILY_FLOWS
 
-DAY_FOLDER = re.compile(r"\d{4}-\d\d-\d\d")
 DAYS_AHEAD = 2 * DAY
 """The first run for a day is at D-2."""
 
@@ -30,14 +26,14 @@ def days_or_recent(workspace: Workspace, first: date | None, last: date | None) 
 def recent_days(workspace: Workspace) -> list[date]:
     """The last days of a workspace that is served, whether anything ran on them or not.
 
-    In any other workspace, the last days that have runs or, since the first of those, data.
+    In any other workspace, the last days that have runs or, since the first of those, inputs.
     """
     zone = workspace.settings.zone
     count, today = workspace.settings.operations.look_back_days, day_of(now(), zone)
     if since := watched_since(workspace):
         return days_between(max(day_of(since, zone), today - count * DAY), today + DAYS_AHEAD)
     run = _days_with_runs(workspace, count)
-    waiting = (day for day in _days_with_data(workspace) if not run or day > run[0])
+    waiting = (day for day in _days_with_inputs(workspace) if not run or day > run[0])
     return sorted({*run, *waiting})[-count:] or [today]
 
 
@@ -56,7 +52,8 @@ def _days_with_runs(workspace: Workspace, count: int) -> list[date]:
     return sorted(days)[-count:]
 
 
-def _days_with_data(workspace: Workspace) -> list[date]:
-    data = workspace.root / DATA
-    folders = {name for table in TABLES for name in entries(data / table)}
-    return sorted(date.fromisoformat(name) for name in folders if DAY_FOLDER.fullmatch(name))
+def _days_with_inputs(workspace: Workspace) -> list[date]:
+    """A part's folder names its local day."""
+    loads = workspace.snapshot().versions(stage=LOAD)
+    files = (part.file for load in loads for part in load.parts if part.file and part.start)
+    return sorted({date.fromisoformat(Path(file).parent.name) for file in files})
