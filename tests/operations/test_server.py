@@ -195,10 +195,14 @@ def run_here(served, flow, time):
 
 def test_the_command_names_the_time_limit_that_stopped_it(served, noon):
     limit = "operations.quarter_hour_time_limit_min"
-    words = ("run", "filter", "--time", noon.isoformat(), "--set", f"{limit}=0.01")
+    command = [sys.executable, "-m", "gridclock", "run", "filter", "--time", noon.isoformat()]
+    command += ["--set", f"{limit}=0.05", "-w", served.workspace.root]
     with holding_up_filter(served.workspace):
-        outcome = gridclock(*words, "-w", served.workspace.root)
-    assert (outcome.code, outcome.err.splitlines()[1:]) == (1, [f"Run it again, or raise {limit}."])
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr.splitlines()[1:]) == (
+        1,
+        [f"Run it again, or raise {limit}."],
+    )
 
 
 def test_a_passing_fault_is_retried(served, noon, monkeypatch):
