@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import HOUR, QUARTER_HOUR, Period
+from gridclock.calendar import QUARTER_HOUR, QUARTER_HOUR_HOURS, Period
 from gridclock.settings import Settings
 from gridclock.solvers.arrays import NOISE_MW
 from gridclock.solvers.flex.grid import figure
@@ -83,5 +83,5 @@ def _asset_energy(deliveries: pd.DataFrame, assets: pd.DataFrame) -> pd.DataFram
     net_mw = assets["group"].map(net_mw).astype(float).fillna(0.0)
     weight = (assets["move_mw"] * np.sign(net_mw)).clip(lower=0)
     share = weight / weight.groupby(assets["group"]).transform("sum")
-    energy = (share * net_mw * (QUARTER_HOUR / HOUR)).round(DECIMALS + 3)
+    energy = (share * net_mw * QUARTER_HOUR_HOURS).round(DECIMALS + 3)
     return assets.assign(energy_mwh=energy)[energy.abs() > 0]

@@ -21,8 +21,8 @@ MINUTE = timedelta(minutes=1)
 QUARTER_HOUR = timedelta(minutes=15)
 HOUR = timedelta(hours=1)
 DAY = timedelta(days=1)
-CYCLE_HOURS = CYCLE / HOUR
-"""What turns a cycle's MW into MWh."""
+CYCLE_HOURS, QUARTER_HOUR_HOURS = CYCLE / HOUR, QUARTER_HOUR / HOUR
+"""What turns the MW of a cycle, or of a quarter-hour, into MWh."""
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 

@@ -1,5 +1,8 @@
 """Wording that messages share."""
 
+UNNAMED = "(unnamed)"
+"""Stands for the party of a row that names none."""
+
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     """`1 bid`, `1,200 bids`."""

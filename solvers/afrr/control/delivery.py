@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import CYCLE, HOUR, MINUTE
+from gridclock.calendar import CYCLE, CYCLE_HOURS, MINUTE
 from gridclock.settings.replay import ControlSettings
 from gridclock.solvers.afrr.arrays import NOISE_MW, as_times, microseconds, names_at, positions
 from gridclock.solvers.afrr.control.grid import Grid
@@ -83,4 +83,4 @@ def _by_direction(mw: Floats) -> Floats:
 
 def _by_minute(mw: Floats, is_counted: Mask) -> Floats:
     cycles = (mw * is_counted[..., None]).reshape(-1, CYCLES_A_MINUTE, *mw.shape[2:])
-    return np.asarray(np.round(cycles.sum(axis=1) * (CYCLE / HOUR), ENERGY_DECIMALS) + 0.0)
+    return np.asarray(np.round(cycles.sum(axis=1) * CYCLE_HOURS, ENERGY_DECIMALS) + 0.0)

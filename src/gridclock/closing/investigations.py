@@ -12,6 +12,7 @@ from gridclock.errors import InputError
 from gridclock.expectations.settlement import LARGEST
 from gridclock.intake.supply import supply
 from gridclock.store.workspace import Workspace
+from gridclock.tables.frames import local_days
 from gridclock.tables.settlement_matching import CASE, RESOLUTIONS
 
 
@@ -88,7 +89,7 @@ def resolve(
 
 
 def _days_of(cases: pd.DataFrame, workspace: Workspace) -> list[date]:
-    return sorted(set(cases["time"].dt.tz_convert(workspace.settings.zone).dt.date))
+    return sorted(set(local_days(cases, workspace.settings.zone)))
 
 
 def _check_choice(accept: str, price_eur_mwh: float | None) -> None:

@@ -46,9 +46,7 @@ def derive_deliveries(workspace: Workspace, days: Sequence[date]) -> None:
 
 def _unseen(snapshot: Snapshot, stage: Stage, slots: list[Slot], tables: set[str]) -> list[Slot]:
     def has_rows(slot: Slot) -> bool:
-        return any(
-            x.part.rows for name in tables for x in snapshot.layers(Query(name, slot.period))
-        )
+        return any(snapshot.has_rows(Query(name, slot.period)) for name in tables)
 
     versions = latest_versions(snapshot, stage.name, slots)
     return [

@@ -6,7 +6,16 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from gridclock.calendar import CYCLE, HOUR, QUARTER_HOUR, Period, at, day_of, day_period
+from gridclock.calendar import (
+    CYCLE,
+    CYCLE_HOURS,
+    HOUR,
+    QUARTER_HOUR,
+    Period,
+    at,
+    day_of,
+    day_period,
+)
 from gridclock.demo.delivery import Delivery, dice, long_form
 from gridclock.solvers.arrays import SIGNS
 from gridclock.store.workspace import Workspace
@@ -71,7 +80,7 @@ def _opportunity_prices(merit_order: pd.DataFrame) -> pd.DataFrame:
 
 
 def _volumes(cycles: pd.DataFrame, correction: str) -> pd.DataFrame:
-    mwh = cycles[correction] * (CYCLE / HOUR)
+    mwh = cycles[correction] * CYCLE_HOURS
     energy = pd.DataFrame({"import_mwh": np.maximum(-mwh, 0), "export_mwh": np.maximum(mwh, 0)})
     return (
         energy.groupby([cycles["time"].dt.floor(QUARTER_HOUR), cycles["area"]])

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import groupby
 
 from gridclock.calendar import day_period
@@ -91,9 +90,10 @@ class _Job:
         context = Context(whole.period, self.workspace.settings, {}, moment=moment, starts=starts)
         with self._recording_failure(whole, context):
             self._read(context, whole)
-            groups = [list(slots) for _, slots in groupby(batch, partial(self._lot, context))]
+            lots = {slot: self._lot(context, slot) for slot in batch}
+            groups = [list(slots) for _, slots in groupby(batch, key=lots.__getitem__)]
             if len(groups) == 1:
-                skipped = self._why_idle(context, batch[0])
+                skipped, _ = lots[batch[0]]
                 results = {} if skipped else calculate_if_possible(self.stage, context)
                 if len(batch) == 1 or not context.set_aside:
                     yield from self._publish(batch, context, results, skipped)
@@ -108,8 +108,7 @@ class _Job:
         context.supplied = frozenset(q.table for q in queries if self._is_supplied(q))
 
     def _is_supplied(self, query: Query) -> bool:
-        supplied = replace(query, supplied_only=True)
-        return any(layer.part.rows for layer in self.snapshot.layers(supplied))
+        return self.snapshot.has_rows(replace(query, supplied_only=True))
 
     def _lot(self, context: Context, slot: Slot) -> tuple[str | None, list[str]]:
         """What the slots of one calculation share: why they are idle, and the results supplied."""

@@ -90,10 +90,10 @@ def _tables(sheet: Sheet, titles: list[str]) -> Iterator[Table]:
     So does one with only a few of the columns of bids, even if those make up another table.
     """
     yield from filter(None, map(table_titled, titles))
-    named, fitting = _named(sheet, titles), _fitting(sheet)
+    named = _named(sheet, titles)
     yield from (table for table in named if not absent_columns(table, sheet))
     yield from (table for table in named if _has_every_column(table, sheet))
-    if len(fitting) == 1:
+    if len(fitting := _fitting(sheet)) == 1:
         yield fitting[0]
     yield from (table for table in named if _mostly_fits(table, sheet))
 

@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from gridclock.calendar import ALWAYS, DAY, INSTANT, Period, day_period
 from gridclock.store.manifest import Part, Version
+from gridclock.store.parts import day_of_file
 from gridclock.store.records import MANIFESTS, read_manifest, records_on
 from gridclock.store.shelves import shelves_in
 from gridclock.store.snapshot import Snapshot
@@ -123,11 +124,11 @@ def _mark_days(connection: Connection, versions: Iterable[Version]) -> None:
 
 
 def _days_with_rows(part: Part) -> Iterator[date]:
-    """The UTC days that a part's rows may lie on. Its folder names their local day."""
+    """The UTC days that a part's rows may lie on."""
     if part.file and part.start is None:
         yield UNDATED
     elif part.file:
-        local = date.fromisoformat(Path(part.file).parent.name)
+        local = day_of_file(part.file)
         near = (local - DAY, local, local + DAY)
         yield from (day for day in near if _utc_day(day).overlaps(part.scope))
 

@@ -1,12 +1,12 @@
 """The days that `status` and the catch-up flow look at, unless they are given some."""
 
 from datetime import date
-from pathlib import Path
 
 from gridclock.calendar import DAY, day_of, days_between, now
 from gridclock.operations.periods import days_from_to
 from gridclock.operations.watch import watched_since
 from gridclock.store.manifest import LOAD, Failure
+from gridclock.store.parts import day_of_file
 from gridclock.store.records import FAILURES, MANIFESTS, read_manifest, read_record, records_on
 from gridclock.store.shelves import STANDING, shelves_in
 from gridclock.store.workspace import Workspace
@@ -53,7 +53,6 @@ def _days_with_runs(workspace: Workspace, count: int) -> list[date]:
 
 
 def _days_with_inputs(workspace: Workspace) -> list[date]:
-    """A part's folder names its local day."""
     loads = workspace.snapshot().versions(stage=LOAD)
     files = (part.file for load in loads for part in load.parts if part.file and part.start)
-    return sorted({date.fromisoformat(Path(file).parent.name) for file in files})
+    return sorted(set(map(day_of_file, files)))

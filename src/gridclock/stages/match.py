@@ -9,7 +9,7 @@ from gridclock.expectations.matching import match_results, mismatches, volume_in
 from gridclock.solvers.settlement.history import advance, current
 from gridclock.stages.shared.volumes import DAYS_AT_ONCE, VOLUME_READS
 from gridclock.stages.stage import Context, Read, Stage
-from gridclock.tables.frames import Frames
+from gridclock.tables.frames import Frames, local_days
 from gridclock.transform import build
 
 MATCHES = {"afrr": "volume_matches", "netting": "netting_matches"}
@@ -49,7 +49,7 @@ def _raised(volumes: pd.DataFrame, context: Context) -> pd.DataFrame:
 
 def _warn(opened: pd.DataFrame, volumes: pd.DataFrame, context: Context) -> None:
     zone = context.settings.zone
-    for day, cases in opened.groupby(opened["time"].dt.tz_convert(zone).dt.date):
+    for day, cases in opened.groupby(local_days(opened, zone)):
         period = day_period(day, zone)
         context.warn(f"Open investigations on {day}: {len(cases)}.", period.start)
         reported = volumes[

@@ -11,7 +11,7 @@ from gridclock.stages.shared.bids import BID_READS, received_bids
 from gridclock.stages.shared.volumes import DAYS_AT_ONCE, EXCHANGE_READS
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables import TABLES
-from gridclock.tables.frames import Frames, concat, conform
+from gridclock.tables.frames import Frames, concat, conform, local_days
 from gridclock.transform import build
 from gridclock.words import counted
 
@@ -82,7 +82,7 @@ def _warn(models: Frames, context: Context) -> None:
 
 
 def _warn_of_unpaid(gaps: pd.DataFrame, context: Context) -> None:
-    for _, rows in gaps.groupby(_days(gaps, context)):
+    for _, rows in gaps.groupby(local_days(gaps, context.settings.zone)):
         mwh = rows.groupby("provider")["unmeasured_mwh"].sum()
         unpaid = ", ".join(f"{provider} {energy:.3f} MWh" for provider, energy in mwh.items())
         message = "aFRR was requested, but is not paid without afrr_measurements or afrr_delivery"
@@ -90,13 +90,10 @@ def _warn_of_unpaid(gaps: pd.DataFrame, context: Context) -> None:
 
 
 def _warn_daily(rows: pd.DataFrame, message: str, context: Context) -> None:
-    for day, count in rows["time"].groupby(_days(rows, context)).nunique().items():
-        start = day_period(day, context.settings.zone).start
+    zone = context.settings.zone
+    for day, count in rows["time"].groupby(local_days(rows, zone)).nunique().items():
+        start = day_period(day, zone).start
         context.warn(f"{day}, {counted(count, 'quarter-hour')}: {message}.", start)
-
-
-def _days(rows: pd.DataFrame, context: Context) -> pd.Series:
-    return rows["time"].dt.tz_convert(context.settings.zone).dt.date
 
 
 def _without_cycles(minutes: pd.DataFrame, tso: pd.DataFrame) -> pd.DataFrame:

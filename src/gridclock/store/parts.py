@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from datetime import date
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -45,6 +46,11 @@ def write_parts(
         )
         for folder, stretch, rows in _by_day(table, frame, zone, scope)
     ]
+
+
+def day_of_file(file: str) -> date:
+    """The local day of a part's rows, if they have times. Its folder is named so."""
+    return date.fromisoformat(Path(file).parent.name)
 
 
 def write_blob(root: Path, folder: str, suffix: str, content: bytes) -> str:

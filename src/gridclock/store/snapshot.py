@@ -62,6 +62,10 @@ class Snapshot:
         known = (layer for layer in self._candidates(query) if _is_known(layer, query.as_of))
         return stack(table_named(query.table), known)
 
+    def has_rows(self, query: Query) -> bool:
+        """Whether any part behind a query has rows. No data file is read."""
+        return any(layer.part.rows for layer in self.layers(query))
+
     def changes_at(self, query: Query) -> datetime:
         """The next moment of the timeline at which the query may give other rows."""
         later = (x for x in self._candidates(query) if not _is_known(x, query.as_of))

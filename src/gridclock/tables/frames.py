@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -73,6 +74,11 @@ def in_key_order(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     if is_in_key_order(table, frame):
         return frame.reset_index(drop=True)
     return frame.sort_values(list(table.key), kind="stable", na_position="first", ignore_index=True)
+
+
+def local_days(frame: pd.DataFrame, zone: ZoneInfo) -> pd.Series:
+    """The day on which each row's `time` falls."""
+    return frame["time"].dt.tz_convert(zone).dt.date
 
 
 def without_origin(frame: pd.DataFrame) -> pd.DataFrame:

@@ -5,14 +5,13 @@ from functools import cache, partial
 
 import pandas as pd
 
-from gridclock.calendar import CYCLE_HOURS, HOUR, QUARTER_HOUR, Period
+from gridclock.calendar import CYCLE_HOURS, HOUR, QUARTER_HOUR_HOURS, Period
 from gridclock.store.snapshot import Snapshot
 from gridclock.tables.filtering import FILTER_CAUSES
+from gridclock.words import UNNAMED
 
 KEY = ["role", "party", "item", "unit"]
 ROLES = ("system", "bidding_zone", "cri_zone", "branch", "tso", "provider")
-UNNAMED = "(unnamed)"
-BID_HOURS = QUARTER_HOUR / HOUR
 
 Reader = Callable[[str], pd.DataFrame]
 Figure = tuple[str, str, str, pd.Series]
@@ -55,7 +54,7 @@ def _market(read: Reader) -> Iterator[Figure]:
     yield "bidding_zone", "most load unserved", "MW", zones["unserved_mw"].max()
     moves = read("redispatch_moves")
     for direction, rows in moves.groupby("direction"):
-        moved = _sum(rows, "zone", "volume_mw") * BID_HOURS
+        moved = _sum(rows, "zone", "volume_mw") * QUARTER_HOUR_HOURS
         yield "bidding_zone", f"redispatch {direction}", "MWh", moved
     yield "bidding_zone", "redispatch cost", "EUR", _sum(moves, "zone", "cost_eur")
 
@@ -70,7 +69,7 @@ def _congestion(read: Reader) -> Iterator[Figure]:
         yield "cri_zone", f"hours {level}, {direction}", "h", rows.groupby("cri_zone").size()
     exposures = read("exposures").groupby("branch")["overload_mw"]
     yield "branch", "worst exposure", "MW", exposures.max()
-    yield "branch", "time exposed", "h", exposures.size() * BID_HOURS
+    yield "branch", "time exposed", "h", exposures.size() * QUARTER_HOUR_HOURS
 
 
 def _balancing(read: Reader) -> Iterator[Figure]:
@@ -102,7 +101,7 @@ def _tsos(read: Reader) -> Iterator[Figure]:
 def _providers(read: Reader) -> Iterator[Figure]:
     bids = read("bid_availability")
     for product, rows in bids[bids["cause"].isin(FILTER_CAUSES)].groupby("product"):
-        filtered = _sum(rows, "provider", "volume_mw") * BID_HOURS
+        filtered = _sum(rows, "provider", "volume_mw") * QUARTER_HOUR_HOURS
         yield "provider", f"{product[0]}FRR bids filtered", "MWh", filtered
     afrr, flex = read("provider_settlement"), read("flex_settlement")
     for market, rows in (("aFRR", afrr), ("flexibility", flex)):

@@ -51,7 +51,7 @@ def footing_for(
     moved = change.tables.union(*(stage_named(name).writes for name in reach))
     if change.tables.isdisjoint(DECIDED):
         footing.unseen.update(DECIDED)
-        if _has_rows(record, Query("resolutions", day)):
+        if record.has_rows(Query("resolutions", day)):
             footing.notes.append("Both sides settle our own volumes; resolutions are left out.")
     footing.unseen.add("month_events")
     if (
@@ -75,11 +75,11 @@ def footing_for(
         footing.settings["flex.pay_unverified"] = True
         footing.unseen.update(("meter", "baselines"))
         footing.recomputed.update(FLEX_ANSWERS)
-        if _has_rows(record, Query("flex_awards", day)):
+        if record.has_rows(Query("flex_awards", day)):
             footing.notes.append("On both sides flexibility is paid as awarded, without meters.")
     if "filter" in reach:
         footing.notes.append("mFRR activations stay as they were, so mFRR bids move no money.")
-    if "schedules" in moved and _has_rows(record, Query("demand", day)):
+    if "schedules" in moved and record.has_rows(Query("demand", day)):
         footing.notes.append(
             "The aFRR demand and the grid measurements stay as they were on the day."
         )
@@ -108,7 +108,3 @@ def masks(snapshot: Snapshot, reach: Collection[str], day: Period) -> Iterator[s
 
 def _sections(change: Change) -> set[str]:
     return {path.partition(".")[0] for path in change.settings}
-
-
-def _has_rows(record: Snapshot, query: Query) -> bool:
-    return any(layer.part.rows for layer in record.layers(query))

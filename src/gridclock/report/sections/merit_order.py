@@ -6,7 +6,7 @@ from datetime import datetime
 
 import pandas as pd
 
-from gridclock.calendar import HOUR, QUARTER_HOUR, Period
+from gridclock.calendar import QUARTER_HOUR, QUARTER_HOUR_HOURS, Period
 from gridclock.report import charts
 from gridclock.report.content import Block, Chart, Choice, Content, Fact, Finding, Urgency, View
 from gridclock.report.drawings.ladders import ladders
@@ -17,10 +17,9 @@ from gridclock.solvers.filtering.bids import ON_OFFER
 from gridclock.stages.shared.bids import BID_READS, received_bids
 from gridclock.stages.stage import Context
 from gridclock.tables.filtering import FILTER_CAUSES
-from gridclock.words import counted
+from gridclock.words import UNNAMED, counted
 
 KEY = ["time", "bid"]
-HOURS = QUARTER_HOUR / HOUR
 
 
 @dataclass(frozen=True)
@@ -80,7 +79,7 @@ def _fullest(bids: pd.DataFrame) -> datetime | None:
 def _findings(source: Source, filtered: pd.DataFrame, rejected: pd.DataFrame) -> Iterator[Finding]:
     if len(filtered):
         zones = filtered["cri_zone"].value_counts().index
-        mwh = filtered["volume_mw"].sum() * HOURS
+        mwh = filtered["volume_mw"].sum() * QUARTER_HOUR_HOURS
         yield Finding(
             Urgency.LOOK,
             f"Congestion kept {counted(len(filtered), 'bid')} out of the merit order.",
@@ -147,10 +146,10 @@ def _by_provider(source: Source, filtered: pd.DataFrame) -> Block | None:
             "provider": provider,
             "zones": some(own["cri_zone"].fillna("unknown").value_counts().index),
             "bids": len(own),
-            "up_mwh": own.loc[own["direction"] == "up", "volume_mw"].sum() * HOURS,
-            "down_mwh": own.loc[own["direction"] == "down", "volume_mw"].sum() * HOURS,
+            "up_mwh": own.loc[own["direction"] == "up", "volume_mw"].sum() * QUARTER_HOUR_HOURS,
+            "down_mwh": own.loc[own["direction"] == "down", "volume_mw"].sum() * QUARTER_HOUR_HOURS,
         }
-        for provider, own in filtered.groupby(filtered["provider"].fillna("(unnamed)"))
+        for provider, own in filtered.groupby(filtered["provider"].fillna(UNNAMED))
     )
     headings = ("Provider", "Zones", "Bids", "Upward", "Downward")
     return listing(source, "Filtered by provider", frame, dict(zip(frame, headings, strict=False)))
@@ -160,7 +159,7 @@ def _filtered_volume(source: Source, filtered: pd.DataFrame) -> Chart | None:
     times, known = source.times, filtered.dropna(subset=["direction", "volume_mw"])
     if known.empty:
         return None
-    scale, unit = (1.0, "MW") if times.is_day else (HOURS, "MWh per day")
+    scale, unit = (1.0, "MW") if times.is_day else (QUARTER_HOUR_HOURS, "MWh per day")
     traces = charts.up_and_down(times.broad, known, known["volume_mw"] * scale)
     view = View(traces, charts.over_time(times.broad, f"Filtered ({unit})"))
     return Chart("Filtered volume", "", view, height=230)

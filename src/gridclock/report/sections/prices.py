@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gridclock.calendar import CYCLE, HOUR, QUARTER_HOUR, Period
+from gridclock.calendar import CYCLE, HOUR, QUARTER_HOUR_HOURS, Period
 from gridclock.report import charts
 from gridclock.report.content import (
     Block,
@@ -110,7 +110,7 @@ def _powers(axis: Axis, steps: pd.DataFrame) -> list[Json]:
 
 def _energies(axis: Axis, steps: pd.DataFrame) -> list[Json]:
     """A day's mean would be near 0, as an area is short and long in turn."""
-    mwh = steps[[way for way, _ in WAYS.values()]] * (QUARTER_HOUR / HOUR)
+    mwh = steps[[way for way, _ in WAYS.values()]] * QUARTER_HOUR_HOURS
     above, below = (
         _bars(axis, _by_step(axis, steps["time"], side))
         for side in (mwh.clip(lower=0), mwh.clip(upper=0))

@@ -14,7 +14,7 @@ from gridclock.formats.workbook import Sheet, to_workbook
 from gridclock.settings import Settings
 from gridclock.solvers.settlement.month import payment_date
 from gridclock.stages.stage import Context, Document
-from gridclock.tables.frames import DTYPES, conform
+from gridclock.tables.frames import DTYPES, conform, local_days
 from gridclock.tables.settlement_month import ITEM, STATEMENT_LINES
 
 PARTY = ["role", "party"]
@@ -80,7 +80,7 @@ def _waivers(context: Context) -> pd.DataFrame:
 
 def _statements(run: Run, lines: pd.DataFrame) -> Iterator[Document]:
     """Each sheet is drawn up for all parties at once, and then dealt out."""
-    days = lines.assign(day=lines["time"].dt.tz_convert(run.settings.zone).dt.date)
+    days = lines.assign(day=local_days(lines, run.settings.zone))
     views = {
         "Summary": _summed(lines, [*PARTY, "item"]),
         "Days": _by_item(days, [*PARTY, "day"]),
