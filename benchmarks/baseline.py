@@ -13,7 +13,7 @@ from pathlib import Path
 import pandas as pd
 from public_files import PUBLIC
 
-from gridclock.calendar import HOUR, QUARTER_HOUR
+from gridclock.core.calendar import HOUR, QUARTER_HOUR
 from gridclock.engine.standalone import compute
 from gridclock.settings import Settings
 

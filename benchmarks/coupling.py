@@ -17,7 +17,7 @@ from pathlib import Path
 import pandas as pd
 from public_files import PUBLIC
 
-from gridclock.calendar import Period
+from gridclock.core.calendar import Period
 from gridclock.engine.standalone import compute
 from gridclock.formats import combine, read_paths
 from gridclock.settings import Settings

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from gridclock.calendar import QUARTER_HOUR, Period
+from gridclock.core.calendar import QUARTER_HOUR, Period
 from gridclock.formats import read_paths
 from gridclock.formats.csv_writer import to_csv
 from gridclock.formats.entsoe.outgoing import merit_order_list

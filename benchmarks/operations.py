@@ -24,7 +24,7 @@ from pathlib import Path
 import httpx
 import psutil
 
-from gridclock.calendar import DAY, QUARTER_HOUR, at, now
+from gridclock.core.calendar import DAY, QUARTER_HOUR, at, now
 from gridclock.demo import hand_in, made_up_day
 from gridclock.flows.lanes import T10
 from gridclock.flows.server import served_by

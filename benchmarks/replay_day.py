@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import signal, spatial
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from gridclock.calendar import CYCLE, QUARTER_HOUR
+from gridclock.core.calendar import CYCLE, QUARTER_HOUR
 from gridclock.stages import stage_named
 from gridclock.tables import TABLES
 from gridclock.tables.frames import conform, empty, in_key_order

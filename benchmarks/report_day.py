@@ -10,8 +10,8 @@ import pandas as pd
 from replay_day import NAMES, european_day, with_regions_and_profiles
 from scipy import spatial
 
-from gridclock.calendar import HOUR, QUARTER_HOUR, day_period, now
-from gridclock.quality import Check
+from gridclock.core.calendar import HOUR, QUARTER_HOUR, day_period, now
+from gridclock.core.checks import Check
 from gridclock.solvers.afrr.replay import replay
 from gridclock.store.provenance import new_run
 from gridclock.store.workspace import FIRST_SETTINGS, Workspace

@@ -16,7 +16,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import CYCLE, DAY, MINUTE, QUARTER_HOUR, day_period
+from gridclock.core.calendar import CYCLE, DAY, MINUTE, QUARTER_HOUR, day_period
 from gridclock.engine.runner import run_stage
 from gridclock.intake.supply import supply
 from gridclock.stages import stage_named

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gridclock.calendar import HOUR, QUARTER_HOUR
+from gridclock.core.calendar import HOUR, QUARTER_HOUR
 from gridclock.expectations.suite import Suite, between, has_rows, holds
 from gridclock.settings import Settings
 from gridclock.tables.frames import Frames

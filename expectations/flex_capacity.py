@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gridclock.calendar import DAY, QUARTER_HOUR
+from gridclock.core.calendar import DAY, QUARTER_HOUR
 from gridclock.expectations import flex_register
 from gridclock.expectations.flex_market import is_whole_quarter_hour, respects_divisibility
 from gridclock.expectations.suite import Suite, holds

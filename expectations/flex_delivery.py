@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gridclock.calendar import DAY
+from gridclock.core.calendar import DAY
 from gridclock.expectations.flex_market import ROUNDING_MW, is_whole_quarter_hour
 from gridclock.expectations.suite import Suite, among, between, holds
 from gridclock.settings import Settings

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gridclock.calendar import QUARTER_HOUR
+from gridclock.core.calendar import QUARTER_HOUR
 from gridclock.expectations import flex_register
 from gridclock.expectations.suite import Suite, between, holds
 from gridclock.settings import Settings

@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from gridclock.core.checks import SAMPLE_ROWS, Check
 from gridclock.expectations.suite import Rule, Suite
-from gridclock.quality import SAMPLE_ROWS, Check
 
 REMEMBERED_ROWS = 50_000
 REMEMBERED_SUITES = 1_000

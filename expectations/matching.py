@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gridclock.calendar import CYCLE, QUARTER_HOUR
+from gridclock.core.calendar import CYCLE, QUARTER_HOUR
 from gridclock.expectations.periods import on_the_step, once_a_step
 from gridclock.expectations.suite import Suite, between, filled, holds
 from gridclock.settings import Settings

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from gridclock.calendar import QUARTER_HOUR
+from gridclock.core.calendar import QUARTER_HOUR
 from gridclock.expectations.congestion import SLACK_MW
 from gridclock.expectations.suite import Suite, filled, holds
 from gridclock.settings import Settings

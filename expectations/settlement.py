@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gridclock.calendar import CYCLE, MINUTE, QUARTER_HOUR
+from gridclock.core.calendar import CYCLE, MINUTE, QUARTER_HOUR
 from gridclock.expectations.matching import volume_inputs
 from gridclock.expectations.periods import on_the_step, once_a_step
 from gridclock.expectations.suite import Suite, between, has_rows, holds

@@ -11,10 +11,10 @@ from typing import Any
 
 from prefect.artifacts import TableArtifact
 
-from gridclock.calendar import Period
+from gridclock.core.calendar import Period
+from gridclock.core.checks import Check
 from gridclock.operations.outcome import outcomes
 from gridclock.operations.status import RunStatus
-from gridclock.quality import Check
 from gridclock.stages.stage import Stage
 from gridclock.store.manifest import Run, Version
 from gridclock.store.parts import read_file

@@ -10,7 +10,7 @@ from prefect import get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 from pydantic import Field
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from gridclock.flows import steps
 from gridclock.flows.upkeep import upkeep_flow
 from gridclock.operations import backfill as filling

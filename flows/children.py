@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from gridclock.errors import GridclockError
+from gridclock.core.errors import GridclockError
 
 PATIENCE_S = 30
 LONGEST_LOG = 20_000_000

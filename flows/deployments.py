@@ -19,7 +19,7 @@ from prefect.exceptions import ObjectAlreadyExists
 from prefect.workers.process import ProcessWorker
 
 from gridclock import __version__
-from gridclock.calendar import now
+from gridclock.core.calendar import now
 from gridclock.flows.catalogue import ENTRYPOINTS
 from gridclock.flows.lanes import LANE_OF
 from gridclock.flows.schedules import Schedule, schedule_of

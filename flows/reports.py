@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from gridclock.core.errors import GridclockError, WriteError
 from gridclock.engine.slots import Slot
-from gridclock.errors import GridclockError, WriteError
 from gridclock.store.workspace import Workspace
 
 REPORTED_FLOWS = ("matching", "settlement")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 
-from gridclock.calendar import DAY, working_day_after
+from gridclock.core.calendar import DAY, working_day_after
 from gridclock.settings import Settings
 from gridclock.timeline import DAILY_FLOWS, FLOWS, Flow
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import httpx
 from filelock import FileLock, Timeout
 
-from gridclock.errors import GridclockError, InputError, Place
+from gridclock.core.errors import GridclockError, InputError, Place
 from gridclock.flows.children import Child
 from gridclock.store.atomic import make_folder, write_atomically
 from gridclock.store.workspace import Workspace

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from gridclock.calendar import now
+from gridclock.core.calendar import now
 from gridclock.flows.server import (
     CLIENT_PASSWORD,
     Server,

@@ -19,14 +19,14 @@ from prefect.runtime import deployment, flow_run
 from prefect.utilities.timeout import timeout
 from pydantic_core import to_jsonable_python
 
-from gridclock.calendar import QUARTER_HOUR, local_text, now
+from gridclock.core.calendar import QUARTER_HOUR, local_text, now
+from gridclock.core.errors import GridclockError, WriteError
+from gridclock.core.process import collect_less_often
 from gridclock.engine.runner import run_stage
 from gridclock.engine.slots import Slot, hull
-from gridclock.errors import GridclockError, WriteError
 from gridclock.flows import artifacts
 from gridclock.flows.lanes import LANE_OF, LIVE, T10
 from gridclock.flows.reports import REPORTED_FLOWS, write_reports
-from gridclock.garbage import collect_less_often
 from gridclock.intake.inbox import take_inbox
 from gridclock.operations import warehouse
 from gridclock.operations.outcome import summary, warnings_of

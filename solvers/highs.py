@@ -14,7 +14,7 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
-from gridclock.errors import GridclockError
+from gridclock.core.errors import GridclockError
 from gridclock.solvers.arrays import Floats, Ints
 
 Status = highspy.HighsModelStatus

@@ -3,9 +3,9 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from gridclock import calendar
-from gridclock.calendar import QUARTER_HOUR
-from gridclock.errors import InputError
+from gridclock.core import calendar
+from gridclock.core.calendar import QUARTER_HOUR
+from gridclock.core.errors import InputError
 
 BRUSSELS = ZoneInfo("Europe/Brussels")
 

@@ -1,6 +1,6 @@
 import pytest
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from gridclock.settings import Settings
 from gridclock.settings.loading import parse_changes, read_settings, with_changes
 

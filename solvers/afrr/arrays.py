@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import CYCLE, INSTANT, QUARTER_HOUR
+from gridclock.core.calendar import CYCLE, INSTANT, QUARTER_HOUR
 from gridclock.solvers.arrays import Floats, Ints, Mask
 
 CYCLE_US, QUARTER_HOUR_US = CYCLE // INSTANT, QUARTER_HOUR // INSTANT

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gridclock.errors import RowError
+from gridclock.core.errors import RowError
 from gridclock.solvers.afrr.arrays import (
     CYCLE_US,
     QUARTER_HOUR_US,

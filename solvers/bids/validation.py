@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from gridclock.calendar import DAY, MINUTE, QUARTER_HOUR, at, day_of, to_utc
+from gridclock.core.calendar import DAY, MINUTE, QUARTER_HOUR, at, day_of, to_utc
 from gridclock.settings import Settings
 from gridclock.settings.replay import BidSettings
 

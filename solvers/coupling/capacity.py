@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from gridclock.solvers.coupling.base_case import base_case
 from gridclock.solvers.coupling.case import Case
 from gridclock.solvers.coupling.domain import Domains

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import ALWAYS, HOUR, local_text
+from gridclock.core.calendar import ALWAYS, HOUR, local_text
 from gridclock.settings import Settings
 from gridclock.settings.coupling import CouplingSettings
 from gridclock.solvers.arrays import Floats, Ints, Mask, totals

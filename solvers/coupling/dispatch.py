@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import HOUR
-from gridclock.errors import InputError
+from gridclock.core.calendar import HOUR
+from gridclock.core.errors import InputError
 from gridclock.solvers.arrays import Floats
 from gridclock.solvers.coupling.borders import Borders
 from gridclock.solvers.coupling.case import Case

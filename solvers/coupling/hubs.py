@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from gridclock.errors import InputError, Place
+from gridclock.core.errors import InputError, Place
 from gridclock.solvers.arrays import Floats, Ints, Mask
 from gridclock.solvers.coupling.case import Case
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from gridclock.solvers.arrays import Floats
 from gridclock.solvers.coupling import dispatch
 from gridclock.solvers.coupling.borders import Borders, BordersAt, routed

@@ -5,8 +5,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import local_text
-from gridclock.errors import InputError, Place
+from gridclock.core.calendar import local_text
+from gridclock.core.errors import InputError, Place
 from gridclock.solvers.arrays import Floats, Ints, Mask
 from gridclock.solvers.coupling.cnecs import Cnecs
 from gridclock.solvers.coupling.hubs import PTDF, hub_names, is_zone

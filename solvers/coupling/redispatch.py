@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from gridclock.solvers.arrays import Floats
 from gridclock.solvers.coupling.dispatch import Dispatch, optimum
 from gridclock.solvers.coupling.heat import add_heat

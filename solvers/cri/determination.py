@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import HOUR
+from gridclock.core.calendar import HOUR
 from gridclock.settings.congestion import CriSettings
 from gridclock.solvers.arrays import NOISE_MW, Floats, totals
 from gridclock.solvers.cri.caps import Caps

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import HOUR
+from gridclock.core.calendar import HOUR
 from gridclock.solvers.arrays import NOISE_MW, Floats
 from gridclock.solvers.grid import Network, bus_injections
 from gridclock.solvers.grid.cases import INTACT, branch_names

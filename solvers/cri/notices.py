@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from gridclock.calendar import HOUR, QUARTER_HOUR, Period, floor
+from gridclock.core.calendar import HOUR, QUARTER_HOUR, Period, floor
 from gridclock.solvers.cri.risks import Risk, Risks
 from gridclock.solvers.filtering.bids import Bid
 from gridclock.solvers.records import records

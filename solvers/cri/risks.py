@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from gridclock.calendar import HOUR, QUARTER_HOUR, Period, floor
+from gridclock.core.calendar import HOUR, QUARTER_HOUR, Period, floor
+from gridclock.solvers.reasons import case_text, clock, mw
 from gridclock.solvers.records import records
-from gridclock.solvers.wording import case_text, clock, mw
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import HOUR, QUARTER_HOUR
+from gridclock.core.calendar import HOUR, QUARTER_HOUR
 from gridclock.settings.congestion import CriSettings
 from gridclock.solvers.arrays import SIGNS, Floats, Mask
 from gridclock.solvers.grid import Network, balance, capacity_by_bus, held_values, sum_by_bus

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from gridclock.calendar import QUARTER_HOUR, Period, local_text
+from gridclock.core.calendar import QUARTER_HOUR, Period, local_text
 from gridclock.settings import Settings
 from gridclock.solvers.bids.reception import Reception
 from gridclock.solvers.cri.risks import Risk, risks_by_quarter_hour

@@ -10,8 +10,8 @@ from gridclock.solvers.cri.risks import Risk
 from gridclock.solvers.filtering.bids import Bid
 from gridclock.solvers.filtering.caps import Cap, Side
 from gridclock.solvers.filtering.walk import Trial
+from gridclock.solvers.reasons import clock, mw
 from gridclock.solvers.security.overloads import Overload
-from gridclock.solvers.wording import clock, mw
 
 
 class Verdict(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from gridclock.calendar import QUARTER_HOUR
+from gridclock.core.calendar import QUARTER_HOUR
 from gridclock.settings.flex import FlexSettings
 from gridclock.solvers.arrays import NOISE_MW
 from gridclock.solvers.flex.grid import figure

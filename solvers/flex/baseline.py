@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import INSTANT, MINUTE, QUARTER_HOUR, Period, day_of, floor, local_text
+from gridclock.core.calendar import INSTANT, MINUTE, QUARTER_HOUR, Period, day_of, floor, local_text
 from gridclock.settings import Settings
 from gridclock.solvers.arrays import Floats
 from gridclock.solvers.flex.history import History, TooLittleHistoryError

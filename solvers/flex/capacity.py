@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import QUARTER_HOUR, Period, local_text
+from gridclock.core.calendar import QUARTER_HOUR, Period, local_text
 from gridclock.settings import Settings
 from gridclock.solvers.flex.clearing import DECIMALS, clear
 from gridclock.solvers.flex.energy import summary

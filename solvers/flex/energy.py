@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import local_text
+from gridclock.core.calendar import local_text
 from gridclock.settings import Settings
 from gridclock.solvers.arrays import Floats
 from gridclock.solvers.flex.clearing import DECIMALS, clear

@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import MINUTE, day_period, is_working_day
+from gridclock.core.calendar import MINUTE, day_period, is_working_day
 from gridclock.settings.flex import BaselineSettings
 from gridclock.solvers.arrays import Floats, Ints
 from gridclock.solvers.flex.readings import MINUTES_PER_HOUR, MW, Readings, mean_of_known

@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import HOUR, QUARTER_HOUR
+from gridclock.core.calendar import HOUR, QUARTER_HOUR
 from gridclock.settings import Settings
 from gridclock.solvers.arrays import NOISE_MW, Floats
 from gridclock.solvers.flex.grid import Grid, figure

@@ -5,7 +5,7 @@ from typing import Literal
 
 import pandas as pd
 
-from gridclock.errors import RowError
+from gridclock.core.errors import RowError
 
 Power = Literal["active", "reactive"]
 Kind = Literal["energy", "capacity"]

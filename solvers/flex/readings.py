@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import EPOCH, MINUTE, Period, day_period
+from gridclock.core.calendar import EPOCH, MINUTE, Period, day_period
 from gridclock.solvers.arrays import Floats, Ints
 
 CHANNELS = ["mw", "mvar"]

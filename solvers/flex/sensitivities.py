@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridclock.errors import RowError
+from gridclock.core.errors import RowError
 from gridclock.solvers.arrays import Floats
 from gridclock.solvers.grid import Network, capacity_by_bus
 from gridclock.solvers.grid.injections import bus_sensitivities

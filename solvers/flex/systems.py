@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from gridclock.calendar import QUARTER_HOUR
-from gridclock.errors import InputError, RowError
+from gridclock.core.calendar import QUARTER_HOUR
+from gridclock.core.errors import InputError, RowError
 from gridclock.solvers.flex.grid import Grid
 from gridclock.solvers.flex.products import UNIT, Power
 from gridclock.solvers.flex.sensitivities import factors_of_branches, factors_of_lines

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import QUARTER_HOUR, QUARTER_HOUR_HOURS, Period
+from gridclock.core.calendar import QUARTER_HOUR, QUARTER_HOUR_HOURS, Period
 from gridclock.settings import Settings
 from gridclock.solvers.arrays import NOISE_MW
 from gridclock.solvers.flex.grid import figure

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from gridclock.errors import RowError
+from gridclock.core.errors import RowError
 from gridclock.solvers.arrays import Floats, totals
 from gridclock.solvers.grid.network import Network
 from gridclock.solvers.grid.periods import held_values

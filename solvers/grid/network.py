@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from gridclock.errors import InputError, Place, RowError
+from gridclock.core.errors import InputError, Place, RowError
 from gridclock.solvers.arrays import Floats, Ints, Mask
 from gridclock.solvers.grid.graph import bridges
 

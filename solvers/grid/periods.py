@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import HOUR
+from gridclock.core.calendar import HOUR
 from gridclock.solvers.arrays import Floats, Ints, Mask
 from gridclock.solvers.grid.network import Network
 

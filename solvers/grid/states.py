@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import HOUR
+from gridclock.core.calendar import HOUR
 from gridclock.solvers.arrays import Floats, Ints
 from gridclock.solvers.grid.injections import balance, capacity_by_bus
 from gridclock.solvers.grid.network import Network

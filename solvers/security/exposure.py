@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import QUARTER_HOUR
+from gridclock.core.calendar import QUARTER_HOUR
 from gridclock.solvers.arrays import Floats
 from gridclock.solvers.filtering.bids import Bid
 from gridclock.solvers.grid import Network, bus_injections, capacity_by_bus

@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
+from gridclock.solvers.reasons import case_text, clock, mw
 from gridclock.solvers.records import records
-from gridclock.solvers.wording import case_text, clock, mw
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import QUARTER_HOUR
+from gridclock.core.calendar import QUARTER_HOUR
 from gridclock.settings import Settings
 from gridclock.solvers.arrays import NOISE_MW, Floats
 from gridclock.solvers.cri.risks import Risk, Risks
 from gridclock.solvers.grid import held_values, period_starts
+from gridclock.solvers.reasons import clock, mw
 from gridclock.solvers.records import records
-from gridclock.solvers.wording import clock, mw
 from gridclock.tables.frames import Frames
 
 

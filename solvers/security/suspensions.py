@@ -7,12 +7,12 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from gridclock.calendar import QUARTER_HOUR
+from gridclock.core.calendar import QUARTER_HOUR
 from gridclock.solvers.cri.risks import Risk, Risks
 from gridclock.solvers.filtering import FILTER_LEAD
 from gridclock.solvers.filtering.bids import Bid
+from gridclock.solvers.reasons import clock
 from gridclock.solvers.security.overloads import Overload, Overloads
-from gridclock.solvers.wording import clock
 
 
 def suspensions(

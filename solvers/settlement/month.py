@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from gridclock.calendar import DAY, day_of, last_day_of_month, month_period, working_day_after
+from gridclock.core.calendar import DAY, day_of, last_day_of_month, month_period, working_day_after
 from gridclock.settings.settlement import SettlementSettings
 from gridclock.tables.settlement_month import STATES
 

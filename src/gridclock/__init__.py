@@ -7,7 +7,7 @@ imported on first use, so that the command line starts at once.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from gridclock.offline import switch_off_telemetry
+from gridclock.core.process import switch_off_telemetry
 
 if TYPE_CHECKING:
     from gridclock.api import (

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
-from gridclock import calendar
-from gridclock.calendar import DAY, HOUR, MINUTE, QUARTER_HOUR, Period, at, day_of, day_period
+from gridclock.core import calendar
+from gridclock.core.calendar import DAY, HOUR, MINUTE, QUARTER_HOUR, Period, at, day_of, day_period
+from gridclock.core.errors import GridclockError, InputError
 from gridclock.engine.runner import run_stage
 from gridclock.engine.slots import Slot
-from gridclock.errors import GridclockError, InputError
 from gridclock.settings import Settings
 from gridclock.solvers.filtering import FILTER_LEAD
 from gridclock.stages import stage_named

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import ALWAYS
+from gridclock.core.calendar import ALWAYS
 from gridclock.settings import Settings
 from gridclock.stages import stage_named
 from gridclock.stages.stage import Context

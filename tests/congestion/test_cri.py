@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gridclock.calendar import HOUR
+from gridclock.core.calendar import HOUR
+from gridclock.core.errors import InputError
 from gridclock.engine.standalone import compute
-from gridclock.errors import InputError
 from gridclock.settings import Settings
 from tests.congestion.support import SlowGrid, at, bid, calculated, random_grid, two_zones, typed
 

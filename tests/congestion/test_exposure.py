@@ -5,8 +5,8 @@ from itertools import product
 import numpy as np
 import pytest
 
+from gridclock.core.errors import InputError
 from gridclock.engine.standalone import compute
-from gridclock.errors import InputError
 from gridclock.settings import Settings
 from tests.congestion.support import (
     SlowGrid,

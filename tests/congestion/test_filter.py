@@ -5,12 +5,12 @@ from datetime import datetime
 import pandas as pd
 import pytest
 
+from gridclock.core.errors import InputError
 from gridclock.engine.standalone import compute
-from gridclock.errors import InputError
 from gridclock.expectations.filtering import filter_results
 from gridclock.expectations.gate import validate
 from gridclock.settings import Settings
-from gridclock.solvers.wording import clock
+from gridclock.solvers.reasons import clock
 from tests.congestion.support import at, bid, calculated, everything, level, typed
 
 POINTS = """

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gridclock.errors import InputError, RowError
+from gridclock.core.errors import InputError, RowError
 from gridclock.solvers.grid import Network, balance, bus_injections, held_values, topologies
 from gridclock.solvers.grid.cases import overloaded_cases
 from gridclock.solvers.grid.states import scheduled_starts, states

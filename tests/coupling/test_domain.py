@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from gridclock.solvers.coupling.ram import Margin, least_ram_mw
 from tests.coupling.direct import Direct, furthest
 from tests.coupling.systems import NOON, first, meshed, run, system, two_zones

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from tests.coupling.direct import Direct
 from tests.coupling.systems import NOON, first, meshed, run, system, two_zones
 

@@ -3,8 +3,8 @@ import zipfile
 import pandas as pd
 import pytest
 
+from gridclock.core.errors import InputError
 from gridclock.engine.gates import check_inputs
-from gridclock.errors import InputError
 from gridclock.formats import combine, read_paths
 from gridclock.formats.grids import matpower, pomato
 from gridclock.settings import Settings

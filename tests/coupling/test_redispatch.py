@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from tests.coupling.direct import Direct
 from tests.coupling.systems import NOON, first, meshed, run, two_zones
 

@@ -5,7 +5,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from gridclock.calendar import day_period
+from gridclock.core.calendar import day_period
 from gridclock.demo import made_up_day
 from gridclock.demo.given_grid import read_grid
 from gridclock.demo.home import demo_workspace, label_for

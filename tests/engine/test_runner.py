@@ -5,10 +5,10 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from gridclock.calendar import HOUR, Period
+from gridclock.core.calendar import HOUR, Period
+from gridclock.core.errors import InputError, QualityError, RowError
 from gridclock.engine.runner import run_stage
 from gridclock.engine.slots import Slot
-from gridclock.errors import InputError, QualityError, RowError
 from gridclock.intake.supply import supply
 from gridclock.stages.stage import Document, Read, Stage
 from gridclock.store.workspace import Workspace

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from gridclock import InputError, Workspace
-from gridclock.calendar import day_period
+from gridclock.core.calendar import day_period
 from gridclock.settings import Settings
 from gridclock.settings.flex import FlexSettings
 from gridclock.stages import stage_named

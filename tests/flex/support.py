@@ -1,6 +1,6 @@
 """Small markets for the tests. On the feeder, 1 MW up at B takes 1 MW off line AB."""
 
-from gridclock.calendar import ALWAYS
+from gridclock.core.calendar import ALWAYS
 from gridclock.settings import Settings
 from gridclock.stages import stage_named
 from gridclock.stages.stage import Context

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from gridclock.core.errors import InputError
 from gridclock.engine.standalone import compute
-from gridclock.errors import InputError
 from gridclock.settings import Settings
 from tests.flex.support import calculate
 

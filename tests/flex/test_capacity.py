@@ -6,9 +6,9 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 import pytest
 
-from gridclock.calendar import day_period
+from gridclock.core.calendar import day_period
+from gridclock.core.errors import InputError
 from gridclock.engine.standalone import compute
-from gridclock.errors import InputError
 from gridclock.settings import Settings
 from tests.flex.support import bids, by, calculate, feeder
 from tests.support import rows

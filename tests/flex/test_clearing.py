@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from scipy.optimize import linprog
 
+from gridclock.core.errors import InputError
 from gridclock.engine.standalone import compute
-from gridclock.errors import InputError
 from gridclock.settings import Settings
 from tests.flex.support import T, at_ten, awards, band, bids, by, calculate, feeder, reasons
 from tests.support import rows

@@ -2,8 +2,8 @@
 
 import pytest
 
+from gridclock.core.errors import InputError
 from gridclock.engine.standalone import compute
-from gridclock.errors import InputError
 from gridclock.settings import Settings
 from tests.flex.support import at_ten, awards, bids, by, calculate, feeder, reasons
 from tests.support import rows

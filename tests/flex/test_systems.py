@@ -4,7 +4,7 @@ from math import radians
 
 import pytest
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from tests.flex.support import at_ten, awards, bids, by, calculate, reasons
 from tests.support import rows
 

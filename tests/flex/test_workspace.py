@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from gridclock import timeline
-from gridclock.calendar import day_period
 from gridclock.closing.refresh import derive_deliveries
+from gridclock.core.calendar import day_period
 from gridclock.demo.delivery import hand_in
 from gridclock.demo.flex import flex_tables, meter_deliveries
 from gridclock.engine.runner import run_stage

@@ -3,7 +3,7 @@ import zipfile
 
 import pytest
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from tests.formats.support import (
     bid,
     clock,

@@ -6,8 +6,8 @@ import zipfile
 import pandas as pd
 import pytest
 
+from gridclock.core.errors import InputError
 from gridclock.engine.gates import check_inputs
-from gridclock.errors import InputError
 from gridclock.formats.grids.dc_model import DcModel
 from gridclock.solvers.grid import Network, balance, bus_injections, capacity_by_bus
 from tests.formats.support import read, write

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 from filelock import FileLock
 
-from gridclock.calendar import now
+from gridclock.core.calendar import now
 from gridclock.intake import inbox, take_inbox
 from gridclock.settings.loading import with_changes
 from tests.formats.support import write

@@ -5,7 +5,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from tests.formats.support import bid, offer, period, reserve_bids, table
 
 TWO_MB = b"0" * 2**21

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from gridclock.formats.published.elia import cri_csv
 from tests.formats.support import clock, read, table
 from tests.support import PUBLIC, needs_public_files, rows, utc

@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from gridclock.formats import read_frame
 from gridclock.formats.csv_writer import to_csv
 from gridclock.settings import Settings

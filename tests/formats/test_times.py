@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from gridclock.formats import read_frame
 from gridclock.settings import Settings
 from tests.formats.support import BID_HEADER, clock, table

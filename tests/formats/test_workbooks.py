@@ -7,7 +7,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from tests.formats.support import read, table
 from tests.support import utc
 

@@ -15,7 +15,7 @@ from datetime import timedelta
 from itertools import count
 from pathlib import Path
 
-from gridclock.errors import WriteError
+from gridclock.core.errors import WriteError
 from gridclock.operations.compaction import compact
 from gridclock.store.workspace import Workspace
 from tests.operations.support import NOON, run

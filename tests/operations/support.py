@@ -7,7 +7,7 @@ from datetime import date
 import pandas as pd
 import psutil
 
-from gridclock.calendar import CYCLE, MINUTE, QUARTER_HOUR, Period, day_period
+from gridclock.core.calendar import CYCLE, MINUTE, QUARTER_HOUR, Period, day_period
 from gridclock.intake.supply import supply
 from gridclock.operations.periods import Asked
 from gridclock.store.workspace import Workspace

@@ -6,8 +6,8 @@ import sys
 import psutil
 import pytest
 
-from gridclock import calendar
-from gridclock.errors import GridclockError, InputError
+from gridclock.core import calendar
+from gridclock.core.errors import GridclockError, InputError
 from gridclock.operations.backfill import backfill, fill_day
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import run_days

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from gridclock.calendar import day_period, month_period, now, parse_day
+from gridclock.core.calendar import day_period, month_period, now, parse_day
 from gridclock.store.provenance import new_run
 from tests.operations.support import available, contents, outbox, supply_bids
 from tests.support import CASES, gridclock, rows, utc

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from gridclock.calendar import HOUR
+from gridclock.core.calendar import HOUR
 from gridclock.operations.verification import verify
 from gridclock.settings.loading import MARKER
 from gridclock.store.workspace import FORMAT_VERSION, Workspace

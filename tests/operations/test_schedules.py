@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from gridclock.calendar import DAY, MINUTE, Period, day_period, local_text
+from gridclock.core.calendar import DAY, MINUTE, Period, day_period, local_text
 from gridclock.flows.schedules import schedule_of
 from gridclock.operations.periods import Asked, last_due, slots_due
 from gridclock.settings import Settings

@@ -13,8 +13,8 @@ import pandas as pd
 import psutil
 import pytest
 
-from gridclock.calendar import DAY, HOUR, MINUTE, Period, day_period, now
-from gridclock.errors import WriteError
+from gridclock.core.calendar import DAY, HOUR, MINUTE, Period, day_period, now
+from gridclock.core.errors import WriteError
 from gridclock.flows.server import served_by
 from gridclock.intake.supply import supply
 from gridclock.operations.periods import last_due

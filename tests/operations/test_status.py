@@ -7,7 +7,7 @@ from datetime import timedelta
 
 import pytest
 
-from gridclock.calendar import HOUR, MINUTE, QUARTER_HOUR, now
+from gridclock.core.calendar import HOUR, MINUTE, QUARTER_HOUR, now
 from gridclock.operations.alerts import AlertError
 from gridclock.operations.catch_up import catch_up
 from gridclock.operations.recent import recent_days

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from gridclock.calendar import MINUTE
+from gridclock.core.calendar import MINUTE
 from tests.operations.served import serve
 from tests.operations.support import NOON, PATIENCE_S, available, supply_bids
 

@@ -6,7 +6,7 @@ from datetime import timedelta
 
 import pytest
 
-from gridclock.errors import StoreError
+from gridclock.core.errors import StoreError
 from gridclock.operations.compaction import compact
 from gridclock.operations.status import status
 from gridclock.operations.verification import verify

@@ -8,7 +8,7 @@ from random import Random
 import duckdb
 import pandas as pd
 
-from gridclock.calendar import HOUR, Period, now
+from gridclock.core.calendar import HOUR, Period, now
 from gridclock.intake.supply import supply
 from gridclock.operations.warehouse import refresh
 from gridclock.store.provenance import new_run

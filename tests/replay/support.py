@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import CYCLE, QUARTER_HOUR
+from gridclock.core.calendar import CYCLE, QUARTER_HOUR
 from gridclock.engine.standalone import span_of
 from gridclock.settings.replay import ReplaySettings
 from gridclock.solvers.afrr.replay import replay

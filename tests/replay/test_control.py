@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from gridclock.core.errors import InputError
 from gridclock.engine.standalone import compute
-from gridclock.errors import InputError
 from gridclock.settings import Settings
 from gridclock.stages import stage_named
 from tests.replay.support import START, context_for, frame, series

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.replay_day import european_day, with_regions_and_profiles
-from gridclock.calendar import QUARTER_HOUR
+from gridclock.core.calendar import QUARTER_HOUR
 from gridclock.solvers.afrr.engines.linear import LinearEngine
 from tests.replay.support import START, awkward_system, replayed
 

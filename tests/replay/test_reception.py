@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from gridclock.calendar import ALWAYS
+from gridclock.core.calendar import ALWAYS
 from gridclock.settings import Settings
 from gridclock.solvers.bids.merit_order import merit_order_lists
 from gridclock.stages.shared.bids import available_afrr_bids, received_bids

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gridclock.calendar import CYCLE, HOUR, MINUTE, QUARTER_HOUR, Period, day_period
+from gridclock.core.calendar import CYCLE, HOUR, MINUTE, QUARTER_HOUR, Period, day_period
+from gridclock.core.errors import InputError, QualityError
 from gridclock.engine.gates import calculate
 from gridclock.engine.runner import run_stage
 from gridclock.engine.slots import Slot
-from gridclock.errors import InputError, QualityError
 from gridclock.intake.supply import supply
 from gridclock.settings import Settings
 from gridclock.stages import stage_named

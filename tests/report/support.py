@@ -7,8 +7,8 @@ from datetime import date
 
 from lxml import html
 
-from gridclock.calendar import day_period, now
-from gridclock.quality import Check
+from gridclock.core.calendar import day_period, now
+from gridclock.core.checks import Check
 from gridclock.report import write_report
 from gridclock.report.page import sections_of
 from gridclock.report.source import Source

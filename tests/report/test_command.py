@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from gridclock.calendar import day_period
+from gridclock.core.calendar import day_period
 from gridclock.report import latest_day
 from tests.report.support import DAY, publish, run_of
 from tests.support import gridclock

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from gridclock.calendar import month_period
+from gridclock.core.calendar import month_period
 from gridclock.report.content import Chart
 from tests.report.support import (
     DAY,

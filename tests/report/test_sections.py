@@ -5,9 +5,9 @@ from datetime import timedelta
 
 import pytest
 
-from gridclock.calendar import month_period
-from gridclock.errors import InputError
-from gridclock.quality import Check
+from gridclock.core.calendar import month_period
+from gridclock.core.checks import Check
+from gridclock.core.errors import InputError
 from gridclock.report.content import Urgency
 from gridclock.store.workspace import Workspace
 from gridclock.tables import TABLES

@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 import pytest
 
-from gridclock.calendar import HOUR, day_period, month_period
+from gridclock.core.calendar import HOUR, day_period, month_period
 from gridclock.report.times import Times
 from tests.report.support import DAY, block, page_of, period_of, publish, sections
 from tests.support import utc

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gridclock.calendar import CYCLE
+from gridclock.core.calendar import CYCLE
 from gridclock.engine.standalone import compute
 from gridclock.settings import Settings
 from tests.support import utc

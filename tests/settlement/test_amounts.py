@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gridclock.calendar import MINUTE, QUARTER_HOUR
-from gridclock.errors import InputError
+from gridclock.core.calendar import MINUTE, QUARTER_HOUR
+from gridclock.core.errors import InputError
 from tests.settlement.made_up import START, computed, cycle_times, cycles
 from tests.support import rows
 

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
-from gridclock.calendar import HOUR, Period
-from gridclock.errors import QualityError
+from gridclock.core.calendar import HOUR, Period
+from gridclock.core.errors import QualityError
 from gridclock.settings import Settings
 from gridclock.stages.stage import Context
 from gridclock.transform import build, invocation

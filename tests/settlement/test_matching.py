@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gridclock.calendar import HOUR, QUARTER_HOUR
-from gridclock.errors import InputError
+from gridclock.core.calendar import HOUR, QUARTER_HOUR
+from gridclock.core.errors import InputError
 from gridclock.solvers.settlement.history import advance, current
 from gridclock.tables import TABLES
 from gridclock.tables.frames import empty

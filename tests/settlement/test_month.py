@@ -12,9 +12,9 @@ import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 
-from gridclock.calendar import QUARTER_HOUR, month_period
 from gridclock.closing.month import Month
 from gridclock.closing.refresh import derive_deliveries, refresh
+from gridclock.core.calendar import QUARTER_HOUR, month_period
 from gridclock.intake.supply import supply
 from gridclock.settings import Settings
 from gridclock.settings.settlement import SettlementSettings

@@ -10,8 +10,8 @@ from decimal import Decimal
 import pandas as pd
 import pytest
 
-from gridclock.calendar import QUARTER_HOUR
 from gridclock.closing.refresh import refresh
+from gridclock.core.calendar import QUARTER_HOUR
 from gridclock.intake.supply import supply
 from gridclock.store.workspace import Workspace
 from tests.settlement.made_up import START, cycle_times, cycles

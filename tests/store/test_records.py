@@ -7,8 +7,8 @@ from datetime import timedelta
 import pandas as pd
 import pytest
 
-from gridclock.calendar import DAY, HOUR, Period, now
-from gridclock.errors import StoreError
+from gridclock.core.calendar import DAY, HOUR, Period, now
+from gridclock.core.errors import StoreError
 from gridclock.operations.compaction import compact
 from gridclock.store import catalogue, snapshot
 from gridclock.store.provenance import new_run

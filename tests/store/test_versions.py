@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gridclock.calendar import Period, now
-from gridclock.errors import InputError
+from gridclock.core.calendar import Period, now
+from gridclock.core.errors import InputError
 from gridclock.intake.supply import supply
 from gridclock.settings.loading import MARKER
 from gridclock.store.outbox import safe_name

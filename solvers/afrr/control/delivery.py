@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import CYCLE, CYCLE_HOURS, MINUTE
+from gridclock.core.calendar import CYCLE, CYCLE_HOURS, MINUTE
 from gridclock.settings.replay import ControlSettings
 from gridclock.solvers.afrr.arrays import NOISE_MW, as_times, microseconds, names_at, positions
 from gridclock.solvers.afrr.control.grid import Grid

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gridclock.calendar import CYCLE, MINUTE
+from gridclock.core.calendar import CYCLE, MINUTE
 from gridclock.settings.replay import ControlSettings
 from gridclock.solvers.afrr.arrays import as_times, during, positions, rounded
 from gridclock.solvers.afrr.control.grid import CYCLES, UNIT, Grid

@@ -3,7 +3,7 @@
 from gridclock.api.arguments import GridclockWarning
 from gridclock.api.computing import compute
 from gridclock.api.workspace import Workspace
-from gridclock.errors import GridclockError, InputError, QualityError, StoreError, WriteError
+from gridclock.core.errors import GridclockError, InputError, QualityError, StoreError, WriteError
 from gridclock.explain import Explanation
 from gridclock.whatif import Comparison
 

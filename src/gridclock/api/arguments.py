@@ -11,8 +11,8 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from gridclock import calendar
-from gridclock.errors import InputError
+from gridclock.core import calendar
+from gridclock.core.errors import InputError
 from gridclock.formats import read_frame, read_paths
 from gridclock.formats.csv_writer import to_csv
 from gridclock.formats.reading import Reading

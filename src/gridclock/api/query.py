@@ -10,7 +10,7 @@ import duckdb
 import pandas as pd
 import pyarrow as pa
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from gridclock.operations.warehouse import refresh
 from gridclock.store.workspace import Workspace
 

@@ -11,8 +11,8 @@ import pandas as pd
 from gridclock import explain, whatif
 from gridclock.api import arguments
 from gridclock.api.arguments import Changes, Data, Day, Location, Moment, readings_of, warn
-from gridclock.calendar import ALWAYS, Period
-from gridclock.errors import InputError
+from gridclock.core.calendar import ALWAYS, Period
+from gridclock.core.errors import InputError
 from gridclock.intake import loading
 from gridclock.operations.outcome import outcomes, warnings_of
 from gridclock.operations.periods import Asked

@@ -12,8 +12,8 @@ from typing import Annotated
 import typer
 
 import gridclock
-from gridclock.errors import GridclockError, WriteError
-from gridclock.garbage import collect_less_often
+from gridclock.core.errors import GridclockError, WriteError
+from gridclock.core.process import collect_less_often
 
 COMMAND_MODULES = (
     "demo",

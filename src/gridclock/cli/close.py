@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from gridclock import calendar
 from gridclock.cli import month as month_commands
 from gridclock.cli.options import (
     DEFAULT_WORKSPACE,
@@ -16,7 +15,8 @@ from gridclock.cli.options import (
     open_workspace,
 )
 from gridclock.cli.terminal import print_table, warn
-from gridclock.errors import InputError
+from gridclock.core import calendar
+from gridclock.core.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd

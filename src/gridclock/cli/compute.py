@@ -7,7 +7,7 @@ import typer
 
 from gridclock.cli.options import SetOption
 from gridclock.cli.terminal import warn
-from gridclock.errors import InputError, Place
+from gridclock.core.errors import InputError, Place
 
 STAGES = (
     "domain, couple, cri, redispatch, flex, baseline, filter, replay, match, settle, "

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from gridclock.calendar import day_period, parse_day
 from gridclock.cli.options import DEFAULT_WORKSPACE, DayOption, WorkspaceOption
+from gridclock.core.calendar import day_period, parse_day
 
 DEFAULT_DAY = date(2026, 3, 10)
 

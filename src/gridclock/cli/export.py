@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from gridclock.calendar import ALWAYS, parse_moment
 from gridclock.cli.frames import print_csv
 from gridclock.cli.options import (
     DEFAULT_WORKSPACE,
@@ -17,7 +16,8 @@ from gridclock.cli.options import (
     open_workspace,
 )
 from gridclock.cli.terminal import warn
-from gridclock.errors import InputError, Place
+from gridclock.core.calendar import ALWAYS, parse_moment
+from gridclock.core.errors import InputError, Place
 
 
 def register(app: typer.Typer) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
 from gridclock.cli.terminal import print_table
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gridclock.calendar import parse_moment
 from gridclock.cli.options import DEFAULT_WORKSPACE, SetOption, WorkspaceOption, open_workspace
 from gridclock.cli.terminal import print_table, warn
-from gridclock.errors import InputError
+from gridclock.core.calendar import parse_moment
+from gridclock.core.errors import InputError
 
 if TYPE_CHECKING:
     from gridclock.formats.reading import Reading

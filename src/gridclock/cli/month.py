@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gridclock import calendar
 from gridclock.cli.options import DEFAULT_WORKSPACE, WorkspaceOption, open_workspace
 from gridclock.cli.running import show_warnings
 from gridclock.cli.terminal import print_table
+from gridclock.core import calendar
 
 if TYPE_CHECKING:
     import pandas as pd

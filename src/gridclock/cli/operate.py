@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gridclock import calendar
 from gridclock.cli.options import (
     DEFAULT_WORKSPACE,
     DayOption,
@@ -20,8 +19,9 @@ from gridclock.cli.options import (
 )
 from gridclock.cli.running import known_server, refresh_warehouse, show_outcome, take_inbox
 from gridclock.cli.terminal import print_table, warn
-from gridclock.errors import InputError
-from gridclock.words import counted
+from gridclock.core import calendar
+from gridclock.core.errors import InputError
+from gridclock.core.wording import counted
 
 if TYPE_CHECKING:
     from gridclock.operations.status import RunStatus

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gridclock import calendar
-from gridclock.errors import InputError
+from gridclock.core import calendar
+from gridclock.core.errors import InputError
 
 if TYPE_CHECKING:
     from gridclock.store.workspace import Workspace

@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from gridclock.calendar import day_period
 from gridclock.cli.options import (
     DEFAULT_WORKSPACE,
     DayOption,
@@ -14,7 +13,8 @@ from gridclock.cli.options import (
     chosen_period,
     open_workspace,
 )
-from gridclock.errors import InputError, Place
+from gridclock.core.calendar import day_period
+from gridclock.core.errors import InputError, Place
 
 
 def register(app: typer.Typer) -> None:

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from gridclock import calendar
 from gridclock.cli.options import (
     DEFAULT_WORKSPACE,
     DayOption,
@@ -16,7 +15,8 @@ from gridclock.cli.options import (
 )
 from gridclock.cli.running import known_server, show_outcome, take_inbox
 from gridclock.cli.terminal import warn
-from gridclock.errors import InputError
+from gridclock.core import calendar
+from gridclock.core.errors import InputError
 
 FLOW_NAMES = (
     "capacity, day-ahead, cri-day-ahead, cri-intraday, congestion, filter, replay, matching, "

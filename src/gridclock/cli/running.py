@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from gridclock.cli.terminal import warn
-from gridclock.errors import StoreError, WriteError
+from gridclock.core.errors import StoreError, WriteError
 
 if TYPE_CHECKING:
     from gridclock.flows.server import Server

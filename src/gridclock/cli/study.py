@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gridclock import calendar
 from gridclock.cli.options import DayOption, SetOption
 from gridclock.cli.terminal import print_table, warn
-from gridclock.errors import InputError, Place
+from gridclock.core import calendar
+from gridclock.core.errors import InputError, Place
 
 if TYPE_CHECKING:
     from gridclock.settings import Settings

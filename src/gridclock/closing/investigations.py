@@ -6,9 +6,9 @@ from secrets import token_hex
 
 import pandas as pd
 
-from gridclock.calendar import ALWAYS, Period, day_of, local_text, now
 from gridclock.closing.refresh import outdated, refresh, required
-from gridclock.errors import InputError
+from gridclock.core.calendar import ALWAYS, Period, day_of, local_text, now
+from gridclock.core.errors import InputError
 from gridclock.expectations.settlement import LARGEST
 from gridclock.intake.supply import supply
 from gridclock.store.workspace import Workspace

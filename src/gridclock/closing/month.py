@@ -12,9 +12,9 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from gridclock.calendar import Period, day_of, local_text, month_period, now
 from gridclock.closing.refresh import derive_deliveries, refresh, required
-from gridclock.errors import GridclockError
+from gridclock.core.calendar import Period, day_of, local_text, month_period, now
+from gridclock.core.errors import GridclockError
 from gridclock.intake.supply import supply
 from gridclock.solvers.settlement.month import state_of
 from gridclock.store.atomic import locked

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 
-from gridclock.calendar import now
+from gridclock.core.calendar import now
+from gridclock.core.errors import InputError
 from gridclock.engine.runner import run_stage
 from gridclock.engine.slots import Slot, changed_inputs, latest_versions
-from gridclock.errors import InputError
 from gridclock.stages import stage_named
 from gridclock.stages.stage import Stage
 from gridclock.store.provenance import new_run

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from gridclock.calendar import Period, at
+from gridclock.core.calendar import Period, at
+from gridclock.core.errors import InputError
 from gridclock.engine.runner import run_stage
 from gridclock.engine.slots import Slot
-from gridclock.errors import InputError
 from gridclock.stages import stage_named
 from gridclock.store.workspace import Workspace
 

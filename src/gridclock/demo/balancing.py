@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from gridclock.calendar import CYCLE, MINUTE, at, day_period
+from gridclock.core.calendar import CYCLE, MINUTE, at, day_period
 from gridclock.demo.delivery import dice, long_form
 from gridclock.tables.frames import Frames
 

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import MINUTE, QUARTER_HOUR, at, day_period
+from gridclock.core.calendar import MINUTE, QUARTER_HOUR, at, day_period
 from gridclock.demo.delivery import dice
 
 PROVIDERS = ("Alder Power", "Birch Energy", "Cedar Storage", "Hazel Flex", "Rowan Hydro")

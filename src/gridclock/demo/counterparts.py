@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from gridclock.calendar import (
+from gridclock.core.calendar import (
     CYCLE,
     CYCLE_HOURS,
     HOUR,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date, datetime, time
 
-from gridclock.calendar import ALWAYS, DAY, HOUR, MINUTE, Period, at, day_of, day_period, floor
+from gridclock.core.calendar import ALWAYS, DAY, HOUR, MINUTE, Period, at, day_of, day_period, floor
 from gridclock.demo import counterparts, grid_events
 from gridclock.demo.delivery import Delivery, hand_in
 from gridclock.demo.inputs import made_up_day

@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import DAY, QUARTER_HOUR, Period, at, day_period
+from gridclock.core.calendar import DAY, QUARTER_HOUR, Period, at, day_period
 from gridclock.demo.delivery import Delivery, dice
 
 HISTORY = 14 * DAY

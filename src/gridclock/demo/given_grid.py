@@ -9,10 +9,10 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from gridclock.calendar import HOUR, day_of
+from gridclock.core.calendar import HOUR, day_of
+from gridclock.core.errors import InputError, Place
 from gridclock.demo.weather import hours_of, load_forecast
 from gridclock.engine.gates import check_inputs, layout_of
-from gridclock.errors import InputError, Place
 from gridclock.formats import combine, read_paths
 from gridclock.settings import Settings
 from gridclock.tables import TABLES

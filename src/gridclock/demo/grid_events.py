@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import DAY, HOUR, MINUTE, Period, at, day_period, floor
+from gridclock.core.calendar import DAY, HOUR, MINUTE, Period, at, day_period, floor
 from gridclock.demo.balancing import TRIP_TIME
 from gridclock.demo.delivery import Delivery, long_form
 from gridclock.solvers.arrays import SIGNS

@@ -5,7 +5,7 @@ from datetime import date, time
 
 import pandas as pd
 
-from gridclock.calendar import DAY, at, day_period
+from gridclock.core.calendar import DAY, at, day_period
 from gridclock.store.workspace import Workspace
 
 

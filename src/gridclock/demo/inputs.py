@@ -4,7 +4,7 @@ from datetime import date, time
 
 import pandas as pd
 
-from gridclock.calendar import DAY, HOUR, QUARTER_HOUR, at, floor
+from gridclock.core.calendar import DAY, HOUR, QUARTER_HOUR, at, floor
 from gridclock.demo import balancing, bids
 from gridclock.demo.delivery import Delivery, dice
 from gridclock.demo.flex import flex_tables, meter_deliveries

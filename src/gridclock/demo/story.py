@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from datetime import date, time
 
-from gridclock.calendar import DAY, at, day_period
 from gridclock.closing.investigations import Selection, find, resolve
+from gridclock.core.calendar import DAY, at, day_period
 from gridclock.demo import counterparts, grid_events
 from gridclock.demo.delivery import hand_in
 from gridclock.demo.inputs import made_up_day

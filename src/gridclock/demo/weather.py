@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import HOUR, day_period
+from gridclock.core.calendar import HOUR, day_period
 from gridclock.demo.delivery import dice, long_form
 
 LOAD = {0: 0.68, 4: 0.62, 8: 0.92, 12: 0.9, 15: 0.86, 19: 1.0, 23: 0.74}

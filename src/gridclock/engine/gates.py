@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gridclock.errors import InputError, Place, QualityError, RowError
+from gridclock.core.checks import Check
+from gridclock.core.errors import InputError, Place, QualityError, RowError
 from gridclock.expectations.basic import basic_suite
 from gridclock.expectations.gate import Finding, validate
 from gridclock.expectations.suite import Suite
-from gridclock.quality import Check
 from gridclock.stages.stage import Context, Stage
 from gridclock.tables import TABLES
 from gridclock.tables.frames import FILE, LINE, Frames, conform, empty, in_key_order, without_origin

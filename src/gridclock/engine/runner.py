@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from gridclock.calendar import day_period
+from gridclock.core.calendar import day_period
 from gridclock.engine.gates import calculate_if_possible, missing_input
 from gridclock.engine.shares import documents_by_period, has_rows, rows_of
 from gridclock.engine.slots import (

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from gridclock.calendar import Period
+from gridclock.core.calendar import Period
 from gridclock.stages.stage import Document
 from gridclock.store.layers import reach
 from gridclock.tables import TABLES

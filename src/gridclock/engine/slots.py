@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from gridclock.calendar import ALWAYS, INSTANT, Period
+from gridclock.core.calendar import ALWAYS, INSTANT, Period
 from gridclock.stages.stage import Read, Stage
 from gridclock.store.manifest import Input, Run, Version
 from gridclock.store.snapshot import Query, Snapshot

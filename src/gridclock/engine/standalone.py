@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from gridclock.calendar import ALWAYS, Period, floor
+from gridclock.core.calendar import ALWAYS, Period, floor
+from gridclock.core.checks import Check
+from gridclock.core.errors import InputError
 from gridclock.engine.gates import calculate, layout_of, missing_input
-from gridclock.errors import InputError
-from gridclock.quality import Check
 from gridclock.settings import Settings
 from gridclock.stages import stage_named
 from gridclock.stages.stage import Context, Document, Stage

@@ -6,15 +6,15 @@ from decimal import Decimal
 
 import pandas as pd
 
-from gridclock.calendar import QUARTER_HOUR, Period
-from gridclock.errors import InputError
+from gridclock.core.calendar import QUARTER_HOUR, Period
+from gridclock.core.errors import InputError
 from gridclock.explain.chain import Explanation, Step
 from gridclock.explain.evidence import Record, Rows
 from gridclock.explain.flex import flex_amount_step
 from gridclock.explain.misses import miss
 from gridclock.explain.providers import provider_amount_step
+from gridclock.explain.quantities import eur, paid
 from gridclock.explain.tsos import netting_amount_step, tso_amount_step
-from gridclock.explain.words import eur, paid
 from gridclock.operations.periods import period_name
 from gridclock.store.manifest import Version
 from gridclock.store.workspace import Workspace

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from datetime import datetime
 
-from gridclock.calendar import CYCLE, QUARTER_HOUR, Period, floor, local_text
+from gridclock.core.calendar import CYCLE, QUARTER_HOUR, Period, floor, local_text
 from gridclock.explain.chain import Explanation, Step
 from gridclock.explain.cri import level_step
 from gridclock.explain.evidence import Record, Rows
 from gridclock.explain.flex import flex_bid_steps
 from gridclock.explain.misses import miss
 from gridclock.explain.offers import offer_steps
-from gridclock.explain.words import figure, listed, mw, price
+from gridclock.explain.quantities import figure, listed, mw, price
 from gridclock.solvers.arrays import NOISE_MW, SIGNS
 from gridclock.store.workspace import Workspace
 

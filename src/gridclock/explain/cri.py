@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from datetime import datetime
 
-from gridclock.calendar import HOUR, INSTANT, Period, floor, local_text
-from gridclock.errors import InputError
+from gridclock.core.calendar import HOUR, INSTANT, Period, floor, local_text
+from gridclock.core.errors import InputError
 from gridclock.explain.chain import Explanation, Step
 from gridclock.explain.evidence import Record, Rows
 from gridclock.explain.misses import miss
-from gridclock.explain.words import figure, listed, mw
+from gridclock.explain.quantities import figure, listed, mw
 from gridclock.stages.cri import electrical_zones
 from gridclock.store.workspace import Workspace
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from gridclock.calendar import DAY, Period, to_utc
+from gridclock.core.calendar import DAY, Period, to_utc
 from gridclock.engine.slots import changed_inputs, slot_of
 from gridclock.explain.chain import Explanation, Source, Step, Value
 from gridclock.stages import stage_named

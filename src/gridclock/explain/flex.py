@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from gridclock.explain.chain import Step
 from gridclock.explain.evidence import Record, Rows
-from gridclock.explain.words import eur, figure, listed, mw, mwh, paid, price
+from gridclock.explain.quantities import eur, figure, listed, mw, mwh, paid, price
 from gridclock.store.manifest import Version
 
 

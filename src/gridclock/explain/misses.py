@@ -6,10 +6,10 @@ from difflib import get_close_matches
 
 import pandas as pd
 
-from gridclock.calendar import Period, day_of, day_period, local_text
-from gridclock.errors import InputError
+from gridclock.core.calendar import Period, day_of, day_period, local_text
+from gridclock.core.errors import InputError
 from gridclock.explain.evidence import Record
-from gridclock.explain.words import listed
+from gridclock.explain.quantities import listed
 from gridclock.operations.periods import period_name
 from gridclock.store.packs import entries
 from gridclock.store.parts import DATA

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from gridclock.calendar import Period
+from gridclock.core.calendar import Period
 from gridclock.explain.chain import Step
 from gridclock.explain.evidence import Record, Rows
-from gridclock.explain.words import mw, price
+from gridclock.explain.quantities import mw, price
 from gridclock.store.manifest import Version
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from datetime import datetime
 
-from gridclock.calendar import CYCLE, QUARTER_HOUR, Period, floor
+from gridclock.core.calendar import CYCLE, QUARTER_HOUR, Period, floor
 from gridclock.explain.chain import Explanation, Step
 from gridclock.explain.evidence import Record, Rows
 from gridclock.explain.misses import miss
 from gridclock.explain.offers import offer_steps
-from gridclock.explain.words import figure, listed, mw, price
+from gridclock.explain.quantities import figure, listed, mw, price
 from gridclock.store.workspace import Workspace
 from gridclock.tables.filtering import FILTER_CAUSES
 

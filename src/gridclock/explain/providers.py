@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from gridclock.explain.chain import Step
 from gridclock.explain.evidence import Rows
 from gridclock.explain.offers import offer_steps
-from gridclock.explain.words import eur, figure, mwh, paid, price
+from gridclock.explain.quantities import eur, figure, mwh, paid, price
 from gridclock.store.manifest import Version
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from gridclock.calendar import CYCLE_HOURS
+from gridclock.core.calendar import CYCLE_HOURS
 from gridclock.explain.chain import Step
 from gridclock.explain.evidence import Rows
-from gridclock.explain.words import eur, figure, mwh, paid, price
+from gridclock.explain.quantities import eur, figure, mwh, paid, price
 from gridclock.store.manifest import Version
 
 ACCOUNT = "It is the platform's account, which takes what the areas' amounts leave of a zero sum."

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from gridclock.solvers.flex.qualification import registered
 from gridclock.tables.spec import Table
 

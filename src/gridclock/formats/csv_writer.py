@@ -4,7 +4,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gridclock.formats.tabular.words import guarded
+from gridclock.formats.tabular.identifiers import guarded
 
 
 def to_csv(frame: pd.DataFrame) -> bytes:

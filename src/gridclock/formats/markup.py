@@ -4,7 +4,7 @@ import re
 
 from lxml import etree
 
-from gridclock.errors import InputError, Place
+from gridclock.core.errors import InputError, Place
 from gridclock.formats.files import File
 from gridclock.formats.tabular.delimited import decode, opening_of
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from gridclock.errors import InputError, Place
+from gridclock.core.errors import InputError, Place
 from gridclock.formats.files import File, is_litter, printable, read_file
 from gridclock.formats.grids import pomato, powsybl
 from gridclock.formats.reading import Reading

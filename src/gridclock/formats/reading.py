@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from gridclock.calendar import Period
+from gridclock.core.calendar import Period
 
 
 @dataclass(frozen=True)

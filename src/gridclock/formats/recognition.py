@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from gridclock.calendar import localise
-from gridclock.errors import InputError
+from gridclock.core.calendar import localise
+from gridclock.core.errors import InputError
 from gridclock.formats.entsoe.readers import read_document
 from gridclock.formats.files import File, Unpacker, is_archive, is_workbook
 from gridclock.formats.grids import matpower, pomato, powsybl

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+from gridclock.core.wording import counted
 from gridclock.formats.published import domains, elia, german, series
 from gridclock.formats.reading import Reading
 from gridclock.formats.tabular.mapping import read_mapped, their_columns, with_constants
@@ -19,7 +20,6 @@ from gridclock.settings.files import SourceMapping
 from gridclock.tables import TABLES, table_named
 from gridclock.tables.frames import empty
 from gridclock.tables.spec import Table
-from gridclock.words import counted
 
 LAYOUTS = (
     german.BID_LIST,

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from gridclock.errors import InputError, Place
+from gridclock.core.errors import InputError, Place
 from gridclock.formats.csv_writer import to_csv
 from gridclock.formats.workbook import CREATED
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from gridclock.calendar import ALWAYS, INSTANT, Period
+from gridclock.core.calendar import ALWAYS, INSTANT, Period
 from gridclock.formats.reading import Reading
 from gridclock.store.manifest import LOAD, LoadedFile, Version
 from gridclock.store.snapshot import Query

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 
 from filelock import FileLock, Timeout
 
-from gridclock.calendar import now
-from gridclock.errors import InputError, Place, WriteError
+from gridclock.core.calendar import now
+from gridclock.core.errors import InputError, Place, WriteError
 from gridclock.store.atomic import make_folder, write_atomically
 from gridclock.store.packs import entries
 from gridclock.store.workspace import Workspace

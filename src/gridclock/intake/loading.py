@@ -7,13 +7,13 @@ from datetime import datetime
 import pandas as pd
 from filelock import FileLock
 
-from gridclock.calendar import MINUTE, now
+from gridclock.core.calendar import MINUTE, now
+from gridclock.core.checks import Check
+from gridclock.core.errors import InputError, Place
 from gridclock.engine.gates import check_inputs
-from gridclock.errors import InputError, Place
 from gridclock.formats import combine
 from gridclock.formats.reading import Reading
 from gridclock.intake.holdings import Holdings, hull, source_of, span_of
-from gridclock.quality import Check
 from gridclock.store.manifest import LOAD, LoadedFile, Part, Version
 from gridclock.store.provenance import new_run
 from gridclock.store.workspace import Workspace

@@ -2,9 +2,9 @@
 
 from datetime import datetime
 
-from gridclock.calendar import now
+from gridclock.core.calendar import now
+from gridclock.core.checks import Check
 from gridclock.engine.gates import check_inputs
-from gridclock.quality import Check
 from gridclock.store.manifest import LOAD, Version
 from gridclock.store.provenance import new_run
 from gridclock.store.workspace import Workspace

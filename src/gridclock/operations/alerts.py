@@ -6,8 +6,8 @@ from typing import Literal
 
 import httpx
 
-from gridclock.calendar import now
-from gridclock.errors import GridclockError
+from gridclock.core.calendar import now
+from gridclock.core.errors import GridclockError
 from gridclock.store.workspace import Workspace
 
 WEBHOOK_VARIABLE = "GRIDCLOCK_WEBHOOK"

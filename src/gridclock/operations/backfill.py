@@ -18,12 +18,12 @@ from dataclasses import dataclass
 from datetime import date
 from multiprocessing.connection import Connection, wait
 
-from gridclock.calendar import day_of, day_period, now
-from gridclock.errors import GridclockError
-from gridclock.garbage import collect_less_often
+from gridclock.core.calendar import day_of, day_period, now
+from gridclock.core.errors import GridclockError
+from gridclock.core.process import collect_less_often
+from gridclock.core.wording import counted
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import DAILY_FLOWS, MOST_ROUNDS, run_days
-from gridclock.words import counted
 
 NICENESS = 19
 """A backfill only gets the processor time that live runs leave."""

@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from gridclock.errors import InputError, Place
+from gridclock.core.errors import InputError, Place
 from gridclock.operations.compaction import STORE_FOLDERS, no_compaction
 from gridclock.operations.verification import Verified, verify
 from gridclock.operations.warehouse import WAREHOUSE

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import groupby
 
-from gridclock.calendar import now
+from gridclock.core.calendar import now
+from gridclock.core.errors import GridclockError
+from gridclock.core.wording import counted
 from gridclock.engine.slots import Slot
-from gridclock.errors import GridclockError
 from gridclock.operations.periods import run_name
 from gridclock.operations.status import RunStatus, State, status
 from gridclock.store.manifest import Version
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import FLOWS, MOST_ROUNDS, Flow, run_flow
-from gridclock.words import counted
 
 Rerun = Callable[[Workspace, Flow, Sequence[Slot]], list[Version]]
 

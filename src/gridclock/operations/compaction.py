@@ -7,7 +7,8 @@ from datetime import timedelta
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from gridclock.calendar import DAY, now
+from gridclock.core.calendar import DAY, now
+from gridclock.core.wording import counted
 from gridclock.store.atomic import UNFINISHED, locked, remove, replacing
 from gridclock.store.catalogue import CACHE, keep_catalogue
 from gridclock.store.manifest import Failure, Version
@@ -17,7 +18,6 @@ from gridclock.store.records import FAILURES, MANIFESTS, read_record
 from gridclock.store.sending import OUTBOX, PENDING
 from gridclock.store.shelves import shelves_in
 from gridclock.store.workspace import Workspace
-from gridclock.words import counted
 
 SMALL_BYTES = 1_000_000
 ABANDONED_AFTER = DAY

@@ -10,7 +10,7 @@ import duckdb
 import pandas as pd
 import pyarrow as pa
 
-from gridclock.calendar import ALWAYS, DAY, INSTANT, Period, day_period
+from gridclock.core.calendar import ALWAYS, DAY, INSTANT, Period, day_period
 from gridclock.store.manifest import Part, Version
 from gridclock.store.parts import day_of_file
 from gridclock.store.records import MANIFESTS, read_manifest, records_on

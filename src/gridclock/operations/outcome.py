@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from gridclock.core.wording import counted
 from gridclock.store.manifest import Version
-from gridclock.words import counted
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from zoneinfo import ZoneInfo
 
-from gridclock.calendar import day_of
+from gridclock.core.calendar import day_of
 from gridclock.operations.periods import span_name
 from gridclock.operations.status import RunStatus, State
 from gridclock.timeline import DAILY_FLOWS

@@ -5,10 +5,18 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
-from gridclock import calendar
-from gridclock.calendar import DAY, INSTANT, Period, day_of, day_period, days_between, local_text
+from gridclock.core import calendar
+from gridclock.core.calendar import (
+    DAY,
+    INSTANT,
+    Period,
+    day_of,
+    day_period,
+    days_between,
+    local_text,
+)
+from gridclock.core.errors import InputError
 from gridclock.engine.slots import Slot, hull
-from gridclock.errors import InputError
 from gridclock.settings import Settings
 from gridclock.timeline import Flow, slot_covering, slots_of_days
 

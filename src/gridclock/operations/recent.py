@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from gridclock.calendar import DAY, day_of, days_between, now
+from gridclock.core.calendar import DAY, day_of, days_between, now
 from gridclock.operations.periods import days_from_to
 from gridclock.operations.watch import watched_since
 from gridclock.store.manifest import LOAD, Failure

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from enum import StrEnum
 
-from gridclock.calendar import DAY, MINUTE, Period, day_period, now
+from gridclock.core.calendar import DAY, MINUTE, Period, day_period, now
 from gridclock.engine.runner import slots_for
 from gridclock.engine.slots import Slot, changed_inputs, hull, latest_versions
 from gridclock.settings import Settings

@@ -5,13 +5,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from gridclock.errors import StoreError
+from gridclock.core.errors import StoreError
+from gridclock.core.wording import counted
 from gridclock.store.manifest import Failure, Version
 from gridclock.store.packs import DamageError
 from gridclock.store.parts import read_blob
 from gridclock.store.records import FAILURES, MANIFESTS, read_record, records_on
 from gridclock.store.shelves import shelves_in
-from gridclock.words import counted
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import duckdb
 
-from gridclock.errors import StoreError, WriteError
+from gridclock.core.errors import StoreError, WriteError
 from gridclock.operations import mirror
 from gridclock.store.atomic import locked, remove, replacing
 from gridclock.store.catalogue import CACHE

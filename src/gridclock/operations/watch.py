@@ -4,7 +4,8 @@ from datetime import datetime
 
 from pydantic import BaseModel
 
-from gridclock.calendar import DAY, MINUTE, Period, now
+from gridclock.core.calendar import DAY, MINUTE, Period, now
+from gridclock.core.wording import counted
 from gridclock.operations.alerts import alert
 from gridclock.operations.periods import run_name, slots_due
 from gridclock.operations.status import RunStatus, deadline, flow_status
@@ -12,7 +13,6 @@ from gridclock.solvers.filtering import FILTER_LEAD
 from gridclock.store.atomic import write_atomically
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import DAILY_FLOWS, FLOWS
-from gridclock.words import counted
 
 WATCHED = "watched.json"
 NAMED_IN_TEXT = 5

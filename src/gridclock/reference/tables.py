@@ -6,7 +6,7 @@ from importlib import import_module
 from pkgutil import iter_modules
 
 from gridclock import stages
-from gridclock.calendar import CYCLE, HOUR, MINUTE
+from gridclock.core.calendar import CYCLE, HOUR, MINUTE
 from gridclock.reference.markdown import bounds, codes, document, one_line, table
 from gridclock.stages.stage import Stage
 from gridclock.tables import SUBJECTS

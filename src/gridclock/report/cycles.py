@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from gridclock.calendar import CYCLE_HOURS, QUARTER_HOUR
+from gridclock.core.calendar import CYCLE_HOURS, QUARTER_HOUR
 from gridclock.report.source import Source
 
 SPLIT_EUR_MWH = 0.005

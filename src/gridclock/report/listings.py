@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from gridclock.report.content import Heading, Listing
+from gridclock.report.phrases import number, sentences
 from gridclock.report.source import Source
-from gridclock.report.words import number, sentences
 from gridclock.tables.spec import Column
 
 MOST_ROWS = 300

@@ -13,7 +13,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 import gridclock
-from gridclock.calendar import HOUR, Period, local_text
+from gridclock.core.calendar import HOUR, Period, local_text
 from gridclock.operations.periods import period_name
 from gridclock.report.content import Block, Chart, Content, Fact, Finding, Folder, Urgency
 from gridclock.report.sections import SECTIONS

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from gridclock.calendar import DAY, HOUR, Period, day_of, day_period
+from gridclock.core.calendar import DAY, HOUR, Period, day_of, day_period
 from gridclock.report.times import Times
 from gridclock.store.manifest import Failure, Version
 from gridclock.store.records import MANIFESTS, read_manifest, records_on

@@ -12,11 +12,11 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from gridclock.calendar import DAY, HOUR, QUARTER_HOUR, Period, day_of, day_period
+from gridclock.core.calendar import DAY, HOUR, QUARTER_HOUR, Period, day_of, day_period
 from gridclock.report.content import Json
-from gridclock.report.words import some
+from gridclock.report.phrases import some
 from gridclock.solvers.arrays import Ints
-from gridclock.solvers.wording import clock
+from gridclock.solvers.reasons import clock
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from gridclock.errors import InputError, Place
+from gridclock.core.errors import InputError, Place
 from gridclock.settings import Settings
 
 FILE_NAME = "gridclock.toml"

@@ -5,8 +5,8 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BaseModel, ConfigDict
 
-from gridclock.calendar import holiday_calendar
-from gridclock.errors import InputError
+from gridclock.core.calendar import holiday_calendar
+from gridclock.core.errors import InputError
 
 
 class Section(BaseModel):

@@ -1,7 +1,7 @@
 """X-of-Y baselines, for requests and for the assets behind awards."""
 
-from gridclock.calendar import DAY
-from gridclock.errors import RowError
+from gridclock.core.calendar import DAY
+from gridclock.core.errors import RowError
 from gridclock.expectations import flex_delivery
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables import TABLES

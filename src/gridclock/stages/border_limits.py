@@ -1,6 +1,6 @@
 """After the market and at T-45: what is left on the borders for balancing."""
 
-from gridclock.calendar import QUARTER_HOUR
+from gridclock.core.calendar import QUARTER_HOUR
 from gridclock.expectations.coupling import border_suites, equipment_suites
 from gridclock.stages.shared.grid import INJECTION_READS
 from gridclock.stages.shared.market import (

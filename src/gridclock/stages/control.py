@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import QUARTER_HOUR, local_text
-from gridclock.errors import InputError
+from gridclock.core.calendar import QUARTER_HOUR, local_text
+from gridclock.core.errors import InputError
 from gridclock.expectations.control import result_suites
 from gridclock.solvers.afrr.arrays import any_along, as_times
 from gridclock.solvers.afrr.control.delivery import delivery

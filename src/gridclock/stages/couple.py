@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gridclock.calendar import local_text
+from gridclock.core.calendar import local_text
 from gridclock.expectations.coupling import market_suites, system_suites
 from gridclock.stages.shared.market import (
     CAPACITY_TABLES,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gridclock.calendar import HOUR, day_of, local_text
+from gridclock.core.calendar import HOUR, day_of, local_text
 from gridclock.expectations.congestion import cri_results, zoned_grid
 from gridclock.formats.published.elia import cri_csv
 from gridclock.solvers.filtering.bids import bids_by_quarter_hour, volume_by_zone

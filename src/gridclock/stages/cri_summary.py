@@ -1,6 +1,6 @@
 """The daily CRI statistics, added up over a month and over its quarter and year so far."""
 
-from gridclock.calendar import DAY
+from gridclock.core.calendar import DAY
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from gridclock.expectations.coupling import domain_suites, system_suites
 from gridclock.stages.shared.market import CAPACITY_TABLES, DISPATCH_READS, domain_tables
 from gridclock.stages.stage import Context, Read, Stage

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gridclock.calendar import HOUR, local_text
-from gridclock.errors import RowError
+from gridclock.core.calendar import HOUR, local_text
+from gridclock.core.errors import RowError
 from gridclock.expectations.filtering import exposure_results
 from gridclock.solvers.filtering.bids import ON_OFFER, bids_by_quarter_hour
 from gridclock.stages.shared.bids import BID_READS, received_bids

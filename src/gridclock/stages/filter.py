@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gridclock.calendar import INSTANT, QUARTER_HOUR, local_text
+from gridclock.core.calendar import INSTANT, QUARTER_HOUR, local_text
 from gridclock.expectations.congestion import usable_cri
 from gridclock.expectations.filtering import filter_results
 from gridclock.solvers.filtering import FILTER_LEAD

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gridclock.calendar import local_text
+from gridclock.core.calendar import local_text
 from gridclock.expectations import flex_market
 from gridclock.stages.shared.flex import FORECAST_READS, REGISTER_READS, SYSTEM_READS, nameable_bids
 from gridclock.stages.stage import Context, Read, Stage

@@ -1,6 +1,6 @@
 """Verify the delivery of flexibility against meters and baselines."""
 
-from gridclock.calendar import DAY
+from gridclock.core.calendar import DAY
 from gridclock.expectations import flex_delivery
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from gridclock.calendar import day_period
-from gridclock.errors import InputError
+from gridclock.core.calendar import day_period
+from gridclock.core.errors import InputError
 from gridclock.expectations.gate import validate
 from gridclock.expectations.matching import match_results, mismatches, volume_inputs
 from gridclock.solvers.settlement.history import advance, current

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from gridclock.calendar import MINUTE, QUARTER_HOUR
+from gridclock.core.calendar import MINUTE, QUARTER_HOUR
 from gridclock.expectations.congestion import notice_results, usable_cri
 from gridclock.formats.csv_writer import to_csv
 from gridclock.solvers.cri.notices import notices, threats

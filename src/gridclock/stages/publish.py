@@ -1,6 +1,6 @@
 """The tables that a TSO publishes about a day on the platforms."""
 
-from gridclock.calendar import day_of
+from gridclock.core.calendar import day_of
 from gridclock.expectations.settlement import exchange_inputs, publish_results
 from gridclock.formats.csv_writer import to_csv
 from gridclock.stages.shared.bids import BID_READS, received_bids

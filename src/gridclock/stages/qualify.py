@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gridclock.calendar import QUARTER_HOUR
+from gridclock.core.calendar import QUARTER_HOUR
 from gridclock.expectations import flex_register
 from gridclock.stages.shared.flex import REGISTER_READS, SYSTEM_READS
 from gridclock.stages.stage import Context, Read, Stage

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gridclock.calendar import local_text
+from gridclock.core.calendar import local_text
 from gridclock.expectations.coupling import equipment_suites, redispatch_suites
 from gridclock.stages.shared.grid import GRID_READS, INJECTION_READS
 from gridclock.stages.shared.market import SCHEDULE_SERIES, case_of

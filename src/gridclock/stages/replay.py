@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from gridclock.calendar import CYCLE, QUARTER_HOUR, floor, local_text
-from gridclock.errors import RowError
+from gridclock.core.calendar import CYCLE, QUARTER_HOUR, floor, local_text
+from gridclock.core.errors import RowError
 from gridclock.expectations.replay import input_suites, result_suites
 from gridclock.solvers.bids.merit_order import merit_order_lists
 from gridclock.stages.shared.bids import BID_READS, available_afrr_bids, received_bids

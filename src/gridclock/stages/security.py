@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from gridclock.calendar import HOUR, QUARTER_HOUR, floor, local_text
+from gridclock.core.calendar import HOUR, QUARTER_HOUR, floor, local_text
 from gridclock.expectations.congestion import usable_cri
 from gridclock.expectations.security import security_results
 from gridclock.formats.csv_writer import to_csv

@@ -4,7 +4,8 @@ from decimal import Decimal
 
 import pandas as pd
 
-from gridclock.calendar import DAY, QUARTER_HOUR, day_period
+from gridclock.core.calendar import DAY, QUARTER_HOUR, day_period
+from gridclock.core.wording import counted
 from gridclock.expectations.settlement import settle_inputs, settle_results
 from gridclock.solvers.settlement.month import is_closed
 from gridclock.stages.shared.bids import BID_READS, received_bids
@@ -13,7 +14,6 @@ from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables import TABLES
 from gridclock.tables.frames import Frames, concat, conform, local_days
 from gridclock.transform import build
-from gridclock.words import counted
 
 RESULTS = (
     "tso_settlement",

@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 
-from gridclock.calendar import Period
-from gridclock.errors import InputError
+from gridclock.core.calendar import Period
+from gridclock.core.checks import Check
+from gridclock.core.errors import InputError
 from gridclock.expectations.suite import Suite
-from gridclock.quality import Check
 from gridclock.settings import Settings
 from gridclock.tables.frames import Frames
 

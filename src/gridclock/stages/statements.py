@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gridclock.calendar import day_of
+from gridclock.core.calendar import day_of
 from gridclock.expectations.settlement import statement_inputs, statement_results
 from gridclock.solvers.settlement.month import state_of, steps_of
 from gridclock.stages.shared.statement_documents import statement_documents

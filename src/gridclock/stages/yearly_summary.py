@@ -1,6 +1,6 @@
 """The yearly summary of what exchange and netting were worth to each area."""
 
-from gridclock.calendar import day_of
+from gridclock.core.calendar import day_of
 from gridclock.expectations.settlement import yearly_results
 from gridclock.formats.csv_writer import to_csv
 from gridclock.formats.workbook import Sheet, to_workbook

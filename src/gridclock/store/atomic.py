@@ -8,7 +8,7 @@ from uuid import uuid4
 
 from filelock import FileLock
 
-from gridclock.errors import WriteError
+from gridclock.core.errors import WriteError
 
 UNFINISHED = ".partial"
 """The suffix of a file that is being written, or that a crash left behind."""

@@ -20,7 +20,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gridclock.calendar import ALWAYS, DAY, Period, floor
+from gridclock.core.calendar import ALWAYS, DAY, Period, floor
 from gridclock.store.manifest import Part, Version
 from gridclock.store.parts import read_file
 from gridclock.tables.frames import (

@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel, field_validator
 
-from gridclock.calendar import ALWAYS, Period
+from gridclock.core.calendar import ALWAYS, Period
 
 LOAD = "load"
 """The `stage` of a version that holds supplied tables."""

@@ -13,7 +13,7 @@ from functools import lru_cache
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
-from gridclock.errors import StoreError
+from gridclock.core.errors import StoreError
 
 PACK = "pack.zip"
 SUFFIXES = (".json", ".parquet")

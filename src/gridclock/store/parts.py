@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from gridclock.calendar import INSTANT, Period, day_of, day_period
+from gridclock.core.calendar import INSTANT, Period, day_of, day_period
 from gridclock.store.atomic import write_atomically
 from gridclock.store.manifest import Part
 from gridclock.store.packs import DamageError, read_bytes

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from gridclock.calendar import Period
+from gridclock.core.calendar import Period
 from gridclock.store.atomic import locked, remove, write_atomically
 from gridclock.store.manifest import Version
 from gridclock.store.outbox import Documents, deliver, safe_name

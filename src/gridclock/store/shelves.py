@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 
-from gridclock.calendar import DAY, INSTANT
+from gridclock.core.calendar import DAY, INSTANT
 from gridclock.store.manifest import Part, Run
 from gridclock.store.packs import entries
 from gridclock.tables import TABLES

@@ -9,8 +9,8 @@ from pathlib import Path
 import pandas as pd
 from pydantic import TypeAdapter
 
-from gridclock.calendar import ALWAYS, Period, now
-from gridclock.quality import Check
+from gridclock.core.calendar import ALWAYS, Period, now
+from gridclock.core.checks import Check
 from gridclock.store.catalogue import Catalogue, Outline, catalogue_of
 from gridclock.store.layers import Layer, flatten, reach, stack
 from gridclock.store.manifest import Failure, Run, Version

@@ -10,9 +10,9 @@ from typing import Any
 
 import pandas as pd
 
-from gridclock.calendar import Period, now
-from gridclock.errors import InputError, Place
-from gridclock.quality import Check
+from gridclock.core.calendar import Period, now
+from gridclock.core.checks import Check
+from gridclock.core.errors import InputError, Place
 from gridclock.settings import Settings
 from gridclock.settings.loading import FILE_NAME, MARKER, read_settings
 from gridclock.store.atomic import make_folder, write_atomically

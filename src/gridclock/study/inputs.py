@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gridclock.calendar import Period
+from gridclock.core.calendar import Period
 from gridclock.stages import stage_named
 from gridclock.store.snapshot import Query
 from gridclock.store.workspace import Workspace

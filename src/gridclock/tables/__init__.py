@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from importlib import import_module
 from pkgutil import iter_modules
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from gridclock.tables.spec import Table
 
 SUBJECTS: dict[str, list[Table]] = {

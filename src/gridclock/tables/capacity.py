@@ -1,6 +1,6 @@
 """Capacity calculation: what the market and the balancing platforms may exchange."""
 
-from gridclock.calendar import HOUR
+from gridclock.core.calendar import HOUR
 from gridclock.tables.spec import TIME, Table, Timing, choice, flag, magnitude, number, text
 
 FROM_ZONE = text("from_zone", "Exporting zone.", refers_to="buses.zone")

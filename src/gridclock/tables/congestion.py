@@ -1,6 +1,6 @@
 """The Congestion Risk Indicator (CRI), its notices and statistics, and zone identification."""
 
-from gridclock.calendar import HOUR
+from gridclock.core.calendar import HOUR
 from gridclock.tables.spec import (
     DIRECTION,
     TIME,

@@ -1,6 +1,6 @@
 """The local controller: what providers are asked for, and what they give."""
 
-from gridclock.calendar import CYCLE, MINUTE
+from gridclock.core.calendar import CYCLE, MINUTE
 from gridclock.tables.spec import DIRECTION, TIME, Table, flag, magnitude, number, text
 
 PROVIDER = text("provider", "Balancing service provider.")

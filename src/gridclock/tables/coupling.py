@@ -1,6 +1,6 @@
 """The results of market coupling."""
 
-from gridclock.calendar import HOUR
+from gridclock.core.calendar import HOUR
 from gridclock.tables.spec import TIME, Table, choice, number, text
 
 ZONE_RESULTS = Table(

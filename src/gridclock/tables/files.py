@@ -1,6 +1,6 @@
 """What public files and market documents hold beyond the inputs of the stages."""
 
-from gridclock.calendar import HOUR
+from gridclock.core.calendar import HOUR
 from gridclock.tables.spec import (
     DIRECTION,
     END,

@@ -1,6 +1,6 @@
 """The grids on which the flexibility market clears."""
 
-from gridclock.calendar import HOUR
+from gridclock.core.calendar import HOUR
 from gridclock.tables.spec import TIME, Table, Timing, flag, magnitude, number, text
 
 SYSTEM = text("system", "Transmission or distribution system.", refers_to="flex_nodes.system")

@@ -1,6 +1,6 @@
 """Baselines, verification and settlement of flexibility."""
 
-from gridclock.calendar import HOUR
+from gridclock.core.calendar import HOUR
 from gridclock.tables.spec import (
     DIRECTION,
     END,

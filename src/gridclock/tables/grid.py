@@ -1,6 +1,6 @@
 """The transmission grid and what is connected to it."""
 
-from gridclock.calendar import HOUR
+from gridclock.core.calendar import HOUR
 from gridclock.tables.spec import (
     END,
     START,

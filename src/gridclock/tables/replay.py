@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from gridclock.calendar import CYCLE
+from gridclock.core.calendar import CYCLE
 from gridclock.tables.spec import (
     DIRECTION,
     END,

@@ -1,6 +1,6 @@
 """The real-time security analysis: measurements, overloads and what providers are told."""
 
-from gridclock.calendar import MINUTE
+from gridclock.core.calendar import MINUTE
 from gridclock.tables.spec import (
     DIRECTION,
     END,

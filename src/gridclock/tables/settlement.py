@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from gridclock.calendar import MINUTE
+from gridclock.core.calendar import MINUTE
 from gridclock.tables.spec import (
     DIRECTION,
     TIME,

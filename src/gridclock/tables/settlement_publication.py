@@ -1,6 +1,6 @@
 """What a TSO publishes about the platforms."""
 
-from gridclock.calendar import HOUR
+from gridclock.core.calendar import HOUR
 from gridclock.tables.spec import (
     DIRECTION,
     END,

@@ -5,7 +5,7 @@ from datetime import timedelta
 from enum import Enum
 from typing import Literal
 
-from gridclock.calendar import QUARTER_HOUR
+from gridclock.core.calendar import QUARTER_HOUR
 
 Kind = Literal["text", "number", "integer", "money", "flag", "time"]
 

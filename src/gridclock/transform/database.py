@@ -9,7 +9,7 @@ from uuid import uuid4
 import pandas as pd
 import pyarrow as pa
 
-from gridclock.calendar import Period
+from gridclock.core.calendar import Period
 from gridclock.settings import Settings
 from gridclock.tables.frames import DTYPES
 from gridclock.transform.project import SCHEMA

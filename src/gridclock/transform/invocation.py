@@ -10,7 +10,7 @@ from threading import RLock
 from typing import Any
 from uuid import uuid4
 
-from gridclock.errors import QualityError
+from gridclock.core.errors import QualityError
 from gridclock.transform.project import PROJECT, fingerprint, write_project
 
 KEPT_MANIFESTS = 8

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import pandas as pd
 
-from gridclock.calendar import Period
-from gridclock.errors import QualityError
-from gridclock.quality import SAMPLE_ROWS, Check
+from gridclock.core.calendar import Period
+from gridclock.core.checks import SAMPLE_ROWS, Check
+from gridclock.core.errors import QualityError
 from gridclock.settings import Settings
 from gridclock.tables import TABLES
 from gridclock.tables.frames import Frames, conform, empty, without_origin

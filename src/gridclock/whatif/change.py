@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from gridclock.calendar import Period
-from gridclock.errors import InputError
+from gridclock.core.calendar import Period
+from gridclock.core.errors import InputError
 from gridclock.formats.reading import Reading
 from gridclock.intake.loading import load
 from gridclock.intake.supply import supply

@@ -9,8 +9,8 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from gridclock.calendar import Period, day_period
-from gridclock.errors import InputError
+from gridclock.core.calendar import Period, day_period
+from gridclock.core.errors import InputError
 from gridclock.settings.loading import with_changes
 from gridclock.store.manifest import Version
 from gridclock.store.snapshot import Snapshot

@@ -5,10 +5,10 @@ from functools import cache, partial
 
 import pandas as pd
 
-from gridclock.calendar import CYCLE_HOURS, HOUR, QUARTER_HOUR_HOURS, Period
+from gridclock.core.calendar import CYCLE_HOURS, HOUR, QUARTER_HOUR_HOURS, Period
+from gridclock.core.wording import UNNAMED
 from gridclock.store.snapshot import Snapshot
 from gridclock.tables.filtering import FILTER_CAUSES
-from gridclock.words import UNNAMED
 
 KEY = ["role", "party", "item", "unit"]
 ROLES = ("system", "bidding_zone", "cri_zone", "branch", "tso", "provider")

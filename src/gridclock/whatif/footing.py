@@ -7,7 +7,7 @@ day they would show up as under-delivery and mismatches that the change did not 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
-from gridclock.calendar import Period
+from gridclock.core.calendar import Period
 from gridclock.settings import Settings
 from gridclock.stages import stage_named
 from gridclock.store.snapshot import Query, Snapshot

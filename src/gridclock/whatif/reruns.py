@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from gridclock.calendar import Period
+from gridclock.core.calendar import Period
 from gridclock.engine.runner import run_stage
 from gridclock.engine.slots import Slot, changed_inputs, latest_versions, slot_of
 from gridclock.settings import Settings

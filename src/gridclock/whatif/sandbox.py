@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from gridclock.calendar import Period, now
+from gridclock.core.calendar import Period, now
 from gridclock.settings import Settings
 from gridclock.store.catalogue import Outline, outline_of
 from gridclock.store.layers import Layer

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from gridclock.calendar import QUARTER_HOUR, floor
+from gridclock.core.calendar import QUARTER_HOUR, floor
 from gridclock.formats.entsoe.curves import Block, whole_blocks
 from gridclock.formats.entsoe.document import (
     DIRECTIONS,

@@ -1,6 +1,6 @@
 """What another party says about bids: acknowledgements and bid availability."""
 
-from gridclock.calendar import QUARTER_HOUR
+from gridclock.core.calendar import QUARTER_HOUR
 from gridclock.formats.entsoe.curves import Block
 from gridclock.formats.entsoe.document import SENDER, Document, Node, Record, not_honoured
 from gridclock.formats.reading import Reading

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from gridclock.calendar import HOUR, QUARTER_HOUR
+from gridclock.core.calendar import HOUR, QUARTER_HOUR
 from gridclock.formats.entsoe.curves import points_of, whole_blocks
 from gridclock.formats.entsoe.document import (
     DIRECTIONS,

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from gridclock.calendar import QUARTER_HOUR
+from gridclock.core.calendar import QUARTER_HOUR
+from gridclock.core.wording import counted
 from gridclock.formats.entsoe.curves import Block, blocks_of, points_of
 from gridclock.formats.entsoe.document import (
     CANCELLED,
@@ -17,7 +18,6 @@ from gridclock.formats.entsoe.document import (
 )
 from gridclock.formats.reading import Reading
 from gridclock.formats.tabular.sheet import quoted
-from gridclock.words import counted
 
 PRODUCTS = {
     **dict.fromkeys(("A51", "A67", "A68", "A96"), "afrr"),

@@ -12,8 +12,9 @@ import numpy as np
 import pandas as pd
 from lxml import etree
 
-from gridclock.calendar import ALWAYS, EPOCH, Period
-from gridclock.errors import InputError, Place
+from gridclock.core.calendar import ALWAYS, EPOCH, Period
+from gridclock.core.errors import InputError, Place
+from gridclock.core.wording import counted
 from gridclock.formats.files import File
 from gridclock.formats.reading import Edition, Reading
 from gridclock.formats.tabular.resampling import repeated
@@ -22,7 +23,6 @@ from gridclock.formats.tabular.table import read_table
 from gridclock.settings import Settings
 from gridclock.tables import TABLES
 from gridclock.tables.frames import FILE, LINE, empty
-from gridclock.words import counted
 
 SERIES = ("timeseries", "bid_timeseries", "bidtimeseries", "rejected_timeseries")
 LISTS = {

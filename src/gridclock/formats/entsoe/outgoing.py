@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from gridclock.calendar import Period
+from gridclock.core.calendar import Period
 from gridclock.formats.entsoe.bids import STATUSES
 from gridclock.formats.entsoe.document import DIRECTIONS
 from gridclock.formats.entsoe.writing import (

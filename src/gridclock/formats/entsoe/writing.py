@@ -8,7 +8,7 @@ from datetime import datetime
 from functools import lru_cache
 from xml.sax.saxutils import escape
 
-from gridclock.calendar import Period
+from gridclock.core.calendar import Period
 
 LONGEST_ID, LONGEST_PARTY, LONGEST_AREA, LONGEST_REASON = 60, 16, 18, 512
 EIC, GS1 = "A01", "A10"

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridclock.words import counted
+from gridclock.core.wording import counted
 
 BASE_MVA = 100
 LEAST_X_PU = 1e-6

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gridclock.errors import InputError, Place
+from gridclock.core.errors import InputError, Place
 from gridclock.formats.reading import Reading
 from gridclock.tables import TABLES
 from gridclock.tables.frames import FILE, LINE, conform

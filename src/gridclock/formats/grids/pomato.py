@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 import pandas as pd
 
-from gridclock.errors import InputError, Place
+from gridclock.core.errors import InputError, Place
 from gridclock.formats.grids.matpower import DEFAULT_START
 from gridclock.formats.grids.pomato_sheet import CaseSheet
 from gridclock.formats.reading import Reading

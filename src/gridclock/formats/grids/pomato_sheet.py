@@ -9,13 +9,13 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from gridclock.formats.files import File
 from gridclock.formats.tabular.delimited import decode, split
+from gridclock.formats.tabular.identifiers import read_flag, read_text
 from gridclock.formats.tabular.numbers import NumberReader
 from gridclock.formats.tabular.sheet import Dialect, Parsed, Sheet, faults, plain
 from gridclock.formats.tabular.times import read_times
-from gridclock.formats.tabular.words import read_flag, read_text
 from gridclock.tables.frames import FILE, LINE
 
 STAMPS = ("utc_timestamp", "datetime")

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from gridclock.calendar import QUARTER_HOUR, floor, to_utc
-from gridclock.errors import InputError, Place
+from gridclock.core.calendar import QUARTER_HOUR, floor, to_utc
+from gridclock.core.errors import InputError, Place
 from gridclock.formats.files import File, glimpse
 from gridclock.formats.grids.dc_model import DcModel
 from gridclock.formats.grids.matpower import DEFAULT_START

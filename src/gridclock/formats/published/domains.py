@@ -6,12 +6,12 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from gridclock.calendar import HOUR
-from gridclock.errors import InputError
+from gridclock.core.calendar import HOUR
+from gridclock.core.errors import InputError
 from gridclock.formats.published.layout import Layout, Result, as_table, numbered_periods
+from gridclock.formats.tabular.identifiers import as_text
 from gridclock.formats.tabular.mapping import stacked
 from gridclock.formats.tabular.sheet import Dialect, Sheet, quoted
-from gridclock.formats.tabular.words import as_text
 from gridclock.tables import TABLES
 
 CENTRAL_EUROPE = ZoneInfo("Europe/Brussels")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import HOUR
+from gridclock.core.calendar import HOUR
 from gridclock.formats.csv_writer import to_csv
 from gridclock.formats.published.layout import Layout, Result, as_table
 from gridclock.formats.tabular.sheet import Dialect, Sheet

@@ -8,15 +8,15 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import HOUR, QUARTER_HOUR
+from gridclock.core.calendar import HOUR, QUARTER_HOUR
+from gridclock.core.wording import counted
 from gridclock.formats.published.layout import Layout, Result, as_table, numbered_periods
 from gridclock.formats.published.series import as_series, by_area_and_direction
+from gridclock.formats.tabular.identifiers import as_text
 from gridclock.formats.tabular.mapping import NO_MAPPING, joined, read_mapped
 from gridclock.formats.tabular.numbers import NumberReader
 from gridclock.formats.tabular.sheet import Dialect, Sheet, by_distinct, plain
-from gridclock.formats.tabular.words import as_text
 from gridclock.tables import TABLES
-from gridclock.words import counted
 
 GERMANY = ZoneInfo("Europe/Berlin")
 PRICE, PAYMENT = "ENERGY_PRICE_[EUR/MWh]", "ENERGY_PRICE_PAYMENT_DIRECTION"

@@ -6,7 +6,7 @@ from datetime import timedelta
 
 import pandas as pd
 
-from gridclock.calendar import DAY
+from gridclock.core.calendar import DAY
 from gridclock.formats.tabular.sheet import Dialect, Sheet
 from gridclock.formats.tabular.table import read_table
 from gridclock.formats.tabular.times import read_times

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 from gridclock.formats.files import File, Unpacker
 from gridclock.formats.tabular.error_cells import BYTES_PER_CELL, Errors, error_cells
 from gridclock.formats.tabular.sheet import HEADER_SEARCH_ROWS, Sheet, assemble, header_score

@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import HOUR
+from gridclock.core.calendar import HOUR
 from gridclock.formats.tabular.sheet import Parsed, faults
 
 FIRST, SECOND = 0.0, 1.0

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gridclock.errors import Place
+from gridclock.core.errors import Place
+from gridclock.core.wording import counted
 from gridclock.formats.tabular.sheet import Fault, Sheet, quoted
 from gridclock.tables.frames import FILE, LINE
 from gridclock.tables.spec import Table
-from gridclock.words import counted
 
 Faults = list[tuple[str | None, Fault]]
 """Each with its column, or None when it is of the whole row."""

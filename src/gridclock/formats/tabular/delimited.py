@@ -13,7 +13,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from gridclock.errors import InputError, Place
+from gridclock.core.errors import InputError, Place
+from gridclock.core.wording import counted
 from gridclock.formats.files import File
 from gridclock.formats.tabular.sheet import (
     HEADER_SEARCH_ROWS,
@@ -22,7 +23,6 @@ from gridclock.formats.tabular.sheet import (
     header_score,
     quoted,
 )
-from gridclock.words import counted
 
 DELIMITERS = ",;\t|"
 SET_ENCODING = "Save it as UTF-8, or set `encoding` under [files] in gridclock.toml."

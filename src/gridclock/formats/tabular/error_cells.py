@@ -13,7 +13,7 @@ from lxml import etree
 
 from gridclock.formats.files import ZIP, File, Unpacker
 from gridclock.formats.markup import parse_xml
-from gridclock.formats.tabular.words import NOT_CALCULATED
+from gridclock.formats.tabular.identifiers import NOT_CALCULATED
 
 BYTES_PER_CELL = 8
 ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f.*?)??<v>([^<]*)')

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from gridclock.core.wording import counted
 from gridclock.tables.frames import FILE, LINE
 from gridclock.tables.spec import Table
-from gridclock.words import counted
 
 
 def added_up(table: Table, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:

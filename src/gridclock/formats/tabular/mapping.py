@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import DAY
-from gridclock.errors import InputError, Place
+from gridclock.core.calendar import DAY
+from gridclock.core.errors import InputError, Place
+from gridclock.formats.tabular.identifiers import as_text
 from gridclock.formats.tabular.resampling import finer_resolution, resample
 from gridclock.formats.tabular.sheet import Dialect, Sheet, quoted
 from gridclock.formats.tabular.table import column_named, read_table, under_our_names
 from gridclock.formats.tabular.times import read_clocks
-from gridclock.formats.tabular.words import as_text
 from gridclock.settings.files import FileSettings, SourceMapping
 from gridclock.settings.loading import FILE_NAME
 from gridclock.tables.spec import Table, Timing

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from gridclock.core.wording import counted
 from gridclock.formats.tabular.sheet import Dialect, Parsed, Sheet, by_distinct, faults, split_text
-from gridclock.words import counted
 
 GAPS = ("n/a", "na", "n.a.", "n.a", "n/e", "n.e.", "nan", "null", "none", "-")
 SAMPLE = 2000

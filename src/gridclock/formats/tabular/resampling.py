@@ -5,11 +5,11 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import QUARTER_HOUR
-from gridclock.errors import InputError, Place
+from gridclock.core.calendar import QUARTER_HOUR
+from gridclock.core.errors import InputError, Place
+from gridclock.core.wording import counted
 from gridclock.tables.frames import FILE, LINE, columns_of, conform
 from gridclock.tables.spec import Column, Table
-from gridclock.words import counted
 
 MOST_ROWS = 20_000_000
 FIXED_PERIOD = ("demand", "afrr_delivery", "platform_volumes")

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from gridclock.errors import InputError, Place
-from gridclock.words import counted
+from gridclock.core.errors import InputError, Place
+from gridclock.core.wording import counted
 
 Rows = NDArray[np.intp]
 HEADER_SEARCH_ROWS = 100

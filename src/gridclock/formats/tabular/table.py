@@ -8,16 +8,16 @@ from difflib import get_close_matches
 import numpy as np
 import pandas as pd
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
+from gridclock.core.wording import counted
 from gridclock.formats.tabular.defects import Faults, keep_as_defects
+from gridclock.formats.tabular.identifiers import read_choice, read_flag, read_text
 from gridclock.formats.tabular.instructions import added_up
 from gridclock.formats.tabular.numbers import NumberReader
 from gridclock.formats.tabular.sheet import Dialect, Fault, Parsed, Sheet, faults, plain, quoted
 from gridclock.formats.tabular.times import read_times
-from gridclock.formats.tabular.words import read_choice, read_flag, read_text
 from gridclock.tables.frames import FILE, LINE, ORIGIN, columns_of, conform
 from gridclock.tables.spec import Column, Table, Timing
-from gridclock.words import counted
 
 NUMERIC = ("number", "integer", "money")
 LARGEST_EXACT = 1e13

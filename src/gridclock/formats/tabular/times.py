@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gridclock.calendar import ALWAYS
+from gridclock.core.calendar import ALWAYS
 from gridclock.formats.tabular.clock_change import localise
 from gridclock.formats.tabular.sheet import Dialect, Fault, Parsed, by_distinct, faults, split_text
 from gridclock.tables.frames import DTYPES

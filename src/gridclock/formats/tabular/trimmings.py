@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
+from gridclock.formats.tabular.identifiers import as_text
 from gridclock.formats.tabular.sheet import Sheet, plain, quoted
-from gridclock.formats.tabular.words import as_text
 
 UNIT = re.compile(r"|[kmg]?wh?|eur([kmg]?wh?)?|deg|pu|s|min|utc|cet")
 """As `plain` spells them; a dash or a per cent sign is then empty."""

@@ -11,8 +11,8 @@ import pandas as pd
 from gridclock.report import charts
 from gridclock.report.content import Chart, Choice, Json, View
 from gridclock.report.drawings.polygon import OPEN, Slice, cut
+from gridclock.report.phrases import number
 from gridclock.report.source import Source
-from gridclock.report.words import number
 from gridclock.solvers.arrays import Floats
 from gridclock.solvers.coupling.hubs import is_zone
 

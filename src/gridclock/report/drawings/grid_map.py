@@ -6,12 +6,12 @@ from math import cos, radians
 import numpy as np
 import pandas as pd
 
-from gridclock.calendar import HOUR
+from gridclock.core.calendar import HOUR
 from gridclock.report import charts
 from gridclock.report.content import Chart, Choice, Json, View
 from gridclock.report.drawings.positions import bus_positions
+from gridclock.report.phrases import sentences
 from gridclock.report.source import Source
-from gridclock.report.words import sentences
 
 FULL_PCT = 100.05
 """A branch that redispatch has left exactly at its limit is not over it."""

@@ -6,7 +6,7 @@ from itertools import groupby
 
 import pandas as pd
 
-from gridclock.calendar import INSTANT, local_text
+from gridclock.core.calendar import INSTANT, local_text
 from gridclock.operations.status import RunStatus, State
 from gridclock.report import charts
 from gridclock.report.content import Chart, Json, View

@@ -7,15 +7,15 @@ from datetime import datetime
 
 import pandas as pd
 
-from gridclock.calendar import HOUR
+from gridclock.core.calendar import HOUR
+from gridclock.core.wording import counted
 from gridclock.report import charts
 from gridclock.report.content import Chart, Choice, Content, Fact, Finding, Listing, Urgency, View
 from gridclock.report.listings import listing
+from gridclock.report.phrases import number, some
 from gridclock.report.source import Source
-from gridclock.report.words import number, some
+from gridclock.solvers.reasons import case_text
 from gridclock.solvers.records import records
-from gridclock.solvers.wording import case_text
-from gridclock.words import counted
 
 COLOURS = {"low": charts.PALE, "medium": charts.AMBER, "high": charts.RUST}
 GRADES = {level: grade for grade, level in enumerate(COLOURS)}

@@ -5,13 +5,13 @@ from datetime import datetime
 
 import pandas as pd
 
+from gridclock.core.wording import counted
 from gridclock.report.content import Content, Listing
 from gridclock.report.drawings.domain_slice import Domain, domain_chart
 from gridclock.report.listings import listing
+from gridclock.report.phrases import sentences
 from gridclock.report.source import Source
-from gridclock.report.words import sentences
 from gridclock.solvers.coupling.hubs import PTDF, hub_names
-from gridclock.words import counted
 
 
 def content(source: Source) -> Content:

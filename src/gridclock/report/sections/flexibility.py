@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from gridclock.core.wording import counted
 from gridclock.report import charts
 from gridclock.report.content import Block, Chart, Choice, Content, Finding, Urgency, View
 from gridclock.report.listings import listing
+from gridclock.report.phrases import number, some
 from gridclock.report.source import Source
-from gridclock.report.words import number, some
 from gridclock.solvers.flex.products import ONENET, UNIT
-from gridclock.words import counted
 
 KEY = ["time", "bid"]
 UNSOLVED = {

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from gridclock.core.wording import counted
 from gridclock.report.content import Content, Finding, Urgency
 from gridclock.report.drawings.grid_map import CASES, FULL_PCT, grid_map, peaks_of
 from gridclock.report.listings import listing
+from gridclock.report.phrases import number
 from gridclock.report.source import Source
-from gridclock.report.words import number
+from gridclock.solvers.reasons import case_text
 from gridclock.solvers.records import records
-from gridclock.solvers.wording import case_text
-from gridclock.words import counted
 
 
 def content(source: Source) -> Content:

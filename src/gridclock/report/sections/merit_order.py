@@ -6,18 +6,18 @@ from datetime import datetime
 
 import pandas as pd
 
-from gridclock.calendar import QUARTER_HOUR, QUARTER_HOUR_HOURS, Period
+from gridclock.core.calendar import QUARTER_HOUR, QUARTER_HOUR_HOURS, Period
+from gridclock.core.wording import UNNAMED, counted
 from gridclock.report import charts
 from gridclock.report.content import Block, Chart, Choice, Content, Fact, Finding, Urgency, View
 from gridclock.report.drawings.ladders import ladders
 from gridclock.report.listings import in_words, listing
+from gridclock.report.phrases import number, sentences, some
 from gridclock.report.source import Source
-from gridclock.report.words import number, sentences, some
 from gridclock.solvers.filtering.bids import ON_OFFER
 from gridclock.stages.shared.bids import BID_READS, received_bids
 from gridclock.stages.stage import Context
 from gridclock.tables.filtering import FILTER_CAUSES
-from gridclock.words import UNNAMED, counted
 
 KEY = ["time", "bid"]
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
+from gridclock.core.wording import counted
 from gridclock.report import charts
 from gridclock.report.content import Chart, Content, Fact, Finding, Listing, Urgency, View
 from gridclock.report.listings import in_words, listing
+from gridclock.report.phrases import listed, number
 from gridclock.report.source import Source
-from gridclock.report.words import listed, number
-from gridclock.words import counted
 
 TABLES = {"aFRR": "volume_matches", "netting": "netting_matches"}
 LOOKS = {

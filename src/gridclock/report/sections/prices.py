@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gridclock.calendar import CYCLE, HOUR, QUARTER_HOUR_HOURS, Period
+from gridclock.core.calendar import CYCLE, HOUR, QUARTER_HOUR_HOURS, Period
+from gridclock.core.wording import counted
 from gridclock.report import charts
 from gridclock.report.content import (
     Block,
@@ -19,10 +20,9 @@ from gridclock.report.content import (
 )
 from gridclock.report.cycles import Cycles, reduced
 from gridclock.report.listings import listing
+from gridclock.report.phrases import number, some
 from gridclock.report.source import Source
 from gridclock.report.times import Axis
-from gridclock.report.words import number, some
-from gridclock.words import counted
 
 WAYS = {
     "Netting": ("netting_mw", charts.AMBER),

@@ -7,14 +7,14 @@ from itertools import groupby
 
 import pandas as pd
 
-from gridclock.calendar import ALWAYS, local_text
-from gridclock.quality import Check
+from gridclock.core.calendar import ALWAYS, local_text
+from gridclock.core.checks import Check
+from gridclock.core.wording import counted
 from gridclock.report.content import Content, Fact, Finding, Folder, Heading, Listing, Urgency
 from gridclock.report.listings import listing
+from gridclock.report.phrases import sentences, some
 from gridclock.report.source import Source
-from gridclock.report.words import sentences, some
 from gridclock.store.manifest import Failure, Version
-from gridclock.words import counted
 
 TOOLS = {"great_expectations": "Great Expectations", "dbt": "dbt"}
 MOST_SAMPLES, MOST_COLUMNS = 25, 9

@@ -6,16 +6,16 @@ from textwrap import shorten
 
 import pandas as pd
 
-from gridclock.calendar import Period, day_of
+from gridclock.core.calendar import Period, day_of
+from gridclock.core.wording import counted
 from gridclock.operations.status import RunStatus, State, status
 from gridclock.report.content import Content, Fact, Finding, Listing, Urgency
 from gridclock.report.drawings.timeline import rank, timeline
 from gridclock.report.listings import listing
+from gridclock.report.phrases import listed, some
 from gridclock.report.source import Source
 from gridclock.report.times import day_text
-from gridclock.report.words import listed, some
 from gridclock.timeline import DAILY_FLOWS
-from gridclock.words import counted
 
 LONGEST_REASON = 240
 

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gridclock.calendar import Period
+from gridclock.core.calendar import Period
+from gridclock.core.wording import counted
 from gridclock.report import charts
 from gridclock.report.content import Block, Chart, Content, Finding, Listing, Urgency, View
 from gridclock.report.listings import listing
+from gridclock.report.phrases import number, some
 from gridclock.report.source import Source
-from gridclock.report.words import number, some
+from gridclock.solvers.reasons import case_text
 from gridclock.solvers.records import records
-from gridclock.solvers.wording import case_text
 from gridclock.tables.security import ANALYSIS_STEP
-from gridclock.words import counted
 
 
 def content(source: Source) -> Content:

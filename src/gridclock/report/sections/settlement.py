@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gridclock.calendar import month_period
+from gridclock.core.calendar import month_period
+from gridclock.core.wording import counted
 from gridclock.report import charts
 from gridclock.report.content import Block, Chart, Content, Fact, Finding, Urgency, View
 from gridclock.report.listings import listing
+from gridclock.report.phrases import number, some
 from gridclock.report.source import Source
-from gridclock.report.words import number, some
-from gridclock.words import counted
 
 Items = dict[str, tuple[str, str]]
 """By its heading, the table and the column of each figure."""

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from gridclock.calendar import QUARTER_HOUR, Period, floor
+from gridclock.core.calendar import QUARTER_HOUR, Period, floor
 from gridclock.formats.entsoe.outgoing import acknowledgement, bid_availability, merit_order_list
 from gridclock.formats.entsoe.writing import Sender
 from gridclock.solvers.bids.merit_order import in_merit_order

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from gridclock.calendar import local_text
+from gridclock.core.calendar import local_text
 from gridclock.stages.shared.grid import GRID_READS
 from gridclock.stages.stage import Context, Read
 from gridclock.tables import TABLES

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from gridclock.calendar import HOUR
+from gridclock.core.calendar import HOUR
 from gridclock.solvers.security.snapshots import MEASURED, snapshots
 from gridclock.stages.shared.grid import GRID_READS, INJECTION_READS
 from gridclock.stages.stage import Context, Read

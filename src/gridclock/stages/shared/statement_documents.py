@@ -8,7 +8,7 @@ from decimal import Decimal
 import pandas as pd
 import pyarrow as pa
 
-from gridclock.calendar import day_of
+from gridclock.core.calendar import day_of
 from gridclock.formats.csv_writer import to_csv
 from gridclock.formats.workbook import Sheet, to_workbook
 from gridclock.settings import Settings

@@ -1,8 +1,10 @@
-"""Keep the dependencies from calling home."""
+"""Set-up of the processes that gridclock runs in: telemetry and garbage collection."""
 
+import gc
 import os
 
-SWITCHES = {
+COLLECT_AFTER_OBJECTS = 50_000
+TELEMETRY_SWITCHES = {
     "DO_NOT_TRACK": "1",
     "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
     "GX_ANALYTICS_ENABLED": "false",
@@ -14,4 +16,9 @@ SWITCHES = {
 
 def switch_off_telemetry() -> None:
     """Set the switches for this process and its children. The libraries read them on import."""
-    os.environ.update(SWITCHES)
+    os.environ.update(TELEMETRY_SWITCHES)
+
+
+def collect_less_often() -> None:
+    """The libraries hold millions of objects, which the default of 700 walks over and over."""
+    gc.set_threshold(COLLECT_AFTER_OBJECTS)

@@ -10,7 +10,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
-from gridclock.errors import InputError
+from gridclock.core.errors import InputError
 
 if TYPE_CHECKING:
     from holidays import HolidayBase

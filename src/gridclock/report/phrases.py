@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from decimal import Decimal
 
-from gridclock.words import counted
+from gridclock.core.wording import counted
 
 NAMED_AT_MOST = 3
 
