@@ -17,6 +17,7 @@ from pathlib import Path
 import pandas as pd
 from public_files import PUBLIC
 
+from gridclock.analysis.study import on_day
 from gridclock.core.calendar import Period
 from gridclock.engine.standalone import compute
 from gridclock.formats import combine, read_paths
@@ -24,7 +25,6 @@ from gridclock.settings import Settings
 from gridclock.solvers.coupling.case import Case
 from gridclock.solvers.coupling.market import clear_market
 from gridclock.solvers.grid import Network, period_starts
-from gridclock.study import on_day
 from gridclock.tables import TABLES
 from gridclock.tables.frames import empty, in_key_order, without_origin
 

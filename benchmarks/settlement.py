@@ -18,7 +18,7 @@ import pandas as pd
 
 from gridclock.core.calendar import CYCLE, DAY, MINUTE, QUARTER_HOUR, day_period
 from gridclock.engine.runner import run_stage
-from gridclock.intake.supply import supply
+from gridclock.operations.intake.supply import supply
 from gridclock.stages import stage_named
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import FLOWS

@@ -14,7 +14,7 @@ def write_reports(
     workspace: Workspace, slots: Sequence[Slot], warn: Callable[[str], None]
 ) -> list[Path]:
     """A report shows failed checks too, so it is written after a failure; it never causes one."""
-    from gridclock.report import write_report
+    from gridclock.analysis.report import write_report
 
     paths = []
     for slot in slots:

@@ -27,8 +27,8 @@ from gridclock.engine.slots import Slot, hull
 from gridclock.flows import artifacts
 from gridclock.flows.lanes import LANE_OF, LIVE, T10
 from gridclock.flows.reports import REPORTED_FLOWS, write_reports
-from gridclock.intake.inbox import take_inbox
 from gridclock.operations import warehouse
+from gridclock.operations.intake.inbox import take_inbox
 from gridclock.operations.outcome import summary, warnings_of
 from gridclock.settings.loading import parse_changes, with_changes
 from gridclock.stages import stage_named

@@ -8,8 +8,8 @@ import inspect
 from pathlib import Path
 
 import gridclock
+from gridclock.analysis.explain import Source, Step
 from gridclock.engine.standalone import COMPUTE_STEPS
-from gridclock.explain import Source, Step
 from gridclock.reference.commands import every_command
 from gridclock.settings import Settings
 from gridclock.tables import TABLES

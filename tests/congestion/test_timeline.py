@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from gridclock.engine.runner import run_stage
-from gridclock.intake.supply import supply
+from gridclock.operations.intake.supply import supply
 from gridclock.stages import stage_named
 from gridclock.timeline import FLOWS, ad_hoc_update, run_flow, slot_covering
 from tests.congestion.support import at, bid, level, two_zones, typed

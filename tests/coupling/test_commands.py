@@ -6,11 +6,11 @@ from datetime import date
 import pandas as pd
 import pytest
 
+from gridclock.analysis.study.inputs import ntc_from_ties
 from gridclock.engine.runner import run_stage
 from gridclock.formats.csv_writer import to_csv
 from gridclock.stages import stage_named
 from gridclock.store.workspace import Workspace
-from gridclock.study.inputs import ntc_from_ties
 from gridclock.timeline import FLOWS
 from tests.coupling.systems import NOON, meshed, two_zones
 from tests.support import gridclock

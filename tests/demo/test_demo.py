@@ -9,7 +9,7 @@ from gridclock.core.calendar import day_period
 from gridclock.demo import made_up_day
 from gridclock.demo.given_grid import read_grid
 from gridclock.demo.home import demo_workspace, label_for
-from gridclock.intake.supply import supply
+from gridclock.operations.intake.supply import supply
 from gridclock.settings import Settings
 from gridclock.timeline import FLOWS, run_days
 from tests.support import PUBLIC, gridclock, needs_public_files, rows, utc

@@ -9,7 +9,7 @@ from gridclock.core.calendar import HOUR, Period
 from gridclock.core.errors import InputError, QualityError, RowError
 from gridclock.engine.runner import run_stage
 from gridclock.engine.slots import Slot
-from gridclock.intake.supply import supply
+from gridclock.operations.intake.supply import supply
 from gridclock.stages.stage import Document, Read, Stage
 from gridclock.store.workspace import Workspace
 from tests.support import rows, utc

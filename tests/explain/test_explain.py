@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from gridclock import InputError, Workspace
-from gridclock.explain import Source
+from gridclock.analysis.explain import Source
 from tests.support import gridclock
 
 pytestmark = pytest.mark.filterwarnings("ignore::gridclock.GridclockWarning")

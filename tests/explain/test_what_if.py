@@ -6,13 +6,13 @@ import pandas as pd
 import pytest
 
 from gridclock import InputError, Workspace
+from gridclock.analysis.whatif.figures import KEY, figures
+from gridclock.analysis.whatif.reruns import FLEX_PAYMENT, SECTIONS_READ, reached
 from gridclock.core.calendar import day_period
 from gridclock.settings import Settings
 from gridclock.settings.flex import FlexSettings
 from gridclock.stages import stage_named
 from gridclock.store import workspace as store
-from gridclock.whatif.figures import KEY, figures
-from gridclock.whatif.reruns import FLEX_PAYMENT, SECTIONS_READ, reached
 from tests.support import gridclock
 
 pytestmark = pytest.mark.filterwarnings("ignore::gridclock.GridclockWarning")

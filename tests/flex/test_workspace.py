@@ -9,13 +9,13 @@ import pandas as pd
 import pytest
 
 from gridclock import timeline
-from gridclock.closing.refresh import derive_deliveries
 from gridclock.core.calendar import day_period
 from gridclock.demo.delivery import hand_in
 from gridclock.demo.flex import flex_tables, meter_deliveries
 from gridclock.engine.runner import run_stage
 from gridclock.formats import combine, read_paths
-from gridclock.intake.supply import supply
+from gridclock.operations.closing.refresh import derive_deliveries
+from gridclock.operations.intake.supply import supply
 from gridclock.stages import stage_named
 from gridclock.store.workspace import Workspace
 from gridclock.tables import TABLES

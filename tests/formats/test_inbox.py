@@ -8,7 +8,7 @@ import pytest
 from filelock import FileLock
 
 from gridclock.core.calendar import now
-from gridclock.intake import inbox, take_inbox
+from gridclock.operations.intake import inbox, take_inbox
 from gridclock.settings.loading import with_changes
 from tests.formats.support import write
 

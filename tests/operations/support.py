@@ -8,7 +8,7 @@ import pandas as pd
 import psutil
 
 from gridclock.core.calendar import CYCLE, MINUTE, QUARTER_HOUR, Period, day_period
-from gridclock.intake.supply import supply
+from gridclock.operations.intake.supply import supply
 from gridclock.operations.periods import Asked
 from gridclock.store.workspace import Workspace
 from gridclock.tables import TABLES

@@ -16,7 +16,7 @@ import pytest
 from gridclock.core.calendar import DAY, HOUR, MINUTE, Period, day_period, now
 from gridclock.core.errors import WriteError
 from gridclock.flows.server import served_by
-from gridclock.intake.supply import supply
+from gridclock.operations.intake.supply import supply
 from gridclock.operations.periods import last_due
 from gridclock.operations.warehouse import refresh
 from gridclock.stages import stage_named

@@ -9,7 +9,7 @@ import duckdb
 import pandas as pd
 
 from gridclock.core.calendar import HOUR, Period, now
-from gridclock.intake.supply import supply
+from gridclock.operations.intake.supply import supply
 from gridclock.operations.warehouse import refresh
 from gridclock.store.provenance import new_run
 from gridclock.tables import TABLES

@@ -13,7 +13,7 @@ from gridclock.core.errors import InputError, QualityError
 from gridclock.engine.gates import calculate
 from gridclock.engine.runner import run_stage
 from gridclock.engine.slots import Slot
-from gridclock.intake.supply import supply
+from gridclock.operations.intake.supply import supply
 from gridclock.settings import Settings
 from gridclock.stages import stage_named
 from gridclock.tables.replay import COMPUTED

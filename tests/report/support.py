@@ -7,11 +7,11 @@ from datetime import date
 
 from lxml import html
 
+from gridclock.analysis.report import write_report
+from gridclock.analysis.report.page import sections_of
+from gridclock.analysis.report.source import Source
 from gridclock.core.calendar import day_period, now
 from gridclock.core.checks import Check
-from gridclock.report import write_report
-from gridclock.report.page import sections_of
-from gridclock.report.source import Source
 from gridclock.store.provenance import new_run
 from gridclock.store.workspace import Workspace
 from gridclock.tables import TABLES

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from gridclock.analysis.report import write_report
 from gridclock.core.calendar import HOUR, month_period
-from gridclock.report import write_report
 from tests.report.support import DAY, MARKUP, period_of, publish, with_markup
 
 pytestmark = pytest.mark.browser

@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
+from gridclock.analysis.report import latest_day
 from gridclock.core.calendar import day_period
-from gridclock.report import latest_day
 from tests.report.support import DAY, publish, run_of
 from tests.support import gridclock
 

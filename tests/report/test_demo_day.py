@@ -4,8 +4,8 @@ from decimal import Decimal
 
 import pytest
 
+from gridclock.analysis.report.content import Chart
 from gridclock.core.calendar import month_period
-from gridclock.report.content import Chart
 from tests.report.support import (
     DAY,
     MARKUP,

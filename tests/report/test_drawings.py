@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial import ConvexHull, HalfspaceIntersection
 
-from gridclock.report.drawings.ladders import MOST_BARS, bars_of
-from gridclock.report.drawings.polygon import OPEN, cut
-from gridclock.report.drawings.positions import bus_positions
+from gridclock.analysis.report.drawings.ladders import MOST_BARS, bars_of
+from gridclock.analysis.report.drawings.polygon import OPEN, cut
+from gridclock.analysis.report.drawings.positions import bus_positions
 from tests.support import rows, utc
 
 

@@ -5,10 +5,10 @@ from datetime import timedelta
 
 import pytest
 
+from gridclock.analysis.report.content import Urgency
 from gridclock.core.calendar import month_period
 from gridclock.core.checks import Check
 from gridclock.core.errors import InputError
-from gridclock.report.content import Urgency
 from gridclock.store.workspace import Workspace
 from gridclock.tables import TABLES
 from gridclock.timeline import FLOWS, run_flow

@@ -4,8 +4,8 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 import pytest
 
+from gridclock.analysis.report.times import Times
 from gridclock.core.calendar import HOUR, day_period, month_period
-from gridclock.report.times import Times
 from tests.report.support import DAY, block, page_of, period_of, publish, sections
 from tests.support import utc
 

@@ -12,10 +12,10 @@ import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
 
-from gridclock.closing.month import Month
-from gridclock.closing.refresh import derive_deliveries, refresh
 from gridclock.core.calendar import QUARTER_HOUR, month_period
-from gridclock.intake.supply import supply
+from gridclock.operations.closing.month import Month
+from gridclock.operations.closing.refresh import derive_deliveries, refresh
+from gridclock.operations.intake.supply import supply
 from gridclock.settings import Settings
 from gridclock.settings.settlement import SettlementSettings
 from gridclock.solvers.settlement.month import due_dates

@@ -10,9 +10,9 @@ from decimal import Decimal
 import pandas as pd
 import pytest
 
-from gridclock.closing.refresh import refresh
 from gridclock.core.calendar import QUARTER_HOUR
-from gridclock.intake.supply import supply
+from gridclock.operations.closing.refresh import refresh
+from gridclock.operations.intake.supply import supply
 from gridclock.store.workspace import Workspace
 from tests.settlement.made_up import START, cycle_times, cycles
 from tests.support import gridclock, rows

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from gridclock.core.calendar import Period, now
 from gridclock.core.errors import InputError
-from gridclock.intake.supply import supply
+from gridclock.operations.intake.supply import supply
 from gridclock.settings.loading import MARKER
 from gridclock.store.outbox import safe_name
 from gridclock.store.provenance import new_run

@@ -8,12 +8,12 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from gridclock import explain, whatif
+from gridclock.analysis import explain, whatif
 from gridclock.api import arguments
 from gridclock.api.arguments import Changes, Data, Day, Location, Moment, readings_of, warn
 from gridclock.core.calendar import ALWAYS, Period
 from gridclock.core.errors import InputError
-from gridclock.intake import loading
+from gridclock.operations.intake import loading
 from gridclock.operations.outcome import outcomes, warnings_of
 from gridclock.operations.periods import Asked
 from gridclock.settings.loading import with_changes
@@ -137,7 +137,7 @@ class Workspace:
         self, *, day: Day | None = None, month: str | None = None, output: Location | None = None
     ) -> Path:
         """Write the HTML report, by default in the workspace's `reports`, and return its path."""
-        from gridclock.report import write_report
+        from gridclock.analysis.report import write_report
 
         return write_report(
             self._open(), self._period(day, month), Path(output) if output else None

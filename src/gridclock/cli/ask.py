@@ -15,7 +15,7 @@ from gridclock.cli.terminal import print_table, warn
 if TYPE_CHECKING:
     import pandas as pd
 
-    from gridclock.whatif import Comparison
+    from gridclock.analysis.whatif import Comparison
 
 
 class Format(StrEnum):

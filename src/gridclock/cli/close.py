@@ -52,7 +52,7 @@ def investigations(
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """List the open investigations, with their evidence."""
-    from gridclock.closing import investigations as cases
+    from gridclock.operations.closing import investigations as cases
 
     workspace = open_workspace(folder)
     period = _period(workspace, day, month, time) or calendar.ALWAYS
@@ -92,7 +92,7 @@ def resolve(
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Close a mismatch by accepting one side's volume."""
-    from gridclock.closing import investigations as cases
+    from gridclock.operations.closing import investigations as cases
 
     workspace = open_workspace(folder)
     period = _period(workspace, day, month, time) or calendar.ALWAYS
@@ -113,7 +113,7 @@ def yearly_summary(
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Sum up what exchange and netting were worth to each area."""
-    from gridclock.closing.year import summarise_year
+    from gridclock.operations.closing.year import summarise_year
 
     summary, files = summarise_year(open_workspace(folder), year)
     columns = {

@@ -28,12 +28,12 @@ def demo(
     """Make up a day, run every flow on it, and write the report."""
     started, chosen = time.monotonic(), parse_day(day) if day else None
 
+    from gridclock.analysis.report import write_report
     from gridclock.demo.given_grid import own_day, read_grid
     from gridclock.demo.highlights import Highlights
     from gridclock.demo.home import demo_workspace, label_for
     from gridclock.demo.story import play
     from gridclock.operations.warehouse import refresh
-    from gridclock.report import write_report
     from gridclock.settings import Settings
 
     given = read_grid(grid, Settings()) if grid else None

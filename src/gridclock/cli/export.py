@@ -42,8 +42,8 @@ def export(
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Write a table, as CSV to standard output unless a file is named."""
-    from gridclock.export.access import for_dso, for_provider
     from gridclock.formats.table_writer import writer_for
+    from gridclock.operations.export import for_dso, for_provider
     from gridclock.store.atomic import write_atomically
     from gridclock.tables import table_named
 

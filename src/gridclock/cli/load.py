@@ -46,7 +46,7 @@ def load(
 ) -> None:
     """Take in files: all of them or, if one cannot be used, none."""
     from gridclock.formats import read_paths
-    from gridclock.intake import loading
+    from gridclock.operations.intake import loading
 
     opened = open_workspace(workspace, changes)
     moment = parse_moment(known_at, opened.settings.zone) if known_at else None

@@ -14,7 +14,7 @@ from gridclock.core import calendar
 if TYPE_CHECKING:
     import pandas as pd
 
-    from gridclock.closing.month import Month
+    from gridclock.operations.closing.month import Month
 
 MonthArgument = Annotated[str, typer.Argument(help="A month: 2026-03.")]
 NameOption = Annotated[str, typer.Option("--name", "--by", help="Who takes this decision.")]
@@ -33,7 +33,7 @@ def build_app() -> typer.Typer:
 
 def status(month: MonthArgument, folder: WorkspaceOption = DEFAULT_WORKSPACE) -> None:
     """Show the state, the due dates, and what stood in the way at the last calculation."""
-    from gridclock.closing.month import describe_blockers
+    from gridclock.operations.closing.month import describe_blockers
 
     books = _open(month, folder)
     print(f"{books} is {books.state}.")
@@ -123,7 +123,7 @@ def cells(frame: "pd.DataFrame") -> list[list[object]]:
 
 
 def _open(month: str, folder: Path) -> "Month":
-    from gridclock.closing.month import Month
+    from gridclock.operations.closing.month import Month
 
     return Month(open_workspace(folder), calendar.parse_month(month))
 

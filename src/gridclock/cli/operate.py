@@ -101,8 +101,8 @@ def status(
 
 
 def _print_status(workspace: "Workspace", days: list[date], runs: list["RunStatus"]) -> None:
-    from gridclock.intake.inbox import rejected_files
     from gridclock.operations import overview
+    from gridclock.operations.intake.inbox import rejected_files
     from gridclock.operations.periods import period_name
 
     zone = workspace.settings.zone

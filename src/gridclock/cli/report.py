@@ -34,7 +34,7 @@ def report(
     if output and (output.suffix.lower() not in (".html", ".htm") or output.is_dir()):
         raise InputError("The report is an HTML file.", "Name an .html file.", Place(str(output)))
 
-    from gridclock.report import latest_day, write_report
+    from gridclock.analysis.report import latest_day, write_report
 
     workspace = open_workspace(folder)
     if not (period := chosen_period(workspace, day, month)):

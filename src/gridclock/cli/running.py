@@ -25,7 +25,7 @@ def known_server(workspace: "Workspace") -> "Server | None":
 
 
 def take_inbox(workspace: "Workspace") -> None:
-    from gridclock.intake import inbox
+    from gridclock.operations.intake import inbox
 
     for taken in inbox.take_inbox(workspace):
         if taken.accepted:

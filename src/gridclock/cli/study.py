@@ -40,9 +40,9 @@ def study(
     changes: SetOption = None,
 ) -> None:
     """Compare NTC, flow-based and nodal markets, each with the redispatch that it needs."""
+    from gridclock.analysis.study import HEADINGS, run_study, shown_rows, study_page
     from gridclock.formats.csv_writer import to_csv
     from gridclock.store.outbox import deliver
-    from gridclock.study import HEADINGS, run_study, shown_rows, study_page
 
     if output.is_file():
         raise InputError("This is a file.", "Name a folder for the results.", Place(str(output)))
@@ -56,10 +56,10 @@ def study(
 
 
 def _read(source: Path, day: str | None, changes: list[str]) -> tuple["Frames", "Settings"]:
+    from gridclock.analysis.study import on_day, workspace_inputs
     from gridclock.formats import combine, read_paths
     from gridclock.settings.loading import MARKER, parse_changes, read_settings, with_changes
     from gridclock.store.workspace import Workspace
-    from gridclock.study import on_day, workspace_inputs
 
     settings = with_changes(read_settings(source), parse_changes(changes))
     period = calendar.day_period(calendar.parse_day(day), settings.zone) if day else calendar.ALWAYS

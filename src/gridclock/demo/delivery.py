@@ -8,7 +8,7 @@ from zlib import crc32
 import numpy as np
 import pandas as pd
 
-from gridclock.intake.supply import supply
+from gridclock.operations.intake.supply import supply
 from gridclock.store.workspace import Workspace
 from gridclock.tables.frames import Frames
 

@@ -1,1 +1,1 @@
-"""Running a workspace in production: status, catching up, backfills, alerts and upkeep."""
+"""Running a workspace: taking in files, status, backfills, upkeep, closing and export."""

@@ -1,0 +1,1 @@
+"""Questions put to the record: the report, explanations, what-ifs and market studies."""

@@ -1,0 +1,18 @@
+"""Why a figure is what it is, from the rows that the run behind it really read."""
+
+from gridclock.analysis.explain.amounts import KINDS, explain_amount
+from gridclock.analysis.explain.bid import explain_bid
+from gridclock.analysis.explain.chain import Explanation, Source, Step
+from gridclock.analysis.explain.cri import explain_cri
+from gridclock.analysis.explain.price import explain_price
+
+__all__ = [
+    "KINDS",
+    "Explanation",
+    "Source",
+    "Step",
+    "explain_amount",
+    "explain_bid",
+    "explain_cri",
+    "explain_price",
+]

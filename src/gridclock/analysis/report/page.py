@@ -1,0 +1,123 @@
+"""Put the sections together in one HTML file."""
+
+import gzip
+import hashlib
+import json
+from base64 import b64encode
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+import gridclock
+from gridclock.analysis.report.content import Block, Chart, Content, Fact, Finding, Folder, Urgency
+from gridclock.analysis.report.sections import SECTIONS
+from gridclock.analysis.report.source import Source
+from gridclock.analysis.report.times import Times
+from gridclock.core.calendar import HOUR, Period, local_text
+from gridclock.operations.periods import period_name
+from gridclock.store.atomic import write_atomically
+from gridclock.store.workspace import Workspace
+
+REPORTS = "reports"
+
+
+@dataclass(frozen=True)
+class Section:
+    anchor: str
+    title: str
+    summary: str
+    blocks: list[Block]
+    findings: list[Finding]
+    facts: list[Fact]
+
+    @property
+    def urgency(self) -> Urgency | None:
+        return min((finding.urgency for finding in self.findings), default=None)
+
+
+def write_report(workspace: Workspace, period: Period, path: Path | None = None) -> Path:
+    """Write the report of a day or a month, by default in the workspace's folder `reports`."""
+    path = path or workspace.root / REPORTS / f"{period_name(period, workspace.settings.zone)}.html"
+    write_atomically(path, _page(Source.of(workspace, period)).encode())
+    return path
+
+
+def sections_of(source: Source) -> list[Section]:
+    return [_section(source, anchor, title, build) for anchor, (title, build) in SECTIONS.items()]
+
+
+def _section(
+    source: Source, anchor: str, title: str, build: Callable[[Source], Content]
+) -> Section:
+    found = build(source)
+    blocks = [block for block in found.blocks if block]
+    return Section(anchor, title, found.summary, blocks, list(found.findings), list(found.facts))
+
+
+def _page(source: Source) -> str:
+    environment = Environment(
+        loader=PackageLoader(__package__, "assets"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["packed"] = _packed_chart
+    environment.tests["chart"] = lambda block: isinstance(block, Chart)
+    environment.tests["folder"] = lambda block: isinstance(block, Folder)
+    script, (plotly, plotly_hash) = _asset("report.js"), _plotly()
+    return environment.get_template("page.html.jinja").render(
+        title=_title(source.times),
+        clock_note=_clock_note(source.times),
+        label=source.workspace.settings.label,
+        written=local_text(source.snapshot.taken_at, source.times.zone),
+        version=gridclock.__version__,
+        sections=sections_of(source),
+        style=_asset("report.css"),
+        script=script,
+        plotly=plotly,
+        script_hashes=(_hash(script.encode()), plotly_hash),
+    )
+
+
+def _title(times: Times) -> str:
+    first = times.days[0]
+    return f"{first:%A} {first.day} {first:%B %Y}" if times.is_day else f"{first:%B %Y}"
+
+
+def _clock_note(times: Times) -> str:
+    note, hours = (
+        f"Times are local, {times.zone.key}",
+        (times.period.end - times.period.start) / HOUR,
+    )
+    changes = times.is_day and hours != 24
+    return f"{note}. The clocks change: this day has {hours:g} hours" if changes else note
+
+
+def _asset(name: str) -> str:
+    return (files(__package__) / "assets" / name).read_text(encoding="utf-8")
+
+
+@cache
+def _plotly() -> tuple[str, str]:
+    """The library, packed, and the hash by which the page's security policy admits it."""
+    code = (files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+    return _packed(code), _hash(code)
+
+
+def _packed_chart(chart: Chart) -> str:
+    content = {"common": vars(chart.common), "views": [vars(view) for view in chart.views]}
+    return _packed(json.dumps(content, separators=(",", ":"), allow_nan=False).encode())
+
+
+def _packed(content: bytes) -> str:
+    """Base64 holds no character that could end a script element, whatever users have written."""
+    return b64encode(gzip.compress(content, compresslevel=4, mtime=0)).decode()
+
+
+def _hash(code: bytes) -> str:
+    return b64encode(hashlib.sha256(code).digest()).decode()

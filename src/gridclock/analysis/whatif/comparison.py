@@ -1,0 +1,127 @@
+"""Run a day without a change and with it, and compare the two."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+from gridclock.analysis.whatif.change import Change
+from gridclock.analysis.whatif.figures import KEY, ROLES, figures
+from gridclock.analysis.whatif.footing import footing_for, masks
+from gridclock.analysis.whatif.reruns import (
+    SETTLING,
+    bring_up_to_date,
+    never_run,
+    reached,
+    runs_of,
+    sections_between,
+)
+from gridclock.analysis.whatif.sandbox import Sandbox
+from gridclock.core.calendar import Period, day_period
+from gridclock.core.errors import InputError
+from gridclock.settings.loading import with_changes
+from gridclock.store.manifest import Version
+from gridclock.store.snapshot import Snapshot
+from gridclock.store.workspace import Workspace
+
+MOST_WARNINGS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """A day without a change and with it."""
+
+    day: date
+    changes: tuple[str, ...]
+    figures: pd.DataFrame
+    """`role`, `party`, `item`, `unit`, `before`, `after` and `difference`."""
+    reruns: dict[str, int]
+    """How many runs of each stage the change called for."""
+    notes: tuple[str, ...]
+    """What was assumed, and what the change could not reach."""
+
+    @property
+    def differences(self) -> pd.DataFrame:
+        """The figures that the change moves."""
+        return self.figures[self.figures["difference"] != 0].reset_index(drop=True)
+
+
+def what_if(workspace: Workspace, day: date, change: Change) -> Comparison:
+    """Nothing is written to the workspace."""
+    period, record = day_period(day, workspace.settings.zone), workspace.snapshot()
+    _check_day(record, day, period)
+    change.check_lines(record)
+    settings = change.applied_to(workspace.settings)
+    sections = sections_between(workspace.settings, settings)
+    plan = runs_of(record, period)
+    reach = reached(plan, sections, change.tables)
+    footing = footing_for(change, settings, reach, plan, record, period)
+    base_settings = with_changes(workspace.settings, footing.settings)
+    shared = sections_between(workspace.settings, base_settings)
+    needed = {*reach, *SETTLING, *reached(plan, shared, footing.unseen | footing.recomputed)}
+    needed -= {"baseline"} if "baselines" in footing.unseen else set()
+    notes = [
+        f"The stage {name} did not run that day, and is not run here."
+        for name in never_run(plan, sections)
+    ]
+    plan = {name: slots for name, slots in plan.items() if name in needed}
+
+    with TemporaryDirectory(prefix="gridclock-what-if-") as scratch:
+        before = Sandbox(Path(scratch), base_settings, record, footing.blind)
+        usual = bring_up_to_date(before, plan)
+        after = before.fork(with_changes(settings, footing.settings))
+        notes += change.hand_in(after, period)
+        reruns = bring_up_to_date(after, plan)
+        notes += masks(before.snapshot(), reach, period)
+        sides = [figures(side.snapshot(), period) for side in (before, after)]
+    if change.in_words() and not (reruns or sections or change.tables):
+        notes.append("The workspace has these settings already.")
+    elif change.in_words() and not reruns:
+        notes.append("No run of this day reads anything that the change alters.")
+    notes += [*footing.notes, *_new_warnings(reruns, [*record.versions(period), *usual])]
+    counts = dict(Counter(version.stage for version in reruns))
+    return Comparison(day, change.in_words(), _side_by_side(*sides), counts, tuple(notes))
+
+
+def _check_day(record: Snapshot, day: date, period: Period) -> None:
+    if not any(
+        part.rows
+        for version in record.versions(period)
+        if not version.is_supplied and period.covers(version.period)
+        for part in version.parts
+    ):
+        raise InputError(
+            f"{day} has no results to compare with.",
+            "Run its flows first: a what-if repeats the runs that the day really had.",
+        )
+
+
+def _new_warnings(reruns: Sequence[Version], others: Sequence[Version]) -> Iterator[str]:
+    known = {text for version in others for text in version.warnings}
+    texts = (text for version in reruns for text in version.warnings if text not in known)
+    new = list(dict.fromkeys(texts))
+    yield from (f"With the change: {text}" for text in new[:MOST_WARNINGS])
+    if more := len(new[MOST_WARNINGS:]):
+        yield f"With the change, the runs give {more:,} more new warnings."
+
+
+def _side_by_side(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+    """In order of role and party. Money is taken to the cent, and the rest to three decimals."""
+    sides = {"before": before.set_index(KEY)["value"], "after": after.set_index(KEY)["value"]}
+    both = pd.concat(sides, axis=1, sort=False).fillna(0.0).reset_index()
+    is_money = both["unit"].str.startswith("EUR") if len(both) else []
+
+    def rounded(values: pd.Series) -> pd.Series:
+        return values.round(2).where(is_money, values.round(3)) + 0.0
+
+    both = both.assign(before=rounded(both["before"]), after=rounded(both["after"]))
+    both = both.assign(difference=rounded(both["after"] - both["before"]))
+    both = both.assign(
+        place=both["role"].map(ROLES.index), is_total=both["item"] == "total settled"
+    )
+    ordered = both.sort_values(["place", "party", "is_total"], kind="stable", ignore_index=True)
+    return ordered.drop(columns=["place", "is_total"])

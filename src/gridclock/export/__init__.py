@@ -1,1 +1,0 @@
-"""Hand tables to people outside: each gets only the rows that are theirs."""

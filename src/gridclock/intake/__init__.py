@@ -1,5 +1,0 @@
-"""Take files and frames into a workspace."""
-
-from gridclock.intake.inbox import take_inbox
-
-__all__ = ["take_inbox"]

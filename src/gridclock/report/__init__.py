@@ -1,9 +1,0 @@
-"""The report: one HTML file for a day or a month, which needs no network.
-
-Each module of `sections` reads the store and returns plain `content`; `page` writes it out.
-"""
-
-from gridclock.report.page import write_report
-from gridclock.report.source import latest_day
-
-__all__ = ["latest_day", "write_report"]

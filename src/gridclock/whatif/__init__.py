@@ -1,6 +1,0 @@
-"""What-ifs: a day with changed settings or files, beside the same day without the change."""
-
-from gridclock.whatif.change import Change
-from gridclock.whatif.comparison import Comparison, what_if
-
-__all__ = ["Change", "Comparison", "what_if"]
