@@ -22,8 +22,8 @@ from gridclock.core.calendar import Period
 from gridclock.engine.standalone import compute
 from gridclock.formats import combine, read_paths
 from gridclock.settings import Settings
-from gridclock.solvers.coupling.case import Case
 from gridclock.solvers.coupling.market import clear_market
+from gridclock.solvers.dispatch.case import Case
 from gridclock.solvers.grid import Network, period_starts
 from gridclock.tables import TABLES
 from gridclock.tables.frames import empty, in_key_order, without_origin

@@ -1,4 +1,1 @@
-"""Capacity calculation, market coupling, redispatch and the limits left for balancing.
-
-Arrays follow the row order of their tables, with periods along the last axis.
-"""
+"""Day-ahead market coupling."""

@@ -9,27 +9,27 @@ import pandas as pd
 
 from gridclock.core.errors import InputError
 from gridclock.solvers.arrays import Floats
-from gridclock.solvers.coupling import dispatch
-from gridclock.solvers.coupling.borders import Borders, BordersAt, routed
-from gridclock.solvers.coupling.capacity import region_hubs
-from gridclock.solvers.coupling.case import Case
-from gridclock.solvers.coupling.frames import (
+from gridclock.solvers.capacity.calculation import region_hubs
+from gridclock.solvers.dispatch import least_cost
+from gridclock.solvers.dispatch.borders import Borders, BordersAt, routed
+from gridclock.solvers.dispatch.case import Case
+from gridclock.solvers.dispatch.frames import (
     Tables,
     by_period,
     schedule_tables,
     skipped_outages,
     tidy,
 )
-from gridclock.solvers.coupling.hubs import Hubs, hub_names
-from gridclock.solvers.coupling.limits import Binding
-from gridclock.solvers.coupling.state import State
-from gridclock.solvers.coupling.zonal import zonal_nodes
+from gridclock.solvers.dispatch.hubs import Hubs, hub_names
+from gridclock.solvers.dispatch.limits import Binding
+from gridclock.solvers.dispatch.state import State
+from gridclock.solvers.dispatch.zonal import zonal_nodes
 
 PRICE_DIGITS = 4
-OTHER_METHODS: dict[str, Callable[[Case], dispatch.Dispatch]] = {
-    "uniform": dispatch.uniform,
-    "ntc": dispatch.ntc,
-    "nodal": dispatch.nodal,
+OTHER_METHODS: dict[str, Callable[[Case], least_cost.Dispatch]] = {
+    "uniform": least_cost.uniform,
+    "ntc": least_cost.ntc,
+    "nodal": least_cost.nodal,
 }
 
 
@@ -40,13 +40,13 @@ def domain_hubs(case: Case, domain: pd.DataFrame) -> Hubs:
 
 def clear_market(case: Case) -> Tables:
     """The flow-based method takes `fb_domain` from the case; a period with no row is free."""
-    hubs, method = dispatch.no_hubs(case), case.rules.method
+    hubs, method = least_cost.no_hubs(case), case.rules.method
     if method == "flow_based":
         domain = case.tables["fb_domain"]
         hubs = domain_hubs(case, domain)
         bounding = case.rows_by_period(domain[domain["presolved"].fillna(True)])
         base_links = np.nan_to_num(case.series("base_dc_schedules", "link", case.links))
-        result = dispatch.flow_based(hubs, bounding, base_links)
+        result = least_cost.flow_based(hubs, bounding, base_links)
     else:
         _require_limits(case)
         result = OTHER_METHODS[method](case)
@@ -68,7 +68,7 @@ def _require_limits(case: Case) -> None:
 class _Outcome:
     case: Case
     hubs: Hubs
-    result: dispatch.Dispatch
+    result: least_cost.Dispatch
 
     def tables(self) -> Tables:
         case, result = self.case, self.result

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gridclock.solvers.coupling.border_limits import share_margins
+from gridclock.solvers.border_limits.margins import share_margins
 from tests.coupling.systems import first, meshed, run, system, two_zones
 
 EXPORT_30 = "time,unit,mw\n @,cheap,80\n @,dear,270"

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from gridclock.core.errors import InputError
-from gridclock.solvers.coupling.ram import Margin, least_ram_mw
+from gridclock.solvers.capacity.ram import Margin, least_ram_mw
 from tests.coupling.direct import Direct, furthest
 from tests.coupling.systems import NOON, first, meshed, run, system, two_zones
 from tests.support import PUBLIC, needs_public_files
@@ -52,7 +52,7 @@ def test_the_domain_is_that_of_one_power_flow_per_outage(seed, key):
 def test_screening_loses_no_row_with_a_link_and_a_phase_shifter(monkeypatch):
     tables = meshed(5, shifter=True, link=True)
     screened = run("domain", tables)["fb_domain"]
-    everything = "gridclock.solvers.coupling.domain.may_bound"
+    everything = "gridclock.solvers.capacity.domain.may_bound"
     monkeypatch.setattr(everything, lambda _, ram, __: np.ones(ram.shape, bool))
     pd.testing.assert_frame_equal(screened, run("domain", tables)["fb_domain"])
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial import ConvexHull
 
-from gridclock.solvers.coupling.polytope import EmptyError, Polytope
+from gridclock.solvers.capacity.polytope import EmptyError, Polytope
 from tests.coupling.direct import furthest
 
 

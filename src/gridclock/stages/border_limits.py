@@ -19,8 +19,8 @@ MOVES = ("redispatch_moves", "redispatch_links", "redispatch_shifts")
 
 def calculate(context: Context) -> Frames:
     """Rows of mFRR and of redispatch last a quarter-hour, so their end starts a period too."""
-    from gridclock.solvers.coupling.border_limits import border_limits
-    from gridclock.solvers.coupling.state import State
+    from gridclock.solvers.border_limits.margins import border_limits
+    from gridclock.solvers.dispatch.state import State
 
     ends = [context[name]["time"] + QUARTER_HOUR for name in ("mfrr_exchanges", *MOVES)]
     case = case_of(context, ["schedules", "loads"], (*SCHEDULE_SERIES, *LATEST, *MOVES), ends)

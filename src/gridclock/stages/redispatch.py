@@ -12,10 +12,10 @@ from gridclock.tables.frames import Frames
 
 def calculate(context: Context) -> Frames:
     """Every unit gets a new row, so that one quarter-hour's moves never hold into the next."""
-    from gridclock.solvers.coupling.frames import skipped_outages
-    from gridclock.solvers.coupling.redispatch import redispatch
-    from gridclock.solvers.coupling.redispatch_tables import Redispatched
-    from gridclock.solvers.coupling.state import State
+    from gridclock.solvers.dispatch.frames import skipped_outages
+    from gridclock.solvers.dispatch.state import State
+    from gridclock.solvers.redispatch.remedies import redispatch
+    from gridclock.solvers.redispatch.results import Redispatched
 
     case = case_of(context, ["schedules", "loads"], SCHEDULE_SERIES)
     if case is None:

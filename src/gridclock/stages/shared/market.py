@@ -13,7 +13,7 @@ from gridclock.tables import TABLES
 from gridclock.tables.frames import concat
 
 if TYPE_CHECKING:
-    from gridclock.solvers.coupling.case import Case
+    from gridclock.solvers.dispatch.case import Case
 
 SYSTEM_READS = (
     *(replace(read, required=read.table in ("buses", "units")) for read in GRID_READS),
@@ -59,7 +59,7 @@ def case_of(
     context: Context, needed: Sequence[str], others: Sequence[str], breaks: Sequence[pd.Series] = ()
 ) -> "Case | None":
     """A period starts with each run and each row of a series, wherever the `needed` ones hold."""
-    from gridclock.solvers.coupling.case import Case
+    from gridclock.solvers.dispatch.case import Case
     from gridclock.solvers.grid.periods import is_covered, period_starts
 
     period = context.period
@@ -81,8 +81,8 @@ def domain_tables(context: Context, has_grid: bool = True) -> dict[str, pd.DataF
 
     The periods of a domain that an earlier stage has calculated are left alone.
     """
-    from gridclock.solvers.coupling.capacity import calculate_capacity
-    from gridclock.solvers.coupling.presolve import presolved
+    from gridclock.solvers.capacity.calculation import calculate_capacity
+    from gridclock.solvers.capacity.presolve import presolved
 
     given, found = context["fb_domain"], {}
     if "fb_domain" in context.supplied and len(given):

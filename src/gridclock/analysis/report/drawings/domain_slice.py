@@ -14,7 +14,7 @@ from gridclock.analysis.report.drawings.polygon import OPEN, Slice, cut
 from gridclock.analysis.report.phrases import number
 from gridclock.analysis.report.source import Source
 from gridclock.solvers.arrays import Floats
-from gridclock.solvers.coupling.hubs import is_zone
+from gridclock.solvers.dispatch.hubs import is_zone
 
 BINDING_MW = 0.5
 """A row with less margin than this at the market's point binds it."""

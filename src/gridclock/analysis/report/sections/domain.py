@@ -11,7 +11,7 @@ from gridclock.analysis.report.listings import listing
 from gridclock.analysis.report.phrases import sentences
 from gridclock.analysis.report.source import Source
 from gridclock.core.wording import counted
-from gridclock.solvers.coupling.hubs import PTDF, hub_names
+from gridclock.solvers.dispatch.hubs import PTDF, hub_names
 
 
 def content(source: Source) -> Content:

@@ -7,8 +7,8 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from gridclock.solvers.arrays import Floats
-from gridclock.solvers.coupling.case import Case
-from gridclock.solvers.coupling.model import TIE_BREAK_EUR_MWH, Model
+from gridclock.solvers.dispatch.case import Case
+from gridclock.solvers.dispatch.model import TIE_BREAK_EUR_MWH, Model
 
 
 def resting_levels(case: Case) -> Floats:

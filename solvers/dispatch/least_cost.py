@@ -10,15 +10,15 @@ import pandas as pd
 from gridclock.core.calendar import HOUR
 from gridclock.core.errors import InputError
 from gridclock.solvers.arrays import Floats
-from gridclock.solvers.coupling.borders import Borders
-from gridclock.solvers.coupling.case import Case
-from gridclock.solvers.coupling.heat import add_heat
-from gridclock.solvers.coupling.hubs import Hubs
-from gridclock.solvers.coupling.limits import LEAST_SHADOW_PRICE_EUR_MWH, SENSES, Binding
-from gridclock.solvers.coupling.model import Freedom, Model
-from gridclock.solvers.coupling.nodal import Nodal
-from gridclock.solvers.coupling.storage import add_storage, resting_levels
-from gridclock.solvers.coupling.zonal import Uniform, Zonal, cut_in_proportion, shared_out
+from gridclock.solvers.dispatch.borders import Borders
+from gridclock.solvers.dispatch.case import Case
+from gridclock.solvers.dispatch.heat import add_heat
+from gridclock.solvers.dispatch.hubs import Hubs
+from gridclock.solvers.dispatch.limits import LEAST_SHADOW_PRICE_EUR_MWH, SENSES, Binding
+from gridclock.solvers.dispatch.model import Freedom, Model
+from gridclock.solvers.dispatch.nodal import Nodal
+from gridclock.solvers.dispatch.storage import add_storage, resting_levels
+from gridclock.solvers.dispatch.zonal import Uniform, Zonal, cut_in_proportion, shared_out
 from gridclock.solvers.highs import InfeasibleError, Programme
 
 View = Nodal | Uniform

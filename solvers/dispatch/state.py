@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gridclock.solvers.arrays import Floats
-from gridclock.solvers.coupling.case import Case
+from gridclock.solvers.dispatch.case import Case
 from gridclock.solvers.grid import balance
 from gridclock.solvers.grid.injections import scheduled_link_flows
 

@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from gridclock.solvers.arrays import Floats, Ints, Mask
-from gridclock.solvers.coupling.hubs import Hubs
-from gridclock.solvers.coupling.shift_keys import brought_home, home_islands
-from gridclock.solvers.coupling.topology import Contingencies
+from gridclock.solvers.capacity.shift_keys import brought_home, home_islands
+from gridclock.solvers.dispatch.hubs import Hubs
+from gridclock.solvers.dispatch.topology import Contingencies
 from gridclock.solvers.grid.cases import INTACT
 
 ROUNDING = 1e-9

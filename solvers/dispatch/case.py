@@ -12,7 +12,7 @@ from gridclock.core.calendar import ALWAYS, HOUR, local_text
 from gridclock.settings import Settings
 from gridclock.settings.coupling import CouplingSettings
 from gridclock.solvers.arrays import Floats, Ints, Mask, totals
-from gridclock.solvers.coupling.topology import Topology
+from gridclock.solvers.dispatch.topology import Topology
 from gridclock.solvers.grid import Network, held_values, topologies
 from gridclock.solvers.grid.periods import holding, scheduled_turns
 from gridclock.solvers.grid.units import available_mw

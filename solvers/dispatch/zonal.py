@@ -11,10 +11,10 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from gridclock.solvers.arrays import Floats, Ints
-from gridclock.solvers.coupling.borders import Borders, link_directions, net
-from gridclock.solvers.coupling.case import Case
-from gridclock.solvers.coupling.limits import Binding
-from gridclock.solvers.coupling.model import TIE_BREAK_EUR_MWH, Model
+from gridclock.solvers.dispatch.borders import Borders, link_directions, net
+from gridclock.solvers.dispatch.case import Case
+from gridclock.solvers.dispatch.limits import Binding
+from gridclock.solvers.dispatch.model import TIE_BREAK_EUR_MWH, Model
 from gridclock.solvers.highs import Programme
 
 

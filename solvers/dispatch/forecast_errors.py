@@ -10,8 +10,8 @@ from statistics import NormalDist
 import numpy as np
 
 from gridclock.solvers.arrays import Floats
-from gridclock.solvers.coupling.case import Case
-from gridclock.solvers.coupling.topology import Contingencies
+from gridclock.solvers.dispatch.case import Case
+from gridclock.solvers.dispatch.topology import Contingencies
 from gridclock.solvers.grid import balance
 
 

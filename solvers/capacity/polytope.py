@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import null_space
 
 from gridclock.solvers.arrays import Floats, Ints, Mask
-from gridclock.solvers.coupling.simplex import maximise, over_box
+from gridclock.solvers.capacity.simplex import maximise, over_box
 from gridclock.solvers.highs import UnboundedError, add_rows, new_highs, run
 
 TOLERANCE = 1e-5

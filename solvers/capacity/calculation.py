@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import pandas as pd
 
 from gridclock.core.errors import InputError
-from gridclock.solvers.coupling.base_case import base_case
-from gridclock.solvers.coupling.case import Case
-from gridclock.solvers.coupling.domain import Domains
-from gridclock.solvers.coupling.frames import Tables, by_period, skipped_outages
-from gridclock.solvers.coupling.hubs import LINK, SHIFTER, Hubs, chosen_zones, is_zone
+from gridclock.solvers.capacity.base_case import base_case
+from gridclock.solvers.capacity.domain import Domains
+from gridclock.solvers.dispatch.case import Case
+from gridclock.solvers.dispatch.frames import Tables, by_period, skipped_outages
+from gridclock.solvers.dispatch.hubs import LINK, SHIFTER, Hubs, chosen_zones, is_zone
 
 
 def region_hubs(case: Case) -> Hubs:

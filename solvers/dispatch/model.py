@@ -13,7 +13,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from gridclock.solvers.arrays import Floats, Ints
-from gridclock.solvers.coupling.case import Case
+from gridclock.solvers.dispatch.case import Case
 from gridclock.solvers.highs import Programme
 
 DEVEX = 1

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from gridclock.solvers.arrays import Floats, Ints, Mask
-from gridclock.solvers.coupling.case import Case
-from gridclock.solvers.coupling.hubs import Hubs
+from gridclock.solvers.dispatch.case import Case
+from gridclock.solvers.dispatch.hubs import Hubs
 from gridclock.solvers.grid import Network
 
 

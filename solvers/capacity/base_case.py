@@ -6,10 +6,10 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
-from gridclock.solvers.coupling import dispatch
-from gridclock.solvers.coupling.case import Case
-from gridclock.solvers.coupling.hubs import Hubs
-from gridclock.solvers.coupling.state import State
+from gridclock.solvers.dispatch import least_cost
+from gridclock.solvers.dispatch.case import Case
+from gridclock.solvers.dispatch.hubs import Hubs
+from gridclock.solvers.dispatch.state import State
 
 
 def base_case(hubs: Hubs) -> State:
@@ -28,12 +28,12 @@ def base_case(hubs: Hubs) -> State:
     return State(case, np.nan_to_num(output), np.nan_to_num(links), turns)
 
 
-def _dispatch(hubs: Hubs) -> dispatch.Dispatch:
+def _dispatch(hubs: Hubs) -> least_cost.Dispatch:
     """With no branches, a nodal dispatch would leave each bus on its own."""
     case = hubs.case
     if case.rules.base_case == "nodal" and not case.network.branches.empty:
-        return dispatch.nodal(case, with_shifters=False)
-    return dispatch.ntc(_without_trade(hubs) if case.rules.base_case == "zero" else case)
+        return least_cost.nodal(case, with_shifters=False)
+    return least_cost.ntc(_without_trade(hubs) if case.rules.base_case == "zero" else case)
 
 
 def _without_trade(hubs: Hubs) -> Case:

@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 
 from gridclock.solvers.arrays import Floats, Ints
-from gridclock.solvers.coupling.borders import Borders
-from gridclock.solvers.coupling.cnecs import Cnecs, zonal_ptdf
-from gridclock.solvers.coupling.equipment import equipment_rows
-from gridclock.solvers.coupling.forecast_errors import forecast_margins
-from gridclock.solvers.coupling.frames import tidy
-from gridclock.solvers.coupling.hubs import Hubs
-from gridclock.solvers.coupling.limits import SENSES, limit_name
-from gridclock.solvers.coupling.polytope import EmptyError, Polytope
-from gridclock.solvers.coupling.presolve import empty_domain, may_bound, ranges_of, seed_rows
-from gridclock.solvers.coupling.ram import Margin, Term, least_ram_mw
-from gridclock.solvers.coupling.shift_keys import shift_keys
-from gridclock.solvers.coupling.state import State
+from gridclock.solvers.capacity.cnecs import Cnecs, zonal_ptdf
+from gridclock.solvers.capacity.equipment import equipment_rows
+from gridclock.solvers.capacity.polytope import EmptyError, Polytope
+from gridclock.solvers.capacity.presolve import empty_domain, may_bound, ranges_of, seed_rows
+from gridclock.solvers.capacity.ram import Margin, Term, least_ram_mw
+from gridclock.solvers.capacity.shift_keys import shift_keys
+from gridclock.solvers.dispatch.borders import Borders
+from gridclock.solvers.dispatch.forecast_errors import forecast_margins
+from gridclock.solvers.dispatch.frames import tidy
+from gridclock.solvers.dispatch.hubs import Hubs
+from gridclock.solvers.dispatch.limits import SENSES, limit_name
+from gridclock.solvers.dispatch.state import State
 from gridclock.solvers.grid.cases import INTACT
 
 MARGIN_TERMS = ("limit", "frm", "f0", "amr", "ntc_margin", "fav", "reserved", "allocated")

@@ -8,9 +8,9 @@ import pandas as pd
 from gridclock.core.calendar import local_text
 from gridclock.core.errors import InputError, Place
 from gridclock.solvers.arrays import Floats, Ints, Mask
-from gridclock.solvers.coupling.cnecs import Cnecs
-from gridclock.solvers.coupling.hubs import PTDF, hub_names, is_zone
-from gridclock.solvers.coupling.polytope import EmptyError, Polytope
+from gridclock.solvers.capacity.cnecs import Cnecs
+from gridclock.solvers.capacity.polytope import EmptyError, Polytope
+from gridclock.solvers.dispatch.hubs import PTDF, hub_names, is_zone
 
 ROWS_NAMED = 12
 SAFETY_MW = 1e-6

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gridclock.solvers.arrays import Floats, Ints, Mask
-from gridclock.solvers.coupling.case import Case
+from gridclock.solvers.dispatch.case import Case
 
 
 def home_islands(case: Case, t: int) -> Ints:

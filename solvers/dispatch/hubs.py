@@ -9,7 +9,7 @@ import pandas as pd
 
 from gridclock.core.errors import InputError, Place
 from gridclock.solvers.arrays import Floats, Ints, Mask
-from gridclock.solvers.coupling.case import Case
+from gridclock.solvers.dispatch.case import Case
 
 PTDF, LINK, SHIFTER = "ptdf_", "dc_", "pst_"
 

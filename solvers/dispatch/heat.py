@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from gridclock.solvers.coupling.model import Model
+from gridclock.solvers.dispatch.model import Model
 
 
 def add_heat(model: Model) -> None:

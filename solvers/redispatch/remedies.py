@@ -11,12 +11,12 @@ import pyomo.environ as pyo
 
 from gridclock.core.errors import InputError
 from gridclock.solvers.arrays import Floats
-from gridclock.solvers.coupling.dispatch import Dispatch, optimum
-from gridclock.solvers.coupling.heat import add_heat
-from gridclock.solvers.coupling.hubs import chosen_zones
-from gridclock.solvers.coupling.model import Freedom, Model
-from gridclock.solvers.coupling.nodal import Nodal
-from gridclock.solvers.coupling.state import State
+from gridclock.solvers.dispatch.heat import add_heat
+from gridclock.solvers.dispatch.hubs import chosen_zones
+from gridclock.solvers.dispatch.least_cost import Dispatch, optimum
+from gridclock.solvers.dispatch.model import Freedom, Model
+from gridclock.solvers.dispatch.nodal import Nodal
+from gridclock.solvers.dispatch.state import State
 from gridclock.solvers.highs import InfeasibleError
 
 TOLERANCE_MW = 0.01

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from gridclock.solvers.arrays import Floats
-from gridclock.solvers.coupling.borders import BordersAt
-from gridclock.solvers.coupling.limits import SENSES
+from gridclock.solvers.dispatch.borders import BordersAt
+from gridclock.solvers.dispatch.limits import SENSES
 
 
 class Row(NamedTuple):

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from gridclock.solvers.arrays import Floats, Ints, Mask
-from gridclock.solvers.coupling.borders import Borders, BordersAt, net, routed
-from gridclock.solvers.coupling.capacity import region_hubs
-from gridclock.solvers.coupling.case import Case
-from gridclock.solvers.coupling.dispatch import no_hubs
-from gridclock.solvers.coupling.domain import Domains
-from gridclock.solvers.coupling.frames import Tables
-from gridclock.solvers.coupling.hubs import Hubs
-from gridclock.solvers.coupling.state import State
+from gridclock.solvers.capacity.calculation import region_hubs
+from gridclock.solvers.capacity.domain import Domains
+from gridclock.solvers.dispatch.borders import Borders, BordersAt, net, routed
+from gridclock.solvers.dispatch.case import Case
+from gridclock.solvers.dispatch.frames import Tables
+from gridclock.solvers.dispatch.hubs import Hubs
+from gridclock.solvers.dispatch.least_cost import no_hubs
+from gridclock.solvers.dispatch.state import State
 from gridclock.solvers.grid import period_starts
 from gridclock.tables.replay import COMPUTED
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from gridclock.solvers.arrays import Floats
-from gridclock.solvers.coupling.case import Case
-from gridclock.solvers.coupling.state import State
+from gridclock.solvers.dispatch.case import Case
+from gridclock.solvers.dispatch.state import State
 
 Tables = dict[str, pd.DataFrame]
 

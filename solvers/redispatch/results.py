@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from gridclock.solvers.arrays import Floats
-from gridclock.solvers.coupling.frames import Tables, by_period, schedule_tables, tidy
-from gridclock.solvers.coupling.redispatch import TOLERANCE_MW, Remedy
-from gridclock.solvers.coupling.state import LEAST_MOVE, State
+from gridclock.solvers.dispatch.frames import Tables, by_period, schedule_tables, tidy
+from gridclock.solvers.dispatch.state import LEAST_MOVE, State
 from gridclock.solvers.grid.cases import INTACT
+from gridclock.solvers.redispatch.remedies import TOLERANCE_MW, Remedy
 
 FLOW_COLUMNS = (
     "time",

@@ -12,9 +12,9 @@ import numpy as np
 from scipy import sparse
 
 from gridclock.solvers.arrays import Floats, Ints
-from gridclock.solvers.coupling.forecast_errors import forecast_margins
-from gridclock.solvers.coupling.limits import SENSES, Binding, limit_name
-from gridclock.solvers.coupling.model import TIE_BREAK_EUR_MWH, Model
+from gridclock.solvers.dispatch.forecast_errors import forecast_margins
+from gridclock.solvers.dispatch.limits import SENSES, Binding, limit_name
+from gridclock.solvers.dispatch.model import TIE_BREAK_EUR_MWH, Model
 from gridclock.solvers.grid.cases import INTACT
 from gridclock.solvers.highs import Programme
 

@@ -1,0 +1,1 @@
+"""The cross-zonal capacity that is left for balancing."""

@@ -1,0 +1,1 @@
+"""Flow-based capacity calculation: from a base case to the domain."""

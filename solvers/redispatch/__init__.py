@@ -1,0 +1,1 @@
+"""Redispatch: from the market's schedules to a state in which the grid holds."""
