@@ -26,9 +26,9 @@ import psutil
 
 from gridclock.core.calendar import DAY, QUARTER_HOUR, at, now
 from gridclock.demo import hand_in, made_up_day
-from gridclock.flows.lanes import T10
-from gridclock.flows.server import served_by
 from gridclock.operations.compaction import compact
+from gridclock.service.lanes import T10
+from gridclock.service.server import served_by
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import flow_named, run_flow
 

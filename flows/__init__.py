@@ -1,4 +1,1 @@
-"""Prefect flows: when a stage runs, and for which period.
-
-Prefect reads its settings when it is imported, so `server` and `session` do not import it early.
-"""
+"""The Prefect flows. Their module paths are the entry points that servers hold, so they stay."""

@@ -11,7 +11,7 @@ from prefect.cache_policies import NO_CACHE
 from pydantic import Field
 
 from gridclock.core.errors import InputError
-from gridclock.flows import steps
+from gridclock.flows import tasks
 from gridclock.flows.upkeep import upkeep_flow
 from gridclock.operations import backfill as filling
 from gridclock.operations.backfill import DayOutcome, Spread
@@ -36,12 +36,12 @@ def backfill(
         dask_address: The scheduler of a Dask cluster to use instead, as tcp://host:8786.
         workspace: The workspace folder. Default: GRIDCLOCK_WORKSPACE.
     """
-    opened, days = steps.open_workspace(workspace), days_from_to(first_day, last_day)
-    steps.name_run(f"backfill {first_day} to {last_day}")
-    steps.begin(opened, "backfill")
+    opened, days = tasks.open_workspace(workspace), days_from_to(first_day, last_day)
+    tasks.name_run(f"backfill {first_day} to {last_day}")
+    tasks.begin(opened, "backfill")
     with _over_dask(dask_address) if dask_address else filling.over_processes(workers) as spread:
         published = filling.backfill(opened, days, spread, _say)
-    steps.finish(opened, "backfill")
+    tasks.finish(opened, "backfill")
     return published
 
 
@@ -52,7 +52,7 @@ def _say(line: str) -> None:
 
 @task(name="fill day", task_run_name="{day}", cache_policy=NO_CACHE, persist_result=False)
 def fill_day(folder: str, day: date) -> DayOutcome:
-    return filling.fill_day(steps.open_workspace(folder), day)
+    return filling.fill_day(tasks.open_workspace(folder), day)
 
 
 @contextmanager

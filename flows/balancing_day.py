@@ -9,9 +9,9 @@ from prefect.runtime import flow_run
 from pydantic import Field
 
 from gridclock import timeline
-from gridclock.flows import steps
-from gridclock.flows.hooks import tell_webhook
+from gridclock.flows import tasks
 from gridclock.operations.periods import Asked, last_due, run_name
+from gridclock.service.hooks import tell_webhook
 from gridclock.store.manifest import Version
 
 Month = Annotated[str, Field(pattern=r"^\d{4}-\d{2}$")]
@@ -38,17 +38,17 @@ def _as_prefect_flow(name: str) -> Flow[Any, Sequence[Version]]:
             only_outdated: Leave alone the results whose inputs have not changed.
             workspace: The workspace folder. Default: GRIDCLOCK_WORKSPACE.
         """
-        opened = steps.open_workspace(workspace, changes)
+        opened = tasks.open_workspace(workspace, changes)
         settings = opened.settings
         asked = Asked(day, time, month) or last_due(
             planned, flow_run.scheduled_start_time, settings
         )
         slots = asked.slots(planned, settings)
-        steps.name_run(run_name(planned, slots, settings.zone), pinned=vars(asked))
-        steps.begin(opened, name)
-        with steps.reporting(opened, name, slots), steps.time_limit(opened, slots):
-            versions = steps.run_stages(opened, planned, slots, only_outdated)
-        steps.finish(opened, name)
+        tasks.name_run(run_name(planned, slots, settings.zone), pinned=vars(asked))
+        tasks.begin(opened, name)
+        with tasks.reporting(opened, name, slots), tasks.time_limit(opened, slots):
+            versions = tasks.run_stages(opened, planned, slots, only_outdated)
+        tasks.finish(opened, name)
         return versions
 
     decorate = flow(

@@ -7,13 +7,14 @@ from functools import partial
 from prefect import flow, get_run_logger
 
 from gridclock.engine.slots import Slot
-from gridclock.flows import artifacts, steps
-from gridclock.flows.hooks import tell_webhook
+from gridclock.flows import tasks
 from gridclock.operations import catch_up as catching_up
 from gridclock.operations.compaction import compact as compact_store
 from gridclock.operations.periods import run_name
 from gridclock.operations.recent import days_or_recent
 from gridclock.operations.watch import report_missed_deadlines
+from gridclock.service import artifacts
+from gridclock.service.hooks import tell_webhook
 from gridclock.store.manifest import Version
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import Flow
@@ -34,22 +35,22 @@ def catch_up(
         last_day: The last delivery day.
         workspace: The workspace folder. Default: GRIDCLOCK_WORKSPACE.
     """
-    opened = steps.open_workspace(workspace)
-    steps.begin(opened, "catch-up")
+    opened = tasks.open_workspace(workspace)
+    tasks.begin(opened, "catch-up")
     days = days_or_recent(opened, first_day, last_day)
-    steps.name_run(f"catch-up {days[0]} to {days[-1]}")
+    tasks.name_run(f"catch-up {days[0]} to {days[-1]}")
     caught_up = catching_up.catch_up(opened, days, rerun=_rerun_as_task)
-    steps.log_outcome(caught_up.versions)
+    tasks.log_outcome(caught_up.versions)
     artifacts.show_runs("catch-up", "What still needs attention.", caught_up.left)
-    steps.finish(opened, "catch-up")
+    tasks.finish(opened, "catch-up")
     caught_up.raise_if_any_left(opened)
     return caught_up.versions
 
 
 def _rerun_as_task(workspace: Workspace, planned: Flow, slots: Sequence[Slot]) -> list[Version]:
     name = run_name(planned, slots, workspace.settings.zone)
-    with steps.time_limit(workspace, slots):
-        return steps.as_task(workspace, name, lambda: catching_up.rerun(workspace, planned, slots))
+    with tasks.time_limit(workspace, slots):
+        return tasks.as_task(workspace, name, lambda: catching_up.rerun(workspace, planned, slots))
 
 
 @upkeep_flow(name="watch")
@@ -59,15 +60,15 @@ def watch(workspace: str | None = None) -> None:
     Args:
         workspace: The workspace folder. Default: GRIDCLOCK_WORKSPACE.
     """
-    opened = steps.open_workspace(workspace)
-    steps.name_run(f"watch {steps.scheduled_for(opened)}")
-    with steps.time_limit(opened):
+    opened = tasks.open_workspace(workspace)
+    tasks.name_run(f"watch {tasks.scheduled_for(opened)}")
+    with tasks.time_limit(opened):
         try:
-            missed = steps.as_task(opened, "deadlines", lambda: report_missed_deadlines(opened))
+            missed = tasks.as_task(opened, "deadlines", lambda: report_missed_deadlines(opened))
             artifacts.show_runs("watch", "Missed deadlines.", missed)
         finally:
-            steps.begin(opened, "watch")
-            steps.finish(opened, "watch")
+            tasks.begin(opened, "watch")
+            tasks.finish(opened, "watch")
 
 
 @upkeep_flow(name="compact")
@@ -77,8 +78,8 @@ def compact(workspace: str | None = None) -> None:
     Args:
         workspace: The workspace folder. Default: GRIDCLOCK_WORKSPACE.
     """
-    opened = steps.open_workspace(workspace)
-    steps.name_run(f"compact {steps.scheduled_for(opened)}")
-    steps.begin(opened, "compact")
-    with steps.time_limit(opened):
-        get_run_logger().info("%s", steps.as_task(opened, "compact", lambda: compact_store(opened)))
+    opened = tasks.open_workspace(workspace)
+    tasks.name_run(f"compact {tasks.scheduled_for(opened)}")
+    tasks.begin(opened, "compact")
+    with tasks.time_limit(opened):
+        get_run_logger().info("%s", tasks.as_task(opened, "compact", lambda: compact_store(opened)))

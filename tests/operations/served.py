@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import httpx
 
-from gridclock.flows.server import client_password, served_by
+from gridclock.service.server import client_password, served_by
 from gridclock.store.workspace import Workspace
 from tests.operations.support import PATIENCE_S, eventually
 

@@ -6,8 +6,8 @@ from datetime import date
 import pytest
 
 from gridclock.core.calendar import DAY, MINUTE, Period, day_period, local_text
-from gridclock.flows.schedules import schedule_of
 from gridclock.operations.periods import Asked, last_due, slots_due
+from gridclock.service.schedules import schedule_of
 from gridclock.settings import Settings
 from gridclock.settings.loading import with_changes
 from gridclock.timeline import DAILY_FLOWS, FLOWS
@@ -62,7 +62,7 @@ def test_a_run_by_hand_with_no_period_is_the_latest_that_was_due():
 
 
 def test_prefect_yaml_is_up_to_date():
-    from gridclock.flows.deployments import as_yaml
+    from gridclock.service.deployments import as_yaml
 
     text = (ROOT / "prefect.yaml").read_text()
     assert text == as_yaml(Settings(), int(text.partition("DTSTART:")[2][:4]))

@@ -15,10 +15,10 @@ import pytest
 
 from gridclock.core.calendar import DAY, HOUR, MINUTE, Period, day_period, now
 from gridclock.core.errors import WriteError
-from gridclock.flows.server import served_by
 from gridclock.operations.intake.supply import supply
 from gridclock.operations.periods import last_due
 from gridclock.operations.warehouse import refresh
+from gridclock.service.server import served_by
 from gridclock.stages import stage_named
 from gridclock.store.atomic import locked
 from gridclock.store.workspace import Workspace
@@ -39,7 +39,7 @@ from tests.support import ROOT, gridclock
 BEFORE_SERVING = """
 import sys
 from pathlib import Path
-from gridclock.flows.session import prefect_session
+from gridclock.service.session import prefect_session
 from gridclock.store.workspace import Workspace
 
 with prefect_session(Workspace.open(Path(sys.argv[1]))) as session:
@@ -220,7 +220,7 @@ def test_a_passing_fault_is_retried(served, noon, monkeypatch):
 
 
 def test_a_failed_inbox_does_not_stop_t10(served, noon, monkeypatch):
-    monkeypatch.setattr("gridclock.flows.steps.take_inbox", lambda *_: 1 / 0)
+    monkeypatch.setattr("gridclock.flows.tasks.take_inbox", lambda *_: 1 / 0)
     outcome, run = run_here(served, "filter", noon)
     assert (outcome.code, run["state_type"]) == (0, "COMPLETED")
     assert available(served.workspace, noon) == ["a", "b"]

@@ -54,8 +54,8 @@ def serve(
     """Run the timeline: start Prefect's server, the deployments and their workers."""
     from gridclock.demo.feed import Feed
     from gridclock.demo.home import demo_workspace, label_for
-    from gridclock.flows.server import Server
-    from gridclock.flows.serving import interruptible, serving
+    from gridclock.service.server import Server
+    from gridclock.service.serving import interruptible, serving
 
     existing = Server.at(server) if server else None
     with interruptible():
@@ -130,8 +130,8 @@ def catch_up(
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Rerun just what is missing, late, failed or stale. By default, for recent days."""
-    from gridclock.flows.session import prefect_session
     from gridclock.operations.catch_up import catch_up as catch_up_on
+    from gridclock.service.session import prefect_session
 
     workspace = open_workspace(folder)
     if server := known_server(workspace):
@@ -173,8 +173,8 @@ def backfill(
 
 
 def _fill(workspace: "Workspace", days: list[date], workers: int | None, dask: str | None) -> int:
-    from gridclock.flows.session import prefect_session
     from gridclock.operations import backfill as filling
+    from gridclock.service.session import prefect_session
 
     if (server := known_server(workspace)) or dask:
         span = {"first_day": days[0], "last_day": days[-1]}

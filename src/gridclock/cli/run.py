@@ -40,9 +40,9 @@ def run(
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Run one flow for a day, a time or a month: through Prefect, if a server is known."""
-    from gridclock.flows.reports import REPORTED_FLOWS, write_reports
-    from gridclock.flows.session import prefect_session
     from gridclock.operations.periods import Asked, run_name
+    from gridclock.service.reports import REPORTED_FLOWS, write_reports
+    from gridclock.service.session import prefect_session
     from gridclock.timeline import flow_named, run_flow
 
     planned, workspace = flow_named(flow), open_workspace(folder, changes)

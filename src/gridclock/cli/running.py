@@ -8,7 +8,7 @@ from gridclock.cli.terminal import warn
 from gridclock.core.errors import StoreError, WriteError
 
 if TYPE_CHECKING:
-    from gridclock.flows.server import Server
+    from gridclock.service.server import Server
     from gridclock.store.manifest import Version
     from gridclock.store.workspace import Workspace
 
@@ -18,7 +18,7 @@ SHOWN_OF_A_KIND = 3
 
 def known_server(workspace: "Workspace") -> "Server | None":
     """The workspace's own server, or else the one in PREFECT_API_URL."""
-    from gridclock.flows.server import Server, served_by
+    from gridclock.service.server import Server, served_by
 
     url = os.environ.get("PREFECT_API_URL")
     return served_by(workspace) or (Server.at(url) if url else None)

@@ -7,8 +7,8 @@ from gridclock.core.calendar import DAY, at, day_period
 from gridclock.demo import counterparts, grid_events
 from gridclock.demo.delivery import hand_in
 from gridclock.demo.inputs import made_up_day
-from gridclock.flows.session import prefect_session
 from gridclock.operations.closing.investigations import Selection, find, resolve
+from gridclock.service.session import prefect_session
 from gridclock.store.workspace import Workspace
 from gridclock.tables.frames import Frames
 

@@ -10,7 +10,7 @@ from datetime import datetime
 from typing import Any
 
 from gridclock.core.calendar import now
-from gridclock.flows.server import (
+from gridclock.service.server import (
     CLIENT_PASSWORD,
     Server,
     client_environment,
@@ -35,7 +35,7 @@ class Session:
         The flow reads its settings from gridclock.toml, and from its parameter `changes`.
         """
         self.connect()
-        from gridclock.flows.catalogue import FLOWS
+        from gridclock.service.catalogue import FLOWS
 
         return FLOWS[flow](**parameters, workspace=str(self.workspace.root))
 

@@ -1,11 +1,11 @@
-"""Prefect's server as a child process: `python -m gridclock.flows.server_process SOCKET`."""
+"""Prefect's server as a child process: `python -m gridclock.service.server_process SOCKET`."""
 
 import socket
 import sys
 
 import uvicorn
 
-from gridclock.flows.children import stop_with_parent
+from gridclock.service.subprocesses import stop_with_parent
 
 if __name__ == "__main__":
     stop_with_parent()

@@ -1,4 +1,4 @@
-"""The steps that flows are made of.
+"""The tasks that the flows share.
 
 Tasks are called, never submitted. They run one after another in the flow's own thread, so a
 retry cannot race the attempt before it, and HiGHS is never entered from two threads.
@@ -24,12 +24,12 @@ from gridclock.core.errors import GridclockError, WriteError
 from gridclock.core.process import collect_less_often
 from gridclock.engine.runner import run_stage
 from gridclock.engine.slots import Slot, hull
-from gridclock.flows import artifacts
-from gridclock.flows.lanes import LANE_OF, LIVE, T10
-from gridclock.flows.reports import REPORTED_FLOWS, write_reports
 from gridclock.operations import warehouse
 from gridclock.operations.intake.inbox import take_inbox
 from gridclock.operations.outcome import summary, warnings_of
+from gridclock.service import artifacts
+from gridclock.service.lanes import LANE_OF, LIVE, T10
+from gridclock.service.reports import REPORTED_FLOWS, write_reports
 from gridclock.settings.loading import parse_changes, with_changes
 from gridclock.stages import stage_named
 from gridclock.store.manifest import Version

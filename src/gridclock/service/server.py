@@ -13,7 +13,7 @@ import httpx
 from filelock import FileLock, Timeout
 
 from gridclock.core.errors import GridclockError, InputError, Place
-from gridclock.flows.children import Child
+from gridclock.service.subprocesses import Child
 from gridclock.store.atomic import make_folder, write_atomically
 from gridclock.store.workspace import Workspace
 
@@ -152,7 +152,7 @@ def own_server(
                 **(TEMPORARY if temporary else {}),
             }
             socket_ = listener.fileno()
-            module = "gridclock.flows.server_process"
+            module = "gridclock.service.server_process"
             child = Child(module, [str(socket_)], environment, folder / "server.log", [socket_])
         stack.callback(child.stop)
         yield Server(f"{origin}/api", child)

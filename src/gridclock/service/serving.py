@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import httpx
 
-from gridclock.flows.children import Child
-from gridclock.flows.lanes import LANES
-from gridclock.flows.server import (
+from gridclock.operations.watch import start_watching
+from gridclock.service.lanes import LANES
+from gridclock.service.server import (
     LOOPBACK,
     Server,
     announce,
@@ -19,8 +19,8 @@ from gridclock.flows.server import (
     home,
     own_server,
 )
-from gridclock.flows.session import connected
-from gridclock.operations.watch import start_watching
+from gridclock.service.session import connected
+from gridclock.service.subprocesses import Child
 from gridclock.store.workspace import Workspace
 
 PORT = 4200
@@ -64,7 +64,7 @@ def serving(
         address = stack.enter_context(announced(workspace))
         server = existing or stack.enter_context(own_server(workspace, host, port))
         stack.enter_context(connected(workspace, server))
-        from gridclock.flows.deployments import deploy
+        from gridclock.service.deployments import deploy
 
         deploy(workspace)
         _requeue_interrupted(workspace)
@@ -73,7 +73,7 @@ def serving(
         name = workspace.settings.operations.deployment
         default_workspace = {"GRIDCLOCK_WORKSPACE": str(workspace.root)}  # For prefect.yaml.
         worker = Child(
-            "gridclock.flows.worker_process",
+            "gridclock.service.worker_process",
             [name],
             WORKER_SETTINGS | client_environment(workspace, server) | default_workspace,
             home(workspace) / "worker.log",

@@ -1,6 +1,6 @@
 """The deployments: what `serve` registers, and what prefect.yaml lists.
 
-`python -m gridclock.flows.deployments [WORKSPACE]` prints that file, for the default settings or
+`python -m gridclock.service.deployments [WORKSPACE]` prints that file, for the default settings or
 for those of a workspace.
 """
 
@@ -20,9 +20,9 @@ from prefect.workers.process import ProcessWorker
 
 from gridclock import __version__
 from gridclock.core.calendar import now
-from gridclock.flows.catalogue import ENTRYPOINTS
-from gridclock.flows.lanes import LANE_OF
-from gridclock.flows.schedules import Schedule, schedule_of
+from gridclock.service.catalogue import ENTRYPOINTS
+from gridclock.service.lanes import LANE_OF
+from gridclock.service.schedules import Schedule, schedule_of
 from gridclock.settings import Settings
 from gridclock.store.workspace import Workspace
 
@@ -33,7 +33,7 @@ SLUG = "timeline"
 HEADER = """\
 # Every flow with its schedule, for `prefect deploy --all`; docs/runbook.md has the steps.
 # `gridclock serve` deploys the same, and needs no file.
-# Written by `python -m gridclock.flows.deployments [WORKSPACE]`.
+# Written by `python -m gridclock.service.deployments [WORKSPACE]`.
 """
 
 

@@ -7,7 +7,7 @@ from prefect.client.schemas.objects import FlowRun, State
 from prefect.logging.loggers import flow_run_logger
 from prefect.utilities.urls import url_for
 
-from gridclock.flows.steps import open_workspace
+from gridclock.flows.tasks import open_workspace
 from gridclock.operations.alerts import AlertError, alert
 
 

@@ -1,4 +1,4 @@
-"""A Prefect worker for each lane, in one child: `python -m gridclock.flows.worker_process POOL`.
+"""A Prefect worker for each lane, in one child: `python -m gridclock.service.worker_process POOL`.
 
 Asked to stop, it takes no further runs, and gives those under way a moment to finish.
 """
@@ -11,8 +11,8 @@ import sys
 from prefect.client.schemas.objects import FlowRun
 from prefect.workers.process import ProcessWorker
 
-from gridclock.flows.children import stop_with_parent
-from gridclock.flows.lanes import LANES
+from gridclock.service.lanes import LANES
+from gridclock.service.subprocesses import stop_with_parent
 
 FINISHING_S = 10
 
