@@ -16,7 +16,7 @@ def add_heat(model: Model) -> None:
     area_of = areas.get_indexer(case.tables["units"]["heat_area"])
     units = np.flatnonzero(area_of >= 0).tolist()
     ratio, loss = (case.unit_column(name).tolist() for name in ("power_to_heat", "power_loss"))
-    room, output = np.maximum(case.available, model.freedom.upper), model.pyomo.output
+    room, output = np.maximum(case.available, model.bounds.upper), model.pyomo.output
     heat = model.variable("heat", units, 0.0, case.unit_column("heat_mw")[:, None])
     unserved = model.variable("unserved_heat", range(len(areas)), 0.0, demand)
     model.cost(heat, case.unit_column("heat_cost_eur_mwh"))

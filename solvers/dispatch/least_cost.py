@@ -15,7 +15,7 @@ from gridclock.solvers.dispatch.case import Case
 from gridclock.solvers.dispatch.heat import add_heat
 from gridclock.solvers.dispatch.hubs import Hubs
 from gridclock.solvers.dispatch.limits import LEAST_SHADOW_PRICE_EUR_MWH, SENSES, Binding
-from gridclock.solvers.dispatch.model import Freedom, Model
+from gridclock.solvers.dispatch.model import DispatchBounds, Model
 from gridclock.solvers.dispatch.nodal import Nodal
 from gridclock.solvers.dispatch.storage import add_storage, resting_levels
 from gridclock.solvers.dispatch.zonal import Uniform, Zonal, cut_in_proportion, shared_out
@@ -111,36 +111,36 @@ def horizons(case: Case) -> Iterator[tuple[range, range]]:
         yield range(first, kept), range(first, seen)
 
 
-def _at_rest(case: Case) -> Freedom:
+def _at_rest(case: Case) -> DispatchBounds:
     """`min_mw` must run, as far as it is available. Storage charges by a variable of its own."""
     least = np.where(case.is_kind("storage"), 0.0, case.unit_column("min_mw"))
     links, turns = (np.zeros((len(n), len(case.times))) for n in (case.links, case.shifters))
     lower = np.minimum(least[:, None], case.available)
-    return Freedom(case.load, lower, case.available, links, turns)
+    return DispatchBounds(case.load, lower, case.available, links, turns)
 
 
-def _zonal(hubs: Hubs, view: Callable[[Model], View], freedom: Freedom) -> Dispatch:
+def _zonal(hubs: Hubs, view: Callable[[Model], View], bounds: DispatchBounds) -> Dispatch:
     case = hubs.case
-    result = _rolled(case, view, freedom)
+    result = _rolled(case, view, bounds)
     flows = [
-        shared_out(case, t, result.link_flow[:, t], freedom.link_flows[:, t], hubs.links)
+        shared_out(case, t, result.link_flow[:, t], bounds.link_flows[:, t], hubs.links)
         for t in case.periods
     ]
     unserved = [cut_in_proportion(case, t, result.unserved[:, t]) for t in case.periods]
     return replace(result, link_flow=np.column_stack(flows), unserved=np.column_stack(unserved))
 
 
-def _rolled(case: Case, view: Callable[[Model], View], freedom: Freedom) -> Dispatch:
+def _rolled(case: Case, view: Callable[[Model], View], bounds: DispatchBounds) -> Dispatch:
     levels, bindings = resting_levels(case), []
     parts: dict[str, list[Floats]] = {f.name: [] for f in fields(Dispatch) if f.name != "bindings"}
     for kept, seen in horizons(case):
-        model = Model(case, freedom, seen)
+        model = Model(case, bounds, seen)
         add_storage(model, levels)
         add_heat(model)
         try:
             result = optimum(model, view(model), f"The dispatch from {case.when(seen[0])}")
         except InfeasibleError:
-            raise _no_dispatch(case, view, freedom, seen) from None
+            raise _no_dispatch(case, view, bounds, seen) from None
         levels = result.level[:, len(kept) - 1]
         bindings += [binding for binding in result.bindings if binding.t in kept]
         for name, part in parts.items():
@@ -157,12 +157,12 @@ def _link_bindings(model: Model, programme: Programme) -> Iterator[Binding]:
 
 
 def _no_dispatch(
-    case: Case, view: Callable[[Model], View], freedom: Freedom, periods: range
+    case: Case, view: Callable[[Model], View], bounds: DispatchBounds, periods: range
 ) -> InputError:
     """Name the first period that fails on its own."""
 
     def fails(t: int) -> bool:
-        model = Model(case, freedom, [t])
+        model = Model(case, bounds, [t])
         try:
             optimum(model, view(model), "The dispatch")
         except InfeasibleError:

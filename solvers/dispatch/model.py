@@ -23,7 +23,7 @@ TIE_BREAK_EUR_MWH = 1e-5
 
 
 @dataclass(frozen=True)
-class Freedom:
+class DispatchBounds:
     """What a dispatch starts from and may do, each by thing and period."""
 
     load: Floats
@@ -38,8 +38,8 @@ class Freedom:
 class Model:
     """A Pyomo model under construction. Variables are indexed by thing and period."""
 
-    def __init__(self, case: Case, freedom: Freedom, periods: Sequence[int]) -> None:
-        self.case, self.freedom, self.periods = case, freedom, list(periods)
+    def __init__(self, case: Case, bounds: DispatchBounds, periods: Sequence[int]) -> None:
+        self.case, self.bounds, self.periods = case, bounds, list(periods)
         self.pyomo: Any = pyo.ConcreteModel()
         self._costs: list[Any] = []
         self._supply: dict[tuple[int, int], list[Any]] = defaultdict(list)
@@ -90,7 +90,7 @@ class Model:
         members = defaultdict(list)
         for (bus, t), terms in self._supply.items():
             supply[int(nodes[t][bus]), t] += terms
-        load = {t: self.case.by_bus(nodes[t], self.freedom.load[:, t]) for t in self.periods}
+        load = {t: self.case.by_bus(nodes[t], self.bounds.load[:, t]) for t in self.periods}
         places = [(node, t) for t in self.periods for node in np.unique(nodes[t]).tolist()]
         injection = self.pyomo.injection = pyo.Var(places)
         for node, t in places:
@@ -122,8 +122,8 @@ class Model:
 
     def _add_units(self) -> None:
         """Each MWh of renewable output spares the penalty for curtailing it."""
-        case, freedom = self.case, self.freedom
-        output = self.variable("output", range(len(case.units)), freedom.lower, freedom.upper)
+        case, bounds = self.case, self.bounds
+        output = self.variable("output", range(len(case.units)), bounds.lower, bounds.upper)
         spared = case.rules.curtailment_eur_mwh * case.is_kind("renewable")
         self.cost(output, case.unit_column("cost_eur_mwh") - spared)
         self.supply(output, case.unit_bus)
@@ -131,16 +131,16 @@ class Model:
     def _add_links(self) -> None:
         case, limit = self.case, self.case.link_limit[:, None]
         flow = self.variable("link_flow", range(len(case.links)), -limit, limit)
-        self.cost_of_moving(flow, self.freedom.link_flows, TIE_BREAK_EUR_MWH)
+        self.cost_of_moving(flow, self.bounds.link_flows, TIE_BREAK_EUR_MWH)
         self.supply(flow, case.link_ends[0], -1)
         self.supply(flow, case.link_ends[1])
 
     def _add_shortfalls(self) -> None:
         """Whatever a bus must take or give can be cut at a penalty, so a balance always exists."""
-        case, freedom, buses = self.case, self.freedom, np.arange(len(self.case.network.buses))
-        for name, sign, bound in (("unserved", 1, freedom.upper), ("surplus", -1, freedom.lower)):
+        case, bounds, buses = self.case, self.bounds, np.arange(len(self.case.network.buses))
+        for name, sign, bound in (("unserved", 1, bounds.upper), ("surplus", -1, bounds.lower)):
             of_units = case.by_bus(case.unit_bus, (-sign * bound).clip(min=0))
-            forced = (sign * freedom.load).clip(min=0) + of_units
+            forced = (sign * bounds.load).clip(min=0) + of_units
             cut = self.variable(name, buses[forced[:, self.periods].any(axis=1)], 0.0, forced)
             self.cost(cut, case.rules.unserved_eur_mwh)
             self.supply(cut, buses, sign)

@@ -40,7 +40,7 @@ class Nodal:
         self._rows: dict[_Row, int] = {}
         down, up = case.turn_range[:, :, None] * with_shifters
         turn = model.variable("turn", range(len(case.shifters)), down, up)
-        model.cost_of_moving(turn, model.freedom.turns, TIE_BREAK_EUR_MWH)
+        model.cost_of_moving(turn, model.bounds.turns, TIE_BREAK_EUR_MWH)
         buses = np.arange(len(case.network.buses))
         islands = {t: case.topology[t].network.islands for t in periods}
         model.add_balances(dict.fromkeys(periods, buses), islands)

@@ -105,7 +105,7 @@ class Zonal(Uniform):
         pyomo, (down, up) = model.pyomo, self._case.turn_range[:, :, None]
         position = model.variable("position", hubs.zones, -np.inf, np.inf)
         turn = model.variable("turn", hubs.shifters, down, up)
-        model.cost_of_moving(turn, model.freedom.turns, TIE_BREAK_EUR_MWH)
+        model.cost_of_moving(turn, model.bounds.turns, TIE_BREAK_EUR_MWH)
         pyomo.cnec = pyo.Constraint(pyo.Any)
         axes = ((position, hubs.zones), (pyomo.link_flow, hubs.links), (turn, hubs.shifters))
         for t in filter(self._domain.__contains__, model.periods):

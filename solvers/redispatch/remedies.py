@@ -14,7 +14,7 @@ from gridclock.solvers.arrays import Floats
 from gridclock.solvers.dispatch.heat import add_heat
 from gridclock.solvers.dispatch.hubs import chosen_zones
 from gridclock.solvers.dispatch.least_cost import Dispatch, optimum
-from gridclock.solvers.dispatch.model import Freedom, Model
+from gridclock.solvers.dispatch.model import DispatchBounds, Model
 from gridclock.solvers.dispatch.nodal import Nodal
 from gridclock.solvers.dispatch.state import State
 from gridclock.solvers.highs import InfeasibleError
@@ -41,22 +41,22 @@ class Remedy:
 
 def redispatch(before: State) -> dict[int, Remedy]:
     """The periods in which the grid does not hold. Those that are alike are solved once."""
-    freedom = _freedom(before)
+    bounds = _bounds(before)
     known: dict[object, Remedy | None] = {}
     remedies = {}
     for t in before.case.periods:
         if (signature := before.signature(t)) not in known:
-            known[signature] = _remedy(before, freedom, t)
+            known[signature] = _remedy(before, bounds, t)
         if remedy := known[signature]:
             remedies[t] = remedy
     return remedies
 
 
-def _remedy(before: State, freedom: Freedom, t: int) -> Remedy | None:
+def _remedy(before: State, bounds: DispatchBounds, t: int) -> Remedy | None:
     overloads = _overloads(before, t)
     on_links = abs(before.link_flows[:, t]) - before.case.link_limit
     worst = max([*(found.excess_mw for found in overloads), *on_links], default=0.0)
-    return Remedy(overloads, worst, _solve(before, freedom, t)) if worst > TOLERANCE_MW else None
+    return Remedy(overloads, worst, _solve(before, bounds, t)) if worst > TOLERANCE_MW else None
 
 
 def _overloads(before: State, t: int) -> list[Overload]:
@@ -69,7 +69,7 @@ def _overloads(before: State, t: int) -> list[Overload]:
     ]
 
 
-def _freedom(before: State) -> Freedom:
+def _bounds(before: State) -> DispatchBounds:
     """Renewables only go down. A schedule outside a unit's range may stay, but go no further.
 
     The gap between schedules and loads stays where the power flow puts it, so moves cancel.
@@ -80,7 +80,7 @@ def _freedom(before: State) -> Freedom:
     may_rise = may_fall & case.is_kind("thermal")[:, None]
     least = np.minimum(case.unit_column("min_mw")[:, None], case.available)
     gaps = np.column_stack([before.injections(t) - before.unbalanced(t) for t in case.periods])
-    return Freedom(
+    return DispatchBounds(
         load=case.load - gaps.round(9),
         lower=np.where(may_fall, np.minimum(least, scheduled), scheduled),
         upper=np.where(may_rise, np.maximum(case.available, scheduled), scheduled),
@@ -89,9 +89,9 @@ def _freedom(before: State) -> Freedom:
     )
 
 
-def _solve(before: State, freedom: Freedom, t: int) -> Dispatch:
+def _solve(before: State, bounds: DispatchBounds, t: int) -> Dispatch:
     case, rules = before.case, before.case.settings.redispatch
-    model = Model(case, freedom, [t])
+    model = Model(case, bounds, [t])
     model.cost_of_moving(model.pyomo.output, before.output, rules.charge_eur_mwh)
     add_heat(model)
     if not rules.cross_zonal:

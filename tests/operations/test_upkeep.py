@@ -131,9 +131,9 @@ def test_a_damaged_pack_is_found_and_never_replaces_its_backup(workspace, tmp_pa
 
 
 def test_litter_from_file_managers_is_passed_over(workspace, filtered):
-    shelf = next((workspace.root / "manifests").glob("*_*"))
-    (shelf / "._copy.json").write_text("not a manifest")
-    (shelf.parent / "@eaDir").mkdir()
+    partition = next((workspace.root / "manifests").glob("*_*"))
+    (partition / "._copy.json").write_text("not a manifest")
+    (partition.parent / "@eaDir").mkdir()
     assert contents(workspace) == contents(filtered)
 
 

@@ -83,17 +83,17 @@ class _Job:
         return [s for s in slots if s not in versions or not stands(s, versions[s])]
 
     def run(self, batch: list[Slot]) -> Iterator[Version]:
-        """Serve a batch by one calculation, or by several if its slots do not fare alike."""
+        """Run the slots in one calculation. Split the batch where some are idle or supplied."""
         whole = replace(batch[-1], period=hull(batch))
         moment = whole.moment if self.stage.batch == 1 else None
         starts = tuple(slot.period.start for slot in batch)
         context = Context(whole.period, self.workspace.settings, {}, moment=moment, starts=starts)
         with self._recording_failure(whole, context):
             self._read(context, whole)
-            lots = {slot: self._lot(context, slot) for slot in batch}
-            groups = [list(slots) for _, slots in groupby(batch, key=lots.__getitem__)]
+            keys = {slot: self._batch_key(context, slot) for slot in batch}
+            groups = [list(slots) for _, slots in groupby(batch, key=keys.__getitem__)]
             if len(groups) == 1:
-                skipped, _ = lots[batch[0]]
+                skipped, _ = keys[batch[0]]
                 results = {} if skipped else calculate_if_possible(self.stage, context)
                 if len(batch) == 1 or not context.set_aside:
                     yield from self._publish(batch, context, results, skipped)
@@ -110,7 +110,7 @@ class _Job:
     def _is_supplied(self, query: Query) -> bool:
         return self.snapshot.has_rows(replace(query, supplied_only=True))
 
-    def _lot(self, context: Context, slot: Slot) -> tuple[str | None, list[str]]:
+    def _batch_key(self, context: Context, slot: Slot) -> tuple[str | None, list[str]]:
         """What the slots of one calculation share: why they are idle, and the results supplied."""
         overruled = [
             name

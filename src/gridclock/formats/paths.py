@@ -14,7 +14,7 @@ from gridclock.formats.reconciling import reconcile
 from gridclock.formats.sheets import dialect_of
 from gridclock.formats.tabular.binary import frame_sheet
 from gridclock.formats.tabular.mapping import NO_MAPPING, read_mapped
-from gridclock.formats.tabular.trimmings import without_trimmings
+from gridclock.formats.tabular.totals_rows import without_unit_and_total_rows
 from gridclock.formats.unrecognised import UNRECOGNISED
 from gridclock.settings import Settings
 from gridclock.settings.loading import FILE_NAME, MARKER
@@ -66,7 +66,7 @@ def combine(readings: Iterable[Reading]) -> dict[str, pd.DataFrame]:
 
 def read_frame(table: str, frame: pd.DataFrame, settings: Settings) -> Reading:
     """Read a pandas frame by the rules for files. In messages its rows count from 1."""
-    spec, sheet = table_named(table), without_trimmings(frame_sheet(table, frame))
+    spec, sheet = table_named(table), without_unit_and_total_rows(frame_sheet(table, frame))
     typed, notes = read_mapped(spec, sheet, NO_MAPPING, dialect_of(settings, NO_MAPPING))
     no_rows = [] if len(typed) else [f"{table}: the frame has no rows."]
     return Reading(Path(table), "frame", {table: typed}, notes + no_rows)

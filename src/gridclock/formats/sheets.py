@@ -13,7 +13,7 @@ from gridclock.formats.reading import Reading
 from gridclock.formats.tabular.mapping import read_mapped, their_columns, with_constants
 from gridclock.formats.tabular.sheet import Dialect, Sheet, plain, quoted
 from gridclock.formats.tabular.table import absent_columns, column_named
-from gridclock.formats.tabular.trimmings import without_trimmings
+from gridclock.formats.tabular.totals_rows import without_unit_and_total_rows
 from gridclock.formats.unrecognised import unrecognised
 from gridclock.settings import Settings
 from gridclock.settings.files import SourceMapping
@@ -59,7 +59,7 @@ def read_sheet(
 ) -> Reading:
     """`titles` are the names that the sheet goes by, the nearest first."""
     path, dialect = Path(sheet.name), dialect_of(settings, mapping)
-    sheet = without_trimmings(sheet)
+    sheet = without_unit_and_total_rows(sheet)
     filled = with_constants(sheet, mapping)
     layout = next((layout for layout in LAYOUTS if filled.has(*layout.columns)), None)
     if layout and not mapping.table:

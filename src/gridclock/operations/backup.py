@@ -13,10 +13,10 @@ from gridclock.settings.loading import FILE_NAME, MARKER
 from gridclock.store.atomic import remove, replacing
 from gridclock.store.catalogue import CACHE
 from gridclock.store.packs import PACK, check_pack, entries, loose_names, packed_names
+from gridclock.store.partitions import partitions_in
 from gridclock.store.parts import DATA
 from gridclock.store.records import FAILURES, MANIFESTS, records_on
 from gridclock.store.sending import PENDING
-from gridclock.store.shelves import shelves_in
 from gridclock.store.workspace import Workspace
 
 LEFT_OUT = (CACHE, WAREHOUSE, f"{WAREHOUSE}.wal", PENDING, "prefect")
@@ -60,8 +60,10 @@ def _settings(root: Path) -> bytes | None:
 
 
 def _versions(root: Path) -> set[str]:
-    shelves = shelves_in(root / MANIFESTS)
-    return {path.name for shelf in shelves for path in records_on(root / MANIFESTS / shelf)}
+    partitions = partitions_in(root / MANIFESTS)
+    return {
+        path.name for partition in partitions for path in records_on(root / MANIFESTS / partition)
+    }
 
 
 def _files(path: Path) -> Iterator[Path]:

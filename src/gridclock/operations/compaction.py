@@ -13,10 +13,10 @@ from gridclock.store.atomic import UNFINISHED, locked, remove, replacing
 from gridclock.store.catalogue import CACHE, keep_catalogue
 from gridclock.store.manifest import Failure, Version
 from gridclock.store.packs import PACK, loose_names, packed_names, read_bytes
+from gridclock.store.partitions import partitions_in
 from gridclock.store.parts import DATA, read_blob
 from gridclock.store.records import FAILURES, MANIFESTS, read_record
 from gridclock.store.sending import OUTBOX, PENDING
-from gridclock.store.shelves import shelves_in
 from gridclock.store.workspace import Workspace
 
 SMALL_BYTES = 1_000_000
@@ -44,8 +44,8 @@ def compact(workspace: Workspace, older_than: timedelta | None = None) -> Compac
         older_than = workspace.settings.operations.compact_after_days * DAY
     with no_compaction(workspace):
         packed = [_pack(folder, older_than) for folder in store_folders(workspace.root)]
-        for shelf in shelves_in(workspace.root / MANIFESTS):
-            keep_catalogue(workspace.root, shelf)
+        for partition in partitions_in(workspace.root / MANIFESTS):
+            keep_catalogue(workspace.root, partition)
         abandoned = [p for p in unfinished_files(workspace.root) if _is_older(p, ABANDONED_AFTER)]
         for path in abandoned:
             remove(path)

@@ -12,9 +12,9 @@ import pyarrow as pa
 
 from gridclock.core.calendar import ALWAYS, DAY, INSTANT, Period, day_period
 from gridclock.store.manifest import Part, Version
+from gridclock.store.partitions import partitions_in
 from gridclock.store.parts import day_of_file
 from gridclock.store.records import MANIFESTS, read_manifest, records_on
-from gridclock.store.shelves import shelves_in
 from gridclock.store.snapshot import Snapshot
 from gridclock.tables import TABLES
 from gridclock.tables.frames import empty
@@ -85,25 +85,28 @@ def _update_day(connection: Connection, snapshot: Snapshot, day: date, names: li
 
 def _note_new_versions(connection: Connection, root: Path) -> None:
     seen = connection.execute("select distinct shelf from bookkeeping.manifests").fetchall()
-    for shelf in sorted({*(shelf for (shelf,) in seen), *shelves_in(root / MANIFESTS)}):
-        paths = records_on(root / MANIFESTS / shelf)
+    for partition in sorted(
+        {*(partition for (partition,) in seen), *partitions_in(root / MANIFESTS)}
+    ):
+        paths = records_on(root / MANIFESTS / partition)
         query = "select id from bookkeeping.manifests where shelf = ?"
-        known = {id_ for (id_,) in connection.execute(query, [shelf]).fetchall()}
+        known = {id_ for (id_,) in connection.execute(query, [partition]).fetchall()}
         if known - {path.stem for path in paths}:
             raise HistoryChangedError
         if new := [read_manifest(path) for path in paths if path.stem not in known]:
             connection.begin()
-            _list_versions(connection, shelf, new)
+            _list_versions(connection, partition, new)
             _mark_days(connection, new)
             connection.commit()
 
 
-def _list_versions(connection: Connection, shelf: str, versions: list[Version]) -> None:
+def _list_versions(connection: Connection, partition: str, versions: list[Version]) -> None:
     names = connection.table("versions").columns
     rows = pa.Table.from_pylist([{name: getattr(v, name) for name in names} for v in versions])
     connection.from_arrow(rows).insert_into("versions")
     connection.execute(
-        "insert into bookkeeping.manifests select ?, unnest(?)", [shelf, [v.id for v in versions]]
+        "insert into bookkeeping.manifests select ?, unnest(?)",
+        [partition, [v.id for v in versions]],
     )
 
 

@@ -6,9 +6,9 @@ from gridclock.core.calendar import DAY, day_of, days_between, now
 from gridclock.operations.periods import days_from_to
 from gridclock.operations.watch import watched_since
 from gridclock.store.manifest import LOAD, Failure
+from gridclock.store.partitions import STANDING, partitions_in
 from gridclock.store.parts import day_of_file
 from gridclock.store.records import FAILURES, MANIFESTS, read_manifest, read_record, records_on
-from gridclock.store.shelves import STANDING, shelves_in
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import DAILY_FLOWS
 
@@ -39,13 +39,16 @@ def recent_days(workspace: Workspace) -> list[date]:
 
 def _days_with_runs(workspace: Workspace, count: int) -> list[date]:
     days: set[date] = set()
-    shelves = {s for kind in (MANIFESTS, FAILURES) for s in shelves_in(workspace.root / kind)}
-    for shelf in sorted(shelves - {STANDING}, reverse=True):
+    partitions = {s for kind in (MANIFESTS, FAILURES) for s in partitions_in(workspace.root / kind)}
+    for partition in sorted(partitions - {STANDING}, reverse=True):
         if len(days) > count:
             break
         runs = [
-            *(read_manifest(path) for path in records_on(workspace.root / MANIFESTS / shelf)),
-            *(read_record(Failure, path) for path in records_on(workspace.root / FAILURES / shelf)),
+            *(read_manifest(path) for path in records_on(workspace.root / MANIFESTS / partition)),
+            *(
+                read_record(Failure, path)
+                for path in records_on(workspace.root / FAILURES / partition)
+            ),
         ]
         zone = workspace.settings.zone
         days.update(day_of(run.period.start, zone) for run in runs if run.flow in DAILY_FLOWS)

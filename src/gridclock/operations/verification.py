@@ -9,9 +9,9 @@ from gridclock.core.errors import StoreError
 from gridclock.core.wording import counted
 from gridclock.store.manifest import Failure, Version
 from gridclock.store.packs import DamageError
+from gridclock.store.partitions import partitions_in
 from gridclock.store.parts import read_blob
 from gridclock.store.records import FAILURES, MANIFESTS, read_record, records_on
-from gridclock.store.shelves import shelves_in
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,10 @@ class Verified:
 def verify(root: Path) -> Verified:
     """Read the whole store. Safe beside running flows, whose new versions it may pass over."""
     check = _Check(root)
-    for shelf in shelves_in(root / MANIFESTS):
-        check.shelf(Version, root / MANIFESTS / shelf)
-    for shelf in shelves_in(root / FAILURES):
-        check.shelf(Failure, root / FAILURES / shelf)
+    for partition in partitions_in(root / MANIFESTS):
+        check.partition(Version, root / MANIFESTS / partition)
+    for partition in partitions_in(root / FAILURES):
+        check.partition(Failure, root / FAILURES / partition)
     return check.result()
 
 
@@ -49,7 +49,7 @@ class _Check:
         self._versions: set[str] = set()
         self._read_by: dict[str, str] = {}
 
-    def shelf(self, kind: type[Version | Failure], folder: Path) -> None:
+    def partition(self, kind: type[Version | Failure], folder: Path) -> None:
         with self._noting_damage():
             for path in records_on(folder):
                 with self._noting_damage():
@@ -57,7 +57,7 @@ class _Check:
 
     def result(self) -> Verified:
         lost = self._read_by.keys() - self._versions
-        if lost:  # A version may have been published on a shelf that had been gone through.
+        if lost:  # A version may have been published in a partition that had been gone through.
             lost -= self._ids_by_now()
         for version in sorted(lost):
             problem = f"is missing, though version {self._read_by[version]} read it"
@@ -79,9 +79,9 @@ class _Check:
 
     def _ids_by_now(self) -> set[str]:
         ids: set[str] = set()
-        for shelf in shelves_in(self._root / MANIFESTS):
+        for partition in partitions_in(self._root / MANIFESTS):
             with self._noting_damage():
-                ids.update(path.stem for path in records_on(self._root / MANIFESTS / shelf))
+                ids.update(path.stem for path in records_on(self._root / MANIFESTS / partition))
         return ids
 
     @contextmanager

@@ -13,7 +13,7 @@ import httpx
 from filelock import FileLock, Timeout
 
 from gridclock.core.errors import GridclockError, InputError, Place
-from gridclock.service.subprocesses import Child
+from gridclock.service.subprocesses import Subprocess
 from gridclock.store.atomic import make_folder, write_atomically
 from gridclock.store.workspace import Workspace
 
@@ -30,7 +30,7 @@ TEMPORARY = {"PREFECT__SERVER_EPHEMERAL": "1", "PREFECT_SERVER_REGISTER_BLOCKS_O
 class Server:
     url: str
     """The address of its API."""
-    process: Child | None = None
+    process: Subprocess | None = None
     """None for a server that was running already."""
 
     @classmethod
@@ -153,7 +153,9 @@ def own_server(
             }
             socket_ = listener.fileno()
             module = "gridclock.service.server_process"
-            child = Child(module, [str(socket_)], environment, folder / "server.log", [socket_])
+            child = Subprocess(
+                module, [str(socket_)], environment, folder / "server.log", [socket_]
+            )
         stack.callback(child.stop)
         yield Server(f"{origin}/api", child)
 

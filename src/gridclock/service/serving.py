@@ -20,7 +20,7 @@ from gridclock.service.server import (
     own_server,
 )
 from gridclock.service.session import connected
-from gridclock.service.subprocesses import Child
+from gridclock.service.subprocesses import Subprocess
 from gridclock.store.workspace import Workspace
 
 PORT = 4200
@@ -31,7 +31,7 @@ UNFINISHED = ("PENDING", "RUNNING")
 @dataclass(frozen=True)
 class Service:
     server: Server
-    worker: Child
+    worker: Subprocess
     deployment: str
 
     def check(self) -> None:
@@ -72,7 +72,7 @@ def serving(
         start_watching(workspace)
         name = workspace.settings.operations.deployment
         default_workspace = {"GRIDCLOCK_WORKSPACE": str(workspace.root)}  # For prefect.yaml.
-        worker = Child(
+        worker = Subprocess(
             "gridclock.service.worker_process",
             [name],
             WORKER_SETTINGS | client_environment(workspace, server) | default_workspace,

@@ -15,7 +15,7 @@ PATIENCE_S = 30
 LONGEST_LOG = 20_000_000
 
 
-class Child:
+class Subprocess:
     """A module run in a process group of its own. It stops when its standard input closes."""
 
     def __init__(

@@ -2,7 +2,7 @@
 
 A baseline looks back over 40,000 manifests to find a few hundred. The catalogue is made from the
 manifests alone. Compaction keeps a copy under `cache/`, which saves time and decides nothing:
-a shelf's own listing says which manifests there are.
+a partition's own listing says which manifests there are.
 """
 
 import gzip
@@ -29,7 +29,7 @@ class Outline(NamedTuple):
 
 
 Catalogue = dict[Outline, list[str]]
-"""The file names of a shelf's manifests."""
+"""The file names of a partition's manifests."""
 
 _COPY = TypeAdapter(list[tuple[Outline, list[str]]])
 
@@ -49,9 +49,9 @@ def outline_of(version: Version | _Manifest) -> Outline:
     return _one_copy(version.stage, frozenset(part.table for part in version.parts))
 
 
-def catalogue_of(root: Path, shelf: str) -> Catalogue:
-    """The shelf as it is now."""
-    folder, known = root / MANIFESTS / shelf, _known(root, shelf)
+def catalogue_of(root: Path, partition: str) -> Catalogue:
+    """The partition as it is now."""
+    folder, known = root / MANIFESTS / partition, _known(root, partition)
     catalogue: Catalogue = {}
     for name in names_in(folder):
         if name not in known:
@@ -60,29 +60,31 @@ def catalogue_of(root: Path, shelf: str) -> Catalogue:
     return catalogue
 
 
-def keep_catalogue(root: Path, shelf: str) -> None:
-    """Spare later processes the reading of this shelf."""
-    catalogue = catalogue_of(root, shelf)
-    if catalogue != _read_copy(root, shelf):
+def keep_catalogue(root: Path, partition: str) -> None:
+    """Spare later processes the reading of this partition."""
+    catalogue = catalogue_of(root, partition)
+    if catalogue != _read_copy(root, partition):
         content = _COPY.dump_json(list(catalogue.items()))
-        write_atomically(_copy_path(root, shelf), gzip.compress(content))
+        write_atomically(_copy_path(root, partition), gzip.compress(content))
 
 
 _one_copy = cache(Outline)
 
 
 @lru_cache(maxsize=256)
-def _known(root: Path, shelf: str) -> dict[str, Outline]:
+def _known(root: Path, partition: str) -> dict[str, Outline]:
     """Filled as manifests are met. They never change, so no entry goes out of date."""
-    return {name: outline for outline, names in _read_copy(root, shelf).items() for name in names}
+    return {
+        name: outline for outline, names in _read_copy(root, partition).items() for name in names
+    }
 
 
-def _read_copy(root: Path, shelf: str) -> Catalogue:
+def _read_copy(root: Path, partition: str) -> Catalogue:
     """Empty if the copy is absent or damaged, which the checksum of gzip reveals."""
     with suppress(OSError, EOFError, ValueError, zlib.error):
-        return dict(_COPY.validate_json(gzip.decompress(_copy_path(root, shelf).read_bytes())))
+        return dict(_COPY.validate_json(gzip.decompress(_copy_path(root, partition).read_bytes())))
     return {}
 
 
-def _copy_path(root: Path, shelf: str) -> Path:
-    return root / CACHE / "catalogue" / f"{shelf}.json.gz"
+def _copy_path(root: Path, partition: str) -> Path:
+    return root / CACHE / "catalogue" / f"{partition}.json.gz"

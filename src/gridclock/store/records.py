@@ -26,8 +26,8 @@ def sealed(record: BaseModel) -> bytes:
     return b'%s,"sha256":"%s"}' % (body, _digest(body))
 
 
-def records_on(shelf: Path) -> list[Path]:
-    return [shelf / name for name in names_in(shelf)]
+def records_on(partition: Path) -> list[Path]:
+    return [partition / name for name in names_in(partition)]
 
 
 def read_record(kind: type[Record], path: Path) -> Record:

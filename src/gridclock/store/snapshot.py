@@ -14,9 +14,9 @@ from gridclock.core.checks import Check
 from gridclock.store.catalogue import Catalogue, Outline, catalogue_of
 from gridclock.store.layers import Layer, flatten, reach, stack
 from gridclock.store.manifest import Failure, Run, Version
+from gridclock.store.partitions import may_concern, partitions_in
 from gridclock.store.parts import read_blob
 from gridclock.store.records import FAILURES, MANIFESTS, read_manifest, read_record, records_on
-from gridclock.store.shelves import may_concern, shelves_in
 from gridclock.tables import table_named
 from gridclock.tables.frames import without_origin
 
@@ -42,7 +42,7 @@ class Snapshot:
         self.root = root
         self.taken_at = written_by or now()
         self._written_by = written_by
-        self._shelves_by_days: dict[tuple[date, date], list[str]] = {}
+        self._partitions_by_days: dict[tuple[date, date], list[str]] = {}
         self._catalogues: dict[str, Catalogue] = {}
         self._versions: dict[tuple[str, Outline], list[Version]] = {}
         self._layers: dict[tuple[str, str], list[Layer]] = {}
@@ -75,8 +75,10 @@ class Snapshot:
         """The versions that concern a period, of one stage or of all, in the order of writing."""
         found = (
             version
-            for shelf in self._shelves_for(period)
-            for version in self._versions_on(shelf, lambda outline: stage in (None, outline.stage))
+            for partition in self._partitions_for(period)
+            for version in self._versions_on(
+                partition, lambda outline: stage in (None, outline.stage)
+            )
             if version.period.overlaps(period)
         )
         return sorted(found, key=lambda version: version.written_at)
@@ -84,9 +86,9 @@ class Snapshot:
     def failures(self, period: Period = ALWAYS) -> list[Failure]:
         found = (
             read_record(Failure, path)
-            for shelf in shelves_in(self.root / FAILURES)
-            if may_concern(shelf, period.start.date(), period.end.date())
-            for path in records_on(self.root / FAILURES / shelf)
+            for partition in partitions_in(self.root / FAILURES)
+            if may_concern(partition, period.start.date(), period.end.date())
+            for path in records_on(self.root / FAILURES / partition)
         )
         seen = (f for f in found if f.period.overlaps(period) and self._had_happened(f))
         return sorted(seen, key=lambda failure: failure.written_at)
@@ -95,43 +97,45 @@ class Snapshot:
         return CHECKS.validate_json(read_blob(self.root, run.checks)) if run.checks else []
 
     @cached_property
-    def _shelves(self) -> list[str]:
-        return shelves_in(self.root / MANIFESTS)
+    def _partitions(self) -> list[str]:
+        return partitions_in(self.root / MANIFESTS)
 
-    def _shelves_for(self, period: Period) -> list[str]:
+    def _partitions_for(self, period: Period) -> list[str]:
         days = period.start.date(), period.end.date()
-        if days not in self._shelves_by_days:
-            self._shelves_by_days[days] = [s for s in self._shelves if may_concern(s, *days)]
-        return self._shelves_by_days[days]
+        if days not in self._partitions_by_days:
+            self._partitions_by_days[days] = [s for s in self._partitions if may_concern(s, *days)]
+        return self._partitions_by_days[days]
 
-    def _versions_on(self, shelf: str, wanted: Callable[[Outline], bool]) -> Iterator[Version]:
-        if shelf not in self._catalogues:  # Of two threads, the first to list it decides.
-            self._catalogues.setdefault(shelf, catalogue_of(self.root, shelf))
-        for outline, names in self._catalogues[shelf].items():
+    def _versions_on(self, partition: str, wanted: Callable[[Outline], bool]) -> Iterator[Version]:
+        if partition not in self._catalogues:  # Of two threads, the first to list it decides.
+            self._catalogues.setdefault(partition, catalogue_of(self.root, partition))
+        for outline, names in self._catalogues[partition].items():
             if wanted(outline):
-                if (shelf, outline) not in self._versions:
-                    found = (read_manifest(self.root / MANIFESTS / shelf / name) for name in names)
-                    self._versions[shelf, outline] = list(filter(self._had_happened, found))
-                yield from self._versions[shelf, outline]
+                if (partition, outline) not in self._versions:
+                    found = (
+                        read_manifest(self.root / MANIFESTS / partition / name) for name in names
+                    )
+                    self._versions[partition, outline] = list(filter(self._had_happened, found))
+                yield from self._versions[partition, outline]
 
     def _had_happened(self, run: Version | Failure) -> bool:
         return self._written_by is None or run.written_at <= self._written_by
 
-    def _layers_on(self, shelf: str, table: str) -> list[Layer]:
-        if (shelf, table) not in self._layers:
-            self._layers[shelf, table] = [
+    def _layers_on(self, partition: str, table: str) -> list[Layer]:
+        if (partition, table) not in self._layers:
+            self._layers[partition, table] = [
                 Layer(version, part, part.scope)
-                for version in self._versions_on(shelf, lambda outline: table in outline.tables)
+                for version in self._versions_on(partition, lambda outline: table in outline.tables)
                 for part in version.parts
                 if part.table == table
             ]
-        return self._layers[shelf, table]
+        return self._layers[partition, table]
 
     def _candidates(self, query: Query) -> Iterator[Layer]:
         table = table_named(query.table)
         windows = {supplied: reach(table, query.period, supplied) for supplied in (False, True)}
-        for shelf in self._shelves_for(query.period):
-            for layer in self._layers_on(shelf, table.name):
+        for partition in self._partitions_for(query.period):
+            for layer in self._layers_on(partition, table.name):
                 supplied = layer.version.is_supplied
                 if (
                     layer.scope.overlaps(windows[supplied])

@@ -18,10 +18,10 @@ from gridclock.settings.loading import FILE_NAME, MARKER, read_settings
 from gridclock.store.atomic import make_folder, write_atomically
 from gridclock.store.manifest import Failure, Part, Run, Version
 from gridclock.store.outbox import Documents
+from gridclock.store.partitions import partition_for
 from gridclock.store.parts import write_blob, write_parts
 from gridclock.store.records import FAILURES, MANIFESTS, sealed
 from gridclock.store.sending import OUTBOX, send_pending, sending
-from gridclock.store.shelves import shelf_for
 from gridclock.store.snapshot import CHECKS, Snapshot
 from gridclock.tables import TABLES
 
@@ -91,7 +91,7 @@ class Workspace:
         """
         version = Version(**dict(run), **_stamp(), parts=tuple(parts))
         with sending(self.root, version, documents):
-            self._file(MANIFESTS, shelf_for(run, version.parts), version)
+            self._file(MANIFESTS, partition_for(run, version.parts), version)
         return version
 
     def send_pending(self, stage: str | None = None) -> None:
@@ -99,10 +99,10 @@ class Workspace:
         send_pending(self.root, stage)
 
     def record_failure(self, run: Run, error: str) -> None:
-        self._file(FAILURES, shelf_for(run), Failure(**dict(run), **_stamp(), error=error))
+        self._file(FAILURES, partition_for(run), Failure(**dict(run), **_stamp(), error=error))
 
-    def _file(self, folder: str, shelf: str, record: Version | Failure) -> None:
-        path = self.root / folder / shelf / f"{record.id}.json"
+    def _file(self, folder: str, partition: str, record: Version | Failure) -> None:
+        path = self.root / folder / partition / f"{record.id}.json"
         write_atomically(path, sealed(record))
 
 

@@ -9,9 +9,9 @@ import pandas as pd
 from gridclock.analysis.explain.chain import Explanation, Step
 from gridclock.analysis.explain.evidence import Record, Rows
 from gridclock.analysis.explain.flex import flex_amount_step
-from gridclock.analysis.explain.misses import miss
 from gridclock.analysis.explain.providers import provider_amount_step
 from gridclock.analysis.explain.quantities import eur, paid
+from gridclock.analysis.explain.suggestions import not_found
 from gridclock.analysis.explain.tsos import netting_amount_step, tso_amount_step
 from gridclock.core.calendar import QUARTER_HOUR, Period
 from gridclock.core.errors import InputError
@@ -80,7 +80,7 @@ def explain_amount(
             runs += map(_calculating_run, rows.where(~rows.frame[VERSION].duplicated()))
     if not steps:
         tables = {chosen.table: chosen.party for chosen in kinds}
-        raise miss(record, "amount for", party, tables, "settlement")
+        raise not_found(record, "amount for", party, tables, "settlement")
     subject = f"Settlement of {party}, {period_name(period, record.zone)}"
     return record.explanation(subject, steps, runs, notes)
 

@@ -7,9 +7,9 @@ from gridclock.analysis.explain.chain import Explanation, Step
 from gridclock.analysis.explain.cri import level_step
 from gridclock.analysis.explain.evidence import Record, Rows
 from gridclock.analysis.explain.flex import flex_bid_steps
-from gridclock.analysis.explain.misses import miss
 from gridclock.analysis.explain.offers import offer_steps
 from gridclock.analysis.explain.quantities import figure, listed, mw, price
+from gridclock.analysis.explain.suggestions import not_found
 from gridclock.core.calendar import CYCLE, QUARTER_HOUR, Period, floor, local_text
 from gridclock.solvers.arrays import NOISE_MW, SIGNS
 from gridclock.store.workspace import Workspace
@@ -29,7 +29,7 @@ def explain_bid(workspace: Workspace, bid: str, time: datetime) -> Explanation:
     ]
     if not (steps or runs):
         tables = dict.fromkeys(("bids", "forwarded_bids", "flex_bids"), "bid")
-        raise miss(record, "bid", bid, tables, "filter")
+        raise not_found(record, "bid", bid, tables, "filter")
     if verdict:
         steps.append(_verdict(verdict, {bid}))
     if refusal:

@@ -5,8 +5,8 @@ from datetime import datetime
 
 from gridclock.analysis.explain.chain import Explanation, Step
 from gridclock.analysis.explain.evidence import Record, Rows
-from gridclock.analysis.explain.misses import miss
 from gridclock.analysis.explain.quantities import figure, listed, mw
+from gridclock.analysis.explain.suggestions import not_found
 from gridclock.core.calendar import HOUR, INSTANT, Period, floor, local_text
 from gridclock.core.errors import InputError
 from gridclock.stages.cri import electrical_zones
@@ -33,7 +33,7 @@ def explain_cri(
             "Give a later moment, or none.",
         )
     if not levels:
-        raise miss(record, "CRI for the zone", zone, {"cri": "cri_zone"}, "cri-day-ahead")
+        raise not_found(record, "CRI for the zone", zone, {"cri": "cri_zone"}, "cri-day-ahead")
     chosen = [
         row for d in DIRECTIONS if direction in (None, d) for row in levels.where(direction=d)
     ]

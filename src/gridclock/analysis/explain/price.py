@@ -5,9 +5,9 @@ from datetime import datetime
 
 from gridclock.analysis.explain.chain import Explanation, Step
 from gridclock.analysis.explain.evidence import Record, Rows
-from gridclock.analysis.explain.misses import miss
 from gridclock.analysis.explain.offers import offer_steps
 from gridclock.analysis.explain.quantities import figure, listed, mw, price
+from gridclock.analysis.explain.suggestions import not_found
 from gridclock.core.calendar import CYCLE, QUARTER_HOUR, Period, floor
 from gridclock.store.workspace import Workspace
 from gridclock.tables.filtering import FILTER_CAUSES
@@ -19,7 +19,7 @@ def explain_price(workspace: Workspace, area: str, time: datetime) -> Explanatio
     record = Record(workspace, Period(start, start + CYCLE))
     cycle = record.now("afrr_cycles").where(area=area)
     if not cycle:
-        raise miss(record, "cycle for the area", area, {"afrr_cycles": "area"}, "replay")
+        raise not_found(record, "cycle for the area", area, {"afrr_cycles": "area"}, "replay")
     local = start.astimezone(record.zone)
     subject = f"aFRR price of {area}, {local:%Y-%m-%d %H:%M:%S %Z}"
     headline = f"{area} has {price(cycle['price_eur_mwh'])}."

@@ -11,14 +11,14 @@ import pandas as pd
 from gridclock.analysis.report.times import Times
 from gridclock.core.calendar import DAY, HOUR, Period, day_of, day_period
 from gridclock.store.manifest import Failure, Version
+from gridclock.store.partitions import STANDING, partitions_in
 from gridclock.store.records import MANIFESTS, read_manifest, records_on
-from gridclock.store.shelves import STANDING, shelves_in
 from gridclock.store.snapshot import Snapshot
 from gridclock.store.workspace import Workspace
 
 LONGEST_DAY = 25 * HOUR
-SHELF_SLACK = 2 * DAY
-"""Shelves are named by UTC days, so a later local day may lie on a slightly earlier shelf."""
+PARTITION_SLACK = 2 * DAY
+"""Partitions are named by UTC days, so a later local day may lie in a slightly earlier partition."""
 
 
 @dataclass(frozen=True)
@@ -86,10 +86,10 @@ def _start(published: tuple[Period, datetime]) -> datetime:
 def latest_day(workspace: Workspace) -> date | None:
     """The last delivery day for which a stage has published any rows."""
     folder, latest = workspace.root / MANIFESTS, date.min
-    for shelf in reversed([name for name in shelves_in(folder) if name != STANDING]):
-        if date.fromisoformat(shelf.partition("_")[0]) + SHELF_SLACK < latest:
+    for partition in reversed([name for name in partitions_in(folder) if name != STANDING]):
+        if date.fromisoformat(partition.partition("_")[0]) + PARTITION_SLACK < latest:
             break
-        for version in map(read_manifest, records_on(folder / shelf)):
+        for version in map(read_manifest, records_on(folder / partition)):
             if _is_a_days_result(version):
                 latest = max(latest, day_of(version.period.start, workspace.settings.zone))
     return None if latest == date.min else latest

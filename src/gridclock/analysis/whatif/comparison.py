@@ -9,9 +9,9 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
+from gridclock.analysis.whatif.assumptions import common_assumptions, masks
 from gridclock.analysis.whatif.change import Change
 from gridclock.analysis.whatif.figures import KEY, ROLES, figures
-from gridclock.analysis.whatif.footing import footing_for, masks
 from gridclock.analysis.whatif.reruns import (
     SETTLING,
     bring_up_to_date,
@@ -59,11 +59,11 @@ def what_if(workspace: Workspace, day: date, change: Change) -> Comparison:
     sections = sections_between(workspace.settings, settings)
     plan = runs_of(record, period)
     reach = reached(plan, sections, change.tables)
-    footing = footing_for(change, settings, reach, plan, record, period)
-    base_settings = with_changes(workspace.settings, footing.settings)
+    common = common_assumptions(change, settings, reach, plan, record, period)
+    base_settings = with_changes(workspace.settings, common.settings)
     shared = sections_between(workspace.settings, base_settings)
-    needed = {*reach, *SETTLING, *reached(plan, shared, footing.unseen | footing.recomputed)}
-    needed -= {"baseline"} if "baselines" in footing.unseen else set()
+    needed = {*reach, *SETTLING, *reached(plan, shared, common.unseen | common.recomputed)}
+    needed -= {"baseline"} if "baselines" in common.unseen else set()
     notes = [
         f"The stage {name} did not run that day, and is not run here."
         for name in never_run(plan, sections)
@@ -71,9 +71,9 @@ def what_if(workspace: Workspace, day: date, change: Change) -> Comparison:
     plan = {name: slots for name, slots in plan.items() if name in needed}
 
     with TemporaryDirectory(prefix="gridclock-what-if-") as scratch:
-        before = Sandbox(Path(scratch), base_settings, record, footing.blind)
+        before = Sandbox(Path(scratch), base_settings, record, common.hidden)
         usual = bring_up_to_date(before, plan)
-        after = before.fork(with_changes(settings, footing.settings))
+        after = before.fork(with_changes(settings, common.settings))
         notes += change.hand_in(after, period)
         reruns = bring_up_to_date(after, plan)
         notes += masks(before.snapshot(), reach, period)
@@ -82,7 +82,7 @@ def what_if(workspace: Workspace, day: date, change: Change) -> Comparison:
         notes.append("The workspace has these settings already.")
     elif change.in_words() and not reruns:
         notes.append("No run of this day reads anything that the change alters.")
-    notes += [*footing.notes, *_new_warnings(reruns, [*record.versions(period), *usual])]
+    notes += [*common.notes, *_new_warnings(reruns, [*record.versions(period), *usual])]
     counts = dict(Counter(version.stage for version in reruns))
     return Comparison(day, change.in_words(), _side_by_side(*sides), counts, tuple(notes))
 

@@ -120,7 +120,7 @@ def _stale(sandbox: Sandbox, stage: Stage, slots: list[Slot]) -> list[Slot]:
         return (
             version.code_version == today.code_version
             and sections.isdisjoint(SECTIONS_READ[stage.name])
-            and sandbox.blind.wholly.isdisjoint(version.inputs)
+            and sandbox.hidden.wholly.isdisjoint(version.inputs)
             and not changed_inputs(snapshot, stage, slot, version)
         )
 

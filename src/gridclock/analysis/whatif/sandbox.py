@@ -17,11 +17,11 @@ from gridclock.store.packs import names_in
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.store.workspace import Workspace
 
-OWN_SHELF = "sandbox"
+OWN_PARTITION = "sandbox"
 
 
 @dataclass(frozen=True)
-class Blind:
+class HiddenTables:
     """The tables of the record that a sandbox does not see."""
 
     wholly: frozenset[str] = frozenset()
@@ -37,7 +37,7 @@ class Sandbox(Workspace):
     """Its `root` is a scratch folder, so no write, lock or document can reach the record."""
 
     record: Snapshot
-    blind: Blind = field(default_factory=Blind)
+    hidden: HiddenTables = field(default_factory=HiddenTables)
     published: list[Version] = field(default_factory=list)
 
     def fork(self, settings: Settings) -> "Sandbox":
@@ -45,7 +45,7 @@ class Sandbox(Workspace):
         return replace(self, settings=settings, published=list(self.published))
 
     def snapshot(self, written_by: datetime | None = None) -> Snapshot:
-        return _Overlay(self.record, self.published, self.blind)
+        return _Overlay(self.record, self.published, self.hidden)
 
     def write(
         self, table: str, frame: pd.DataFrame, source: str, scope: Period | None = None
@@ -68,19 +68,19 @@ class Sandbox(Workspace):
 
 
 class _Overlay(Snapshot):
-    """The record as it was first seen, with a sandbox's versions on a shelf of their own."""
+    """The record as it was first seen, with a sandbox's versions in a partition of their own."""
 
-    def __init__(self, record: Snapshot, own: Sequence[Version], blind: Blind) -> None:
+    def __init__(self, record: Snapshot, own: Sequence[Version], hidden: HiddenTables) -> None:
         super().__init__(record.root)
-        self._record, self._own, self._blind = record, list(own), blind
+        self._record, self._own, self._hidden = record, list(own), hidden
 
-    def _shelves_for(self, period: Period) -> list[str]:
-        return [*self._record._shelves_for(period), OWN_SHELF]
+    def _partitions_for(self, period: Period) -> list[str]:
+        return [*self._record._partitions_for(period), OWN_PARTITION]
 
-    def _versions_on(self, shelf: str, wanted: Callable[[Outline], bool]) -> Iterator[Version]:
-        if shelf == OWN_SHELF:
+    def _versions_on(self, partition: str, wanted: Callable[[Outline], bool]) -> Iterator[Version]:
+        if partition == OWN_PARTITION:
             return (version for version in self._own if wanted(outline_of(version)))
-        return self._record._versions_on(shelf, wanted)
+        return self._record._versions_on(partition, wanted)
 
     def _candidates(self, query: Query) -> Iterator[Layer]:
-        return (layer for layer in super()._candidates(query) if not self._blind.hides(layer))
+        return (layer for layer in super()._candidates(query) if not self._hidden.hides(layer))

@@ -13,7 +13,7 @@ from gridclock.core.errors import InputError, Place
 from gridclock.engine.gates import check_inputs
 from gridclock.formats import combine
 from gridclock.formats.reading import Reading
-from gridclock.operations.intake.holdings import Holdings, hull, source_of, span_of
+from gridclock.operations.intake.loaded_files import LoadedFiles, hull, source_of, span_of
 from gridclock.store.manifest import LOAD, LoadedFile, Part, Version
 from gridclock.store.provenance import new_run
 from gridclock.store.workspace import Workspace
@@ -47,11 +47,11 @@ def load(
         raise _nothing_to_load(readings)
     warnings = [note for reading in readings for note in reading.notes]
     with FileLock(workspace.root / ".load.lock"):
-        holdings = Holdings(workspace, usable, known_at)
-        outcomes = _outcomes(usable, holdings)
+        loaded_files = LoadedFiles(workspace, usable, known_at)
+        outcomes = _outcomes(usable, loaded_files)
         fresh = [reading for reading in usable if outcomes[id(reading)] == LOADED]
-        warnings += _replacements(fresh, holdings)
-        version = _publish(workspace, fresh, holdings, warnings) if fresh else None
+        warnings += _replacements(fresh, loaded_files)
+        version = _publish(workspace, fresh, loaded_files, warnings) if fresh else None
     return Load([(r, outcomes.get(id(r), PASSED_OVER)) for r in readings], warnings, version)
 
 
@@ -66,12 +66,12 @@ def _standing(reading: Reading) -> set[str]:
     return {name for name in reading.tables if TABLES[name].timing is Timing.STANDING}
 
 
-def _outcomes(readings: Sequence[Reading], holdings: Holdings) -> dict[int, str]:
+def _outcomes(readings: Sequence[Reading], loaded_files: LoadedFiles) -> dict[int, str]:
     """By the reading's `id`. A standing table is written whole, so with all the files it is in."""
     outcomes = {}
     for reading in readings:
-        revision = holdings.later_revision(reading)
-        outcome = ALREADY_HELD if holdings.has(reading) else LOADED
+        revision = loaded_files.later_revision(reading)
+        outcome = ALREADY_HELD if loaded_files.has(reading) else LOADED
         outcomes[id(reading)] = f"replaced by revision {revision}" if revision else outcome
     while True:
         written = {n for r in readings if outcomes[id(r)] == LOADED for n in _standing(r)}
@@ -81,29 +81,32 @@ def _outcomes(readings: Sequence[Reading], holdings: Holdings) -> dict[int, str]
         outcomes |= dict.fromkeys(map(id, along), LOADED)
 
 
-def _replacements(readings: Sequence[Reading], holdings: Holdings) -> Iterator[str]:
+def _replacements(readings: Sequence[Reading], loaded_files: LoadedFiles) -> Iterator[str]:
     """Warn when standing data from other files are about to go."""
     paths = tuple(str(reading.path) for reading in readings)
     for name in sorted({name for reading in readings for name in _standing(reading)}):
-        files = holdings.rows(name).get(FILE, pd.Series()).dropna().unique()
+        files = loaded_files.rows(name).get(FILE, pd.Series()).dropna().unique()
         if others := [file for file in files if not file.startswith(paths)]:
             yield f"This replaces the whole of {name}, which came from {', '.join(others)}."
 
 
 def _publish(
-    workspace: Workspace, readings: Sequence[Reading], holdings: Holdings, warnings: list[str]
+    workspace: Workspace,
+    readings: Sequence[Reading],
+    loaded_files: LoadedFiles,
+    warnings: list[str],
 ) -> Version:
     run = new_run(LOAD, workspace.settings, now())
-    readings = [_as_received(reading, holdings) for reading in readings]
+    readings = [_as_received(reading, loaded_files) for reading in readings]
     tables = combine(readings)
     checks: list[Check] = []
     check_inputs(tables, checks)
-    parts = [part for reading in readings for part in _parts(workspace, reading, holdings)]
+    parts = [part for reading in readings for part in _parts(workspace, reading, loaded_files)]
     for name in sorted({name for reading in readings for name in _standing(reading)}):
         source = next(source_of(reading) for reading in readings if name in reading.tables)
         parts += workspace.write(name, tables[name], source)
     record = {
-        "effective_at": holdings.as_of,
+        "effective_at": loaded_files.as_of,
         "checks": workspace.keep_checks(checks),
         "files": tuple(map(_record_of, readings)),
         "warnings": tuple(warnings),
@@ -111,29 +114,29 @@ def _publish(
     return workspace.publish(run.model_copy(update=record), parts)
 
 
-def _as_received(reading: Reading, holdings: Holdings) -> Reading:
+def _as_received(reading: Reading, loaded_files: LoadedFiles) -> Reading:
     """A provider's document that has a place on the timeline meets the gate times.
 
     Where the gate has closed, the bids of its earlier revisions stay beside the late ones.
     """
-    arrival, edition = holdings.as_of, reading.edition
+    arrival, edition = loaded_files.as_of, reading.edition
     if not (arrival and edition and edition.is_submission):
         return reading
-    earlier = holdings.rows_of_source(reading, "bids").drop(columns=VERSION, errors="ignore")
-    closure = holdings.workspace.settings.bids.gate_closure_min * MINUTE
+    earlier = loaded_files.rows_of_source(reading, "bids").drop(columns=VERSION, errors="ignore")
+    closure = loaded_files.workspace.settings.bids.gate_closure_min * MINUTE
     closed = earlier[(earlier["time"] - closure < arrival) & (earlier["received_at"] != arrival)]
     bids = concat(TABLES["bids"], [closed, reading.tables["bids"].assign(received_at=arrival)])
     return replace(reading, tables={"bids": bids})
 
 
-def _parts(workspace: Workspace, reading: Reading, holdings: Holdings) -> Iterator[Part]:
+def _parts(workspace: Workspace, reading: Reading, loaded_files: LoadedFiles) -> Iterator[Part]:
     """A file speaks from its first row to its last; a document for all that it ever covered."""
     for name, frame in reading.tables.items():
         if name in _standing(reading):
             continue
         stated = reading.edition.period if reading.edition else None
         scopes = [scope for scope in (span_of(name, frame), stated) if scope]
-        scopes += holdings.earlier_scopes(reading, name)
+        scopes += loaded_files.earlier_scopes(reading, name)
         yield from workspace.write(
             name, frame, source_of(reading), hull(scopes) if scopes else None
         )

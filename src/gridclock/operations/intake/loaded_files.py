@@ -35,7 +35,7 @@ def hull(periods: Sequence[Period]) -> Period:
 
 
 @dataclass
-class Holdings:
+class LoadedFiles:
     """The supplied data as they were known at `as_of`; without it, all of them."""
 
     workspace: Workspace

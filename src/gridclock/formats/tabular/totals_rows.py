@@ -15,7 +15,7 @@ TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "totaal")
 NUMBER = r"[-+(]?[\d.,' ]+([eE][-+]?\d+)?\)?"
 
 
-def without_trimmings(sheet: Sheet) -> Sheet:
+def without_unit_and_total_rows(sheet: Sheet) -> Sheet:
     if len(sheet) < 2:
         return sheet
     first, last = int(_has_units(sheet)), len(sheet)

@@ -12,17 +12,17 @@ from gridclock.tables import TABLES
 from gridclock.tables.spec import Timing
 
 STANDING = "standing"
-"""The shelf of manifests that may concern any day."""
-SHELF = re.compile(r"standing|\d{4}-\d\d-\d\d_\d{4}-\d\d-\d\d")
+"""The partition of manifests that may concern any day."""
+PARTITION = re.compile(r"standing|\d{4}-\d\d-\d\d_\d{4}-\d\d-\d\d")
 
 
-def shelves_in(folder: Path) -> list[str]:
-    """In order of their first day, with the standing shelf last."""
-    return [name for name in entries(folder) if SHELF.fullmatch(name)]
+def partitions_in(folder: Path) -> list[str]:
+    """In order of their first day, with the standing partition last."""
+    return [name for name in entries(folder) if PARTITION.fullmatch(name)]
 
 
-def shelf_for(run: Run, parts: Iterable[Part] = ()) -> str:
-    """`<first>_<last>` in UTC days, or the standing shelf."""
+def partition_for(run: Run, parts: Iterable[Part] = ()) -> str:
+    """`<first>_<last>` in UTC days, or the standing partition."""
     scopes = [run.period] if run.start else []
     for part in parts:
         lasts = run.is_supplied and TABLES[part.table].timing is not Timing.PERIODIC
@@ -35,9 +35,9 @@ def shelf_for(run: Run, parts: Iterable[Part] = ()) -> str:
     return f"{first.date()}_{last.date()}"
 
 
-def may_concern(shelf: str, first_day: date, last_day: date) -> bool:
-    """Whether to look on a shelf. The day's margin is for rows that outlast their run's period."""
-    if shelf == STANDING:
+def may_concern(partition: str, first_day: date, last_day: date) -> bool:
+    """Whether to look in a partition. The day's margin is for rows that outlast their run's period."""
+    if partition == STANDING:
         return True
-    first, last = map(date.fromisoformat, shelf.split("_"))
+    first, last = map(date.fromisoformat, partition.split("_"))
     return first <= last_day and last + DAY >= first_day

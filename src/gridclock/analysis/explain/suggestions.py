@@ -15,7 +15,9 @@ from gridclock.store.packs import entries
 from gridclock.store.parts import DATA
 
 
-def miss(record: Record, noun: str, name: str, columns: Mapping[str, str], flow: str) -> InputError:
+def not_found(
+    record: Record, noun: str, name: str, columns: Mapping[str, str], flow: str
+) -> InputError:
     """`columns` says, for each table that was searched, which column holds the name."""
     zone, start = record.zone, record.period.start
     day = day_of(start, zone)

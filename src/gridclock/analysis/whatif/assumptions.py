@@ -1,4 +1,4 @@
-"""Put both sides of a what-if on the same footing.
+"""The assumptions that both sides of a what-if share.
 
 Meters, the platform's volumes and people's decisions answered the real day. Held against another
 day they would show up as under-delivery and mismatches that the change did not cause.
@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from gridclock.analysis.whatif.change import Change
 from gridclock.analysis.whatif.reruns import Plan
-from gridclock.analysis.whatif.sandbox import Blind
+from gridclock.analysis.whatif.sandbox import HiddenTables
 from gridclock.core.calendar import Period
 from gridclock.settings import Settings
 from gridclock.stages import stage_named
@@ -24,7 +24,7 @@ ADDED_TO = ("disconnections", "overloads")
 
 
 @dataclass
-class Footing:
+class CommonAssumptions:
     """What both sides share that the record does not have."""
 
     settings: dict[str, object] = field(default_factory=dict)
@@ -34,36 +34,36 @@ class Footing:
     notes: list[str] = field(default_factory=list)
 
     @property
-    def blind(self) -> Blind:
-        return Blind(frozenset(self.unseen), frozenset(self.recomputed))
+    def hidden(self) -> HiddenTables:
+        return HiddenTables(frozenset(self.unseen), frozenset(self.recomputed))
 
 
-def footing_for(
+def common_assumptions(
     change: Change,
     settings: Settings,
     reach: Collection[str],
     plan: Plan,
     record: Snapshot,
     day: Period,
-) -> Footing:
+) -> CommonAssumptions:
     """A change that brings its own meters or decisions, or sets an assumption, is obeyed."""
-    footing = Footing()
+    common = CommonAssumptions()
     moved = change.tables.union(*(stage_named(name).writes for name in reach))
     if change.tables.isdisjoint(DECIDED):
-        footing.unseen.update(DECIDED)
+        common.unseen.update(DECIDED)
         if record.has_rows(Query("resolutions", day)):
-            footing.notes.append("Both sides settle our own volumes; resolutions are left out.")
-    footing.unseen.add("month_events")
+            common.notes.append("Both sides settle our own volumes; resolutions are left out.")
+    common.unseen.add("month_events")
     if (
         "control" in plan
         and (not moved.isdisjoint(BEHIND_REQUESTS) or "bids" in _sections(change))
         and change.tables.isdisjoint(AFRR_ANSWERS)
         and "control.assume_delivery" not in change.settings
     ):
-        footing.settings["control.assume_delivery"] = True
-        footing.settings |= _delivering_areas(settings, record, day)
-        footing.recomputed.update(("afrr_requests", "afrr_delivery"))
-        footing.notes.append(
+        common.settings["control.assume_delivery"] = True
+        common.settings |= _delivering_areas(settings, record, day)
+        common.recomputed.update(("afrr_requests", "afrr_delivery"))
+        common.notes.append(
             "On both sides providers deliver exactly what is requested, so the amounts before "
             "the change can differ from the statements."
         )
@@ -72,18 +72,18 @@ def footing_for(
         and change.tables.isdisjoint(FLEX_ANSWERS)
         and "flex.pay_unverified" not in change.settings
     ):
-        footing.settings["flex.pay_unverified"] = True
-        footing.unseen.update(("meter", "baselines"))
-        footing.recomputed.update(FLEX_ANSWERS)
+        common.settings["flex.pay_unverified"] = True
+        common.unseen.update(("meter", "baselines"))
+        common.recomputed.update(FLEX_ANSWERS)
         if record.has_rows(Query("flex_awards", day)):
-            footing.notes.append("On both sides flexibility is paid as awarded, without meters.")
+            common.notes.append("On both sides flexibility is paid as awarded, without meters.")
     if "filter" in reach:
-        footing.notes.append("mFRR activations stay as they were, so mFRR bids move no money.")
+        common.notes.append("mFRR activations stay as they were, so mFRR bids move no money.")
     if "schedules" in moved and record.has_rows(Query("demand", day)):
-        footing.notes.append(
+        common.notes.append(
             "The aFRR demand and the grid measurements stay as they were on the day."
         )
-    return footing
+    return common
 
 
 def _delivering_areas(settings: Settings, record: Snapshot, day: Period) -> dict[str, object]:
