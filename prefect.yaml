@@ -1,6 +1,6 @@
 # Every flow with its schedule, for `prefect deploy --all`; docs/runbook.md has the steps.
 # `gridclock serve` deploys the same, and needs no file.
-# Written by `python -m gridclock.service.deployments [WORKSPACE]`.
+# Written by `python -m gridclock.flows.deployments [WORKSPACE]`.
 name: gridclock
 pull: []
 deployments:

@@ -16,6 +16,7 @@ from gridclock.flows.upkeep import upkeep_flow
 from gridclock.operations import backfill as filling
 from gridclock.operations.backfill import DayOutcome, Spread
 from gridclock.operations.periods import days_from_to
+from gridclock.service.parameters import open_workspace
 from gridclock.store.workspace import Workspace
 
 
@@ -36,7 +37,7 @@ def backfill(
         dask_address: The scheduler of a Dask cluster to use instead, as tcp://host:8786.
         workspace: The workspace folder. Default: GRIDCLOCK_WORKSPACE.
     """
-    opened, days = tasks.open_workspace(workspace), days_from_to(first_day, last_day)
+    opened, days = open_workspace(workspace), days_from_to(first_day, last_day)
     tasks.name_run(f"backfill {first_day} to {last_day}")
     tasks.begin(opened, "backfill")
     with _over_dask(dask_address) if dask_address else filling.over_processes(workers) as spread:
@@ -52,7 +53,7 @@ def _say(line: str) -> None:
 
 @task(name="fill day", task_run_name="{day}", cache_policy=NO_CACHE, persist_result=False)
 def fill_day(folder: str, day: date) -> DayOutcome:
-    return filling.fill_day(tasks.open_workspace(folder), day)
+    return filling.fill_day(open_workspace(folder), day)
 
 
 @contextmanager

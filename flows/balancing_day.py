@@ -12,6 +12,7 @@ from gridclock import timeline
 from gridclock.flows import tasks
 from gridclock.operations.periods import Asked, last_due, run_name
 from gridclock.service.hooks import tell_webhook
+from gridclock.service.parameters import open_workspace
 from gridclock.store.manifest import Version
 
 Month = Annotated[str, Field(pattern=r"^\d{4}-\d{2}$")]
@@ -38,7 +39,7 @@ def _as_prefect_flow(name: str) -> Flow[Any, Sequence[Version]]:
             only_outdated: Leave alone the results whose inputs have not changed.
             workspace: The workspace folder. Default: GRIDCLOCK_WORKSPACE.
         """
-        opened = tasks.open_workspace(workspace, changes)
+        opened = open_workspace(workspace, changes)
         settings = opened.settings
         asked = Asked(day, time, month) or last_due(
             planned, flow_run.scheduled_start_time, settings

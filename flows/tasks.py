@@ -8,8 +8,6 @@ import faulthandler
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
-from pathlib import Path
 from typing import Any, TypeVar
 
 from prefect import get_client, get_run_logger, task
@@ -30,7 +28,6 @@ from gridclock.operations.outcome import summary, warnings_of
 from gridclock.service import artifacts
 from gridclock.service.lanes import LANE_OF, LIVE, T10
 from gridclock.service.reports import REPORTED_FLOWS, write_reports
-from gridclock.settings.loading import parse_changes, with_changes
 from gridclock.stages import stage_named
 from gridclock.store.manifest import Version
 from gridclock.store.workspace import Workspace
@@ -48,12 +45,6 @@ Result = TypeVar("Result")
 
 class TimeLimitError(GridclockError, TimeoutError):
     """A `TimeoutError`, so that Prefect shows the run as timed out."""
-
-
-def open_workspace(folder: str | None, changes: Sequence[str] | None = None) -> Workspace:
-    workspace = Workspace.open(Path(folder or os.environ.get("GRIDCLOCK_WORKSPACE", "workspace")))
-    settings = with_changes(workspace.settings, parse_changes(changes or ()))
-    return replace(workspace, settings=settings)
 
 
 def name_run(name: str, pinned: Mapping[str, object] | None = None) -> None:

@@ -15,6 +15,7 @@ from gridclock.operations.recent import days_or_recent
 from gridclock.operations.watch import report_missed_deadlines
 from gridclock.service import artifacts
 from gridclock.service.hooks import tell_webhook
+from gridclock.service.parameters import open_workspace
 from gridclock.store.manifest import Version
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import Flow
@@ -35,7 +36,7 @@ def catch_up(
         last_day: The last delivery day.
         workspace: The workspace folder. Default: GRIDCLOCK_WORKSPACE.
     """
-    opened = tasks.open_workspace(workspace)
+    opened = open_workspace(workspace)
     tasks.begin(opened, "catch-up")
     days = days_or_recent(opened, first_day, last_day)
     tasks.name_run(f"catch-up {days[0]} to {days[-1]}")
@@ -60,7 +61,7 @@ def watch(workspace: str | None = None) -> None:
     Args:
         workspace: The workspace folder. Default: GRIDCLOCK_WORKSPACE.
     """
-    opened = tasks.open_workspace(workspace)
+    opened = open_workspace(workspace)
     tasks.name_run(f"watch {tasks.scheduled_for(opened)}")
     with tasks.time_limit(opened):
         try:
@@ -78,7 +79,7 @@ def compact(workspace: str | None = None) -> None:
     Args:
         workspace: The workspace folder. Default: GRIDCLOCK_WORKSPACE.
     """
-    opened = tasks.open_workspace(workspace)
+    opened = open_workspace(workspace)
     tasks.name_run(f"compact {tasks.scheduled_for(opened)}")
     tasks.begin(opened, "compact")
     with tasks.time_limit(opened):

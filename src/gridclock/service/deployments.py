@@ -1,6 +1,6 @@
 """The deployments: what `serve` registers, and what prefect.yaml lists.
 
-`python -m gridclock.service.deployments [WORKSPACE]` prints that file, for the default settings or
+`python -m gridclock.flows.deployments [WORKSPACE]` prints that file, for the default settings or
 for those of a workspace.
 """
 
@@ -33,7 +33,7 @@ SLUG = "timeline"
 HEADER = """\
 # Every flow with its schedule, for `prefect deploy --all`; docs/runbook.md has the steps.
 # `gridclock serve` deploys the same, and needs no file.
-# Written by `python -m gridclock.service.deployments [WORKSPACE]`.
+# Written by `python -m gridclock.flows.deployments [WORKSPACE]`.
 """
 
 
@@ -113,6 +113,6 @@ class _Dumper(yaml.SafeDumper):
         return super().represent_scalar(tag, value, "|" if "\n" in value else style)
 
 
-if __name__ == "__main__":
+def print_yaml() -> None:
     chosen = Workspace.open(Path(sys.argv[1])).settings if sys.argv[1:] else Settings()
     print(as_yaml(chosen, now().year), end="")

@@ -7,8 +7,8 @@ from prefect.client.schemas.objects import FlowRun, State
 from prefect.logging.loggers import flow_run_logger
 from prefect.utilities.urls import url_for
 
-from gridclock.flows.tasks import open_workspace
 from gridclock.operations.alerts import AlertError, alert
+from gridclock.service.parameters import open_workspace
 
 
 def tell_webhook(flow: Flow[Any, Any], flow_run: FlowRun, state: State[Any]) -> None:

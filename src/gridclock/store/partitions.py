@@ -36,7 +36,7 @@ def partition_for(run: Run, parts: Iterable[Part] = ()) -> str:
 
 
 def may_concern(partition: str, first_day: date, last_day: date) -> bool:
-    """Whether to look in a partition. The day's margin is for rows that outlast their run's period."""
+    """Whether to look in a partition. A day's margin is for rows that outlast their run."""
     if partition == STANDING:
         return True
     first, last = map(date.fromisoformat, partition.split("_"))

@@ -18,7 +18,7 @@ from gridclock.store.workspace import Workspace
 
 LONGEST_DAY = 25 * HOUR
 PARTITION_SLACK = 2 * DAY
-"""Partitions are named by UTC days, so a later local day may lie in a slightly earlier partition."""
+"""Partitions are named by UTC days, so a later local day may lie in a slightly earlier one."""
 
 
 @dataclass(frozen=True)
