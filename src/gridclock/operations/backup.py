@@ -15,7 +15,7 @@ from gridclock.store.catalogue import CACHE
 from gridclock.store.packs import PACK, check_pack, entries, loose_names, packed_names
 from gridclock.store.partitions import partitions_in
 from gridclock.store.parts import DATA
-from gridclock.store.records import FAILURES, MANIFESTS, records_on
+from gridclock.store.records import FAILURES, MANIFESTS, records_in
 from gridclock.store.sending import PENDING
 from gridclock.store.workspace import Workspace
 
@@ -62,7 +62,7 @@ def _settings(root: Path) -> bytes | None:
 def _versions(root: Path) -> set[str]:
     partitions = partitions_in(root / MANIFESTS)
     return {
-        path.name for partition in partitions for path in records_on(root / MANIFESTS / partition)
+        path.name for partition in partitions for path in records_in(root / MANIFESTS / partition)
     }
 
 

@@ -14,7 +14,7 @@ from gridclock.core.calendar import ALWAYS, DAY, INSTANT, Period, day_period
 from gridclock.store.manifest import Part, Version
 from gridclock.store.partitions import partitions_in
 from gridclock.store.parts import day_of_file
-from gridclock.store.records import MANIFESTS, read_manifest, records_on
+from gridclock.store.records import MANIFESTS, read_manifest, records_in
 from gridclock.store.snapshot import Snapshot
 from gridclock.tables import TABLES
 from gridclock.tables.frames import empty
@@ -88,7 +88,7 @@ def _note_new_versions(connection: Connection, root: Path) -> None:
     for partition in sorted(
         {*(partition for (partition,) in seen), *partitions_in(root / MANIFESTS)}
     ):
-        paths = records_on(root / MANIFESTS / partition)
+        paths = records_in(root / MANIFESTS / partition)
         query = "select id from bookkeeping.manifests where shelf = ?"
         known = {id_ for (id_,) in connection.execute(query, [partition]).fetchall()}
         if known - {path.stem for path in paths}:

@@ -8,7 +8,7 @@ from gridclock.operations.watch import watched_since
 from gridclock.store.manifest import LOAD, Failure
 from gridclock.store.partitions import STANDING, partitions_in
 from gridclock.store.parts import day_of_file
-from gridclock.store.records import FAILURES, MANIFESTS, read_manifest, read_record, records_on
+from gridclock.store.records import FAILURES, MANIFESTS, read_manifest, read_record, records_in
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import DAILY_FLOWS
 
@@ -44,10 +44,10 @@ def _days_with_runs(workspace: Workspace, count: int) -> list[date]:
         if len(days) > count:
             break
         runs = [
-            *(read_manifest(path) for path in records_on(workspace.root / MANIFESTS / partition)),
+            *(read_manifest(path) for path in records_in(workspace.root / MANIFESTS / partition)),
             *(
                 read_record(Failure, path)
-                for path in records_on(workspace.root / FAILURES / partition)
+                for path in records_in(workspace.root / FAILURES / partition)
             ),
         ]
         zone = workspace.settings.zone

@@ -11,7 +11,7 @@ from gridclock.store.manifest import Failure, Version
 from gridclock.store.packs import DamageError
 from gridclock.store.partitions import partitions_in
 from gridclock.store.parts import read_blob
-from gridclock.store.records import FAILURES, MANIFESTS, read_record, records_on
+from gridclock.store.records import FAILURES, MANIFESTS, read_record, records_in
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class _Check:
 
     def partition(self, kind: type[Version | Failure], folder: Path) -> None:
         with self._noting_damage():
-            for path in records_on(folder):
+            for path in records_in(folder):
                 with self._noting_damage():
                     self._record(read_record(kind, path))
 
@@ -81,7 +81,7 @@ class _Check:
         ids: set[str] = set()
         for partition in partitions_in(self._root / MANIFESTS):
             with self._noting_damage():
-                ids.update(path.stem for path in records_on(self._root / MANIFESTS / partition))
+                ids.update(path.stem for path in records_in(self._root / MANIFESTS / partition))
         return ids
 
     @contextmanager

@@ -26,7 +26,7 @@ def sealed(record: BaseModel) -> bytes:
     return b'%s,"sha256":"%s"}' % (body, _digest(body))
 
 
-def records_on(partition: Path) -> list[Path]:
+def records_in(partition: Path) -> list[Path]:
     return [partition / name for name in names_in(partition)]
 
 

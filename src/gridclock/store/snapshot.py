@@ -1,9 +1,8 @@
 """A steady view of the store: what it has seen once does not change under it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
-from functools import cached_property
+from datetime import datetime
 from pathlib import Path
 
 import pandas as pd
@@ -11,12 +10,12 @@ from pydantic import TypeAdapter
 
 from gridclock.core.calendar import ALWAYS, Period, now
 from gridclock.core.checks import Check
-from gridclock.store.catalogue import Catalogue, Outline, catalogue_of
+from gridclock.store.index import StoredVersions, UnpublishedVersions, VersionIndex
 from gridclock.store.layers import Layer, flatten, reach, stack
 from gridclock.store.manifest import Failure, Run, Version
 from gridclock.store.partitions import may_concern, partitions_in
 from gridclock.store.parts import read_blob
-from gridclock.store.records import FAILURES, MANIFESTS, read_manifest, read_record, records_on
+from gridclock.store.records import FAILURES, read_record, records_in
 from gridclock.tables import table_named
 from gridclock.tables.frames import without_origin
 
@@ -38,14 +37,26 @@ class Query:
 class Snapshot:
     """The store as it really stood at `written_by`, by default now."""
 
-    def __init__(self, root: Path, written_by: datetime | None = None) -> None:
+    def __init__(
+        self,
+        root: Path,
+        written_by: datetime | None = None,
+        index: VersionIndex | None = None,
+        hides: Callable[[Layer], bool] = lambda _: False,
+    ) -> None:
         self.root = root
         self.taken_at = written_by or now()
         self._written_by = written_by
-        self._partitions_by_days: dict[tuple[date, date], list[str]] = {}
-        self._catalogues: dict[str, Catalogue] = {}
-        self._versions: dict[tuple[str, Outline], list[Version]] = {}
+        self._index = index or StoredVersions(root, written_by)
+        self._hides = hides
         self._layers: dict[tuple[str, str], list[Layer]] = {}
+
+    def overlaid(
+        self, versions: Sequence[Version], hides: Callable[[Layer], bool] = lambda _: False
+    ) -> "Snapshot":
+        """This view as it would be if `versions` were published too, less the hidden layers."""
+        index = UnpublishedVersions(self._index, versions)
+        return Snapshot(self.root, None, index, lambda layer: self._hides(layer) or hides(layer))
 
     def read(
         self, table: str, period: Period = ALWAYS, as_of: datetime | None = None
@@ -75,8 +86,8 @@ class Snapshot:
         """The versions that concern a period, of one stage or of all, in the order of writing."""
         found = (
             version
-            for partition in self._partitions_for(period)
-            for version in self._versions_on(
+            for partition in self._index.partitions_for(period)
+            for version in self._index.versions_in(
                 partition, lambda outline: stage in (None, outline.stage)
             )
             if version.period.overlaps(period)
@@ -88,7 +99,7 @@ class Snapshot:
             read_record(Failure, path)
             for partition in partitions_in(self.root / FAILURES)
             if may_concern(partition, period.start.date(), period.end.date())
-            for path in records_on(self.root / FAILURES / partition)
+            for path in records_in(self.root / FAILURES / partition)
         )
         seen = (f for f in found if f.period.overlaps(period) and self._had_happened(f))
         return sorted(seen, key=lambda failure: failure.written_at)
@@ -96,46 +107,21 @@ class Snapshot:
     def checks(self, run: Run) -> list[Check]:
         return CHECKS.validate_json(read_blob(self.root, run.checks)) if run.checks else []
 
-    @cached_property
-    def _partitions(self) -> list[str]:
-        return partitions_in(self.root / MANIFESTS)
-
-    def _partitions_for(self, period: Period) -> list[str]:
-        days = period.start.date(), period.end.date()
-        if days not in self._partitions_by_days:
-            self._partitions_by_days[days] = [s for s in self._partitions if may_concern(s, *days)]
-        return self._partitions_by_days[days]
-
-    def _versions_on(self, partition: str, wanted: Callable[[Outline], bool]) -> Iterator[Version]:
-        if partition not in self._catalogues:  # Of two threads, the first to list it decides.
-            self._catalogues.setdefault(partition, catalogue_of(self.root, partition))
-        for outline, names in self._catalogues[partition].items():
-            if wanted(outline):
-                if (partition, outline) not in self._versions:
-                    found = (
-                        read_manifest(self.root / MANIFESTS / partition / name) for name in names
-                    )
-                    self._versions[partition, outline] = list(filter(self._had_happened, found))
-                yield from self._versions[partition, outline]
-
-    def _had_happened(self, run: Version | Failure) -> bool:
+    def _had_happened(self, run: Failure) -> bool:
         return self._written_by is None or run.written_at <= self._written_by
 
-    def _layers_on(self, partition: str, table: str) -> list[Layer]:
+    def _layers_in(self, partition: str, table: str) -> list[Layer]:
         if (partition, table) not in self._layers:
-            self._layers[partition, table] = [
-                Layer(version, part, part.scope)
-                for version in self._versions_on(partition, lambda outline: table in outline.tables)
-                for part in version.parts
-                if part.table == table
-            ]
+            versions = self._index.versions_in(partition, lambda outline: table in outline.tables)
+            layers = (Layer(v, p, p.scope) for v in versions for p in v.parts if p.table == table)
+            self._layers[partition, table] = [x for x in layers if not self._hides(x)]
         return self._layers[partition, table]
 
     def _candidates(self, query: Query) -> Iterator[Layer]:
         table = table_named(query.table)
         windows = {supplied: reach(table, query.period, supplied) for supplied in (False, True)}
-        for partition in self._partitions_for(query.period):
-            for layer in self._layers_on(partition, table.name):
+        for partition in self._index.partitions_for(query.period):
+            for layer in self._layers_in(partition, table.name):
                 supplied = layer.version.is_supplied
                 if (
                     layer.scope.overlaps(windows[supplied])

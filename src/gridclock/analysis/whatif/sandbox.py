@@ -1,6 +1,6 @@
 """A workspace that reads the record and keeps all that it publishes to itself."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -9,15 +9,12 @@ import pandas as pd
 
 from gridclock.core.calendar import Period, now
 from gridclock.settings import Settings
-from gridclock.store.catalogue import Outline, outline_of
 from gridclock.store.layers import Layer
 from gridclock.store.manifest import Part, Run, Version
 from gridclock.store.outbox import Documents
 from gridclock.store.packs import names_in
-from gridclock.store.snapshot import Query, Snapshot
+from gridclock.store.snapshot import Snapshot
 from gridclock.store.workspace import Workspace
-
-OWN_PARTITION = "sandbox"
 
 
 @dataclass(frozen=True)
@@ -45,7 +42,7 @@ class Sandbox(Workspace):
         return replace(self, settings=settings, published=list(self.published))
 
     def snapshot(self, written_by: datetime | None = None) -> Snapshot:
-        return _Overlay(self.record, self.published, self.hidden)
+        return self.record.overlaid(self.published, self.hidden.hides)
 
     def write(
         self, table: str, frame: pd.DataFrame, source: str, scope: Period | None = None
@@ -65,22 +62,3 @@ class Sandbox(Workspace):
         if in_record.name in names_in(in_record.parent):
             return part
         return replace(part, file=str(Path(self.root, part.file)))
-
-
-class _Overlay(Snapshot):
-    """The record as it was first seen, with a sandbox's versions in a partition of their own."""
-
-    def __init__(self, record: Snapshot, own: Sequence[Version], hidden: HiddenTables) -> None:
-        super().__init__(record.root)
-        self._record, self._own, self._hidden = record, list(own), hidden
-
-    def _partitions_for(self, period: Period) -> list[str]:
-        return [*self._record._partitions_for(period), OWN_PARTITION]
-
-    def _versions_on(self, partition: str, wanted: Callable[[Outline], bool]) -> Iterator[Version]:
-        if partition == OWN_PARTITION:
-            return (version for version in self._own if wanted(outline_of(version)))
-        return self._record._versions_on(partition, wanted)
-
-    def _candidates(self, query: Query) -> Iterator[Layer]:
-        return (layer for layer in super()._candidates(query) if not self._hidden.hides(layer))
