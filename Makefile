@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test test-browser lint format
+.PHONY: install demo test test-slow test-browser lint format
 
 install: .venv/installed
 
@@ -15,6 +15,9 @@ demo: install
 
 test: install
 	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder --quiet
+
+test-slow: install
+	$(BIN)/pytest -m slow --numprocesses 2 --dist loadfile --quiet
 
 test-browser: install
 	$(BIN)/pytest -m browser --quiet

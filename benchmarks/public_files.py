@@ -1,5 +1,6 @@
-"""Where benchmarks look for the public files that may not be redistributed, as the tests do."""
+"""The folder of public files that may not be redistributed; docs/public-files.md lists them."""
 
+import os
 from pathlib import Path
 
-PUBLIC = Path(__file__).resolve().parents[2] / "shared" / "real"
+PUBLIC = Path(os.environ.get("GRIDCLOCK_PUBLIC_FILES") or "public-files").resolve()

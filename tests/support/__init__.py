@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,10 +15,12 @@ from gridclock.tables.frames import conform
 
 ROOT = Path(__file__).parents[2]
 CASES = ROOT / "tests" / "cases"
-PUBLIC = ROOT.parent / "shared" / "real"
+PUBLIC = Path(os.environ.get("GRIDCLOCK_PUBLIC_FILES") or ROOT / "public-files").resolve()
 """Public files that may not be redistributed. Tests that need them skip when they are absent."""
 
-needs_public_files = pytest.mark.skipif(not PUBLIC.is_dir(), reason="the public files are absent")
+needs_public_files = pytest.mark.skipif(
+    not PUBLIC.is_dir(), reason="GRIDCLOCK_PUBLIC_FILES is not set"
+)
 
 
 def utc(text):
