@@ -111,6 +111,13 @@ def test_a_late_run_leaves_the_outbox_alone(workspace):
     assert (workspace.outbox / "note.txt").read_text() == "40.0"
 
 
+def test_a_workspace_that_writes_no_documents_publishes_the_same_tables(workspace):
+    load(workspace, 1)
+    run_stage(replace(workspace, writes_documents=False), replace(DOUBLE, documents=note), SLOTS)
+    assert result(workspace) == [2, 2, 2, 2]
+    assert not list(workspace.outbox.iterdir())
+
+
 def test_each_run_of_a_batch_sends_its_own_documents(workspace, monkeypatch):
     def notes(context):
         return [Document((f"{t:%H}.txt",), b"", t) for t in context["availability"]["time"][1:]]

@@ -135,7 +135,7 @@ class _Job:
         stage, workspace = self.stage, self.workspace
         own = {name: rows_of(name, results, context.period) for name in stage.writes}
         context.tables = {name: without_origin(f) for name, f in context.tables.items()} | own
-        documents = () if skipped else stage.documents(context)
+        documents = stage.documents(context) if workspace.writes_documents and not skipped else ()
         outcome = {"checks": workspace.keep_checks(context.checks), "skipped": skipped}
         periods = [slot.period for slot in batch]
         for slot, sent in zip(batch, documents_by_period(documents, periods), strict=True):

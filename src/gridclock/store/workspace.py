@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from secrets import token_hex
@@ -40,6 +40,8 @@ class Workspace:
 
     root: Path
     settings: Settings
+    writes_documents: bool = field(default=True, kw_only=True)
+    """False for a replay whose documents nobody is to receive: runs then publish tables only."""
 
     @classmethod
     def create(cls, root: Path, settings_toml: str = FIRST_SETTINGS) -> "Workspace":
