@@ -11,6 +11,7 @@ from gridclock.settings.congestion import (
 from gridclock.settings.coupling import CouplingSettings, RedispatchSettings
 from gridclock.settings.files import FileSettings
 from gridclock.settings.flex import BaselineSettings, FlexSettings
+from gridclock.settings.mfrr import MariSettings
 from gridclock.settings.operations import OperationSettings
 from gridclock.settings.replay import BidSettings, ControlSettings, ReplaySettings
 from gridclock.settings.section import Section, TimeZone
@@ -35,6 +36,7 @@ class Settings(Section):
     bids: BidSettings = BidSettings()
     filtering: FilteringSettings = FilteringSettings()
     security: SecuritySettings = SecuritySettings()
+    mari: MariSettings = MariSettings()
     replay: ReplaySettings = ReplaySettings()
     control: ControlSettings = ControlSettings()
     matching: MatchingSettings = MatchingSettings()

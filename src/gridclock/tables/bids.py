@@ -98,6 +98,7 @@ MFRR_ACTIVATIONS = Table(
     "mfrr_activations",
     "mFRR instructions. Add up those that would share a key, or name their `bid`.",
     key=("time", "provider", "cri_zone", "direction", "activation", "bid"),
+    supplied_by=("activation",),
     columns=(
         TIME,
         PROVIDER,
@@ -107,6 +108,12 @@ MFRR_ACTIVATIONS = Table(
         choice("activation", "How it was activated.", "scheduled", "direct"),
         text("bid", "The activated bid.").optional(),
         text("point", "The delivery point; it gives the zone where that is empty.").optional(),
+        text("area", "LFC area; empty: that of the bid, or of the provider.").optional(),
+        moment(
+            "starts_at",
+            "When a direct one steps to full power; empty: at `time`. It lasts to the end of the "
+            "quarter-hour after `time`.",
+        ).optional(),
     ),
 )
 AFRR_MERIT_ORDER = Table(

@@ -34,6 +34,7 @@ AREAS = Table(
         text("area", "Identifier."),
         flag("picasso", "Member of PICASSO."),
         flag("igcc", "Member of imbalance netting."),
+        flag("mari", "Member of MARI.").optional(True),
         text("region", "Optimisation region.").optional(),
         text("lfc_block", "LFC block: the region of those of its areas that name none.").optional(),
         text(
