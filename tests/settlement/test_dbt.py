@@ -3,6 +3,7 @@
 from pathlib import Path
 from types import SimpleNamespace
 
+import duckdb
 import pandas as pd
 import pytest
 
@@ -41,12 +42,21 @@ def test_every_model_is_documented():
     assert [model.name for model in models if not model.description] == []
 
 
-def test_a_failed_data_test_stops_the_build_and_is_kept_with_its_rows():
+def test_a_failed_data_test_stops_the_build_and_is_kept_with_its_rows(monkeypatch):
+    monkeypatch.setenv("DBT_RESOURCE_TYPES", "model")  # To dbt, this means: run no tests.
     too_many = context(afrr_cycles=cycles(pd.date_range(START, periods=900, freq="1s"), "A"))
     with pytest.raises(QualityError, match="at most 225 cycles"):
         build(["published_prices"], too_many)
     (failed,) = [check for check in too_many.checks if not check.passed]
     assert (failed.tool, failed.failing_rows, failed.sample[0]["cycles"]) == ("dbt", 1, "900")
+
+
+def test_the_databases_of_parallel_workers_fit_the_memory_together(monkeypatch):
+    query = "select parse_formatted_bytes(current_setting('memory_limit'))"
+    (whole,) = duckdb.connect().sql(query).fetchone()
+    monkeypatch.setattr("os.cpu_count", lambda: 4)
+    with private_database() as (database, _):
+        assert database.sql(query).fetchone()[0] <= max(whole / 4, 2**30)
 
 
 def test_a_failed_model_stops_the_build():

@@ -15,6 +15,7 @@ from gridclock.operations import mirror
 from gridclock.store.atomic import locked, remove, replacing
 from gridclock.store.catalogue import CACHE
 from gridclock.store.workspace import Workspace
+from gridclock.transform.database import limit_memory
 
 WAREHOUSE = "warehouse.duckdb"
 
@@ -54,4 +55,5 @@ def _rebuild(root: Path, private: Path) -> None:
 def _connect(path: Path) -> duckdb.DuckDBPyConnection:
     connection = duckdb.connect(path, config={"autoinstall_known_extensions": False, "threads": 1})
     connection.execute("set TimeZone = 'UTC'")
+    limit_memory(connection)
     return connection

@@ -1,5 +1,6 @@
 """The private DuckDB of one dbt run. It lives in memory, so there is no file to lock."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from tempfile import TemporaryDirectory
@@ -17,6 +18,7 @@ from gridclock.transform.project import SCHEMA
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
+LEAST_MEMORY_BYTES = 2**30
 UNUSED = {"afrr_cycles": ["price_area", "price_set_by", "marginal_bid"]}
 """Text that no model reads, in a table so long that copying it would cost seconds."""
 
@@ -34,10 +36,23 @@ def private_database() -> Iterator[tuple["DuckDBPyConnection", str]]:
         connection.execute("set global temp_directory = ?", [spill])
         connection.execute("set global autoinstall_known_extensions = false")
         connection.execute("set global TimeZone = 'UTC'")
+        limit_memory(connection)
         connection.execute("set global threads = 1")  # Sums of floats then have one order.
         connection.execute("attach ':memory:' as gridclock")
         connection.execute(f"create schema gridclock.{SCHEMA}; use gridclock.{SCHEMA}")
         yield connection, path
+
+
+def limit_memory(connection: "DuckDBPyConnection") -> None:
+    """Keep a new database to one processor's share of the memory; beyond it, DuckDB spills.
+
+    Its default is 80% of the machine or container for each database, and a backfill opens one
+    for each processor.
+    """
+    query = "select parse_formatted_bytes(current_setting('memory_limit'))"
+    ((default,),) = connection.execute(query).fetchall()
+    share = max(default // (os.cpu_count() or 1), min(default, LEAST_MEMORY_BYTES))
+    connection.execute("set global memory_limit = ?", [f"{share}B"])
 
 
 def add_source(connection: "DuckDBPyConnection", name: str, frame: pd.DataFrame) -> None:

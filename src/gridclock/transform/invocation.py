@@ -2,7 +2,8 @@
 
 import json
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,6 +12,7 @@ from typing import Any
 from uuid import uuid4
 
 from gridclock.core.errors import QualityError
+from gridclock.core.process import TELEMETRY_SWITCHES
 from gridclock.transform.project import PROJECT, fingerprint, write_project
 
 KEPT_MANIFESTS = 8
@@ -33,7 +35,11 @@ def invoke(
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager
     from dbt.cli.main import dbtRunner
 
-    with ONE_AT_A_TIME, TemporaryDirectory(prefix="gridclock-dbt-") as scratch:
+    with (
+        ONE_AT_A_TIME,
+        _without_user_flags(),
+        TemporaryDirectory(prefix="gridclock-dbt-") as scratch,
+    ):
         places = [
             f"--project-dir={project}",
             f"--profiles-dir={project}",
@@ -52,6 +58,17 @@ def invoke(
     if not isinstance(outcome.exception, Exception):  # dbt also catches an interrupt.
         raise outcome.exception
     raise QualityError(f"dbt could not {arguments[0]} the project: {outcome.exception}")
+
+
+@contextmanager
+def _without_user_flags() -> Iterator[None]:
+    """Hide the `DBT_*` variables: dbt takes them as flags, and some of them drop every test."""
+    names = [n for n in os.environ if n.startswith("DBT_") and n not in TELEMETRY_SWITCHES]
+    hidden = {name: os.environ.pop(name) for name in names}
+    try:
+        yield
+    finally:
+        os.environ.update(hidden)
 
 
 def manifest() -> Any:

@@ -18,13 +18,7 @@ from gridclock.transform.project import SETTINGS
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-OPTIONS = (
-    "--indirect-selection=cautious",
-    "--exclude-resource-type=unit_test",
-    # An analyst's own dbt may have these switched on in the environment.
-    "--no-empty",
-    "--no-defer",
-)
+OPTIONS = ("--indirect-selection=cautious", "--exclude-resource-type=unit_test")
 
 
 class Inputs(Protocol):
