@@ -18,28 +18,51 @@ from gridclock.tables.spec import (
 
 REPORTED_SERIES = (
     TIME,
-    text("area", "The area, as the publisher names it."),
-    choice("kind", "What is measured.", "activated", "imbalance", "contracted", "offered"),
-    choice("product", "Balancing product.", "fcr", "afrr", "mfrr", "rr").optional(),
+    text("area", "The area, as the publisher names it; of an exchange, the exporting one."),
+    choice(
+        "kind",
+        "What is measured.",
+        *("activated", "imbalance", "contracted", "offered", "accepted", "unavailable"),
+        *("exchanged", "imported", "exported", "control_error", "day_ahead", "intraday", "mid"),
+    ),
+    choice("product", "Balancing product.", "fcr", "afrr", "mfrr", "rr", "netting").optional(),
     DIRECTION.optional(),
     text("detail", "Further ENTSO-E codes of the series, joined by a vertical bar.").optional(),
 )
-REPORTED_KEY = tuple(column.name for column in REPORTED_SERIES)
+QUALIFIERS = (
+    choice(
+        "activation",
+        "mFRR: scheduled or direct. aFRR: selected centrally or locally. Empty: not told apart.",
+        *("scheduled", "direct", "central", "local"),
+    ).optional(),
+    choice("status", "Empty unless a final value is to follow.", "intermediate").optional(),
+    integer(
+        "resolution_s",
+        "The publisher's period, if stated. A longer one is repeated in each quarter-hour.",
+    ).optional(),
+)
+REPORTED_KEY = tuple(column.name for column in (*REPORTED_SERIES, *QUALIFIERS))
 
 REPORTED_PRICES = Table(
     "reported_prices",
-    "Balancing prices as a platform or TSO published them, to compare with ours.",
+    "Prices as a platform or TSO published them, to compare with ours.",
     key=REPORTED_KEY,
     columns=(
         *REPORTED_SERIES,
         number("price_eur_mwh", "Price of energy; for contracted reserves, per MW and hour."),
+        *QUALIFIERS,
     ),
 )
 REPORTED_VOLUMES = Table(
     "reported_volumes",
     "Balancing volumes as a platform or TSO published them, to compare with ours.",
-    key=REPORTED_KEY,
-    columns=(*REPORTED_SERIES, number("mw", "Mean power over the period.")),
+    key=(*REPORTED_KEY, "to_area"),
+    columns=(
+        *REPORTED_SERIES,
+        number("mw", "Mean power over the period."),
+        *QUALIFIERS,
+        text("to_area", "Of an exchange, the importing area.").optional(),
+    ),
 )
 REPORTED_MARGINS = Table(
     "reported_margins",

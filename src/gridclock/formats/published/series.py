@@ -11,8 +11,8 @@ from gridclock.formats.published.layout import Layout, Result, as_table
 from gridclock.formats.tabular.mapping import stacked
 from gridclock.formats.tabular.numbers import GAPS
 from gridclock.formats.tabular.sheet import Dialect, Sheet, by_distinct, quoted, split_text
-from gridclock.tables import TABLES
 
+VALUE_COLUMNS = {"reported_prices": "price_eur_mwh", "reported_volumes": "mw"}
 PICASSO_TIME = "Zeit (ISO 8601)"
 PICASSO_SERIES = re.compile(r"(?i)(?P<area>.+)[_ ](?P<direction>pos|neg)")
 
@@ -38,7 +38,7 @@ def by_area_and_direction(
 
 
 def as_series(table: str, long: Sheet, product: str | None, dialect: Dialect) -> Result:
-    value = TABLES[table].names[-1]
+    value = VALUE_COLUMNS[table]
     cells = long.cells.rename(columns={"value": value}).assign(kind="activated", product=product)
     return as_table(
         table, replace(long, cells=cells, labels={value: long.labels["value"]}), dialect
