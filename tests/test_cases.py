@@ -12,11 +12,14 @@ KEY_COLUMNS = [
     "branch",
     "cri_zone",
     "direction",
+    "from_area",
     "line",
     "outage",
     "point",
     "provider",
     "sense",
+    "to_area",
+    "unit",
     "zone",
 ]
 FOLDERS = sorted(

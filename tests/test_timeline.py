@@ -2,6 +2,7 @@ from datetime import date
 
 import pytest
 
+from gridclock.engine.standalone import steps_of
 from gridclock.settings import Settings
 from gridclock.stages import stage_named
 from gridclock.tables import TABLES
@@ -55,3 +56,4 @@ def test_a_stage_reads_its_subject_and_names_only_registered_tables(name):
     assert len(reads) == len(set(reads))
     assert set(stage.subject) <= set(reads)
     assert {*reads, *stage.writes} <= set(TABLES)
+    assert name in steps_of(name)

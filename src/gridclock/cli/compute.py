@@ -9,10 +9,7 @@ from gridclock.cli.options import SetOption
 from gridclock.cli.terminal import warn
 from gridclock.core.errors import InputError, Place
 
-STAGES = (
-    "domain, couple, cri, redispatch, flex, baseline, filter, replay, match, settle, "
-    "security, zones, flex_verify or flex_settle."
-)
+STAGES = "Any stage of the day, such as couple, cri, filter, replay or settle."
 
 
 def register(app: typer.Typer) -> None:

@@ -10,27 +10,20 @@ from gridclock.core.checks import Check
 from gridclock.core.errors import InputError
 from gridclock.engine.gates import calculate, layout_of, missing_input
 from gridclock.settings import Settings
-from gridclock.stages import stage_named
+from gridclock.stages import STAGE_NAMES, stage_named
 from gridclock.stages.stage import Context, Document, Stage
 from gridclock.tables import TABLES
 from gridclock.tables.frames import Frames, conform, empty, in_key_order, without_origin
 from gridclock.tables.spec import Timing
 
-COMPUTE_STEPS: dict[str, tuple[str, ...]] = {
-    "domain": ("domain",),
-    "couple": ("couple",),
-    "cri": ("cri",),
-    "redispatch": ("redispatch",),
+COMPUTE_STEPS: dict[str, tuple[str, ...]] = {name: (name,) for name in STAGE_NAMES} | {
+    "reserve": ("qualify", "reserve"),
     "flex": ("qualify", "reserve", "flex"),
     "flex_verify": ("baseline", "flex_verify"),
     "flex_settle": ("baseline", "flex_verify", "flex_settle"),
-    "baseline": ("baseline",),
     "filter": ("filter", "security", "exposure"),
     "replay": ("security", "replay", "control"),
-    "match": ("match",),
     "settle": ("settle", "flex_settle"),
-    "zones": ("zones",),
-    "security": ("security",),
 }
 """The stages behind each name. All but the named one are passed over if their input is absent."""
 
