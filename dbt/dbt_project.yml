@@ -1,7 +1,6 @@
 name: gridclock
 profile: gridclock
 
-# models/sources.yml is not kept here: gridclock generates it from the table registry.
 model-paths: [models]
 macro-paths: [macros]
 test-paths: [tests]

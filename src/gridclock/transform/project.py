@@ -1,4 +1,4 @@
-"""The dbt project as dbt sees it: our files, and sources generated from the table registry."""
+"""The dbt project's files, and its sources, which are generated from the table registry."""
 
 import hashlib
 import json
@@ -9,23 +9,33 @@ from pathlib import Path
 
 import gridclock
 from gridclock.tables import TABLES
+from gridclock.tables.spec import Table
 
 PROJECT = Path(gridclock.__file__).parent / "dbt_project"
+SOURCES = PROJECT / "models" / "sources.yml"
 FOLDERS = ("macros", "models", "tests")
 SCHEMA = "sources"
 SETTINGS = "settings"
 """The one-row source that holds the run's period and settings, so that none becomes SQL text."""
 
 _SOURCE_CALL = re.compile(r"""source\(\s*['"]gridclock['"]\s*,\s*['"](\w+)['"]\s*\)""")
+_HEADER = f"""\
+# Generated from the table registry by `python -m gridclock.reference`. Do not edit.
+sources:
+  - name: gridclock
+    schema: {SCHEMA}
+    tables:
+      - name: {SETTINGS}
+        description: "One row: the run's period and its settings."
+"""
 
 
 def write_project(folder: Path) -> None:
-    """Write a complete copy of the project, on which any dbt command can run."""
+    """Write a copy of the project."""
     for path in _files():
         copy = folder / path.relative_to(PROJECT)
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, copy)
-    (folder / "models" / "sources.yml").write_text(_sources_file(), encoding="utf-8")
 
 
 def fingerprint() -> str:
@@ -33,29 +43,45 @@ def fingerprint() -> str:
     digest = hashlib.sha256(f"{version('dbt-core')} {version('dbt-duckdb')}".encode())
     for path in _files():
         digest.update(path.relative_to(PROJECT).as_posix().encode() + path.read_bytes())
-    digest.update(_sources_file().encode())
     return digest.hexdigest()[:24]
+
+
+def source_tables() -> list[str]:
+    """The registry's tables that the project reads."""
+    texts = (path.read_text(encoding="utf-8") for path in _files())
+    return sorted({name for text in texts for name in _SOURCE_CALL.findall(text)} & set(TABLES))
+
+
+def sources_yaml() -> str:
+    """What sources.yml should hold. Each column is one line, so that changes merge."""
+    return _HEADER + "".join(_source_entry(TABLES[name]) for name in source_tables())
+
+
+def write_sources() -> Path:
+    SOURCES.write_text(sources_yaml(), encoding="utf-8", newline="\n")
+    return SOURCES.resolve()
+
+
+def _source_entry(table: Table) -> str:
+    lines = [
+        "",
+        f"      - name: {table.name}",
+        f"        description: {_quoted(table.meaning)}",
+        "        columns:",
+        *(
+            f"          - {{name: {_quoted(column.name)}, description: {_quoted(column.meaning)}}}"
+            for column in table.columns
+        ),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _quoted(text: str) -> str:
+    """A JSON string is a YAML string."""
+    return json.dumps(text, ensure_ascii=False)
 
 
 def _files() -> list[Path]:
     nested = (path for folder in FOLDERS for path in (PROJECT / folder).rglob("*"))
     files = sorted(path for path in nested if path.suffix in (".sql", ".yml", ".md"))
     return [PROJECT / "dbt_project.yml", PROJECT / "profiles.yml", *files]
-
-
-def _sources_file() -> str:
-    """The tables that the project reads. JSON is YAML, and needs no further library."""
-    texts = (path.read_text(encoding="utf-8") for path in _files())
-    used = {name for text in texts for name in _SOURCE_CALL.findall(text)}
-    tables = [
-        {
-            "name": table.name,
-            "description": table.meaning,
-            "columns": [{"name": c.name, "description": c.meaning} for c in table.columns],
-        }
-        for name, table in sorted(TABLES.items())
-        if name in used
-    ]
-    settings = {"name": SETTINGS, "description": "One row: the run's period and its settings."}
-    source = {"name": "gridclock", "schema": SCHEMA, "tables": [settings, *tables]}
-    return json.dumps({"version": 2, "sources": [source]}, indent=2)
