@@ -1,10 +1,11 @@
 """Solve Pyomo models with HiGHS.
 
-HiGHS fixes its thread count at the first solve of a process and fails on any other, so every
-instance comes from `new_highs`. One thread also makes results repeat to the byte.
+Every instance comes from `new_highs`. It runs on one thread, so that results repeat to the byte,
+and it raises where HiGHS only returns a status.
 """
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import highspy
@@ -19,6 +20,10 @@ from gridclock.solvers.arrays import Floats, Ints
 
 Status = highspy.HighsModelStatus
 
+TIME_LIMIT_S = 600.0
+"""For one solve. Reaching it is an error, so that no result depends on the machine's speed."""
+_CHANGES = re.compile(r"(add|delete)(Col|Row|Var)s?|change\w+|passModel|setBasis|setSolution")
+
 
 class SolverError(GridclockError):
     """HiGHS found no optimum."""
@@ -32,9 +37,47 @@ class UnboundedError(SolverError):
     """The objective has no limit."""
 
 
-def new_highs(**options: object) -> Any:
+class _CheckedHighs(highspy.Highs):  # type: ignore[misc]
+    """Each change to the model is checked; see `_checked` below."""
+
+    time_limit_s = TIME_LIMIT_S
+
+    def run(self) -> Any:
+        """Solve within the time limit, whatever thread count other solves in this thread use.
+
+        HiGHS refuses a solve whose thread count differs from that of its scheduler, and its clock
+        adds up all the solves of an instance.
+        """
+        self.setOptionValue("time_limit", self.getRunTime() + self.time_limit_s)
+        self.resetGlobalScheduler(True)
+        try:
+            return super().run()
+        finally:
+            self.resetGlobalScheduler(True)
+
+
+def _checked(name: str) -> Callable[..., Any]:
+    change = getattr(highspy.Highs, name)
+
+    def call(highs: Any, *arguments: object) -> Any:
+        if (status := change(highs, *arguments)) == highspy.HighsStatus.kError:
+            raise SolverError(
+                f"HiGHS refused part of a problem ({name}): a number is too large or is missing.\n"
+                "Check the size and the units of the inputs."
+            )
+        return status
+
+    return call
+
+
+for _name in filter(_CHANGES.fullmatch, dir(highspy.Highs)):
+    setattr(_CheckedHighs, _name, _checked(_name))
+
+
+def new_highs(**options: Any) -> Any:
     """A silent instance on one thread, which solves integer problems to a gap of 0."""
-    highs = highspy.Highs()
+    highs = _CheckedHighs()
+    highs.time_limit_s = options.pop("time_limit", TIME_LIMIT_S)
     for name, value in {"output_flag": False, "mip_rel_gap": 0.0, **options, "threads": 1}.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise ValueError(f"HiGHS refuses the option {name} = {value!r}")
@@ -45,8 +88,10 @@ def run(highs: Any, what: str) -> None:
     """Solve to optimality or raise. `what` names the problem: "The dispatch of 14:00"."""
     highs.run()
     status = highs.getModelStatus()
-    if status not in (Status.kOptimal, Status.kModelEmpty, Status.kUnbounded):
+    if status not in (Status.kOptimal, Status.kModelEmpty, Status.kUnbounded, Status.kTimeLimit):
         status = _run_afresh(highs)
+    if status == Status.kTimeLimit:
+        raise SolverError(f"{what} was not solved within {highs.time_limit_s:g} s.")
     if status == Status.kInfeasible:
         raise _infeasible(what)
     if status == Status.kUnbounded:
@@ -72,6 +117,8 @@ def _run_afresh(highs: Any) -> Any:
 def add_rows(highs: Any, matrix: Any, lower: Floats, upper: Floats) -> None:
     """Append `lower <= matrix @ x <= upper`, from a dense or sparse matrix."""
     rows = sparse.csr_array(matrix)
+    if np.isnan(rows.data).any():  # HiGHS would take it without complaint.
+        raise SolverError("A constraint has a coefficient that is not a number.")
     highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
 
 

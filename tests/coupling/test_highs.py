@@ -1,8 +1,9 @@
+import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from gridclock.solvers.highs import InfeasibleError, UnboundedError, new_highs, solve
+from gridclock.solvers.highs import InfeasibleError, SolverError, UnboundedError, new_highs, solve
 
 
 @pytest.fixture
@@ -41,3 +42,33 @@ def test_failures_name_the_problem(model):
 
 def test_the_thread_count_cannot_be_changed():
     assert new_highs(threads=4).getOptionValue("threads")[1] == 1
+
+
+@pytest.mark.parametrize("coefficient", [1e16, np.nan])
+def test_a_row_that_highs_cannot_take_is_an_error(model, coefficient):
+    programme = solve(model, "The test")
+    with pytest.raises(SolverError, match=r"too large|not a number"):
+        programme.add_rows(np.array([[coefficient, 1]]), np.zeros(1), np.ones(1))
+
+
+def test_a_refused_bound_is_an_error(model):
+    with pytest.raises(SolverError, match="changeColBounds"):
+        solve(model, "The test").highs.changeColBounds(0, np.nan, 1)
+
+
+def test_a_solve_stops_at_its_time_limit(model):
+    with pytest.raises(SolverError, match="The test was not solved within 0 s"):
+        solve(model, "The test", time_limit=0, presolve="off")
+
+
+def test_a_caller_s_threaded_solves_and_ours_may_alternate(model):
+    def theirs():
+        highs = highspy.Highs()
+        highs.silent()
+        highs.setOptionValue("threads", 2)
+        x = highs.addVariable(1, 4)
+        highs.addConstr(x >= 2)
+        highs.minimize(x)
+        return highs.getObjectiveValue()
+
+    assert [theirs(), solve(model, "The test").solve(), theirs()] == [2, 16, 2]
