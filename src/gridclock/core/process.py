@@ -1,5 +1,6 @@
 """Set-up of the processes that gridclock runs in: telemetry and garbage collection."""
 
+import atexit
 import gc
 import os
 
@@ -20,5 +21,9 @@ def switch_off_telemetry() -> None:
 
 
 def collect_less_often() -> None:
-    """The libraries hold millions of objects, which the default of 700 walks over and over."""
+    """The libraries hold millions of objects, which the default of 700 walks over and over.
+
+    Nor are they collected at exit, which would add most of a second to every command.
+    """
     gc.set_threshold(COLLECT_AFTER_OBJECTS)
+    atexit.register(gc.freeze)

@@ -64,6 +64,8 @@ def read_choice(cells: pd.Series, choices: tuple[str, ...]) -> Parsed:
 
 
 def read_flag(cells: pd.Series) -> Parsed:
+    if cells.dtype.kind == "b":
+        return Parsed(cells.astype("boolean"))
     return _look_up(cells, FLAGS, "boolean", "{} is neither true nor false.")
 
 

@@ -184,8 +184,8 @@ def assemble(blank: Sheet, header: Sequence[object], columns: Sequence[pd.Series
     is_empty, is_header = np.ones(len(sheet), bool), np.ones(len(sheet), bool)
     for name, column in cells.items():
         is_empty &= column.isna().to_numpy()
-        if is_header.any():
-            is_header &= (column.astype("str").str.lstrip("\ufeff") == name).to_numpy()
+        is_header &= column.dtype.kind not in "bM"  # Spelling out a million times takes seconds.
+        is_header[is_header] = column[is_header].astype("str").str.lstrip("\ufeff") == name
     is_empty[list(sheet.flaws)] = False
     idle = is_empty | is_header
     return sheet.take(np.flatnonzero(~idle)) if idle.any() else sheet
