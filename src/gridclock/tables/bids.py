@@ -4,6 +4,7 @@ from gridclock.tables.spec import (
     DEFECT,
     DIRECTION,
     TIME,
+    Sum,
     Table,
     Timing,
     choice,
@@ -39,9 +40,15 @@ PROVIDERS = Table(
     columns=(
         PROVIDER,
         text("area", "LFC area."),
-        number("ramp_mw_min", "Fastest change of its request; empty: no limit.", 0.001).optional(),
-        magnitude("max_up_mw", "Prequalified upward volume; empty: no limit.").optional(),
-        magnitude("max_down_mw", "Prequalified downward volume; empty: no limit.").optional(),
+        number("ramp_mw_min", "Fastest change of its request; empty: no limit.", 0.001)
+        .optional()
+        .or_unlimited(),
+        magnitude("max_up_mw", "Prequalified upward volume; empty: no limit.")
+        .optional()
+        .or_unlimited(),
+        magnitude("max_down_mw", "Prequalified downward volume; empty: no limit.")
+        .optional()
+        .or_unlimited(),
     ),
 )
 BIDS = Table(
@@ -99,6 +106,7 @@ MFRR_ACTIVATIONS = Table(
     "mFRR instructions. Add up those that would share a key, or name their `bid`.",
     key=("time", "provider", "cri_zone", "direction", "activation", "bid"),
     supplied_by=("activation",),
+    sums=Sum("mw", unless="bid", noun="instruction"),
     columns=(
         TIME,
         PROVIDER,

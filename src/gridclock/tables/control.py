@@ -40,6 +40,7 @@ AFRR_DELIVERY = Table(
     "What each provider was asked for and gave, by the minute.",
     key=("time", "provider", "area", "direction"),
     step=MINUTE,
+    has_fixed_step=True,
     supplied_by=("provider",),
     columns=(
         TIME,

@@ -4,7 +4,9 @@ from gridclock.core.calendar import HOUR
 from gridclock.tables.spec import TIME, Table, Timing, flag, magnitude, number, text
 
 SYSTEM = text("system", "Transmission or distribution system.", refers_to="flex_nodes.system")
-LIMIT_MVAR = magnitude("limit_mvar", "Reactive limit; empty when not monitored.").optional()
+LIMIT_MVAR = (
+    magnitude("limit_mvar", "Reactive limit; empty when not monitored.").optional().or_unlimited()
+)
 FLOW_MVAR = number("flow_mvar", "Reference reactive flow.").optional(0.0)
 
 FLEX_NODES = Table(
@@ -25,7 +27,7 @@ FLEX_INTERFACES = Table(
     columns=(
         SYSTEM,
         text("node", "Its transmission node, or a node of the distribution system above it."),
-        magnitude("limit_mw", "Limit in each direction; empty when not monitored.").or_empty(),
+        magnitude("limit_mw", "Limit in each direction; empty when not monitored.").or_unlimited(),
         number("flow_mw", "Reference flow out of the system; negative when it draws power."),
         LIMIT_MVAR,
         FLOW_MVAR,
@@ -45,7 +47,7 @@ FLEX_LINES = Table(
         SYSTEM,
         text("from_node", "Where a positive flow starts.", refers_to="flex_nodes.node"),
         text("to_node", "Where a positive flow ends.", refers_to="flex_nodes.node"),
-        magnitude("limit_mw", "Limit in each direction; empty when not monitored.").or_empty(),
+        magnitude("limit_mw", "Limit in each direction; empty when not monitored.").or_unlimited(),
         number("flow_mw", "Reference flow; it holds where `flex_forecasts` has no row."),
         flag("critical", "Whether the market must respect its limit.").optional(True),
         LIMIT_MVAR,

@@ -30,8 +30,8 @@ FLEX_NEEDS = Table(
     columns=(
         TIME,
         number("imbalance_mw", "Imbalance before flexibility; an upward award raises it."),
-        number("min_mw", "Lower end of the band; empty for none.").or_empty(),
-        number("max_mw", "Upper end of the band; empty for none.").or_empty(),
+        number("min_mw", "Lower end of the band; empty for none.").or_unlimited(),
+        number("max_mw", "Upper end of the band; empty for none.").or_unlimited(),
         PRODUCT,
     ),
 )

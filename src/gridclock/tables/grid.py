@@ -42,7 +42,7 @@ BRANCHES = Table(
         FROM_BUS,
         TO_BUS,
         number("x_pu", "Reactance on a 100 MVA base; not 0."),
-        magnitude("limit_mw", "Thermal limit; empty when not monitored.").or_empty(),
+        magnitude("limit_mw", "Thermal limit; empty when not monitored.").or_unlimited(),
         number("shift_deg", "Phase shift.").optional(0.0),
         number("min_shift_deg", "Phase shifter: lowest angle that may be set.").optional(),
         number("max_shift_deg", "Phase shifter: highest angle that may be set.").optional(),

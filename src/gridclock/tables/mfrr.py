@@ -35,7 +35,9 @@ MFRR_DEMAND = Table(
         magnitude("mw", "Power asked for."),
         number(
             "price_eur_mwh", "The most that it pays (down: the least it takes); empty: inelastic."
-        ).optional(),
+        )
+        .optional()
+        .or_unlimited(),
         ACTIVATION.optional("scheduled"),
         moment("requested_at", "When a direct activation was asked for.").optional(),
     ),

@@ -52,7 +52,7 @@ BORDERS = Table(
         TIME.optional(),
         FROM_AREA,
         TO_AREA,
-        magnitude("limit_mw", "Largest exchange; empty when unlimited.").or_empty(),
+        magnitude("limit_mw", "Largest exchange; empty when unlimited.").or_unlimited(),
         text("submitted_by", "Who set the limit. The least of all applies.").optional(),
     ),
 )
@@ -75,7 +75,7 @@ PROFILES = Table(
             "kind", "Net subtracts the flows the other way; directed does not.", "net", "directed"
         ),
         *LISTED_BORDER,
-        magnitude("limit_mw", "Limit on the sum; empty lifts it.").or_empty(),
+        magnitude("limit_mw", "Limit on the sum; empty lifts it.").or_unlimited(),
         choice("applies_to", "The process that it limits.", "afrr", "netting", "both").optional(
             "both"
         ),
@@ -86,6 +86,7 @@ DEMAND = Table(
     "aFRR demand in each cycle.",
     key=("time", "area"),
     step=CYCLE,
+    has_fixed_step=True,
     columns=(
         TIME,
         AREA,
@@ -104,7 +105,7 @@ ELASTIC_DEMAND = Table(
         magnitude("threshold_mw", "Demand up to this size is served at any price."),
         number(
             "price_eur_mwh", "The rest takes no bid that comes after this price; empty lifts it."
-        ).or_empty(),
+        ).or_unlimited(),
     ),
 )
 AFRR_CYCLES = Table(
@@ -157,7 +158,7 @@ AFRR_LIMITS = Table(
         TIME,
         FROM_AREA,
         TO_AREA,
-        magnitude("limit_mw", "Largest exchange; empty when unlimited.").or_empty(),
+        magnitude("limit_mw", "Largest exchange; empty when unlimited.").or_unlimited(),
         choice(
             "basis",
             "The least submitted limit, the technical limit, or a border inside a bidding zone.",

@@ -26,6 +26,7 @@ PLATFORM_VOLUMES = Table(
     "platform_volumes",
     "aFRR exchanges as the platform counted them, per quarter-hour.",
     key=("time", "area"),
+    has_fixed_step=True,
     columns=(
         TIME,
         AREA,
@@ -37,6 +38,7 @@ PLATFORM_NETTING_VOLUMES = Table(
     "platform_netting_volumes",
     "Netted energy as the platform counted it, per quarter-hour.",
     key=PLATFORM_VOLUMES.key,
+    has_fixed_step=True,
     columns=PLATFORM_VOLUMES.columns,
 )
 VOLUME_MATCHES = Table(

@@ -43,6 +43,8 @@ class Column:
     maximum: float | None = None
     refers_to: str | None = None
     """The `table.column` in which every value must appear, when a stage reads both tables."""
+    empty_is_unlimited: bool = False
+    """Whether an empty cell lifts a limit, so that a dash or `n/a` must not pass for one."""
 
     @property
     def unit(self) -> str | None:
@@ -56,6 +58,10 @@ class Column:
         """The same column, which a file must have but whose cells may be empty."""
         return replace(self, nullable=True)
 
+    def or_unlimited(self) -> "Column":
+        """The same column, in which an empty cell means that there is no limit."""
+        return replace(self, nullable=True, empty_is_unlimited=True)
+
 
 class Timing(Enum):
     """How a table's rows lie on the timeline."""
@@ -66,6 +72,16 @@ class Timing(Enum):
         "A row holds from `time` until the next row of its series; with no `time`, from the start."
     )
     INTERVAL = "A row holds from `start` up to `end`."
+
+
+@dataclass(frozen=True)
+class Sum:
+    """Rows of one file that differ only in `column` are added up, unless they fill `unless`."""
+
+    column: str
+    unless: str
+    noun: str
+    """What a row is, for the warning."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +99,9 @@ class Table:
     """Any number of further columns that start with this one's name, such as `ptdf_`."""
     supplied_by: tuple[str, ...] | None = None
     """Supplied rows hide the computed ones that share these columns. Default: the series."""
+    sums: Sum | None = None
+    has_fixed_step: bool = False
+    """Whether each row lasts exactly `step`, so that closer rows can only be a finer series."""
 
     @property
     def time_column(self) -> str | None:

@@ -12,16 +12,11 @@ from gridclock.tables.frames import FILE, LINE, columns_of, conform
 from gridclock.tables.spec import Column, Table
 
 MOST_ROWS = 20_000_000
-FIXED_PERIOD = ("demand", "afrr_delivery", "platform_volumes")
-"""Tables whose every row is one period long, so that closer rows can only be a finer series."""
 
 
 def finer_resolution(table: Table, frame: pd.DataFrame) -> timedelta | None:
     """The usual distance between a series' rows, if that is less than the table's period."""
-    if (
-        table.name not in FIXED_PERIOD
-        or (frame["time"] == frame["time"].dt.floor(table.step)).all()
-    ):
+    if not table.has_fixed_step or (frame["time"] == frame["time"].dt.floor(table.step)).all():
         return None
     gaps = frame.sort_values("time").groupby(list(table.series))["time"].diff()
     usual = gaps[gaps > timedelta()].mode()

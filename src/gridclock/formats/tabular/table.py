@@ -12,9 +12,9 @@ from gridclock.core.errors import InputError
 from gridclock.core.wording import counted
 from gridclock.formats.tabular.defects import Faults, keep_as_defects
 from gridclock.formats.tabular.identifiers import read_choice, read_flag, read_text
-from gridclock.formats.tabular.instructions import added_up
 from gridclock.formats.tabular.numbers import NumberReader
 from gridclock.formats.tabular.sheet import Dialect, Fault, Parsed, Sheet, faults, plain, quoted
+from gridclock.formats.tabular.sums import declared_sums
 from gridclock.formats.tabular.times import read_times
 from gridclock.tables.frames import FILE, LINE, ORIGIN, columns_of, conform
 from gridclock.tables.spec import Column, Table, Timing
@@ -91,8 +91,8 @@ def read_table(table: Table, sheet: Sheet, dialect: Dialect) -> tuple[pd.DataFra
     if table.keeps_defects:
         frame, defect_notes = keep_as_defects(table, frame, sheet, found)
         notes += defect_notes
-    if table.name == "mfrr_activations":
-        frame, sum_notes = added_up(table, frame)
+    if table.sums:
+        frame, sum_notes = declared_sums(table.sums, frame)
         notes += sum_notes
     return frame, [*sheet.notes, *notes]
 
