@@ -1,11 +1,12 @@
 """The flow-based domain of each period, from a base case."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from gridclock.solvers.arrays import Floats, Ints
+from gridclock.solvers.arrays import NOISE_MW, Floats, Ints
 from gridclock.solvers.capacity.cnecs import Cnecs, zonal_ptdf
 from gridclock.solvers.capacity.equipment import equipment_rows
 from gridclock.solvers.capacity.polytope import EmptyError, Polytope
@@ -27,8 +28,8 @@ PTDF_DIGITS = 12
 class Domains:
     """The domains of a case. Periods with the same grid and shift keys share their CNECs.
 
-    With `is_physical` there is no minimum RAM: the domain is what the grid has left in the base
-    case, and a row that is over its limit there has nothing left.
+    With `is_physical` there is no minimum RAM: the domain is what the grid allows, and the base
+    case may lie outside it.
     """
 
     def __init__(self, hubs: Hubs, base: State, is_physical: bool = False) -> None:
@@ -59,16 +60,39 @@ class Domain:
 
     def tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """`fb_domain`, less the outage rows that do not bound it, and `net_position_ranges`."""
+        rows, polytope = self._presolved
+        of_equipment, of_cnecs = np.split(polytope.bounding, [len(self._equipment)])
+        kept = of_cnecs | np.tile(self._cnecs.is_intact, 2)[rows]
+        frame = self._frame(rows[kept]).assign(presolved=np.r_[of_equipment, of_cnecs[kept]])
+        return frame, ranges_of(polytope, self._hubs.names, self._case.times[self._t])
+
+    def rows_for(self, points: Floats) -> pd.DataFrame:
+        """The rows that bound the domain, then any other that one of the points breaks."""
+        cnecs, (rows, polytope) = self._cnecs, self._presolved
+        flows = np.max([cnecs.flows(cnecs.intact_ptdf @ point) for point in points.T], axis=0)
+        broken = np.flatnonzero(flows > self._margin.ram_mw + NOISE_MW)
+        of_equipment, of_cnecs = np.split(polytope.bounding, [len(self._equipment)])
+        frame = self._frame(np.r_[rows[of_cnecs], np.setdiff1d(broken, rows[of_cnecs])])
+        on_rows = frame[self._hubs.columns].to_numpy(float) @ points
+        is_needed = np.array(on_rows.max(axis=1) > frame["ram_mw"].to_numpy() + NOISE_MW)
+        is_needed |= np.r_[of_equipment, np.ones(len(frame) - len(of_equipment), bool)]
+        return frame[is_needed]
+
+    @cached_property
+    def _presolved(self) -> tuple[Ints, Polytope]:
+        """The rows that may bound the domain, the intact grid's first, and their polytope."""
         cnecs, ram = self._cnecs, self._margin.ram_mw
+        if self._domains.is_physical:
+            ram = np.maximum(ram, cnecs.flows(cnecs.intact_ptdf @ self._traded_point))
         is_intact = np.tile(cnecs.is_intact, 2)
         outer = self._polytope(seed_rows(cnecs, ram))
         rows = np.flatnonzero(may_bound(cnecs, ram, outer).ravel() | is_intact)
         rows = rows[np.argsort(~is_intact[rows], kind="stable")]
-        polytope = self._polytope(rows)
-        of_equipment, of_cnecs = np.split(polytope.bounding, [len(self._equipment)])
-        kept = of_cnecs | is_intact[rows]
-        frame = self._frame(rows[kept]).assign(presolved=np.r_[of_equipment, of_cnecs[kept]])
-        return frame, ranges_of(polytope, self._hubs.names, self._case.times[self._t])
+        return rows, self._polytope(rows)
+
+    @property
+    def _traded_point(self) -> Floats:
+        return self._base_point - self._allocated_point()
 
     def _reference_flows(self, keys: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """The base case's point, and by branch its flow, F0 and Fuaf.
@@ -101,8 +125,7 @@ class Domain:
             allocated_mw=cnecs.flows(cnecs.intact_ptdf @ self._allocated_point()),
         )
         if self._domains.is_physical:
-            in_use = self._base_flow - f0 + margin.fav_mw + margin.reserved_mw
-            return replace(margin, least_ram_mw=in_use)
+            return replace(margin, least_ram_mw=np.full_like(limit, -np.inf))
         if rules.include_ntc:
             return replace(margin, ntc_flow_mw=self._largest_flow(tables.ntc[t]))
         return margin
@@ -137,15 +160,17 @@ class Domain:
         pairs = self._borders.neighbours
         ram = np.array([row.bound for row in self._equipment])
         ram = ram - (factors @ self._borders.shifts(pairs)).clip(min=0) @ reserved[pairs]
-        if self._domains.is_physical:
-            ram = np.maximum(ram, factors @ self._base_point)
         ram = np.r_[ram - factors @ self._allocated_point(), self._margin.ram_mw.ravel()[rows]]
         return tidy(np.vstack([factors, self._cnecs.ptdf(rows)]), PTDF_DIGITS), tidy(ram, 8)
 
     def _polytope(self, rows: Ints) -> Polytope:
+        """A physical domain is widened to hold the base case, so that it cannot be empty."""
         balanced = np.arange(len(self._base_point)) < len(self._hubs.zones)
+        factors, ram = self._factors_and_ram(rows)
+        if self._domains.is_physical:
+            ram = np.maximum(ram, factors @ self._traded_point)
         try:
-            return Polytope(*self._factors_and_ram(rows), balanced)
+            return Polytope(factors, ram, balanced)
         except EmptyError as empty:
             conflict = self._frame(rows).iloc[empty.rows]
             raise empty_domain(conflict, self._case.settings.zone) from None

@@ -92,7 +92,7 @@ FLOWS = {
         Flow(
             "replay",
             "hourly, for the hour gone",
-            ("security", "exposure", "replay", "control"),
+            ("security", "exposure", "afrr_borders", "replay", "control"),
             _after_each_hour,
         ),
         Flow(

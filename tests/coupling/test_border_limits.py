@@ -1,7 +1,10 @@
+from collections import ChainMap
+
 import numpy as np
 import pytest
 
-from gridclock.solvers.border_limits.margins import share_margins
+from gridclock.core.errors import RowError
+from gridclock.solvers.border_limits.sharing import share_margins
 from tests.coupling.systems import first, meshed, run, system, two_zones
 
 EXPORT_30 = "time,unit,mw\n @,cheap,80\n @,dear,270"
@@ -99,3 +102,82 @@ def test_a_border_whose_only_tie_is_out_gets_0_lest_its_last_limit_hold_on(metho
     )
     borders = run("border_limits", tables, method=method)["borders"]
     assert borders["limit_mw"].tolist() == [90, 90, 0, 0]
+
+
+@pytest.mark.parametrize("method", ["flow_based", "ntc", "nodal"])
+def test_mfrr_uses_up_the_reserved_capacity_once_the_margin_is_gone(method):
+    tables = two_zones(
+        schedules="time,unit,mw\n @,cheap,115\n @,dear,235",
+        ntc="from_zone,to_zone,limit_mw\n A,B,90\n B,A,90",
+        reserved_capacity="from_zone,to_zone,mw\n A,B,20",
+        mfrr_exchanges="time,from_area,to_area,mw\n @,A,B,15",
+    )
+    found = run("border_limits", tables, method=method)
+    assert first(found["mfrr_borders"], "from_area", "limit_mw") == {"A": 25, "B": 155}
+    assert first(found["borders"], "from_area", "limit_mw") == {"A": 10, "B": 170}
+    assert first(found["border_margins"], "from_area", "mfrr_mw") == {"A": 15, "B": -15}
+
+
+def test_mfrr_against_an_overload_frees_only_what_is_beyond_it():
+    tables = two_zones(
+        schedules="time,unit,mw\n @,cheap,170\n @,dear,180",
+        mfrr_exchanges="time,from_area,to_area,mw\n @,B,A,50",
+    )
+    assert limits(tables, method="nodal") == {"A": 20, "B": 160}
+
+
+def test_mfrr_on_one_border_counts_on_every_row():
+    """It leaves what the same trade would have left, had it been scheduled."""
+    tables = two_zones(
+        buses="bus,zone\n a,A\n b,B\n c,C",
+        branches="branch,from_bus,to_bus,x_pu,limit_mw\n ab,a,b,1,300\n bc,b,c,1,300\n ac,a,c,1,99",
+        units="unit,bus,kind,max_mw,cost_eur_mwh\n"
+        + "\n".join(f"{bus},{bus},thermal,500,10" for bus in "abc"),
+        loads="time,bus,mw\n @,a,100\n @,b,100\n @,c,100",
+    )
+    even = system(schedules="time,unit,mw\n @,a,100\n @,b,100\n @,c,100")
+    traded = system(schedules="time,unit,mw\n @,a,160\n @,b,40\n @,c,100")
+    mfrr = system(mfrr_exchanges="time,from_area,to_area,mw\n @,A,B,60")
+
+    def found(*more):
+        borders = run("border_limits", tables | dict(ChainMap(*more)))["borders"]
+        return first(borders, ["from_area", "to_area"], "limit_mw")
+
+    assert found(even, mfrr) == found(traded)
+    assert found(even, mfrr)["A", "C"] < found(even)["A", "C"]
+
+
+AREAS = """area,picasso,igcc,mari,bidding_zone
+    East,True,True,True,A
+    Idle,False,False,True,A
+    West,True,True,False,A
+    Abroad,True,True,True,B"""
+
+
+def test_areas_share_the_borders_of_their_bidding_zone():
+    tables = two_zones(
+        schedules=EXPORT_30,
+        ntc="from_zone,to_zone,limit_mw\n A,B,80",
+        areas=AREAS,
+        mfrr_exchanges="time,from_area,to_area,mw\n @,East,Abroad,9\n @,Idle,East,70",
+    )
+    found = run("border_limits", tables, method="ntc")
+    mfrr, afrr = (
+        first(found[name].query("to_area == 'Abroad'"), "from_area", "limit_mw")
+        for name in ("mfrr_borders", "borders")
+    )
+    assert mfrr == {"East": 25, "Idle": 25, "West": 0}
+    assert afrr == {"East": 21, "Idle": 0, "West": 20}
+    assert found["warnings"] == []
+
+
+def test_an_area_in_no_zone_of_the_grid_is_named():
+    tables = two_zones(schedules=EXPORT_30, areas=AREAS + "\n Lost,True,True,True,Z")
+    (warning,) = run("border_limits", tables)["warnings"]
+    assert warning.startswith("No border limits are computed for Lost.")
+
+
+def test_an_exchange_with_an_unknown_area_is_refused():
+    exchanges = "time,from_area,to_area,mw\n @,A,Bb,9"
+    with pytest.raises(RowError, match='found "Bb"'):
+        run("border_limits", two_zones(schedules=EXPORT_30, mfrr_exchanges=exchanges))

@@ -17,6 +17,7 @@ from gridclock.tables.frames import Frames, conform, empty, in_key_order, withou
 from gridclock.tables.spec import Timing
 
 COMPUTE_STEPS: dict[str, tuple[str, ...]] = {name: (name,) for name in STAGE_NAMES} | {
+    "afrr_borders": ("border_limits", "afrr_borders"),
     "reserve": ("qualify", "reserve"),
     "flex": ("qualify", "reserve", "flex"),
     "flex_verify": ("baseline", "flex_verify"),

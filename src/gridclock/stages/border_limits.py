@@ -1,5 +1,7 @@
 """After the market and at T-45: what is left on the borders for balancing."""
 
+import pandas as pd
+
 from gridclock.core.calendar import QUARTER_HOUR
 from gridclock.expectations.coupling import border_suites, equipment_suites
 from gridclock.stages.shared.grid import INJECTION_READS
@@ -17,14 +19,33 @@ LATEST = (*BORDER_SERIES, "fb_domain", "zone_exchanges", "mfrr_exchanges")
 MOVES = ("redispatch_moves", "redispatch_links", "redispatch_shifts")
 
 
-def calculate(context: Context) -> Frames:
-    """Rows of mFRR and of redispatch last a quarter-hour, so their end starts a period too."""
-    from gridclock.solvers.border_limits.margins import border_limits
+def calculate(context: Context, also_at: pd.Series | None = None) -> Frames:
+    from gridclock.solvers.border_limits.areas import Areas
+    from gridclock.solvers.border_limits.limits import border_limits
     from gridclock.solvers.dispatch.state import State
 
-    ends = [context[name]["time"] + QUARTER_HOUR for name in ("mfrr_exchanges", *MOVES)]
-    case = case_of(context, ["schedules", "loads"], (*SCHEDULE_SERIES, *LATEST, *MOVES), ends)
-    return border_limits(State.scheduled(case).redispatched()) if case else {}
+    breaks = [_ends(context)] if also_at is None else [_ends(context), also_at]
+    case = case_of(context, ["schedules", "loads"], (*SCHEDULE_SERIES, *LATEST, *MOVES), breaks)
+    if case is None:
+        return {}
+    areas = Areas.of(context["areas"], case.zones)
+    if areas.outside and len(case.zones) > 1:
+        context.warn(
+            f"No border limits are computed for {', '.join(areas.outside)}. Give each area a "
+            f"`bidding_zone` of the grid ({', '.join(case.zones)}), or supply its borders."
+        )
+    return border_limits(State.scheduled(case).redispatched(), areas)
+
+
+def _ends(context: Context) -> pd.Series:
+    """Rows of mFRR and of redispatch last a quarter-hour, so their end starts a period too.
+
+    `compute` stops with its input: such a row beside the last schedules ends the last period.
+    """
+    times = pd.concat([context[name]["time"] for name in ("mfrr_exchanges", *MOVES)])
+    if not context.starts:
+        times = times[times != context["schedules"]["time"].max()]
+    return times + QUARTER_HOUR
 
 
 STAGE = Stage(
@@ -37,7 +58,7 @@ STAGE = Stage(
         *BORDER_READS,
         *map(Read, ("fb_domain", "zone_exchanges", "mfrr_exchanges", "areas", *MOVES)),
     ),
-    writes=("borders", "border_margins"),
+    writes=("borders", "mfrr_borders", "border_margins"),
     calculate=calculate,
     input_suites=equipment_suites,
     result_suites=border_suites,

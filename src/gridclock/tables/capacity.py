@@ -55,10 +55,11 @@ MFRR_EXCHANGES = Table(
     "mfrr_exchanges",
     "mFRR exchanged between areas, which leaves that much less for aFRR and netting.",
     key=("time", "from_area", "to_area"),
+    supplied_by=(),
     columns=(
         TIME,
-        text("from_area", "Exporting area.", refers_to="buses.zone"),
-        text("to_area", "Importing area.", refers_to="buses.zone"),
+        text("from_area", "Exporting area."),
+        text("to_area", "Importing area."),
         magnitude("mw", "Exchange."),
     ),
 )
@@ -126,12 +127,12 @@ BORDER_MARGINS = Table(
     key=("time", "from_area", "to_area"),
     columns=(
         TIME,
-        text("from_area", "Exporting area."),
-        text("to_area", "Importing area."),
+        text("from_area", "Exporting bidding zone. Its areas share the limit."),
+        text("to_area", "Importing bidding zone."),
         choice("basis", "Whose margin is shared out.", "domain", "grid", "ntc"),
         text("limited_by", "The row that runs out of margin.").optional(),
         magnitude("margin_mw", "What the schedules leave; empty when unlimited.").or_empty(),
         magnitude("reserved_mw", "Added: capacity reserved for balancing."),
-        number("mfrr_mw", "Taken off: the net exchange of mFRR."),
+        number("mfrr_mw", "Taken off: what the mFRR exchanges, on any border, use of both."),
     ),
 )

@@ -27,6 +27,7 @@ SECTIONS_READ: dict[str, tuple[str, ...]] = {
     "filter": ("filtering", "security", "cri", "bids"),
     "security": ("filtering", "security", "cri", "bids"),
     "exposure": ("bids",),
+    "afrr_borders": ("coupling",),
     "replay": ("replay", "bids"),
     "control": ("control", "bids"),
     "baseline": ("baseline",),
