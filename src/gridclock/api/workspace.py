@@ -13,7 +13,7 @@ from gridclock.api import arguments
 from gridclock.api.arguments import Changes, Data, Day, Location, Moment, readings_of, warn
 from gridclock.core.calendar import ALWAYS, Period
 from gridclock.core.errors import InputError
-from gridclock.operations.intake import loading
+from gridclock.operations.intake import history, loading, withdrawal
 from gridclock.operations.outcome import outcomes, warnings_of
 from gridclock.operations.periods import Asked
 from gridclock.settings.loading import with_changes
@@ -50,6 +50,20 @@ class Workspace:
         done = loading.load(opened, readings_of(data, opened.settings), self._moment(known_at))
         warn(done.warnings)
         return done.version.id if done.version else None
+
+    def loads(
+        self, *, day: Day | None = None, month: str | None = None, table: str | None = None
+    ) -> pd.DataFrame:
+        """One row for each load, oldest first: its `version`, what it did, and any withdrawal."""
+        period = arguments.period_of(self._zone, day, month)
+        return history.as_frame(history.loads_of(self._open().snapshot(), period, table))
+
+    def unload(
+        self, version: str, reason: str, *, name: str | None = None, file: Location | None = None
+    ) -> str:
+        """Withdraw a load, or one of its files. Returns the version that does so."""
+        path = None if file is None else str(file)
+        return withdrawal.unload(self._open(), version, reason, name, path).version.id
 
     def run(
         self,

@@ -1,20 +1,31 @@
-"""`gridclock init` and `gridclock load`."""
+"""`gridclock init`, `load`, `loads` and `unload`."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gridclock.cli.options import DEFAULT_WORKSPACE, SetOption, WorkspaceOption, open_workspace
+from gridclock.cli.options import (
+    DEFAULT_WORKSPACE,
+    DayOption,
+    MonthOption,
+    SetOption,
+    WorkspaceOption,
+    chosen_period,
+    open_workspace,
+)
 from gridclock.cli.terminal import print_table, warn
-from gridclock.core.calendar import parse_moment
+from gridclock.core.calendar import local_text, parse_moment
 from gridclock.core.errors import InputError
 
 if TYPE_CHECKING:
     from gridclock.formats.reading import Reading
+    from gridclock.operations.intake.differences import Difference
+
+MOST_LINES = 12
 
 KnownAtOption = Annotated[
     str | None,
@@ -25,6 +36,8 @@ KnownAtOption = Annotated[
 def register(app: typer.Typer) -> None:
     app.command()(init)
     app.command()(load)
+    app.command()(loads)
+    app.command()(unload)
 
 
 def init(workspace: WorkspaceOption = DEFAULT_WORKSPACE) -> None:
@@ -65,6 +78,64 @@ def load(
         ((_shown(r.path), r.format, _contents(r), outcome) for r, outcome in done.outcomes),
     )
     print(f"Published as version {done.version.id}." if done.version else "Nothing new.")
+
+
+def loads(
+    workspace: WorkspaceOption = DEFAULT_WORKSPACE,
+    day: DayOption = None,
+    month: MonthOption = None,
+    table: Annotated[str | None, typer.Option(help="Only the loads of this table.")] = None,
+    last: Annotated[int, typer.Option(min=0, help="How many to list; 0 for all.")] = 100,
+) -> None:
+    """List the loads, oldest first, with what each did and whether it was withdrawn."""
+    from gridclock.operations.intake.history import loads_of
+
+    opened = open_workspace(workspace)
+    found = loads_of(opened.snapshot(), chosen_period(opened, day, month), table)
+    if not found:
+        print("There are no such loads." if day or month or table else "Nothing has been loaded.")
+        return
+    zone = opened.settings.zone
+    print_table(
+        ("Version", "Loaded", "Files", "Rows", "Remarks"),
+        (
+            (
+                entry.version.id,
+                local_text(entry.version.written_at, zone),
+                _some([str(_shown(Path(file))) for file in entry.files]),
+                _some(entry.row_texts()),
+                "\n".join(entry.remarks(zone)),
+            )
+            for entry in found[-last:]
+        ),
+    )
+    if 0 < last < len(found):
+        print(f"These are the last {last:,} of {len(found):,}. --last 0 lists all.")
+
+
+def unload(
+    version: Annotated[str, typer.Argument(help="The load, as `gridclock loads` lists it.")],
+    reason: Annotated[str, typer.Option(help="Why. It is kept with the withdrawal.")],
+    workspace: WorkspaceOption = DEFAULT_WORKSPACE,
+    name: Annotated[str | None, typer.Option(help="Who withdraws it.")] = None,
+    file: Annotated[str | None, typer.Option(help="Withdraw only this file of the load.")] = None,
+) -> None:
+    """Withdraw a load. What it hid counts again, and the results that read it become stale."""
+    from gridclock.operations.intake import withdrawal
+
+    done = withdrawal.unload(open_workspace(workspace), version, reason, name, file)
+    _print_differences(done.differences)
+    print(f"Withdrawn as version {done.version.id}. `gridclock catch-up` reruns what is stale.")
+
+
+def _print_differences(differences: Sequence["Difference"]) -> None:
+    for difference in differences:
+        print(difference)
+
+
+def _some(lines: list[str]) -> str:
+    more = [f"and {len(lines) - MOST_LINES:,} more"] if len(lines) > MOST_LINES else []
+    return "\n".join(lines[:MOST_LINES] + more)
 
 
 @contextmanager

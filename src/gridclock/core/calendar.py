@@ -4,6 +4,7 @@ Every moment is held in UTC and all arithmetic happens there. The workspace's ti
 decides where a day or a month begins and how a moment is shown.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
@@ -57,6 +58,17 @@ class Period:
         """The local days that the period touches."""
         first, last = day_of(self.start, zone), day_of(self.end - INSTANT, zone)
         return days_between(first, last)
+
+
+def merged(periods: Iterable[Period]) -> list[Period]:
+    """The same time as periods that neither touch nor overlap, in order."""
+    found: list[Period] = []
+    for period in sorted(periods, key=lambda period: period.start):
+        if not found or found[-1].end < period.start:
+            found.append(period)
+        elif found[-1].end < period.end:
+            found[-1] = Period(found[-1].start, period.end)
+    return found
 
 
 def to_utc(moment: datetime) -> datetime:

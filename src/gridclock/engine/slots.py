@@ -8,6 +8,7 @@ from gridclock.core.calendar import ALWAYS, INSTANT, Period
 from gridclock.stages.stage import Read, Stage
 from gridclock.store.manifest import Input, Run, Version
 from gridclock.store.snapshot import Query, Snapshot
+from gridclock.tables import TABLES
 
 
 @dataclass(frozen=True, order=True)
@@ -29,8 +30,10 @@ def slot_of(run: Run) -> Slot:
 
 
 def query_for(stage: Stage, read: Read, slot: Slot) -> Query:
+    """Standing data are those of the slot's own day, whatever the read's margins."""
     without = None if read.own else stage.name
-    return Query(read.table, read.window(slot.period), slot.as_of, read.supplied_only, without)
+    period = read.window(slot.period) if TABLES[read.table].time_column else slot.period
+    return Query(read.table, period, slot.as_of, read.supplied_only, without)
 
 
 def inputs_of(snapshot: Snapshot, stage: Stage, slot: Slot) -> dict[str, tuple[Input, ...]]:
@@ -74,13 +77,19 @@ def changed_inputs(snapshot: Snapshot, stage: Stage, slot: Slot, version: Versio
 
 
 def batches(snapshot: Snapshot, stage: Stage, slots: Iterable[Slot]) -> Iterator[list[Slot]]:
-    """Group adjoining slots that one calculation can serve, none of them seeing its future."""
+    """Group adjoining slots that one calculation can serve, none of them seeing its future.
+
+    A dated change of standing data starts a new batch.
+    """
+    standing = [read.table for read in stage.reads if TABLES[read.table].time_column is None]
+    changes = {layer.version.valid_from for name in standing for layer in snapshot.dated(name)}
     batch: list[Slot] = []
     steady_until = ALWAYS.end
     for slot in sorted(slots):
         if batch and not (
             len(batch) < stage.batch
             and batch[-1].period.end == slot.period.start
+            and not any(change and change in slot.period for change in changes)
             and batch[-1].moment <= slot.moment < steady_until
         ):
             yield batch

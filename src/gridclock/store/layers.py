@@ -47,6 +47,23 @@ class Layer:
     scope: Period
 
 
+def layers_of(versions: Sequence[Version], table: str) -> list[Layer]:
+    """The versions' parts of a table, less those that one of them withdraws."""
+    withdrawn = {
+        (version.withdrawal.version, part.table, part.source)
+        for version in versions
+        if version.withdrawal
+        for part in version.parts
+    }
+    return [
+        Layer(version, part, part.scope)
+        for version in versions
+        if not version.withdrawal
+        for part in version.parts
+        if part.table == table and (version.id, table, part.source) not in withdrawn
+    ]
+
+
 def reach(table: Table, period: Period, supplied: bool) -> Period:
     """Where the rows that matter in a period may start."""
     if table.timing is Timing.STANDING:
@@ -60,11 +77,21 @@ def reach(table: Table, period: Period, supplied: bool) -> Period:
 
 def stack(table: Table, layers: Iterable[Layer]) -> list[Layer]:
     """The layers from bottom to top, less those that are wholly replaced."""
-    ordered = _in_order(list(layers))
     if table.timing is Timing.STANDING:
-        return ordered[-1:]
+        return successive(layers)[-1:]
+    ordered = _in_order(list(layers))
     above: dict[Family, list[Period]] = defaultdict(list)
     return [x for x in reversed(ordered) if _add_unless_covered(above[_family(x)], x.scope)][::-1]
+
+
+def successive(layers: Iterable[Layer]) -> list[Layer]:
+    """A standing table's layers by their first day. An undated one replaces all before it."""
+    by_first_day: dict[datetime, Layer] = {}
+    for layer in _in_order(list(layers)):
+        if layer.version.valid_from is None:
+            by_first_day.clear()
+        by_first_day[layer.version.valid_from or ALWAYS.start] = layer
+    return [by_first_day[day] for day in sorted(by_first_day)]
 
 
 def flatten(root: Path, table: Table, layers: Sequence[Layer], period: Period) -> pd.DataFrame:

@@ -62,6 +62,25 @@ class LoadedFile(BaseModel, frozen=True):
     revision: int | None = None
 
 
+class Withdrawal(BaseModel, frozen=True):
+    """Takes back a load. The version that holds it repeats the parts taken back, without rows."""
+
+    version: str
+    partition: str
+    """That of the load. Both are filed there, so whoever finds the one finds the other."""
+    reason: str
+    name: str | None = None
+
+
+class RowCounts(BaseModel, frozen=True):
+    """What a load or a withdrawal did to one table."""
+
+    table: str
+    added: int = 0
+    changed: int = 0
+    removed: int = 0
+
+
 class Run(BaseModel, frozen=True):
     """Who did what for which period, and on which basis."""
 
@@ -84,6 +103,10 @@ class Run(BaseModel, frozen=True):
     warnings: tuple[str, ...] = ()
     skipped: str | None = None
     """Why it had nothing to do."""
+    valid_from: datetime | None = None
+    """The start of the first day for which a load's standing tables hold. None for all days."""
+    withdrawal: Withdrawal | None = None
+    counts: tuple[RowCounts, ...] = ()
 
     # A day has 700 runs, most of them on the same settings and files.
     @field_validator("settings")

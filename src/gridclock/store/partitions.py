@@ -23,6 +23,8 @@ def partitions_in(folder: Path) -> list[str]:
 
 def partition_for(run: Run, parts: Iterable[Part] = ()) -> str:
     """`<first>_<last>` in UTC days, or the standing partition."""
+    if run.withdrawal:
+        return run.withdrawal.partition
     scopes = [run.period] if run.start else []
     for part in parts:
         lasts = run.is_supplied and TABLES[part.table].timing is not Timing.PERIODIC

@@ -11,11 +11,12 @@ from pydantic import TypeAdapter
 from gridclock.core.calendar import ALWAYS, Period, now
 from gridclock.core.checks import Check
 from gridclock.store.index import StoredVersions, UnpublishedVersions, VersionIndex
-from gridclock.store.layers import Layer, flatten, reach, stack
+from gridclock.store.layers import Layer, flatten, layers_of, reach, stack, successive
 from gridclock.store.manifest import Failure, Run, Version
-from gridclock.store.partitions import may_concern, partitions_in
+from gridclock.store.packs import names_in
+from gridclock.store.partitions import STANDING, may_concern, partitions_in
 from gridclock.store.parts import read_blob
-from gridclock.store.records import FAILURES, read_record, records_in
+from gridclock.store.records import FAILURES, MANIFESTS, read_manifest, read_record, records_in
 from gridclock.tables import table_named
 from gridclock.tables.frames import without_origin
 
@@ -73,6 +74,14 @@ class Snapshot:
         known = (layer for layer in self._candidates(query) if _is_known(layer, query.as_of))
         return stack(table_named(query.table), known)
 
+    def editions(self, table: str) -> list[Layer]:
+        """The layers of a standing table that hold on some day, by their first day."""
+        return successive(self._layers_in(STANDING, table))
+
+    def dated(self, table: str) -> list[Layer]:
+        """The dated layers of a standing table, also those that a later load has replaced."""
+        return [layer for layer in self._layers_in(STANDING, table) if layer.version.valid_from]
+
     def has_rows(self, query: Query) -> bool:
         """Whether any part behind a query has rows. No data file is read."""
         return any(layer.part.rows for layer in self.layers(query))
@@ -94,6 +103,14 @@ class Snapshot:
         )
         return sorted(found, key=lambda version: version.written_at)
 
+    def find(self, version_id: str) -> tuple[str, Version] | None:
+        """A stored version and its partition, by looking through the names in every partition."""
+        name = f"{version_id}.json"
+        for partition in reversed(partitions_in(self.root / MANIFESTS)):
+            if name in names_in(folder := self.root / MANIFESTS / partition):
+                return partition, read_manifest(folder / name)
+        return None
+
     def failures(self, period: Period = ALWAYS) -> list[Failure]:
         found = (
             read_record(Failure, path)
@@ -113,7 +130,7 @@ class Snapshot:
     def _layers_in(self, partition: str, table: str) -> list[Layer]:
         if (partition, table) not in self._layers:
             versions = self._index.versions_in(partition, lambda outline: table in outline.tables)
-            layers = (Layer(v, p, p.scope) for v in versions for p in v.parts if p.table == table)
+            layers = layers_of(list(versions), table)
             self._layers[partition, table] = [x for x in layers if not self._hides(x)]
         return self._layers[partition, table]
 
@@ -127,6 +144,7 @@ class Snapshot:
                     layer.scope.overlaps(windows[supplied])
                     and (supplied or not query.supplied_only)
                     and layer.version.stage != query.without_stage
+                    and (table.time_column or _has_begun(layer, query.period))
                 ):
                     yield layer
 
@@ -134,3 +152,8 @@ class Snapshot:
 def _is_known(layer: Layer, as_of: datetime | None) -> bool:
     effective_at = layer.version.effective_at
     return as_of is None or effective_at is None or effective_at <= as_of
+
+
+def _has_begun(layer: Layer, period: Period) -> bool:
+    """So a period that spans a change of standing data reads them as they are at its end."""
+    return layer.version.valid_from is None or layer.version.valid_from < period.end

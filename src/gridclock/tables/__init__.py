@@ -17,7 +17,7 @@ SUBJECTS: dict[str, list[Table]] = {
         if isinstance(value, Table)
     ]
     for module in iter_modules(__path__)
-    if module.name not in ("spec", "frames")
+    if module.name not in ("spec", "frames", "names")
 }
 """The tables, by the module that defines them."""
 

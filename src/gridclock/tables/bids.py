@@ -55,6 +55,7 @@ BIDS = Table(
     "bids",
     "aFRR and mFRR energy bids. A bad bid is rejected alone.",
     key=("time", "bid", "received_at"),
+    versioned_by="received_at",
     columns=(
         TIME,
         text("bid", "Identifier."),

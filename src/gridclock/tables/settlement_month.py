@@ -12,6 +12,7 @@ from gridclock.tables.spec import (
     text,
 )
 
+CLOSING = "gridclock month"
 STATES = ("provisional", "calculated", "validated", "reported", "invoiced", "cleared")
 TSO_ITEMS = ("afrr_energy", "congestion_income", "netting")
 PROVIDER_ITEMS = ("afrr_energy", "imbalance", "band_charge", "flexibility")
@@ -47,6 +48,7 @@ MONTH_EVENTS = Table(
     "month_events",
     "The steps taken to close a month. `gridclock month` writes them.",
     key=("time", "step"),
+    kept_by=CLOSING,
     columns=(
         MONTH,
         integer("step", "Position among the month's events, from 1."),
@@ -61,24 +63,28 @@ BOOKED_LINES = Table(
     "booked_lines",
     "The ledger. Closing books a month's lines, and each correction run its differences.",
     key=LINE,
+    kept_by=CLOSING,
     columns=(TIME, RUN, ROLE, PARTY, ITEM, VOLUME, AMOUNT),
 )
 STATEMENT_LINES = Table(
     "statement_lines",
     "The ledger, and the lines that the next closing or correction run would book.",
     key=LINE,
+    kept_by=CLOSING,
     columns=(*BOOKED_LINES.columns, flag("booked", "Whether the line is final.")),
 )
 STATEMENTS = Table(
     "statements",
     "Each party's totals for the month and for each correction run.",
     key=LINE,
+    kept_by=CLOSING,
     columns=(MONTH, *STATEMENT_LINES.columns[1:]),
 )
 CORRECTIONS = Table(
     "corrections",
     "What each correction run changes, per party and quarter-hour.",
     key=LINE,
+    kept_by=CLOSING,
     columns=(
         TIME,
         RUN,
@@ -96,6 +102,7 @@ STATEMENT_DIFFERENCES = Table(
     "statement_differences",
     "Where the platform's statement or the invoice differs from our amounts.",
     key=("time", "document", "area", "item"),
+    kept_by=CLOSING,
     columns=(
         moment("time", "Start of the quarter-hour; for an invoice, of the month."),
         choice("document", "What is compared.", "statement", "invoice"),
@@ -110,6 +117,7 @@ MONTH_BLOCKERS = Table(
     "month_blockers",
     "What keeps a month from closing, or a correction run from being booked.",
     key=("time", "kind", "detail"),
+    kept_by=CLOSING,
     columns=(
         moment("time", "The first quarter-hour concerned."),
         choice(
@@ -128,6 +136,7 @@ MONTHS = Table(
     "months",
     "Where each month stands.",
     key=("time",),
+    kept_by=CLOSING,
     columns=(
         MONTH,
         text("month", "As 2026-03."),
@@ -141,6 +150,7 @@ MONTH_STEPS = Table(
     "month_steps",
     "The steps of closing each month, with their due dates.",
     key=("time", "step"),
+    kept_by=CLOSING,
     columns=(
         MONTH,
         integer("step", "Position, from 1."),

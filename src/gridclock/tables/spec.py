@@ -42,7 +42,10 @@ class Column:
     minimum: float | None = None
     maximum: float | None = None
     refers_to: str | None = None
-    """The `table.column` in which every value must appear, when a stage reads both tables."""
+    """The `table.column` in which every value must appear, when a stage reads both tables.
+
+    A load also warns of unknown names in the columns that `tables.names` lists.
+    """
     empty_is_unlimited: bool = False
     """Whether an empty cell lifts a limit, so that a dash or `n/a` must not pass for one."""
 
@@ -102,6 +105,10 @@ class Table:
     sums: Sum | None = None
     has_fixed_step: bool = False
     """Whether each row lasts exactly `step`, so that closer rows can only be a finer series."""
+    versioned_by: str | None = None
+    """The column of the key that tells the versions of one row apart."""
+    kept_by: str | None = None
+    """The command that alone may write it. Such a table cannot be loaded."""
 
     @property
     def time_column(self) -> str | None:

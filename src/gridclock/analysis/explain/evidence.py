@@ -41,6 +41,7 @@ class Record:
             Layer(version, part, part.scope)
             for version in self.versions.values()
             if version.written_at <= run.started_at and version.stage != run.stage
+            if not version.withdrawal and (version.valid_from or run.period.start) < run.period.end
             if not (as_of and version.effective_at and version.effective_at > as_of)
             for part in version.parts
             if part.table == table and part.file is None

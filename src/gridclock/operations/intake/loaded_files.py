@@ -91,11 +91,14 @@ class LoadedFiles:
 
     @cached_property
     def _loads(self) -> list[tuple[Version, LoadedFile]]:
+        versions = self._snapshot.versions(self._period, LOAD)
+        gone = {(v.withdrawal.version, p.source) for v in versions if v.withdrawal for p in v.parts}
         return [
             (version, file)
-            for version in self._snapshot.versions(self._period, LOAD)
+            for version in versions
             if not (self.as_of and version.effective_at and version.effective_at > self.as_of)
             for file in version.files
+            if (version.id, file.source) not in gone
         ]
 
     @cached_property

@@ -45,6 +45,7 @@ def load(
     ]
     if not usable:
         raise _nothing_to_load(readings)
+    _refuse_kept_tables(usable)
     warnings = [note for reading in readings for note in reading.notes]
     with FileLock(workspace.root / ".load.lock"):
         loaded_files = LoadedFiles(workspace, usable, known_at)
@@ -60,6 +61,17 @@ def _nothing_to_load(readings: Sequence[Reading]) -> InputError:
     place = Place(str(readings[0].path)) if len(readings) == 1 else None
     problem = f"There are no rows to load.{notes}"
     return InputError(problem, "Check the export, and name files that hold data.", place)
+
+
+def _refuse_kept_tables(readings: Sequence[Reading]) -> None:
+    for reading in readings:
+        for table in (TABLES[name] for name in reading.tables):
+            if table.kept_by:
+                raise InputError(
+                    f"{table.name} cannot be loaded: only `{table.kept_by}` writes it.",
+                    "Leave this file out. To change an amount, load corrected inputs.",
+                    Place(str(reading.path)),
+                )
 
 
 def _standing(reading: Reading) -> set[str]:

@@ -1,0 +1,180 @@
+"""The rows that a load or a withdrawal adds, changes and removes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from gridclock.core.calendar import ALWAYS, INSTANT, Period, floor, merged
+from gridclock.core.wording import UNNAMED
+from gridclock.operations.intake.spans import within
+from gridclock.store.manifest import Part, RowCounts
+from gridclock.store.snapshot import Query, Snapshot
+from gridclock.tables import TABLES
+from gridclock.tables.frames import ORIGIN, VERSION, Frames, concat, empty
+from gridclock.tables.spec import Table, Timing
+
+PROVENANCE = (*ORIGIN, "document", "revision", "defect")
+"""Columns that say where a row came from. A row that differs only in these is unchanged."""
+MOST_NAMED = 5
+FIRST_INSTANT = Period(ALWAYS.start, ALWAYS.start + INSTANT)
+"""Reading this gives the rows that have no time."""
+
+
+@dataclass(frozen=True)
+class Difference:
+    """One table before and after. All rows but the added ones are as they were before."""
+
+    table: Table
+    added: pd.DataFrame
+    changed: pd.DataFrame
+    removed: pd.DataFrame
+    restated: pd.DataFrame
+    """Rows that another version gives again, with the same values."""
+
+    @property
+    def counts(self) -> RowCounts:
+        sizes = {name: len(getattr(self, name)) for name in ("added", "changed", "removed")}
+        return RowCounts(table=self.table.name, **sizes)
+
+    def count_text(self, rows: pd.DataFrame) -> str:
+        """Such as `450 (Alder, Birch)`."""
+        names = whose(self.table, rows)
+        return f"{len(rows):,} ({names})" if names else f"{len(rows):,}"
+
+    def __str__(self) -> str:
+        added, changed, removed = map(self.count_text, (self.added, self.changed, self.removed))
+        return f"{self.table.name}: adds {added}, changes {changed}, removes {removed}"
+
+
+def whose(table: Table, rows: pd.DataFrame) -> str:
+    """The providers, areas or other things that rows are of."""
+    texts = [column.name for column in table.columns if column.kind == "text"]
+    keys = [name for name in table.key if name in texts]
+    column = next((name for name in ("provider", "area", *keys) if name in texts), None)
+    if column is None:
+        return ""
+    names = sorted(name if pd.notna(name) else UNNAMED for name in rows[column].unique())
+    more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
+    return ", ".join(names[:MOST_NAMED]) + more
+
+
+def differences(
+    before: Snapshot,
+    after: Snapshot,
+    parts: Sequence[Part],
+    valid_from: datetime | None,
+    loaded: Frames | None = None,
+) -> list[Difference]:
+    """For each table of the parts. `loaded` holds their rows, which spares reading new days."""
+    found = []
+    for name in dict.fromkeys(part.table for part in parts):
+        table, own = TABLES[name], [part for part in parts if part.table == name]
+        spans = list(_spans(before, table, own, valid_from))
+        if loaded and name in loaded and not any(_has_rows(before, table, span) for span in spans):
+            found.append(Difference(table, loaded[name], *[empty(table)] * 3))
+            continue
+        pieces = [
+            compare(table, *(rows_in(view, table, span) for view in (before, after)))
+            for span in spans
+        ]
+        found.append(_joined(table, pieces))
+    return found
+
+
+def rows_in(snapshot: Snapshot, table: Table, span: Period | None) -> pd.DataFrame:
+    """The rows that count and start in a span, with their origin. With none, the undated rows."""
+    return within(table, snapshot.trace(Query(table.name, span or FIRST_INSTANT)), span)
+
+
+def compare(table: Table, before: pd.DataFrame, after: pd.DataFrame) -> Difference:
+    """A new version of a row counts as a change to the one before."""
+    nothing = empty(table)
+    if before.empty or after.empty:
+        return Difference(table, after, nothing, before, nothing)
+    old, new = row_numbers(table.key, before, after)
+    shared, in_old, in_new = np.intersect1d(old, new, return_indices=True)
+    was, is_now = before.iloc[in_old], after.iloc[in_new]
+    is_changed = differs(was, is_now)
+    is_restated = ~is_changed & (
+        was[VERSION].astype("str").array != is_now[VERSION].astype("str").array
+    )
+    added, removed = after[~np.isin(new, shared)], before[~np.isin(old, shared)]
+    found = Difference(table, added, was[is_changed], removed, was[is_restated])
+    return _with_versions_paired(found, before, after) if table.versioned_by else found
+
+
+def row_numbers(key: Sequence[str], *frames: pd.DataFrame) -> list[np.ndarray]:
+    """A number for each row of each frame, which rows with the same key share."""
+    keys = pd.concat([frame[list(key)] for frame in frames], ignore_index=True)
+    numbers = keys.groupby(list(key), dropna=False, sort=False).ngroup().to_numpy()
+    return np.split(numbers, np.cumsum([len(frame) for frame in frames[:-1]]))
+
+
+def differs(one: pd.DataFrame, other: pd.DataFrame, but: Sequence[str] = ()) -> np.ndarray:
+    """Row by row, whether any value is another. An absent column is empty."""
+    found = np.zeros(len(one), bool)
+    for name in {*one.columns, *other.columns} - {*PROVENANCE, *but}:
+        if name not in one or name not in other:
+            found |= (one if name in one else other)[name].notna().to_numpy()
+            continue
+        left, right = one[name].reset_index(drop=True), other[name].reset_index(drop=True)
+        found |= ~((left == right).fillna(False) | (left.isna() & right.isna())).to_numpy(bool)
+    return found
+
+
+def _with_versions_paired(
+    found: Difference, before: pd.DataFrame, after: pd.DataFrame
+) -> Difference:
+    table = found.table
+    identity = [name for name in table.key if name != table.versioned_by]
+    old, new, added, removed, changed = row_numbers(
+        identity, before, after, found.added, found.removed, found.changed
+    )
+    revised = np.setdiff1d(
+        np.intersect1d(np.union1d(added, removed), np.intersect1d(old, new)), changed
+    )
+    latest = before[np.isin(old, revised)].drop_duplicates(identity, keep="last")
+    return replace(
+        found,
+        added=found.added[~np.isin(added, old)],
+        changed=concat(table, [found.changed, latest]),
+        removed=found.removed[~np.isin(removed, new)],
+    )
+
+
+def _spans(
+    snapshot: Snapshot, table: Table, parts: Sequence[Part], valid_from: datetime | None
+) -> Iterator[Period | None]:
+    """Where the parts can make a difference. For standing data, the start of each edition."""
+    if table.timing is Timing.STANDING:
+        dated = (layer.version.valid_from for layer in snapshot.editions(table.name))
+        starts = [valid_from] if valid_from else [ALWAYS.start, *filter(None, dated)]
+        yield from (Period(start, start + INSTANT) for start in starts)
+        return
+    if any(part.start is None for part in parts):
+        yield None
+    step = table.step
+    yield from merged(
+        Period(floor(part.start, step), floor(part.scope.end - INSTANT, step) + step)
+        for part in parts
+        if part.start
+    )
+
+
+def _has_rows(snapshot: Snapshot, table: Table, span: Period | None) -> bool:
+    return snapshot.has_rows(Query(table.name, span or FIRST_INSTANT))
+
+
+def _joined(table: Table, pieces: Sequence[Difference]) -> Difference:
+    if len(pieces) == 1:
+        return pieces[0]
+    frames = (
+        concat(table, [getattr(piece, name) for piece in pieces])
+        for name in ("added", "changed", "removed", "restated")
+    )
+    if table.timing is Timing.STANDING:
+        frames = (frame.drop_duplicates(list(table.key), keep="last") for frame in frames)
+    return Difference(table, *frames)
