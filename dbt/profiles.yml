@@ -24,5 +24,5 @@ gridclock:
       attach:
         - path: ":memory:"
           alias: gridclock
-      keep_open: false
+      keep_open: true  # Until the call ends. Opening it again for each model costs more than most models.
       threads: 1

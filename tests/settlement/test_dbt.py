@@ -95,3 +95,15 @@ def test_the_parsed_project_is_kept_and_a_damaged_copy_is_replaced(tmp_path, mon
     kept.write_bytes(b"damaged")
     in_a_new_process()
     assert (in_a_new_process().nodes.keys(), calls.count) == (parsed.nodes.keys(), 2)
+
+
+def test_a_build_leaves_nothing_that_slows_the_next():
+    from dbt.adapters.base.impl import DEFAULT_BASE_BEHAVIOR_FLAGS
+
+    flags = len(DEFAULT_BASE_BEHAVIOR_FLAGS)
+    with private_database() as (database, path):
+        add_sources(database, ["afrr_cycles"], context(), {})
+        invocation.invoke(["run", "--select=stg_afrr_cycles"], path, parsed=invocation.manifest())
+    assert len(DEFAULT_BASE_BEHAVIOR_FLAGS) == flags
+    with duckdb.connect(path) as again:
+        assert ("gridclock",) not in again.sql("show databases").fetchall()

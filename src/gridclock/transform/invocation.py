@@ -38,6 +38,7 @@ def invoke(
     with (
         ONE_AT_A_TIME,
         _without_user_flags(),
+        _cheap_behaviour_flags(),
         TemporaryDirectory(prefix="gridclock-dbt-") as scratch,
     ):
         places = [
@@ -69,6 +70,24 @@ def _without_user_flags() -> Iterator[None]:
         yield
     finally:
         os.environ.update(hidden)
+
+
+@contextmanager
+def _cheap_behaviour_flags() -> Iterator[None]:
+    """Keep the hundredth call in a process as quick as the first.
+
+    At each call the adapter appends its flags to a global list, and for each flag in that list dbt
+    reads the source of the whole stack, to name a module in a log line that we switch off.
+    """
+    from dbt.adapters.base.impl import DEFAULT_BASE_BEHAVIOR_FLAGS
+    from dbt_common.behavior_flags import BehaviorFlagRendered
+
+    BehaviorFlagRendered._default_source = staticmethod(lambda: "dbt")  # type: ignore[method-assign]
+    count = len(DEFAULT_BASE_BEHAVIOR_FLAGS)
+    try:
+        yield
+    finally:
+        del DEFAULT_BASE_BEHAVIOR_FLAGS[count:]
 
 
 def manifest() -> Any:
