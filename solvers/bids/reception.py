@@ -30,13 +30,10 @@ def receive(bids: pd.DataFrame, providers: pd.DataFrame, settings: Settings) -> 
     is_named = bids["time"].notna() & bids["bid"].notna()
     standing = _standing_versions(bids[is_named])
     is_valid = standing["reason"].isna()
-    is_withdrawn = is_valid & _offers_nothing(standing)
-    standing.loc[is_withdrawn, "reason"] = "Its volume is 0 MW, which withdraws it."
-    is_offered = is_valid & ~is_withdrawn
-    offered = standing.assign(reason=standing["refusal"])[is_offered]
+    offered = _withdrawals_marked(standing.assign(reason=standing["refusal"])[is_valid])
     standard = converted(offered, providers, settings.bids)
     is_left = ~_offers_nothing(standard)
-    rejected = pd.concat([standing[~is_offered], standard[~is_left]])
+    rejected = pd.concat([standing[~is_valid], standard[~is_left]])
     return Reception(
         accepted=standard.loc[is_left, bids.columns].reset_index(drop=True),
         rejected=rejected[bids.columns].sort_values(KEY, ignore_index=True),
@@ -44,8 +41,17 @@ def receive(bids: pd.DataFrame, providers: pd.DataFrame, settings: Settings) -> 
     )
 
 
+def _withdrawals_marked(bids: pd.DataFrame) -> pd.DataFrame:
+    """A withdrawal is a valid message: it is accepted, and makes its bid unavailable."""
+    is_withdrawn = _offers_nothing(bids)
+    return bids.assign(
+        status=bids["status"].mask(is_withdrawn, "unavailable"),
+        reason=bids["reason"].mask(is_withdrawn, "Its volume is 0 MW, which withdraws it."),
+    )
+
+
 def _offers_nothing(bids: pd.DataFrame) -> pd.Series:
-    """A cancelled bid also has no volume, but it says that it is unavailable and stays so."""
+    """No volume, in a bid that is not already unavailable."""
     return (bids["volume_mw"] == 0) & (bids["status"] != "unavailable")
 
 

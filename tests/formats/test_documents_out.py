@@ -1,7 +1,7 @@
 import pytest
 from lxml import etree
 
-from tests.formats.support import BID_HEADER, bid, read, reserve_bids, write
+from tests.formats.support import BID_HEADER, bid, offer, period, read, reserve_bids, write
 from tests.support import PUBLIC, gridclock, needs_public_files
 
 LONG = "a bid whose name is far longer than any schema allows <&> \x01 " * 2
@@ -69,3 +69,13 @@ def test_provider_learns_of_its_filtered_bid_by_its_full_name(outbox):
     (reason,) = read(*documents(outbox, "bid_availability"))[0]["bid_availability"]["reason"]
     assert reason.startswith("B46 ")
     assert reason.endswith(LONG.replace("\x01", " ") + "1")
+
+
+def test_cancellation_with_0_mw_is_acknowledged_as_accepted(tmp_path):
+    write(
+        tmp_path, "in/a.xml", reserve_bids(bid("kept"), bid("gone", periods=period({1: offer(0)})))
+    )
+    assert gridclock("compute", "filter", tmp_path / "in", tmp_path / "out").code == 0
+    sent, _ = read(*(tmp_path / "out/outbox").rglob("*.xml"))
+    assert sent["acknowledgements"]["outcome"].tolist() == ["accepted"]
+    assert sent["bids"]["bid"].tolist() == ["kept"]

@@ -40,7 +40,6 @@ def receive(*changes, **tables):
     [
         ({"volume_mw": -1}, "Its volume, -1 MW"),
         ({"volume_mw": 10_000}, "outside 0 to 9999"),
-        ({"volume_mw": 0}, "withdraws"),
         ({"price_eur_mwh": -15_000.01}, "-15000.01 EUR/MWh, is beyond ±15000"),
         ({"min_volume_mw": 11}, "Its minimum, 11 MW"),
         ({"time": utc("2026-03-10 09:05")}, "not the start of a quarter-hour"),
@@ -88,8 +87,8 @@ def test_a_version_of_nothing_withdraws_the_bid():
         {"received_at": utc("2026-03-10 07:00")},
         {"received_at": utc("2026-03-10 08:00"), "volume_mw": 0},
     )
-    assert reception.accepted.empty
-    assert reception.rejected["bid"].tolist() == ["b"]
+    assert reception.rejected.empty
+    assert reception.accepted[["status", "volume_mw"]].to_numpy().tolist() == [["unavailable", 0]]
 
 
 def test_conversion_fills_what_the_provider_can_deliver_in_merit_order():

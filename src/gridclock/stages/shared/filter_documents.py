@@ -57,7 +57,7 @@ def _documents(
     for (provider, received), group in by_document.items():
         name = f"{stamp}_{received}.xml" if received else f"{stamp}.xml"
         yield ("acknowledgements", day, provider, name), acknowledgement(sender, period, group)
-    accepted = (bid for bid in bids if bid.status != "rejected")
+    accepted = (bid for bid in bids if bid.status != "rejected" and bid.volume_mw > 0)
     for product, group in _grouped(accepted, lambda bid: bid.product).items():
         content = merit_order_list(sender, platform, period, group)
         yield ("merit_order_lists", day, f"{stamp}_{product}.xml"), content
