@@ -61,7 +61,8 @@ class Hubs:
             if domain[PTDF + name].any():
                 raise InputError(
                     f'"{name}" is not a zone, DC link or phase shifter of this grid.',
-                    "Rename the column, or remove it to hold that hub at 0.",
+                    "Rename the column, or remove it to hold that hub at 0. If it is one end of a "
+                    "DC link, name both ends under [coupling.virtual_hubs].",
                     Place("fb_domain", column=PTDF + name),
                 )
         return hubs

@@ -50,6 +50,8 @@ class CouplingSettings(Section):
     """The zones of the flow-based region; all if empty. Other borders trade within `ntc`."""
     include_ntc: bool = False
     """Widen the domain until it holds every exchange that `ntc` allows."""
+    virtual_hubs: dict[str, tuple[str, str]] = Field(default_factory=dict)
+    """A DC link = the hubs of a supplied domain at its `from_bus` and its `to_bus`."""
 
     border_ptdf_threshold: float = Field(0.0, ge=0, le=1)
     """Border limits: a border loads a row only above this zone-to-zone PTDF."""

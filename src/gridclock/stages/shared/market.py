@@ -60,6 +60,7 @@ def case_of(
 ) -> "Case | None":
     """A period starts with each run and each row of a series, wherever the `needed` ones hold."""
     from gridclock.solvers.dispatch.case import Case
+    from gridclock.solvers.dispatch.virtual_hubs import with_hubs_as_links
     from gridclock.solvers.grid.periods import is_covered, period_starts
 
     period = context.period
@@ -73,7 +74,12 @@ def case_of(
             when = local_text(time, context.settings.zone)
             context.warn(f"There are no {name} for {when}, so that period is left out.", time)
         times = times[holds]
-    return Case.of(context.tables, context.settings, times, period.end) if len(times) else None
+    if not len(times):
+        return None
+    tables = dict(context.tables)
+    if "fb_domain" in tables:
+        tables["fb_domain"], _ = with_hubs_as_links(tables, context.settings.coupling)
+    return Case.of(tables, context.settings, times, period.end)
 
 
 def domain_tables(context: Context, has_grid: bool = True) -> dict[str, pd.DataFrame]:
@@ -83,8 +89,12 @@ def domain_tables(context: Context, has_grid: bool = True) -> dict[str, pd.DataF
     """
     from gridclock.solvers.capacity.calculation import calculate_capacity
     from gridclock.solvers.capacity.presolve import presolved
+    from gridclock.solvers.dispatch.virtual_hubs import with_hubs_as_links
 
-    given, found = context["fb_domain"], {}
+    given, notes = with_hubs_as_links(context.tables, context.settings.coupling)
+    for note in notes:
+        context.warn(note)
+    found = {}
     if "fb_domain" in context.supplied and len(given):
         found["fb_domain"], found["net_position_ranges"] = presolved(given, context.settings.zone)
     if has_grid and (case := case_of(context, ["loads"], MARKET_SERIES)):

@@ -12,6 +12,7 @@ from gridclock.analysis.report.phrases import sentences
 from gridclock.analysis.report.source import Source
 from gridclock.core.wording import counted
 from gridclock.solvers.dispatch.hubs import PTDF, hub_names
+from gridclock.solvers.dispatch.virtual_hubs import with_hubs_as_links
 
 
 def content(source: Source) -> Content:
@@ -35,7 +36,8 @@ def _dearest(source: Source, times: list[datetime]) -> int:
 
 
 def _domains(day: Source, all_periods: bool) -> Iterator[Domain]:
-    rows = day["fb_domain"]
+    tables = {name: day[name] for name in ("fb_domain", "buses", "dc_links")}
+    rows, _ = with_hubs_as_links(tables, day.workspace.settings.coupling)
     periods = list(rows[rows["presolved"].fillna(True)].groupby("time"))
     if periods and not all_periods:
         periods = [periods[_dearest(day, [time for time, _ in periods])]]
