@@ -20,8 +20,10 @@ class Cycles:
     elastic_mw: Floats
     in_picasso: Mask
     in_igcc: Mask
+    block: Ints
+    """From 1 for the LFC blocks that lie inside a wider region."""
     region: Ints
-    """From 1 for the regions outside PICASSO. A disconnected area is in none of these three."""
+    """From 1 for the regions outside PICASSO. A disconnected area is in none of these four."""
     limits: Limits
     limits_afrr: Mask
     """By profile, whether it applies to that process."""
@@ -56,14 +58,17 @@ class Clearing:
 
 
 def clear(cycles: Cycles, engine: Engine, rules: ReplaySettings) -> Clearing:
-    """PICASSO, netting in the other regions, netting among all of IGCC, and PICASSO again."""
+    """PICASSO, netting in the other blocks, regions and all of IGCC, and PICASSO again."""
     if not rules.exchange:
         cycles = replace(cycles, in_picasso=np.zeros_like(cycles.in_picasso))
     netting = np.zeros_like(cycles.limits.border_mw)
     picasso = _picasso(cycles, netting, rules)
     afrr = engine.flows(picasso)
-    if rules.netting and rules.regions and cycles.region.any():
-        netting = engine.flows(_netting(cycles, afrr, netting, cycles.region))
+    for group in (cycles.block, cycles.region):
+        if rules.netting and rules.regions and group.any():
+            netting = _combined(
+                cycles, netting, engine.flows(_netting(cycles, afrr, netting, group))
+            )
     if rules.netting and _may_net_further(cycles):
         netting = _combined(cycles, netting, _net_igcc(cycles, afrr, netting, engine))
     if (netted := any_along(1, netting > NOISE_MW)).any():

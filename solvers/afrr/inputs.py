@@ -27,7 +27,7 @@ class Inputs:
         self.areas = pd.Index(areas["area"])
         self.in_picasso = areas["picasso"].to_numpy(bool)
         self.in_igcc = areas["igcc"].to_numpy(bool)
-        self.region = _regions(areas)
+        self.block, self.region = _blocks_and_regions(areas)
         self.demand = demand_of(tables["demand"], self.areas, tables["disconnections"])
         times = self.demand.times
         self.limits = border_limits(areas, tables["borders"], tables["technical_limits"], times)
@@ -53,6 +53,7 @@ class Inputs:
                     elastic_mw,
                     self.in_picasso & is_in,
                     self.in_igcc & is_in,
+                    self.block * is_in,
                     self.region * is_in,
                     Limits(self.borders, self.limits.at(times[run]), self.profiles.limit_mw[run]),
                     self.profiles.limits_afrr,
@@ -61,10 +62,13 @@ class Inputs:
             )
 
 
-def _regions(areas: pd.DataFrame) -> Ints:
-    """A number from 1 for each region outside PICASSO. An LFC block is one unless it joins one."""
-    name = areas["region"].fillna(areas["lfc_block"])
-    return np.asarray(pd.factorize(name.mask(areas["picasso"].to_numpy(bool)))[0] + 1, np.int64)
+def _blocks_and_regions(areas: pd.DataFrame) -> tuple[Ints, Ints]:
+    """Numbers from 1, outside PICASSO. An LFC block that joins no region is a region itself."""
+    is_outside, block = ~areas["picasso"].to_numpy(bool), areas["lfc_block"]
+    in_wider_region = block.isin(block[is_outside & areas["region"].notna()])
+    names = (block.where(in_wider_region), areas["region"].fillna(block))
+    blocks, regions = (pd.factorize(name.where(is_outside))[0] + 1 for name in names)
+    return blocks, regions
 
 
 def _borders(limits: BorderLimits, profiles: Floats) -> Borders:

@@ -172,6 +172,17 @@ def test_an_lfc_block_nets_first():
     check(replayed(tables, regions=False), netting_correction_mw=[10, -2.5, -7.5])
 
 
+def test_an_lfc_block_nets_first_inside_a_wider_region():
+    """The block takes 10 MW of A's 16, the region the other 6, and IGCC's D none."""
+    areas = """area,picasso,igcc,lfc_block,region
+        A,false,true,X,R
+        B,false,true,X,R
+        C,false,true,,R
+        D,false,true,,"""
+    tables = system([-16, 10, 30, 50], "AB AC AD", areas=areas)
+    check(replayed(tables), netting_correction_mw=[16, -10, -6, 0])
+
+
 def test_exchange_and_netting_can_be_switched_off():
     tables = system([-10, 30], "AB", "A+50@10 A-50@5 B+50@90")
     check(replayed(tables, exchange=False), residual_mw=[0, 20], afrr_correction_mw=[0, 0])

@@ -36,7 +36,7 @@ AREAS = Table(
         flag("igcc", "Member of imbalance netting."),
         flag("mari", "Member of MARI.").optional(True),
         text("region", "Optimisation region.").optional(),
-        text("lfc_block", "LFC block: the region of those of its areas that name none.").optional(),
+        text("lfc_block", "LFC block. Its areas net among themselves first.").optional(),
         text(
             "bidding_zone", "Borders inside one are unlimited unless a row limits them."
         ).optional(),
