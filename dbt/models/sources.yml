@@ -84,7 +84,7 @@ sources:
           - {name: "igcc", description: "Member of imbalance netting."}
           - {name: "mari", description: "Member of MARI."}
           - {name: "region", description: "Optimisation region."}
-          - {name: "lfc_block", description: "LFC block: the region of those of its areas that name none."}
+          - {name: "lfc_block", description: "LFC block. Its areas net among themselves first."}
           - {name: "bidding_zone", description: "Borders inside one are unlimited unless a row limits them."}
 
       - name: bid_availability
@@ -355,7 +355,7 @@ sources:
           - {name: "export_price_eur_mwh", description: "Its opportunity price for exports."}
           - {name: "price_source", description: "Where those came from."}
           - {name: "price_eur_mwh", description: "The quarter-hour's one settlement price."}
-          - {name: "adjustment_eur", description: "Paid so that no member loses by netting."}
+          - {name: "adjustment_eur", description: "Paid so that all benefits have one sign."}
           - {name: "benefit_eur", description: "Its gain over its opportunity prices, adjusted."}
           - {name: "unpriced_mwh", description: "Energy for which no price is known."}
 
@@ -441,7 +441,7 @@ sources:
           - {name: "export_price_eur_mwh", description: "Its opportunity price for exports."}
           - {name: "price_source", description: "Where those came from."}
           - {name: "price_eur_mwh", description: "The quarter-hour's one settlement price."}
-          - {name: "adjustment_eur", description: "Paid so that no member loses by netting."}
+          - {name: "adjustment_eur", description: "Paid so that all benefits have one sign."}
           - {name: "benefit_eur", description: "Its gain over its opportunity prices, adjusted."}
           - {name: "unpriced_mwh", description: "Energy for which no price is known."}
 

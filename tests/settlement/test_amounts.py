@@ -122,7 +122,7 @@ def test_tso_amounts_are_within_a_cent_of_the_rule_and_sum_to_exactly_zero(input
     assert (energy, totals) == ({}, dict.fromkeys(QUARTER_HOURS, 0))
 
 
-def test_netting_has_one_price_and_leaves_no_member_worse_off(inputs, results):
+def test_netting_has_one_price_and_leaves_all_benefits_with_one_sign(inputs, results):
     prices = inputs["opportunity_prices"].set_index(["time", "area"]).map(exact)
     netted = inputs["afrr_cycles"].assign(time=lambda frame: frame["time"].dt.floor("15min"))
     for time, settled in results["netting_settlement"].groupby("time"):
@@ -134,8 +134,8 @@ def test_netting_has_one_price_and_leaves_no_member_worse_off(inputs, results):
         forgone = exports * prices.loc[time, "export_price_eur_mwh"]
         price = sum(saved + forgone) / sum(imports + exports)
         benefit = saved - forgone + (exports - imports) * price
-        gains = benefit.where(benefit > 0, 0)
-        final = gains * sum(benefit) / sum(gains) if sum(benefit) > 0 else benefit
+        kept = benefit.where(benefit * sum(benefit) > 0, 0)
+        final = kept * sum(benefit) / sum(kept)
         amounts = settled.set_index("area")["amount_eur"].astype(object).map(exact)
         assert max(abs(amounts - (final - saved + forgone))) < CENT
         assert sum(amounts) == 0
@@ -151,8 +151,18 @@ def provider_minute(row, inputs):
         is_own = (frame["provider"] == row.provider) & (frame["direction"] == row.direction)
         return frame[is_own & (frame["time"] == time)]
 
-    mfrr = exact(own("mfrr_activations")["mw"].sum()) / 60
-    given, asked = max(exact(row.measured_mwh) - mfrr, 0), exact(row.requested_mwh)
+    def beyond_mfrr(direction):
+        mfrr, delivery = (
+            frame[(frame["provider"] == row.provider) & (frame["direction"] == direction)]
+            for frame in (inputs["mfrr_activations"], inputs["afrr_delivery"])
+        )
+        runs_on = (mfrr["activation"] == "direct") & (mfrr["time"] == time - QUARTER_HOUR)
+        measured = exact(delivery.loc[delivery["time"] == row.time, "measured_mwh"].item())
+        return measured - exact(mfrr.loc[(mfrr["time"] == time) | runs_on, "mw"].sum()) / 60
+
+    opposite = "down" if sign > 0 else "up"
+    given = max(beyond_mfrr(row.direction), 0) + max(-beyond_mfrr(opposite), 0)
+    asked = exact(row.requested_mwh)
     volume = min(given, asked)
     steps = sorted(sign * exact(price) for price in own("bids")["price_eur_mwh"])
     cost = next((x for n, x in enumerate(steps, 1) if volume * 60 <= 6 * n), steps[-1])
@@ -229,10 +239,20 @@ def test_input_that_would_give_wrong_money_is_refused(tables, complaint):
 
 def test_a_request_with_no_delivery_is_not_left_unpaid_in_silence():
     requests = pd.DataFrame({"time": START, "provider": [*"PQR"], "area": "A", "request_mw": -90})
+    requests.loc[3] = [START + MINUTE, "P", "A", -45]
     delivery = requests[:2].assign(
         direction="down", requested_mwh=0.1, measured_mwh=0.06, unmeasured_mwh=[None, 0.04]
     )
-    outcome = computed("settle", afrr_requests=requests, afrr_delivery=delivery)
+    outcome = computed(
+        "settle",
+        afrr_requests=requests,
+        afrr_delivery=delivery,
+        afrr_cycles=cycles([START], "A", selected=-180),
+    )
+    assert set(outcome.tables["provider_minutes"]["unpaid_reason"]) == {
+        "not_delivered",
+        "not_measured",
+    }
     missing = outcome.tables["missing_deliveries"].set_index("provider")["unmeasured_mwh"]
-    assert missing.to_dict() == {"Q": 0.04, "R": 0.1}
-    assert "or afrr_delivery (Q 0.040 MWh, R 0.100 MWh)." in outcome.warnings[-1]
+    assert missing.to_dict() == {"P": 0.05, "Q": 0.04, "R": 0.1}
+    assert "or afrr_delivery (P 0.050 MWh, Q 0.040 MWh, R 0.100 MWh)." in outcome.warnings[-1]

@@ -12,6 +12,10 @@ models:
     description: >
       One row per quarter-hour and available aFRR bid; stages pass only bids that reception
       accepted. Merit order is by `cost_eur_mwh`, the price negated for a downward bid.
+  - name: stg_mfrr_instructions
+    description: >
+      One row per mFRR instruction, in force from `starts_at` up to `ends_at`. A direct one lasts to
+      the end of the next quarter-hour.
   - name: stg_platform_volumes
     description: One row per quarter-hour, area, process and direction that a platform reports.
   - name: stg_tso_settlement

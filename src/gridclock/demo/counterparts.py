@@ -43,8 +43,11 @@ def metering(workspace: Workspace, period: Period) -> list[Delivery]:
         1, 0.01, given.shape
     )
     given[:, -1] *= WEAK_SHARE
-    for row in snapshot.read("mfrr_activations", period).itertuples():
-        when = cycles.floor(QUARTER_HOUR) == row.time
+    since = Period(period.start - QUARTER_HOUR, period.end)
+    for row in snapshot.read("mfrr_activations", since).itertuples():
+        start = row.time if pd.isna(row.starts_at) else row.starts_at
+        end = row.time + QUARTER_HOUR * (2 if row.activation == "direct" else 1)
+        when = (cycles >= start) & (cycles < end)
         given[when, asked.columns.get_loc(row.provider)] += SIGNS[row.direction] * row.mw
     frame = long_form(cycles, "provider", providers["provider"], given).merge(
         providers[["provider", "area"]]

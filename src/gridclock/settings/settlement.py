@@ -30,7 +30,7 @@ class SettlementSettings(Section):
     deduct_mfrr: bool = True
     """Whether measured energy includes mFRR, which is then taken off evenly over the minutes."""
     netting_adjustment: bool = True
-    """Whether members that gain from netting make good the losses of the others."""
+    """Whether gains and losses from netting are set against each other until one side has none."""
     band_charge_eur_mwh: float = Field(0, ge=0, le=1e6)
     """The charge for energy outside the tolerance band."""
     require_deliveries: bool = True

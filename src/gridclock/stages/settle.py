@@ -4,11 +4,11 @@ from decimal import Decimal
 
 import pandas as pd
 
-from gridclock.core.calendar import DAY, QUARTER_HOUR, day_period
+from gridclock.core.calendar import DAY, HOUR, QUARTER_HOUR, day_period
 from gridclock.core.wording import counted
 from gridclock.expectations.settlement import settle_inputs, settle_results
 from gridclock.solvers.settlement.month import is_closed
-from gridclock.stages.shared.bids import BID_READS, received_bids
+from gridclock.stages.shared.bids import bid_reads, received_bids
 from gridclock.stages.shared.volumes import DAYS_AT_ONCE, EXCHANGE_READS
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables import TABLES
@@ -27,6 +27,8 @@ AT_ZERO = {
     "netting_settlement": {"import_mwh": 0.0, "export_mwh": 0.0, "amount_eur": Decimal(0)},
 }
 """What a closed row becomes when its data are gone. A day with no row would seem unrevised."""
+LONGEST_RAMP = HOUR
+"""How long a request may keep the bids of an earlier quarter-hour; see int_provider_ramps."""
 
 
 def calculate(context: Context) -> Frames:
@@ -111,11 +113,11 @@ STAGE = Stage(
     subject=("afrr_cycles", "afrr_delivery", "resolutions", "tso_settlement"),
     reads=(
         *EXCHANGE_READS,
-        *BID_READS,
-        Read("bid_availability"),
-        Read("afrr_delivery"),
+        *bid_reads(before=LONGEST_RAMP),
+        Read("bid_availability", before=LONGEST_RAMP),
+        Read("afrr_delivery", before=LONGEST_RAMP),
         Read("afrr_requests"),
-        Read("mfrr_activations"),
+        Read("mfrr_activations", before=QUARTER_HOUR),
         Read("afrr_suspensions"),
         Read("imbalance_prices"),
         Read("month_events", before=32 * DAY, outdates=False),

@@ -37,10 +37,24 @@ models:
       first step includes 0, and the last has no end.
   - name: int_waivers
     description: One row per provider and quarter-hour of the period that a suspension touches.
+  - name: int_mfrr_minutes
+    description: >
+      One row per minute, provider, area and direction, with the energy of the mFRR instructions in
+      force. The area is empty where an instruction names none.
+  - name: int_provider_instructions
+    description: >
+      One row per minute, provider and area, with the mFRR energy that its meter includes.
   - name: int_provider_volumes
     description: >
-      One row per minute, provider, area and direction. A delivery that does not state its
-      deviation beyond the tolerance band gets it from the minute's energies.
+      One row per minute of the period, provider, area and direction. A delivery that does not state
+      its deviation beyond the tolerance band gets it from the minute's energies.
+  - name: int_provider_ramps
+    description: >
+      One row per quarter-hour, provider, area and direction that opens with a request, and that has
+      bids in an earlier quarter-hour of that request, at most an hour back. It is ramping out when
+      it runs on from before, and falls in every minute until it or the quarter-hour ends.
+  - name: int_provider_prices
+    description: The rows of `int_provider_volumes` with their market price, bid and price.
 
 unit_tests:
   - name: missing_cents_go_to_the_largest_remainders
@@ -89,7 +103,10 @@ unit_tests:
         A,50,-500,800,-53.333333333333336
         B,50,-500,-100,100
         C,50,1000,700,-46.666666666666664
-  - name: a_total_loss_from_netting_is_not_adjusted
+  - name: a_total_loss_from_netting_is_borne_by_the_losers_alone
+    description: >
+      The price is (10 x 20 + 10 x 80 + 20 x 70 + 5 x 110 + 5 x 10) / 50 = 60. B gives up its gain of
+      200, which shrinks the losses of A and C by a third. D imports what it exports, and stays out.
     model: int_netting
     given:
       - input: ref('stg_settings')
@@ -99,35 +116,41 @@ unit_tests:
         rows: |
           time,area,import_mwh,export_mwh,import_price_eur_mwh,export_price_eur_mwh
           2026-03-10 09:00:00+00,A,10,0,20,0
-          2026-03-10 09:00:00+00,B,0,10,0,60
+          2026-03-10 09:00:00+00,B,10,0,80,0
+          2026-03-10 09:00:00+00,C,0,20,0,70
+          2026-03-10 09:00:00+00,D,5,5,110,10
     expect:
-      rows:
-        - {area: A, first_benefit_eur: -200, adjustment_eur: 0}
-        - {area: B, first_benefit_eur: -200, adjustment_eur: 0}
+      format: csv
+      rows: |
+        area,first_benefit_eur,adjustment_eur
+        A,-400,133.33333333333334
+        B,200,-200
+        C,-200,66.66666666666667
+        D,500,0
   - name: an_instruction_is_taken_first_from_energy_beyond_the_request
-    model: int_provider_volumes
+    model: int_provider_instructions
     given:
       - input: ref('stg_settings')
-        rows: [{settlement_deduct_mfrr: true, control_band_pct: 5, control_band_floor_mw: 1}]
-      - input: source('gridclock', 'mfrr_activations')
-        rows: [{time: "2026-03-10 09:00:00+00", provider: P, direction: up, mw: 60}]
+        rows: [{settlement_deduct_mfrr: true}]
+      - input: ref('int_mfrr_minutes')
+        rows:
+          - {time: "2026-03-10 09:13:00+00", provider: P, direction: up, instructed_mwh: 1}
+          - {time: "2026-03-10 09:14:00+00", provider: P, direction: up, instructed_mwh: 1}
+          - {time: "2026-03-10 09:14:00+00", provider: P, area: B, direction: down, instructed_mwh: 2}
       - input: source('gridclock', 'afrr_delivery')
         format: csv
         rows: |
           time,provider,area,direction,requested_mwh,measured_mwh
           2026-03-10 09:13:00+00,P,A,up,3,3.5
           2026-03-10 09:13:00+00,P,B,up,2,1
-          2026-03-10 09:14:00+00,P,A,up,2,3.25
+          2026-03-10 09:14:00+00,P,A,up,2,3
           2026-03-10 09:14:00+00,P,B,up,2,1
           2026-03-10 09:14:00+00,P,A,down,2,1
-          2026-03-10 09:15:00+00,P,A,up,2,1.5
     expect:
       format: csv
       rows: |
-        area,direction,mfrr_mwh,settled_mwh,excess_mwh
-        A,up,0.875,2.625,0
-        B,up,0.125,0.875,0
-        A,up,1,2,0.25
-        B,up,0,1,0
-        A,down,0,1,0
-        A,up,0,1.5,0
+        area,up_mwh,down_mwh
+        A,0.875,0
+        B,0.125,0
+        A,1,0
+        B,0,2

@@ -27,28 +27,32 @@ benefits as (
                 members.export_mwh * (prices.price_eur_mwh - members.export_price_eur_mwh), 0
             ),
             9
-        ) as first_benefit_eur
+        ) as first_benefit_eur,
+        settings.settlement_netting_adjustment
+        and abs(members.import_mwh - members.export_mwh) >= 1e-6 as is_adjusted
     from members
     inner join prices on members.time = prices.time
+    cross join {{ ref('stg_settings') }} as settings
 ),
 
 totals as (
     select
         time,
-        round(fsum(first_benefit_eur), 6) as total_eur,
         fsum(greatest(first_benefit_eur, 0)) as gains_eur,
         fsum(greatest(-first_benefit_eur, 0)) as losses_eur
     from benefits
+    where is_adjusted
     group by time
 )
 
+-- The smaller of the gains and the losses is wiped out, and the other shrinks by as much.
 select
     benefits.*,
     case
-        when totals.total_eur <= 0 or not settings.settlement_netting_adjustment then 0
-        when benefits.first_benefit_eur < 0 then -benefits.first_benefit_eur
-        else -totals.losses_eur * benefits.first_benefit_eur / totals.gains_eur
+        when not benefits.is_adjusted or benefits.first_benefit_eur = 0 then 0
+        else
+            -benefits.first_benefit_eur * least(totals.gains_eur, totals.losses_eur)
+            / if(benefits.first_benefit_eur > 0, totals.gains_eur, totals.losses_eur)
     end as adjustment_eur
 from benefits
-inner join totals on benefits.time = totals.time
-cross join {{ ref('stg_settings') }} as settings
+left join totals on benefits.time = totals.time

@@ -1,66 +1,65 @@
 with delivery as (
-    select
-        *,
-        {{ quarter_hour('time') }} as quarter_hour,
-        greatest(measured_mwh - requested_mwh, 0) as surplus_mwh
     from {{ source('gridclock', 'afrr_delivery') }}
 ),
 
-instructions as (
+-- The part of an instruction that the meter does not show was offset by power the other way.
+instructed as (
     select
-        {{ quarter_hour('mfrr.time') }} as quarter_hour,
+        mfrr.time,
         mfrr.provider,
-        mfrr.direction,
-        sum(mfrr.mw) / 60 as minute_mwh
-    from {{ source('gridclock', 'mfrr_activations') }} as mfrr
-    cross join {{ ref('stg_settings') }} as settings
-    where settings.settlement_deduct_mfrr
-    group by all
+        mfrr.area,
+        mfrr.up_mwh,
+        mfrr.down_mwh,
+        greatest(mfrr.down_mwh - sum(if(delivery.direction = 'down', delivery.measured_mwh, 0)), 0)
+        - greatest(mfrr.up_mwh - sum(if(delivery.direction = 'up', delivery.measured_mwh, 0)), 0)
+            as offset_up_mwh,
+        count(delivery.outside_band_mwh) > 0 as states_band
+    from {{ ref('int_provider_instructions') }} as mfrr
+    inner join delivery using (time, provider, area)
+    group by mfrr.time, mfrr.provider, mfrr.area, mfrr.up_mwh, mfrr.down_mwh
 ),
 
-instructed_minutes as (
+by_direction as (
     select
-        delivery.time,
-        delivery.provider,
-        delivery.direction,
-        any_value(instructions.minute_mwh) as minute_mwh,
-        sum(delivery.surplus_mwh) as surplus_mwh,
-        sum(delivery.measured_mwh - delivery.surplus_mwh) as within_request_mwh,
-        count(*) as areas
-    from delivery
-    inner join instructions using (quarter_hour, provider, direction)
-    group by all
+        time,
+        provider,
+        area,
+        states_band,
+        unnest(['up', 'down']) as direction,
+        unnest([up_mwh, down_mwh]) as mfrr_mwh,
+        unnest([offset_up_mwh, -offset_up_mwh]) as offset_mwh
+    from instructed
 ),
 
--- An instruction names no area. It is taken first from where a provider gave more than the aFRR
--- request, and then from the rest of its energy.
+volumes as (
+    select
+        time,
+        provider,
+        area,
+        direction,
+        coalesce(delivery.requested_mwh, 0) as requested_mwh,
+        coalesce(delivery.measured_mwh, 0) as measured_mwh,
+        coalesce(delivery.unmeasured_mwh, 0) as unmeasured_mwh,
+        coalesce(mfrr.mfrr_mwh, 0) as mfrr_mwh,
+        -- Less than this is the rounding of measured energy.
+        if(mfrr.offset_mwh > 1e-8, mfrr.offset_mwh, 0) as offset_mwh,
+        if(delivery.time is null and mfrr.states_band, 0, delivery.outside_band_mwh)
+            as outside_band_mwh
+    from delivery
+    full join by_direction as mfrr using (time, provider, area, direction)
+    where delivery.time is not null or mfrr.offset_mwh > 1e-8
+),
+
 deducted as (
     select
-        delivery.*,
-        coalesce(
-            least(instructed.minute_mwh, instructed.surplus_mwh)
-            * coalesce(delivery.surplus_mwh / nullif(instructed.surplus_mwh, 0), 0)
-            + greatest(instructed.minute_mwh - instructed.surplus_mwh, 0) * coalesce(
-                (delivery.measured_mwh - delivery.surplus_mwh)
-                / nullif(instructed.within_request_mwh, 0),
-                1 / instructed.areas
-            ),
-            0
-        ) as mfrr_mwh,
-        greatest(delivery.measured_mwh - mfrr_mwh, 0) as afrr_mwh  -- noqa: RF02
-    from delivery
-    left join instructed_minutes as instructed using (time, provider, direction)
+        *,
+        greatest(measured_mwh - mfrr_mwh, 0) + offset_mwh as afrr_mwh
+    from volumes
 )
 
 select
-    deducted.time,
-    deducted.quarter_hour,
-    deducted.provider,
-    deducted.area,
-    deducted.direction,
-    deducted.requested_mwh,
-    deducted.measured_mwh,
-    deducted.mfrr_mwh,
+    deducted.* exclude (afrr_mwh, outside_band_mwh),
+    {{ quarter_hour('deducted.time') }} as quarter_hour,
     least(deducted.afrr_mwh, deducted.requested_mwh) as settled_mwh,
     round(greatest(deducted.afrr_mwh - deducted.requested_mwh, 0), 12) as excess_mwh,
     coalesce(deducted.outside_band_mwh, round(greatest(
@@ -72,3 +71,4 @@ select
     ), 12)) as outside_band_mwh
 from deducted
 cross join {{ ref('stg_settings') }} as settings
+where deducted.time >= settings.period_start

@@ -25,7 +25,9 @@ models:
           arguments:
             condition: >
               settled_mwh between 0 and requested_mwh
-              and abs(settled_mwh + excess_mwh - greatest(measured_mwh - mfrr_mwh, 0)) < 1e-6
+              and abs(
+                settled_mwh + excess_mwh - greatest(measured_mwh - mfrr_mwh, 0) - offset_mwh
+              ) < 1e-6
   - name: provider_settlement
     description: >
       One row per quarter-hour and provider that delivered or was suspended. Each amount is rounded
@@ -38,8 +40,8 @@ models:
           arguments: {condition: not waived or band_charge_eur = 0}
   - name: missing_deliveries
     description: >
-      One row per quarter-hour, provider and area that has a request and either no delivery or one
-      that was derived from incomplete measurements.
+      One row per quarter-hour, provider and area that has a minute with a request and either no
+      delivery or one that was derived from incomplete measurements.
 
 unit_tests:
   - name: half_a_cent_rounds_away_from_zero

@@ -1,6 +1,6 @@
 with requested as (
     select
-        {{ quarter_hour('requests.time') }} as time,
+        {{ whole_minute('requests.time') }} as time,
         requests.provider,
         requests.area,
         {{ over_cycles('sum(abs(requests.request_mw))') }} as requested_mwh
@@ -11,20 +11,21 @@ with requested as (
 
 delivered as (
     select
-        {{ quarter_hour('delivery.time') }} as time,
-        delivery.provider,
-        delivery.area,
-        sum(delivery.unmeasured_mwh) as unmeasured_mwh
-    from {{ source('gridclock', 'afrr_delivery') }} as delivery
-    group by all
+        time,
+        provider,
+        area,
+        sum(unmeasured_mwh) as unmeasured_mwh
+    from {{ source('gridclock', 'afrr_delivery') }}
+    group by time, provider, area
 )
 
 select
-    requested.time,
+    {{ quarter_hour('requested.time') }} as time,
     requested.provider,
     requested.area,
-    round(if(delivered.time is null, requested.requested_mwh, delivered.unmeasured_mwh), 9)
+    round(sum(if(delivered.time is null, requested.requested_mwh, delivered.unmeasured_mwh)), 9)
         as unmeasured_mwh
 from requested
 left join delivered using (time, provider, area)
-where delivered.time is null or delivered.unmeasured_mwh > 0
+where (delivered.time is null and requested.requested_mwh > 1e-9) or delivered.unmeasured_mwh > 0
+group by all

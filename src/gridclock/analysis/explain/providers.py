@@ -6,6 +6,7 @@ from gridclock.analysis.explain.chain import Step
 from gridclock.analysis.explain.evidence import Rows
 from gridclock.analysis.explain.offers import offer_steps
 from gridclock.analysis.explain.quantities import eur, figure, mwh, paid, price
+from gridclock.core.calendar import QUARTER_HOUR, Period
 from gridclock.store.manifest import Version
 
 
@@ -34,6 +35,8 @@ def provider_amount_step(amount: Rows, run: Version) -> Step:
 
 def _minute(minute: Rows) -> Step:
     less = f", less {figure(minute['mfrr_mwh'], 4)} of mFRR" if minute["mfrr_mwh"] else ""
+    if minute["offset_mwh"]:
+        less += f", plus {figure(minute['offset_mwh'], 4)} that an opposite mFRR instruction hid"
     prices = {"market": minute["market_price_eur_mwh"], "bid": minute["bid_price_eur_mwh"]}
     known = ", ".join(
         f"{name} {value:z,.2f}" for name, value in prices.items() if value is not None
@@ -79,12 +82,18 @@ def _evidence(minutes: Rows, run: Version, provider: str) -> Iterator[Step]:
     record = minutes.record
     if delivery := record.read_by(run, "afrr_delivery").where(provider=provider):
         yield delivery.step("The volumes are those of its delivery.", *_measurements(delivery))
-    if instructions := record.read_by(run, "mfrr_activations").where(provider=provider):
-        yield instructions.step("It had mFRR instructions in this quarter-hour.")
+    start, end = record.period.start, record.period.end
+    mfrr = record.read_by(run, "mfrr_activations", Period(start - QUARTER_HOUR, end))
+    is_in_force = (mfrr.frame["time"] >= start) | (mfrr.frame["activation"] == "direct")
+    if instructions := mfrr.where(is_in_force, provider=provider):
+        yield instructions.step("It had mFRR instructions in force in this quarter-hour.")
     if cycles := record.read_by(run, "afrr_cycles").among("area", minutes.frame["area"]):
         yield cycles.step("A market price is the mean of the minute's cycles, by selected volume.")
-    for bid in minutes.frame.loc[minutes.frame["settled_mwh"] > 0, "bid"].dropna().unique():
-        yield from offer_steps(record, run, bid, record.period)
+    used = minutes.frame[minutes.frame["settled_mwh"] > 0].dropna(subset="bid")
+    for bid, time in dict.fromkeys(zip(used["bid"], used["bid_time"].fillna(start), strict=True)):
+        if time < start:
+            yield Step(f"Its ramp out of {record.clock(time)} keeps that quarter-hour's bid price.")
+        yield from offer_steps(record, run, bid, Period(time, time + QUARTER_HOUR))
 
 
 def _measurements(delivery: Rows) -> Iterator[Step]:
