@@ -79,7 +79,7 @@ class Filtering:
                 why = f"Its point {bid.unknown_points[0]} is not listed in points."
                 self.verdicts[bid.name] = Verdict("rejected", "rejected", why)
             elif bid.status == "unavailable":
-                self.verdicts[bid.name] = _as_submitted(bid)
+                self.verdicts[bid.name] = verdicts.as_submitted(bid.status)
 
     def _take_out_overloading_afrr(self) -> None:
         for bid in list(self._still_offered("afrr")):
@@ -116,12 +116,12 @@ class Filtering:
         if verdict and verdict.is_out:
             return verdict
         if not bid.is_on_offer:
-            return _as_submitted(bid)
+            return verdicts.as_submitted(bid.status)
         if not self.settings.filtering.enabled:
-            return verdicts.of_unchecked(bid, "filtering is switched off")
+            return verdicts.of_unchecked(bid.status, verdicts.SWITCHED_OFF)
         if gap := self._gap(bid):
             self.gaps[bid.name] = gap
-            return verdicts.of_unchecked(bid, gap)
+            return verdicts.of_unchecked(bid.status, gap)
         if verdict:
             return verdict
         for zone, risk in self._zones_at_risk(bid).items():
@@ -136,13 +136,9 @@ class Filtering:
         if bid.unknown_points:
             return f"point {bid.unknown_points[0]} is not listed in points"
         if not bid.points:
-            return "it names no delivery point"
+            return verdicts.NO_POINT
         if uncovered := [z for z in bid.zones if (z, bid.direction) not in self.situation.risks]:
             return f"there is no CRI for {uncovered[0]}"
         if bid.product == "afrr" and not self.situation.is_analysed and self._zones_at_risk(bid):
             return "there is no security analysis of T-10"
         return None
-
-
-def _as_submitted(bid: Bid) -> Verdict:
-    return Verdict(bid.status, "as_submitted", "Its provider submitted it so.")

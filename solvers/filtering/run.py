@@ -1,8 +1,8 @@
 """Filter a run of quarter-hours: from tables to situations, and from verdicts to tables."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from math import inf
 from typing import Any
@@ -13,14 +13,15 @@ from gridclock.core.calendar import QUARTER_HOUR, Period, local_text
 from gridclock.settings import Settings
 from gridclock.solvers.bids.reception import Reception
 from gridclock.solvers.cri.risks import Risk, risks_by_quarter_hour
-from gridclock.solvers.filtering import FILTER_LEAD
+from gridclock.solvers.filtering import FILTER_LEAD, unplaced
 from gridclock.solvers.filtering.bids import Bid, bids_by_quarter_hour, volume_by_zone
 from gridclock.solvers.filtering.caps import Side
 from gridclock.solvers.filtering.quarter_hour import Filtering, Situation
-from gridclock.solvers.filtering.verdicts import availability_row
+from gridclock.solvers.filtering.verdicts import NO_POINT, availability_row
 from gridclock.solvers.records import records
 from gridclock.solvers.security.overloads import Overloads
-from gridclock.tables.frames import Frames
+from gridclock.tables.filtering import BID_AVAILABILITY
+from gridclock.tables.frames import Frames, concat, conform
 
 NO_CRI = Risk("high", 0.0, is_presumed=True)
 
@@ -48,7 +49,15 @@ def filter_bids(
     rows: list[dict[str, object]] = []
     caps: list[dict[str, object]] = []
     warnings = []
-    for time, situation in _situations(reception, early_bids, tables, unanalysed, period, settings):
+    due = reception.accepted[reception.accepted["time"].between(period.start, period.end, "left")]
+    is_unplaced = unplaced.is_unplaced(due)
+    placed, others = replace(reception, accepted=due[~is_unplaced]), due[is_unplaced]
+    offered = unplaced.offered_by_area(others)
+    starts = {*due["time"].unique(), *reception.rejected["time"].unique()}
+    times = sorted(time for time in starts if time in period)
+    is_ahead = (early_bids["product"] == "afrr") & (early_bids["time"] > period.start)
+    early_afrr = early_bids[is_ahead & early_bids["points"].notna()]
+    for time, situation in _situations(times, placed, early_afrr, tables, unanalysed, settings):
         filtering = Filtering(situation, settings).run()
         risks = situation.risks if settings.filtering.enabled else {}
         rows += [
@@ -57,28 +66,29 @@ def filter_bids(
         ]
         rows += map(_rejected_row, situation.rejected)
         caps += _cap_rows(time, filtering)
-        warnings += [(text, time) for text in _warnings(time, filtering)]
-    return Filtered(pd.DataFrame(rows), pd.DataFrame(caps), warnings)
+        warnings += [(text, time) for text in _warnings(time, filtering, offered[time])]
+    answers = (pd.DataFrame(rows), unplaced.availability(others, settings))
+    availability = concat(BID_AVAILABILITY, (conform(BID_AVAILABILITY, part) for part in answers))
+    return Filtered(availability, pd.DataFrame(caps), warnings)
 
 
 def _situations(
+    times: Iterable[datetime],
     reception: Reception,
     early_bids: pd.DataFrame,
     tables: Frames,
     unanalysed: pd.DatetimeIndex,
-    period: Period,
     settings: Settings,
 ) -> Iterator[tuple[datetime, Situation]]:
     points = tables["points"]
     bids = bids_by_quarter_hour(reception.accepted, points)
-    is_ahead = (early_bids["product"] == "afrr") & (early_bids["time"] > period.start)
-    early_afrr = bids_by_quarter_hour(early_bids[is_ahead], points)
+    early_afrr = bids_by_quarter_hour(early_bids, points)
     rejected = defaultdict(list)
     for row in records(reception.rejected):
         rejected[row.time].append(row)
     risks, overloads = risks_by_quarter_hour(tables["cri"]), Overloads(tables["overloads"])
     direct_mw = _direct_activations(tables["mfrr_activations"])
-    for time in sorted(time for time in {*bids, *rejected} if time in period):
+    for time in times:
         own, following = bids.get(time, []), time + QUARTER_HOUR
         presumed = _presumed_risks(own) if settings.filtering.without_cri == "filter" else {}
         next_afrr = (bid for bid in early_afrr.get(following, ()) if bid.is_on_offer)
@@ -152,12 +162,19 @@ def _cap_rows(time: datetime, filtering: Filtering) -> Iterator[dict[str, object
         }
 
 
-def _warnings(time: datetime, filtering: Filtering) -> Iterator[str]:
+def _warnings(
+    time: datetime, filtering: Filtering, unplaced_by_area: Mapping[str, int]
+) -> Iterator[str]:
     """Where some areas' bids name points and others' never do, the others are a neighbour's."""
     bids, when = filtering.situation.bids, local_text(time, filtering.settings.zone)
     own_areas = {bid.area for bid in bids if bid.points or bid.unknown_points}
     own = (bid.name for bid in bids if bid.area in own_areas or not own_areas)
-    if gaps := Counter(filtering.gaps[name] for name in own if name in filtering.gaps):
+    gaps = Counter(filtering.gaps[name] for name in own if name in filtering.gaps)
+    if filtering.settings.filtering.enabled:
+        gaps[NO_POINT] += sum(
+            unplaced_by_area.get(area, 0) for area in own_areas or unplaced_by_area
+        )
+    if gaps := +gaps:
         causes = "; ".join(f"{gap} ({count})" for gap, count in gaps.most_common(3))
         yield (
             f"Bids for {when} went out UNCHECKED for congestion: {causes}. "

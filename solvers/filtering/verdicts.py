@@ -13,6 +13,10 @@ from gridclock.solvers.filtering.walk import Trial
 from gridclock.solvers.reasons import clock, mw
 from gridclock.solvers.security.overloads import Overload
 
+HEADLINE = "Bid {name} ({volume} {direction}, {clock}) is {status}."
+NO_POINT = "it names no delivery point"
+SWITCHED_OFF = "filtering is switched off"
+
 
 class Verdict(NamedTuple):
     status: str
@@ -59,8 +63,12 @@ def of_low_zones(bid: Bid) -> Verdict:
     return Verdict(bid.status, "no_cap", why, {"cri_zone": zones[0], "level": "low"})
 
 
-def of_unchecked(bid: Bid, gap: str) -> Verdict:
-    return Verdict(bid.status, "unchecked", f"It is unchecked: {gap}.")
+def of_unchecked(status: str, gap: str) -> Verdict:
+    return Verdict(status, "unchecked", f"It is unchecked: {gap}.")
+
+
+def as_submitted(status: str) -> Verdict:
+    return Verdict(status, "as_submitted", "Its provider submitted it so.")
 
 
 def of_group(member: str, theirs: Verdict) -> Verdict:
@@ -74,8 +82,13 @@ def availability_row(
 ) -> dict[str, object]:
     barred = unusable_backups(bid, risks)
     sentences = [
-        f"Bid {bid.name} ({mw(bid.volume_mw)} {bid.direction}, {clock(bid.time, time_zone)}) "
-        f"is {verdict.status.replace('_', ' ')}.",
+        HEADLINE.format(
+            name=bid.name,
+            volume=mw(bid.volume_mw),
+            direction=bid.direction,
+            clock=clock(bid.time, time_zone),
+            status=in_words(verdict.status),
+        ),
         verdict.why,
         *(f"Back-up point {name} is unusable: {why}." for name, why in barred.items()),
         bid.note,
@@ -93,6 +106,10 @@ def availability_row(
         "unusable_backup_points": "|".join(barred) or None,
         **verdict.figures,
     }
+
+
+def in_words(status: str) -> str:
+    return status.replace("_", " ")
 
 
 def unusable_backups(bid: Bid, risks: Mapping[Side, Risk]) -> dict[str, str]:

@@ -105,3 +105,22 @@ def test_the_compiled_walk_gives_the_same_reasons(misfit, monkeypatch):
     compiled = calculated("filter", tables, filtering={"on_misfit": misfit})["bid_availability"]
     assert {"fits", "group", "cap"} <= set(plain["cause"])
     assert compiled.equals(plain)
+
+
+@pytest.mark.parametrize("enabled", [True, False])
+def test_a_bid_with_no_point_gets_the_same_answer_by_the_column_as_one_by_one(enabled):
+    """A group of its own changes nothing for a bid, but sends it through the rules."""
+    statuses = ("available", "conditionally_available", "conditionally_unavailable", "unavailable")
+
+    def answers(group):
+        bids = [
+            bid(f"b{{{n}}}", 1 + n / 3, None, status=status, exclusive_group=group(n))
+            for n, status in enumerate(statuses * 2)
+        ]
+        tables = typed(bids=[*bids, bid("placed", 5, "Asu")], points=REGISTER)
+        results = calculated("filter", tables, filtering={"enabled": enabled})
+        return results["bid_availability"].sort_values("bid", ignore_index=True)
+
+    by_the_column = answers(lambda n: None)
+    assert set(by_the_column["cause"]) == {"unchecked", "as_submitted"}
+    assert by_the_column.equals(answers(str))

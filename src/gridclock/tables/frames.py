@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from gridclock.tables.spec import Column, Kind, Table
 
@@ -56,18 +57,22 @@ def empty(table: Table) -> pd.DataFrame:
 
 def concat(table: Table, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     filled = [frame for frame in frames if len(frame)]
-    return conform(table, pd.concat(filled, ignore_index=True)) if filled else empty(table)
+    if len(filled) > 1:
+        return conform(table, pd.concat(filled, ignore_index=True))
+    return conform(table, filled[0]) if filled else empty(table)
 
 
 def is_in_key_order(table: Table, frame: pd.DataFrame) -> bool:
     """Whether each row's key is greater than the last, so that none repeats."""
-    rising = np.zeros(max(len(frame) - 1, 0), bool)
-    for name in reversed(table.key):
-        if frame[name].hasnans:
+    is_tied = np.ones(max(len(frame) - 1, 0), bool)
+    for name in table.key:
+        if not is_tied.any():
+            break
+        rises, stays = _steps(frame[name])
+        if (is_tied & ~rises & ~stays).any():
             return False
-        earlier, later = frame[name].array[:-1], frame[name].array[1:]
-        rising = np.asarray(earlier < later, bool) | (np.asarray(earlier == later, bool) & rising)
-    return bool(rising.all())
+        is_tied &= stays
+    return not is_tied.any()
 
 
 def in_key_order(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
@@ -86,6 +91,16 @@ def without_origin(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.drop(columns=origin) if origin else frame
 
 
+def _steps(values: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    """Where a column rises from one row to the next, and where it stays. Empty cells come first."""
+    cells = pa.array(values, from_pandas=True)
+    earlier, later = cells[:-1], cells[1:]
+    was_empty, is_empty = earlier.is_null(), later.is_null()
+    rises = pc.coalesce(pc.less(earlier, later), pc.invert(is_empty))
+    stays = pc.coalesce(pc.equal(earlier, later), pc.and_(was_empty, is_empty))
+    return np.asarray(rises), np.asarray(stays)
+
+
 @cache
 def _empty(table: Table) -> pd.DataFrame:
     return conform(table, pd.DataFrame())
@@ -93,10 +108,12 @@ def _empty(table: Table) -> pd.DataFrame:
 
 def _conforms(table: Table, frame: pd.DataFrame) -> bool:
     """Most frames do, and looking is quicker than building another."""
+    names, count = frame.columns.tolist(), len(table.columns)
     return (
-        frame.columns.tolist() == [column.name for column in table.columns]
+        names[:count] == [column.name for column in table.columns]
+        and names[count:] == [name for name in ORIGIN if name in names]
         and frame.columns.name is None
-        and frame.dtypes.tolist() == [DTYPES[column.kind] for column in table.columns]
+        and frame.dtypes.tolist()[:count] == [DTYPES[column.kind] for column in table.columns]
         and not any(c.default is not None and frame[c.name].hasnans for c in table.columns)
     )
 

@@ -1,0 +1,55 @@
+"""Bids that name no delivery point and join no group, as in other TSOs' anonymous lists.
+
+No rule can refuse such a bid, and it changes no other bid's verdict. They may be most of a day's
+half a million, so they are answered by the column instead of one by one.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from datetime import datetime
+
+import pandas as pd
+
+from gridclock.core.columns import formatted, spelled
+from gridclock.settings import Settings
+from gridclock.solvers.filtering import verdicts
+from gridclock.solvers.filtering.bids import GROUP_COLUMNS, ON_OFFER
+from gridclock.solvers.reasons import clock, mw
+
+AS_GIVEN = ["time", "bid", "status", "product", "provider", "direction", "volume_mw"]
+
+
+def is_unplaced(bids: pd.DataFrame) -> pd.Series:
+    return bids[["points", "backup_points", *GROUP_COLUMNS]].isna().all(axis="columns")
+
+
+def availability(bids: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """Their rows of `bid_availability`."""
+    gap = verdicts.NO_POINT if settings.filtering.enabled else verdicts.SWITCHED_OFF
+    status, zone = bids["status"], settings.zone
+
+    def verdict(status: str) -> verdicts.Verdict:
+        is_on_offer = status in ON_OFFER
+        return verdicts.of_unchecked(status, gap) if is_on_offer else verdicts.as_submitted(status)
+
+    reason = formatted(
+        verdicts.HEADLINE + " {why}{note}",
+        name=bids["bid"],
+        volume=spelled(bids["volume_mw"], mw),
+        direction=bids["direction"],
+        clock=spelled(bids["time"], lambda time: clock(time, zone)),
+        status=spelled(status, verdicts.in_words),
+        why=spelled(status, lambda status: verdict(status).why),
+        note=spelled(bids["reason"], " {}".format),
+    )
+    cause = spelled(status, lambda status: verdict(status).cause)
+    return bids[AS_GIVEN].assign(reason=reason, cause=cause)
+
+
+def offered_by_area(bids: pd.DataFrame) -> Mapping[datetime, Mapping[str, int]]:
+    """For each quarter-hour that has any of them, how many are on offer in each area."""
+    is_on_offer = bids["status"].isin(ON_OFFER)
+    counts: dict[datetime, dict[str, int]] = defaultdict(dict)
+    for (time, area), count in is_on_offer.groupby([bids["time"], bids["area"]]).sum().items():
+        counts[time][area] = count
+    return counts
