@@ -1,74 +1,70 @@
-"""One Prefect flow for each flow of the timeline, with one task for each of its stages."""
+"""One Prefect flow for each flow of the timeline."""
 
-from collections.abc import Sequence
-from datetime import date, datetime
-from typing import Annotated, Any
+from datetime import date
+from typing import Any
 
-from prefect import Flow, flow
-from prefect.runtime import flow_run
-from pydantic import Field
+from prefect import Flow, State
 
 from gridclock import timeline
-from gridclock.flows import tasks
-from gridclock.operations.periods import Asked, last_due, run_name
-from gridclock.service.hooks import tell_webhook
-from gridclock.service.parameters import open_workspace
-from gridclock.store.manifest import Version
+from gridclock.flows import steps
+from gridclock.service.parameters import LocalTime, Month, moment_of
+from gridclock.service.tracking import prefect_flow, tracked
 
-Month = Annotated[str, Field(pattern=r"^\d{4}-\d{2}$")]
+ABOUT = {
+    "capacity": "Calculate the flow-based domain for day-ahead coupling.",
+    "day-ahead": "Couple the day-ahead market, set the border limits, and reserve flexibility.",
+    "cri-day-ahead": "Set tomorrow's Congestion Risk Indicator (CRI), and notify providers.",
+    "cri-intraday": "Update the Congestion Risk Indicator (CRI) for the rest of the day.",
+    "congestion": "Redispatch and clear the flexibility market for one quarter-hour.",
+    "filter": "Decide which balancing bids stay available for one quarter-hour.",
+    "replay": "Check security, and replay the balancing platforms' activations.",
+    "matching": "Match our volumes with the platform's, verify flexibility, and publish the day.",
+    "settlement": "Settle the month, and write its statements.",
+    "zones": "Propose electrical zones from a year of congestion.",
+}
+PUBLISHES = (
+    "Every run publishes, a rerun too: it replaces the current result and fills the outbox. "
+    "To look without publishing, run what-if."
+)
 
 
-def _as_prefect_flow(name: str) -> Flow[Any, Sequence[Version]]:
-    planned = timeline.FLOWS[name]
-
-    def run(
+def _declare(name: str) -> Flow[Any, State[Any]]:
+    @prefect_flow(name=name, description=f"{timeline.FLOWS[name].when}. {ABOUT[name]} {PUBLISHES}")
+    def run_flow(
         day: date | None = None,
-        time: datetime | None = None,
+        time: LocalTime | None = None,
         month: Month | None = None,
         changes: list[str] | None = None,
         only_outdated: bool = False,
         workspace: str | None = None,
-    ) -> Sequence[Version]:
+    ) -> State[Any]:
         """Run for one period. With none given, the scheduled time decides, never the clock.
 
         Args:
-            day: A delivery day: all of the flow's runs for that day.
-            time: A delivery time: the run that covers it. Local, unless it has an offset.
+            day: A delivery day: all of the flow's runs for that day. A rerun publishes: it
+                replaces the current result and fills the outbox.
+            time: A delivery time, written as 2026-03-10 14:15: the run that covers it. It is in
+                the workspace's time zone, never the browser's, unless you add an offset.
             month: A month, written as 2026-03: all of the flow's runs for that month.
             changes: Settings to change for this run only, each written as coupling.min_ram=0.7.
+                The result is published all the same. To look without publishing, run what-if.
             only_outdated: Leave alone the results whose inputs have not changed.
             workspace: The workspace folder. Default: GRIDCLOCK_WORKSPACE.
         """
-        opened = open_workspace(workspace, changes)
-        settings = opened.settings
-        asked = Asked(day, time, month) or last_due(
-            planned, flow_run.scheduled_start_time, settings
-        )
-        slots = asked.slots(planned, settings)
-        tasks.name_run(run_name(planned, slots, settings.zone), pinned=vars(asked))
-        tasks.begin(opened, name)
-        with tasks.reporting(opened, name, slots), tasks.time_limit(opened, slots):
-            versions = tasks.run_stages(opened, planned, slots, only_outdated)
-        tasks.finish(opened, name)
-        return versions
+        with tracked(workspace, changes) as run:
+            moment = moment_of(time, run.workspace)
+            return run.completed(steps.timeline_flow(run, day, moment, month, only_outdated))
 
-    decorate = flow(
-        name=name,
-        description=f"{planned.when}: {', '.join(planned.stages)}.",
-        persist_result=False,
-        on_failure=[tell_webhook],
-        on_crashed=[tell_webhook],
-    )
-    return decorate(run)
+    return run_flow
 
 
-capacity = _as_prefect_flow("capacity")
-day_ahead = _as_prefect_flow("day-ahead")
-cri_day_ahead = _as_prefect_flow("cri-day-ahead")
-cri_intraday = _as_prefect_flow("cri-intraday")
-congestion = _as_prefect_flow("congestion")
-filter_bids = _as_prefect_flow("filter")
-replay = _as_prefect_flow("replay")
-matching = _as_prefect_flow("matching")
-settlement = _as_prefect_flow("settlement")
-zones = _as_prefect_flow("zones")
+capacity = _declare("capacity")
+day_ahead = _declare("day-ahead")
+cri_day_ahead = _declare("cri-day-ahead")
+cri_intraday = _declare("cri-intraday")
+congestion = _declare("congestion")
+filter_bids = _declare("filter")
+replay = _declare("replay")
+matching = _declare("matching")
+settlement = _declare("settlement")
+zones = _declare("zones")

@@ -1,6 +1,8 @@
 """`gridclock run` with no server, and what the commands say to bad requests."""
 
 import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -20,6 +22,24 @@ def test_a_rerun_gives_the_same_tables_and_files_and_takes_no_space(workspace):
     assert "up to date" in gridclock(*command, "--only-outdated").out
     gridclock(*command, "--set", "filtering.enabled=false")
     assert available(workspace) == ["a", "b", "c"]
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["catch-up --day 2026-03-10", "backfill --from 2026-03-10 --to 2026-03-10 --workers 1"],
+)
+def test_with_no_outbox_the_results_are_published_without_documents(workspace, command):
+    supply_bids(workspace)
+    assert gridclock(*command.split(), "--no-outbox", "-w", workspace.root).code == 0
+    assert (available(workspace), outbox(workspace)) == (["a", "b"], {})
+
+
+def test_a_run_with_no_server_does_not_import_prefect(workspace):
+    command = [sys.executable, "-X", "importtime", "-m", "gridclock", "run", "zones"]
+    command += ["--day", "2026-03-10", "-w", workspace.root]
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
+    imported = {line.rpartition("|")[2].strip() for line in lines}
+    assert ("gridclock.flows.steps" in imported, "prefect" in imported) == (True, False)
 
 
 @pytest.mark.parametrize(("day", "runs"), [("2026-03-29", 92), ("2026-10-25", 100)])

@@ -220,7 +220,7 @@ def test_a_passing_fault_is_retried(served, noon, monkeypatch):
 
 
 def test_a_failed_inbox_does_not_stop_t10(served, noon, monkeypatch):
-    monkeypatch.setattr("gridclock.flows.tasks.take_inbox", lambda *_: 1 / 0)
+    monkeypatch.setattr("gridclock.operations.intake.inbox.take_inbox", lambda *_: 1 / 0)
     outcome, run = run_here(served, "filter", noon)
     assert (outcome.code, run["state_type"]) == (0, "COMPLETED")
     assert available(served.workspace, noon) == ["a", "b"]

@@ -3,7 +3,6 @@
 import json
 import time
 from datetime import date
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,7 +16,7 @@ from gridclock.cli.options import (
     chosen_period,
     open_workspace,
 )
-from gridclock.cli.running import known_server, refresh_warehouse, show_outcome, take_inbox
+from gridclock.cli.running import NoOutboxOption, run_flow
 from gridclock.cli.terminal import print_table, warn
 from gridclock.core import calendar
 from gridclock.core.errors import InputError
@@ -127,23 +126,15 @@ def catch_up(
     month: MonthOption = None,
     first: Annotated[str | None, FROM] = None,
     last: Annotated[str | None, TO] = None,
+    no_outbox: NoOutboxOption = False,
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Rerun just what is missing, late, failed or stale. By default, for recent days."""
-    from gridclock.operations.catch_up import catch_up as catch_up_on
-    from gridclock.service.session import prefect_session
-
-    workspace = open_workspace(folder)
-    if server := known_server(workspace):
-        days = _chosen_days(workspace, day, month, first, last)
-        with prefect_session(workspace, server) as session:
-            show_outcome(workspace, session.run("catch-up", first_day=days[0], last_day=days[-1]))
-        return
-    take_inbox(workspace)
-    caught_up = catch_up_on(workspace, _chosen_days(workspace, day, month, first, last))
-    if caught_up.versions or not caught_up.left:
-        show_outcome(workspace, caught_up.versions)
-    caught_up.raise_if_any_left(workspace)
+    span = {}
+    if day or month or first or last:  # Which days are recent depends on what the inbox holds.
+        days = _chosen_days(open_workspace(folder), day, month, first, last)
+        span = {"first_day": days[0], "last_day": days[-1]}
+    run_flow("catch-up", folder, None, **span, no_outbox=no_outbox)
 
 
 def backfill(
@@ -155,34 +146,27 @@ def backfill(
     dask: Annotated[
         str | None, typer.Option(help="Use this Dask scheduler instead: tcp://host:8786.")
     ] = None,
+    no_outbox: NoOutboxOption = False,
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Run every daily flow for many days, side by side. Run it again to resume."""
-    workspace = open_workspace(folder)
-    days = _chosen_days(workspace, None, None, first, last)
+    days = _chosen_days(open_workspace(folder), None, None, first, last)
     if dask and workers:
         raise InputError("--workers and --dask were both given.", "Give one of them.")
-    print(f"Backfilling {counted(len(days), 'day')}.", flush=True)
+    span = {"first_day": days[0], "last_day": days[-1]}
     try:
-        published = _fill(workspace, days, workers, dask)
+        run_flow(
+            "backfill",
+            folder,
+            None,
+            **span,
+            workers=workers,
+            dask_address=dask,
+            no_outbox=no_outbox,
+        )
     except KeyboardInterrupt:
         warn(["The backfill was interrupted. The same command carries on where it stopped."])
         raise
-    refresh_warehouse(workspace)
-    print(f"Every day is up to date; {counted(published, 'version')} published.")
-
-
-def _fill(workspace: "Workspace", days: list[date], workers: int | None, dask: str | None) -> int:
-    from gridclock.operations import backfill as filling
-    from gridclock.service.session import prefect_session
-
-    if (server := known_server(workspace)) or dask:
-        span = {"first_day": days[0], "last_day": days[-1]}
-        with prefect_session(workspace, server) as session:
-            return int(session.run("backfill", **span, workers=workers, dask_address=dask))
-    take_inbox(workspace)
-    with filling.over_processes(workers) as spread:
-        return filling.backfill(workspace, days, spread, partial(print, flush=True))
 
 
 def verify(folder: WorkspaceOption = DEFAULT_WORKSPACE) -> None:

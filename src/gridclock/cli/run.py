@@ -13,8 +13,7 @@ from gridclock.cli.options import (
     WorkspaceOption,
     open_workspace,
 )
-from gridclock.cli.running import known_server, show_outcome, take_inbox
-from gridclock.cli.terminal import warn
+from gridclock.cli.running import run_flow
 from gridclock.core import calendar
 from gridclock.core.errors import InputError
 
@@ -40,13 +39,10 @@ def run(
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Run one flow for a day, a time or a month: through Prefect, if a server is known."""
-    from gridclock.operations.periods import Asked, run_name
-    from gridclock.service.reports import REPORTED_FLOWS, write_reports
-    from gridclock.service.session import prefect_session
-    from gridclock.timeline import flow_named, run_flow
+    from gridclock.operations.periods import Asked
+    from gridclock.timeline import flow_named
 
-    planned, workspace = flow_named(flow), open_workspace(folder, changes)
-    zone = workspace.settings.zone
+    planned, zone = flow_named(flow), open_workspace(folder, changes).settings.zone
     asked = Asked(
         calendar.parse_day(day) if day else None,
         calendar.parse_moment(time, zone) if time else None,
@@ -54,17 +50,4 @@ def run(
     )
     if not asked:
         raise InputError("No period was given.", "Add --day, --time or --month.")
-    slots = asked.slots(planned, workspace.settings)
-    print(run_name(planned, slots, zone), flush=True)
-    if server := known_server(workspace):
-        with prefect_session(workspace, server) as session:
-            versions = session.run(
-                flow, **vars(asked), changes=changes, only_outdated=only_outdated
-            )
-    else:
-        take_inbox(workspace)
-        versions = list(run_flow(workspace, planned, slots, only_outdated))
-    show_outcome(workspace, versions)
-    if flow in REPORTED_FLOWS:
-        for path in write_reports(workspace, slots, lambda message: warn([message])):
-            print(f"Report: {path}")
+    run_flow(planned.name, folder, changes, **vars(asked), only_outdated=only_outdated)

@@ -1,45 +1,44 @@
-"""What the commands that run flows do before and after them."""
+"""How the commands run a flow."""
 
 import os
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
 
+import typer
+
+from gridclock.cli.options import open_workspace
 from gridclock.cli.terminal import warn
-from gridclock.core.errors import StoreError, WriteError
 
-if TYPE_CHECKING:
-    from gridclock.service.server import Server
-    from gridclock.store.manifest import Version
-    from gridclock.store.workspace import Workspace
-
+NoOutboxOption = Annotated[
+    bool, typer.Option("--no-outbox", help="Publish the results, but write no documents.")
+]
 SHOWN_WARNINGS = 20
 SHOWN_OF_A_KIND = 3
 
 
-def known_server(workspace: "Workspace") -> "Server | None":
-    """The workspace's own server, or else the one in PREFECT_API_URL."""
-    from gridclock.service.server import Server, served_by
+def run_flow(flow: str, folder: Path, changes: list[str] | None = None, **parameters: Any) -> None:
+    """Run a flow in this process. If a server is known, Prefect keeps the record of it.
 
-    url = os.environ.get("PREFECT_API_URL")
-    return served_by(workspace) or (Server.at(url) if url else None)
+    That is the workspace's own server, or else the one in PREFECT_API_URL. Dask needs one, so a
+    temporary one is started for it. With no server, Prefect is not even imported.
+    """
+    from gridclock.flows.steps import STEPS
+    from gridclock.service.context import RunContext, Terminal
+    from gridclock.service.home import announced
 
+    workspace = open_workspace(folder, changes)
+    terminal = Terminal(partial(print, flush=True), show_warnings)
+    url = announced(workspace) or os.environ.get("PREFECT_API_URL")
+    if not (url or parameters.get("dask_address")):
+        STEPS[flow](RunContext(flow, workspace, terminal), **parameters)
+        return
+    from gridclock.service.server import Server
+    from gridclock.service.session import prefect_session
 
-def take_inbox(workspace: "Workspace") -> None:
-    from gridclock.operations.intake import inbox
-
-    for taken in inbox.take_inbox(workspace):
-        if taken.accepted:
-            print(f"Took in {taken.name}. {taken.message}")
-        warn(taken.warnings if taken.accepted else [f"Set aside {taken.name}. {taken.message}"])
-
-
-def show_outcome(workspace: "Workspace", versions: Sequence["Version"]) -> None:
-    from gridclock.operations.outcome import summary, warnings_of
-
-    show_warnings(warnings_of(versions))
-    for line in summary(versions):
-        print(line)
-    refresh_warehouse(workspace)
+    with prefect_session(workspace, Server.at(url) if url else None) as session:
+        session.run(flow, terminal, **parameters, **({"changes": changes} if changes else {}))
 
 
 def show_warnings(warnings: Sequence[str]) -> None:
@@ -50,13 +49,3 @@ def show_warnings(warnings: Sequence[str]) -> None:
     warn(shown := varied(distinct, SHOWN_OF_A_KIND)[:SHOWN_WARNINGS])
     if more := len(distinct) - len(shown):
         warn([f"{more} more are kept with the runs; `gridclock report` shows them."])
-
-
-def refresh_warehouse(workspace: "Workspace") -> None:
-    """What was published stands even if this fails."""
-    from gridclock.operations.warehouse import refresh
-
-    try:
-        refresh(workspace)
-    except (StoreError, WriteError) as error:
-        warn([f"The warehouse was not refreshed. {error}"])

@@ -69,9 +69,10 @@ def backfill(
 ) -> int:
     """Fill the days, saying how far it is, and return the number of versions published."""
     if ahead := [day for day in days if day >= day_of(now(), workspace.settings.zone)]:
+        sent = ", and their documents go to the outbox" if workspace.writes_documents else ""
         say(
             f"Warning: from {ahead[0]} on, the days are not over. Their runs are made ahead of "
-            "time, on the inputs that are loaded now, and their documents go to the outbox."
+            f"time, on the inputs that are loaded now{sent}."
         )
     total = 0
     for round_ in range(MOST_ROUNDS + len(days)):
@@ -88,6 +89,10 @@ def backfill(
             _raise_for_failures(outcomes)
             return total
     raise GridclockError("The inputs kept changing during the backfill. Run it again.")
+
+
+def in_this_process(workspace: Workspace, days: Sequence[date]) -> Iterator[DayOutcome]:
+    return (fill_day(workspace, day) for day in days)
 
 
 @contextmanager

@@ -1,20 +1,18 @@
-"""Show a stage's result and its quality checks in Prefect's UI.
+"""A stage's result and its quality checks, for Prefect's UI.
 
 Artifacts are tables, never Markdown, so that users' text stays text.
 """
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
-from pathlib import Path
-from typing import Any
-
-from prefect.artifacts import TableArtifact
 
 from gridclock.core.calendar import Period
 from gridclock.core.checks import Check
 from gridclock.operations.outcome import outcomes
+from gridclock.operations.periods import period_name
 from gridclock.operations.status import RunStatus
+from gridclock.service.context import RunContext, Table
 from gridclock.stages.stage import Stage
 from gridclock.store.manifest import Run, Version
 from gridclock.store.parts import read_file
@@ -23,51 +21,60 @@ from gridclock.store.workspace import Workspace
 SHOWN_ROWS = 100
 
 
-def show_result(workspace: Workspace, stage: Stage, versions: Sequence[Version]) -> None:
+def of_result(run: RunContext, stage: Stage, versions: Sequence[Version]) -> Iterator[Table]:
     if all(version.skipped for version in versions):
         return
     (outcome,) = outcomes(versions)
     published = [{"table": table, "rows": rows} for table, rows in outcome.rows.items()]
-    _show(stage.name, "published", "What was published.", published)
+    yield Table(f"{stage.name}-published", "What was published.", published)
     main = stage.writes[0]
     files = [p.file for v in versions for p in v.parts if p.table == main and p.file]
     if files:
-        head = read_file(workspace.root, files[0]).slice(0, SHOWN_ROWS).to_pylist()
-        rows = [{name: _text(value) for name, value in row.items()} for row in head]
-        _show(stage.name, "result", f"The first rows of `{main}`.", rows)
-    _show_checks(workspace, stage.name, versions)
+        head = read_file(run.workspace.root, files[0]).slice(0, SHOWN_ROWS).to_pylist()
+        rows = [{name: _text(run, value) for name, value in row.items()} for row in head]
+        yield Table(f"{stage.name}-result", f"The first rows of `{main}`.", rows)
+    yield from _of_checks(run.workspace, stage.name, versions)
 
 
-def show_failure(workspace: Workspace, stage: str, period: Period, since: datetime) -> None:
-    failures = workspace.snapshot().failures(period)
-    _show_checks(
-        workspace, stage, [f for f in failures if f.stage == stage and f.written_at >= since]
-    )
+def of_failure(run: RunContext, stage: str, period: Period, since: datetime) -> Iterator[Table]:
+    failures = run.workspace.snapshot().failures(period)
+    own = [f for f in failures if f.stage == stage and f.written_at >= since]
+    return _of_checks(run.workspace, stage, own)
 
 
-def show_runs(flow: str, description: str, runs: Sequence[RunStatus]) -> None:
-    if runs:
-        _show(flow, "runs", description, [run.as_json() for run in runs])
+def of_runs(run: RunContext, description: str, runs: Sequence[RunStatus]) -> Iterator[Table]:
+    rows = [
+        {
+            "flow": other.flow,
+            "for": period_name(other.slot.period, run.workspace.settings.zone),
+            "state": other.state.value,
+            "deadline": _text(run, other.deadline),
+            "published": _text(run, other.published_at),
+            "why": other.reason,
+        }
+        for other in runs
+    ]
+    if rows:
+        yield Table(f"{run.flow}-runs", description, rows)
 
 
-def show_reports(flow: str, paths: Sequence[Path]) -> None:
-    if paths:
-        _show(flow, "report", "The quality report.", [{"file": str(path)} for path in paths])
-
-
-def _show_checks(workspace: Workspace, stage: str, runs: Iterable[Run]) -> None:
-    """One row for each rule, the broken ones first. The runs of a batch share their checks."""
+def checks_of(workspace: Workspace, runs: Iterable[Run]) -> list[Check]:
+    """The runs of a batch share their checks."""
     snapshot = workspace.snapshot()
     distinct = {run.checks: run for run in runs}.values()
-    checks = [check for run in distinct for check in snapshot.checks(run)]
+    return [check for run in distinct for check in snapshot.checks(run)]
+
+
+def _of_checks(workspace: Workspace, stage: str, runs: Iterable[Run]) -> Iterator[Table]:
+    """One row for each rule, the broken ones first."""
     by_rule: dict[tuple[str, str], list[Check]] = {}
-    for check in sorted(checks, key=lambda check: (check.passed, not check.blocks)):
+    for check in sorted(checks_of(workspace, runs), key=lambda c: (c.passed, not c.blocks)):
         by_rule.setdefault((check.table, check.statement), []).append(check)
-    if by_rule:
-        _show(stage, "checks", "Expectations and dbt tests.", list(map(_row, by_rule.values())))
+    if rows := list(map(_row, by_rule.values())):
+        yield Table(f"{stage}-checks", "Expectations and dbt tests.", rows)
 
 
-def _row(checks: Sequence[Check]) -> dict[str, Any]:
+def _row(checks: Sequence[Check]) -> dict[str, object]:
     worst = checks[0]
     return {
         "outcome": "passed" if worst.passed else "failed" if worst.blocks else "finding",
@@ -79,10 +86,7 @@ def _row(checks: Sequence[Check]) -> dict[str, Any]:
     }
 
 
-def _show(stage: str, kind: str, description: str, rows: list[dict[str, Any]]) -> None:
-    key = f"{stage}-{kind}".replace("_", "-")
-    TableArtifact(key=key, description=description, table=rows).create()
-
-
-def _text(value: object) -> str:
+def _text(run: RunContext, value: object) -> str:
+    if isinstance(value, datetime):
+        return f"{value.astimezone(run.workspace.settings.zone):%Y-%m-%d %H:%M:%S %Z}"
     return "" if value is None else str(value)

@@ -3,13 +3,28 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
+from typing import Annotated
 
+from pydantic import BeforeValidator, Field
+
+from gridclock.core.calendar import parse_moment
 from gridclock.settings.loading import parse_changes, with_changes
 from gridclock.store.workspace import Workspace
+
+Month = Annotated[str, Field(pattern=r"^\d{4}-\d{2}$")]
+LocalTime = Annotated[
+    str, BeforeValidator(lambda time: time.isoformat() if isinstance(time, datetime) else time)
+]
+"""Text, because Prefect's picker for a `datetime` adds the browser's time zone unseen."""
 
 
 def open_workspace(folder: str | None, changes: Sequence[str] | None = None) -> Workspace:
     workspace = Workspace.open(Path(folder or os.environ.get("GRIDCLOCK_WORKSPACE", "workspace")))
     settings = with_changes(workspace.settings, parse_changes(changes or ()))
     return replace(workspace, settings=settings)
+
+
+def moment_of(time: str | None, workspace: Workspace) -> datetime | None:
+    return parse_moment(time, workspace.settings.zone) if time else None

@@ -7,14 +7,12 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 
 import httpx
-from filelock import FileLock, Timeout
 
-from gridclock.core.errors import GridclockError, InputError, Place
+from gridclock.core.errors import GridclockError, InputError
+from gridclock.service.home import announced, held, home
 from gridclock.service.subprocesses import Subprocess
-from gridclock.store.atomic import make_folder, write_atomically
 from gridclock.store.workspace import Workspace
 
 LOOPBACK = "127.0.0.1"
@@ -83,10 +81,6 @@ class Server:
             return None
 
 
-def home(workspace: Workspace) -> Path:
-    return workspace.root / "prefect"
-
-
 def client_password() -> str | None:
     return os.environ.get(CLIENT_PASSWORD) or os.environ.get(SERVER_PASSWORD)
 
@@ -104,31 +98,7 @@ def client_environment(workspace: Workspace, server: Server) -> dict[str, str]:
 
 def served_by(workspace: Workspace) -> Server | None:
     """The server of the `gridclock serve` that is running on a workspace."""
-    address = home(workspace) / "address"
-    try:
-        url = address.read_text()
-        with FileLock(address.with_suffix(".lock"), timeout=0):
-            return None  # The address was left behind by a crash.
-    except Timeout:
-        return Server(url)
-    except FileNotFoundError:
-        return None
-
-
-@contextmanager
-def announced(workspace: Workspace) -> Iterator[Path]:
-    """Claim the workspace for one `serve`, and give the file for its server's address."""
-    address = home(workspace) / "address"
-    with _held(address.with_suffix(".lock"), 2, "`gridclock serve` is running here already."):
-        address.unlink(missing_ok=True)
-        try:
-            yield address
-        finally:
-            address.unlink(missing_ok=True)
-
-
-def announce(address: Path, server: Server) -> None:
-    write_atomically(address, server.url.encode())
+    return Server(url) if (url := announced(workspace)) else None
 
 
 @contextmanager
@@ -139,7 +109,7 @@ def own_server(
     folder = home(workspace)
     with ExitStack() as stack:
         busy = "Another command has started a Prefect server on this workspace."
-        stack.enter_context(_held(folder / "database.lock", 10, busy))
+        stack.enter_context(held(folder / "database.lock", 10, busy))
         with _listen(host, port) as listener:
             origin = _origin(listener)
             environment = {
@@ -158,18 +128,6 @@ def own_server(
             )
         stack.callback(child.stop)
         yield Server(f"{origin}/api", child)
-
-
-@contextmanager
-def _held(path: Path, patience_s: float, problem: str) -> Iterator[None]:
-    make_folder(path.parent)
-    try:
-        held = FileLock(path).acquire(patience_s)
-    except Timeout:
-        place = Place(str(path.parents[1]))
-        raise InputError(problem, "Stop it, or wait until it ends.", place) from None
-    with held:
-        yield
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -9,16 +9,9 @@ from dataclasses import dataclass
 import httpx
 
 from gridclock.operations.watch import start_watching
+from gridclock.service.home import announce, claimed, home
 from gridclock.service.lanes import LANES
-from gridclock.service.server import (
-    LOOPBACK,
-    Server,
-    announce,
-    announced,
-    client_environment,
-    home,
-    own_server,
-)
+from gridclock.service.server import LOOPBACK, Server, client_environment, own_server
 from gridclock.service.session import connected
 from gridclock.service.subprocesses import Subprocess
 from gridclock.store.workspace import Workspace
@@ -61,7 +54,7 @@ def serving(
 ) -> Iterator[Service]:
     """Start everything, and stop it in the reverse order."""
     with ExitStack() as stack:
-        address = stack.enter_context(announced(workspace))
+        stack.enter_context(claimed(workspace))
         server = existing or stack.enter_context(own_server(workspace, host, port))
         stack.enter_context(connected(workspace, server))
         from gridclock.service.deployments import deploy
@@ -79,7 +72,7 @@ def serving(
             home(workspace) / "worker.log",
         )
         stack.callback(worker.stop)
-        announce(address, server)
+        announce(workspace, server.url)
         yield Service(server, worker, name)
 
 

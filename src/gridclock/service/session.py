@@ -5,11 +5,13 @@ import os
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 from gridclock.core.calendar import now
+from gridclock.service.context import Terminal
 from gridclock.service.server import (
     CLIENT_PASSWORD,
     Server,
@@ -20,6 +22,8 @@ from gridclock.service.server import (
 from gridclock.store.workspace import Workspace
 
 RECORDING_PATIENCE_S = 10
+TERMINAL: ContextVar[Terminal | None] = ContextVar("terminal", default=None)
+"""Of the command that runs a flow. Prefect would put a parameter in the flow's form."""
 
 
 @dataclass
@@ -29,7 +33,7 @@ class Session:
     _stack: ExitStack
     _is_connected: bool = False
 
-    def run(self, flow: str, **parameters: Any) -> Any:
+    def run(self, flow: str, terminal: Terminal | None = None, **parameters: Any) -> Any:
         """Run a flow, and return its result: `run("filter", day=day, only_outdated=True)`.
 
         The flow reads its settings from gridclock.toml, and from its parameter `changes`.
@@ -37,7 +41,11 @@ class Session:
         self.connect()
         from gridclock.service.catalogue import FLOWS
 
-        return FLOWS[flow](**parameters, workspace=str(self.workspace.root))
+        token = TERMINAL.set(terminal)
+        try:
+            return FLOWS[flow](**parameters, workspace=str(self.workspace.root))
+        finally:
+            TERMINAL.reset(token)
 
     def connect(self) -> None:
         """Wait for the server, and point Prefect at it."""

@@ -35,6 +35,10 @@ class Taken:
     message: str
     warnings: tuple[str, ...] = ()
 
+    @property
+    def rejection(self) -> str:
+        return f"Set aside {self.name}. {self.message}"
+
 
 def take_inbox(
     workspace: Workspace, patience_s: float | None = None, largest_bytes: int | None = None

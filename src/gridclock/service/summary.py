@@ -1,0 +1,107 @@
+"""What a run did, in a few lines and in local time."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from gridclock.core.wording import counted
+from gridclock.operations.outcome import outcomes, warnings_of
+from gridclock.service.artifacts import checks_of
+from gridclock.service.context import RunContext, Table
+from gridclock.stages import stage_named
+from gridclock.store.manifest import Version
+from gridclock.store.parts import read_file
+from gridclock.tables import TABLES
+
+VERDICT_COLUMNS = ("status", "level")
+"""A result table that has one of these records a decision in each row."""
+SHOWN_WARNINGS = 10
+
+
+def state_name(run: RunContext) -> str:
+    """Of a run that succeeded. Plain `Completed` means that there is nothing to look at."""
+    if any(not file.accepted for file in run.files):
+        return "FileRejected"
+    if run.warnings:
+        return "Warnings"
+    did_work = run.conclusion or run.files or any(not v.skipped for v in run.versions)
+    return "Completed" if did_work else "NothingToDo"
+
+
+def headline(run: RunContext) -> str:
+    rejected = [file.name for file in run.files if not file.accepted]
+    stages = outcomes(run.versions)
+    published = [stage.stage for stage in stages if not stage.idle]
+    idle = next((stage.idle for stage in stages if stage.idle), "")
+    sentences = [
+        f"Rejected {', '.join(rejected)}." if rejected else "",
+        run.conclusion or (f"Published {', '.join(published)}." if published else ""),
+        f"Took in {counted(n, 'file')}." if (n := len(run.files) - len(rejected)) else "",
+        f"{counted(len(set(run.warnings)), 'warning')}." if run.warnings else "",
+    ]
+    if not any(sentences[:3]):
+        sentences[1] = f"Nothing to do. {idle}".strip()
+    return " ".join(filter(None, sentences))
+
+
+def tables(run: RunContext, changes: Sequence[str], failure: Exception | None) -> Iterator[Table]:
+    lines = [
+        ("Run", run.name or run.flow),
+        ("Outcome", f"Failed. {failure}" if failure else headline(run)),
+        *(("Changed setting", change) for change in changes),
+        *_files(run),
+        *_decisions(run),
+        *_checks(run),
+        *_warnings(run),
+    ]
+    rows = [{"about": about, "what": what} for about, what in lines]
+    yield Table(f"{run.flow}-summary", "What this run did.", rows)
+
+
+def _files(run: RunContext) -> Iterator[tuple[str, str]]:
+    for file in run.files:
+        yield "Took in" if file.accepted else "Rejected file", f"{file.name}: {file.message}"
+
+
+def _decisions(run: RunContext) -> Iterator[tuple[str, str]]:
+    for outcome in outcomes(run.versions):
+        own = [version for version in run.versions if version.stage == outcome.stage]
+        if outcome.idle:
+            yield outcome.stage, f"Nothing to do. {outcome.idle}"
+            continue
+        main, *others = stage_named(outcome.stage).writes
+        told = (t for t in others if _verdict_column(t) or t.startswith("rejected_"))
+        shown = [main, *(table for table in told if outcome.rows.get(table))]
+        tallies = (_tally(run, own, table, outcome.rows.get(table, 0)) for table in shown)
+        published_at = run.local_text(own[-1].written_at)
+        yield outcome.stage, f"{'; '.join(tallies)}. Published at {published_at}."
+
+
+def _verdict_column(table: str) -> str | None:
+    return next((name for name in VERDICT_COLUMNS if name in TABLES[table].names), None)
+
+
+def _tally(run: RunContext, versions: Sequence[Version], table: str, rows: int) -> str:
+    counts: Counter[str] = Counter()
+    if column := _verdict_column(table):
+        for file in (p.file for v in versions for p in v.parts if p.table == table and p.file):
+            counts.update(filter(None, read_file(run.workspace.root, file)[column].to_pylist()))
+    verdicts = ", ".join(f"{n:,} {value.replace('_', ' ')}" for value, n in counts.most_common())
+    return f"{table}: {verdicts or counted(rows, 'row')}"
+
+
+def _checks(run: RunContext) -> Iterator[tuple[str, str]]:
+    checks = checks_of(run.workspace, run.versions)
+    if checks:
+        yield "Checks", f"{sum(check.passed for check in checks):,} of {len(checks):,} passed."
+    for statement in dict.fromkeys(f"{c.table}: {c.statement}." for c in checks if not c.passed):
+        yield "Finding", statement
+
+
+def _warnings(run: RunContext) -> Iterator[tuple[str, str]]:
+    distinct = dict.fromkeys([*run.warnings, *warnings_of(run.versions)])
+    for file in run.files:
+        distinct.pop(file.rejection, None)
+    yield from (("Warning", warning) for warning in islice(distinct, SHOWN_WARNINGS))
+    if len(distinct) > SHOWN_WARNINGS:
+        yield "Warning", f"{len(distinct) - SHOWN_WARNINGS:,} more are in the log."
