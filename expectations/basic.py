@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from gridclock.expectations.suite import Rule, Suite, among, between, filled, holds
-from gridclock.tables.frames import Frames, columns_of, is_in_key_order
+from gridclock.expectations.rules import among, between, filled, greater, unique
+from gridclock.expectations.suite import Rule, Suite
+from gridclock.tables.frames import Frames, columns_of
 from gridclock.tables.spec import Column, Table, Timing
 
 FINITE = sys.float_info.max
@@ -19,20 +20,15 @@ def basic_suite(table: Table, frame: pd.DataFrame, related: Frames) -> Suite:
     """
     if table.keeps_defects:
         frame = frame[frame["defect"].isna()]
-    derived = {"_is_first": is_in_key_order(table, frame) or ~frame.duplicated(list(table.key))}
     key = [name for name in table.key if frame[name].notna().any()] or list(table.key)
     once = f"Each {', '.join(key)} must appear once"
-    rules = [holds("_is_first", once, "Remove the repeated row.", key[-1])]
+    rules = [unique(table.key, once, "Remove the repeated row.").at(key[-1])]
     if table.timing is Timing.INTERVAL:
-        derived["_is_ordered"] = frame["end"] > frame["start"]
-        rules.append(holds("_is_ordered", "The end must come after the start", shown_column="end"))
+        rules.append(greater("end", "start", "The end must come after the start"))
     for column in columns_of(table, frame.columns):
         rules += _column_rules(column)
-        if (known := _known_values(column, related)) is not None:
-            values, name = frame[column.name], f"_is_known_{column.name}"
-            derived[name] = values.isna() | values.isin(known)
-            rules.append(_reference_rule(name, column))
-    return Suite(table.name, frame.assign(**derived), rules)
+        rules += _reference_rules(column, related)
+    return Suite(table.name, frame, rules)
 
 
 def _column_rules(column: Column) -> Iterator[Rule]:
@@ -40,11 +36,12 @@ def _column_rules(column: Column) -> Iterator[Rule]:
     if not column.nullable and column.default is None:
         yield filled(name, f"`{name}` must not be empty")
     if column.choices:
-        yield among(name, column.choices, f"`{name}` must be one of {', '.join(column.choices)}")
+        statement = f"`{name}` must be one of {', '.join(column.choices)}"
+        yield among(name, column.choices, statement).or_empty()
     if column.kind == "number":
         low = -FINITE if column.minimum is None else float(column.minimum)
         high = FINITE if column.maximum is None else float(column.maximum)
-        yield between(name, low, high, f"`{name}` must be {_range_text(column)}")
+        yield between(name, low, high, f"`{name}` must be {_range_text(column)}").or_empty()
 
 
 def _range_text(column: Column) -> str:
@@ -53,12 +50,10 @@ def _range_text(column: Column) -> str:
     return " and ".join(stated) or "a finite number"
 
 
-def _known_values(column: Column, related: Frames) -> pd.Series | None:
+def _reference_rules(column: Column, related: Frames) -> Iterator[Rule]:
     table, _, name = (column.refers_to or "").partition(".")
-    return related[table][name] if table in related and len(related[table]) else None
-
-
-def _reference_rule(derived: str, column: Column) -> Rule:
-    table = str(column.refers_to).partition(".")[0]
-    remedy = f"Correct the name, or add it to {table}."
-    return holds(derived, f"`{column.name}` must be listed in {table}", remedy, column.name)
+    if table in related and len(related[table]):
+        known = related[table][name].dropna().unique()
+        statement = f"`{column.name}` must be listed in {table}"
+        remedy = f"Correct the name, or add it to {table}."
+        yield among(column.name, known, statement, remedy).or_empty()

@@ -5,7 +5,18 @@ from collections.abc import Iterator
 import pandas as pd
 
 from gridclock.core.calendar import HOUR, QUARTER_HOUR
-from gridclock.expectations.suite import Suite, between, has_rows, holds
+from gridclock.expectations.rules import (
+    above,
+    among,
+    between,
+    blank,
+    equal,
+    filled,
+    has_rows,
+    starts_a_period,
+    within_limit,
+)
+from gridclock.expectations.suite import Suite
 from gridclock.settings import Settings
 from gridclock.tables.frames import Frames
 
@@ -17,28 +28,18 @@ def zoned_grid(tables: Frames, settings: Settings) -> Iterator[Suite]:
     """Supplied shift keys must lie in zones."""
     if len(keys := tables["cri_shift_keys"]):
         zoned = tables["buses"].dropna(subset="cri_zone")["bus"]
-        rule = holds(
-            "_is_zoned",
-            "A shift key's bus must have a `cri_zone`",
-            "Remove the row, or give the bus a zone under buses.",
-            "bus",
-        )
-        yield Suite("cri_shift_keys", keys.assign(_is_zoned=keys["bus"].isin(zoned)), [rule])
+        statement = "A shift key's bus must have a `cri_zone`"
+        remedy = "Remove the row, or give the bus a zone under buses."
+        yield Suite("cri_shift_keys", keys, [among("bus", zoned, statement, remedy)])
 
 
 def usable_cri(tables: Frames, settings: Settings) -> Iterator[Suite]:
     """What the stages that act on a CRI need of it, whoever determined it."""
     if (cri := tables["cri"]).empty:
         return
-    derived = cri.assign(
-        _has_cap=(cri["level"] != "medium") | cri["cap_mw"].notna(),
-        _is_on_time=cri["time"] == cri["time"].dt.floor(QUARTER_HOUR),
-    )
-    rules = [
-        holds("_has_cap", "A medium level must have a cap", "Fill it in, in MW.", "cap_mw"),
-        holds("_is_on_time", "A level must start on a quarter-hour", "Correct the time.", "time"),
-    ]
-    yield Suite("cri", derived, rules)
+    has_cap = filled("cap_mw", "A medium level must have a cap", "Fill it in, in MW.")
+    on_time = starts_a_period("time", QUARTER_HOUR, "A level must start on a quarter-hour")
+    yield Suite("cri", cri, [has_cap.where("level", "medium"), on_time])
 
 
 def cri_results(tables: Frames, settings: Settings) -> Iterator[Suite]:
@@ -46,23 +47,20 @@ def cri_results(tables: Frames, settings: Settings) -> Iterator[Suite]:
     yield _levels(tables["cri"])
     yield _coverage(tables["cri"], tables["schedules"], zone_count)
     if len(loadings := tables["branch_loadings"]):
-        is_worst = loadings["n_1_flow_mw"].abs() >= loadings["flow_mw"].abs() - SLACK_MW
-        rule = holds("_is_worst", "N-1 includes the intact grid")
-        yield Suite("branch_loadings", loadings.assign(_is_worst=is_worst), [rule])
+        rule = within_limit("flow_mw", "n_1_flow_mw", SLACK_MW, "N-1 includes the intact grid")
+        yield Suite("branch_loadings", loadings, [rule])
 
 
 def notice_results(tables: Frames, settings: Settings) -> Iterator[Suite]:
     if len(notices := tables["cri_notices"]):
-        is_risk = notices["level"] != "low"
-        derived = notices.assign(
-            _has_news=is_risk | notices["previous_level"].notna(),
-            _has_cap=notices["cap_mw"].notna() == is_risk,
-        )
+        has_news = "A notice tells of a risk, or lifts one"
+        has_cap = "A notice has a cap unless its level is low"
         rules = [
-            holds("_has_news", "A notice tells of a risk, or lifts one"),
-            holds("_has_cap", "A notice has a cap unless its level is low"),
+            filled("previous_level", has_news).where("level", "low"),
+            filled("cap_mw", has_cap).unless("level", "low"),
+            blank("cap_mw", has_cap).where("level", "low"),
         ]
-        yield Suite("cri_notices", derived, rules)
+        yield Suite("cri_notices", notices, rules)
 
 
 def statistics_results(tables: Frames, settings: Settings) -> Iterator[Suite]:
@@ -79,39 +77,40 @@ def zone_results(tables: Frames, settings: Settings) -> Iterator[Suite]:
         sizes = comparison[comparison["zoning"] == "proposed"].set_index("cri_zone")["buses"]
         zones = proposed.merge(tables["buses"][["bus", "zone"]]).groupby("proposed_zone")
         summary = zones.agg(buses=("bus", "size"), bidding_zones=("zone", "nunique"))
-        derived = summary.assign(
-            _is_compared=summary["buses"] == sizes.reindex(summary.index).fillna(0),
-            _is_domestic=summary["bidding_zones"] == 1,
-        )
+        derived = summary.assign(compared_buses=sizes.reindex(summary.index).fillna(0))
         rules = [
-            holds("_is_compared", "Every proposed zone is compared, with all its buses"),
-            holds("_is_domestic", "A proposed zone lies in one bidding zone"),
+            equal("buses", "compared_buses", "Every proposed zone is compared, with all its buses"),
+            between("bidding_zones", 1, 1, "A proposed zone lies in one bidding zone"),
         ]
         yield Suite("proposed_zones", derived.reset_index(), rules)
 
 
 def _levels(cri: pd.DataFrame) -> Suite:
-    level, cap = cri["level"], cri["cap_mw"]
-    is_medium = level == "medium"
-    flow_at_cap = cri["flow_mw"] + cap * cri["sensitivity"]
+    cap = cri["cap_mw"]
     derived = cri.assign(
-        _cap_fits=((level == "low") == cap.isna()) & ((level == "high") == (cap == 0)),
-        _is_explained=(level == "low") | cri["branch"].notna(),
-        _is_safe=~is_medium | (flow_at_cap <= cri["limit_mw"] + SLACK_MW + 1e-6 * cap),
-        _binds=~is_medium | (cap <= cri["movable_mw"] + SLACK_MW),
+        excess_at_cap_mw=cri["flow_mw"] + cap * (cri["sensitivity"] - 1e-6) - cri["limit_mw"]
     )
+    fits = "The cap is empty when low, 0 when high, and positive when medium"
+    is_safe = "A shift by the cap keeps the limiting branch within its limit"
+    when_medium = [
+        above("cap_mw", 0, fits),
+        between("excess_at_cap_mw", None, SLACK_MW, is_safe),
+        within_limit(
+            "cap_mw", "movable_mw", SLACK_MW, "A medium cap is less than the zone can move"
+        ),
+    ]
     rules = [
         has_rows("There is a CRI", "Supply schedules."),
-        holds("_cap_fits", "The cap is empty when low, 0 when high, and positive when medium"),
-        holds("_is_explained", "A medium or high level names its limiting branch"),
-        holds("_is_safe", "A shift by the cap keeps the limiting branch within its limit"),
-        holds("_binds", "A medium cap is less than the zone can move"),
+        blank("cap_mw", fits).where("level", "low"),
+        between("cap_mw", 0, 0, fits).where("level", "high"),
+        filled("branch", "A medium or high level names its limiting branch").unless("level", "low"),
+        *(rule.where("level", "medium") for rule in when_medium),
     ]
     return Suite("cri", derived, rules)
 
 
 def _coverage(cri: pd.DataFrame, schedules: pd.DataFrame, zone_count: int) -> Suite:
     hours = pd.DataFrame({"time": schedules["time"].dt.floor(HOUR).unique()})
-    is_whole = hours["time"].map(cri["time"].value_counts()) == 2 * zone_count
-    rule = holds("_is_whole", "Every scheduled hour has a level for each zone and direction")
-    return Suite("cri", hours.assign(_is_whole=is_whole), [rule])
+    counted = hours.assign(levels=hours["time"].map(cri["time"].value_counts()))
+    statement = "Every scheduled hour has a level for each zone and direction"
+    return Suite("cri", counted, [between("levels", 2 * zone_count, 2 * zone_count, statement)])

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from gridclock.expectations.replay import TOLERANCE_MW
-from gridclock.expectations.suite import Suite, between, filled, holds
+from gridclock.expectations.rules import between, between_columns, filled
+from gridclock.expectations.suite import Suite
 from gridclock.settings import Settings
 from gridclock.tables.frames import Frames
 
@@ -12,25 +13,21 @@ def result_suites(tables: Frames, _: Settings) -> Iterator[Suite]:
     requests, cycles = tables["afrr_requests"], tables["afrr_cycles"]
     if requests.empty:
         return
-    in_band = requests["request_mw"].between(requests["band_low_mw"], requests["band_high_mw"])
-    yield Suite(
-        "afrr_requests",
-        requests.assign(
-            _in_band=in_band,
-            _rests=~requests["suspended"].astype(bool) | (requests["target_mw"] == 0),
-        ),
-        [
-            filled("target_mw", "Each request must have a target"),
-            holds("_in_band", "A request must lie within its own tolerance band"),
-            holds("_rests", "A suspended provider must have no share of the residual"),
-        ],
-    )
+    in_band = "A request must lie within its own tolerance band"
+    rests = "A suspended provider must have no share of the residual"
+    rules = [
+        filled("target_mw", "Each request must have a target"),
+        between_columns("request_mw", "band_low_mw", "band_high_mw", in_band),
+    ]
+    yield Suite("afrr_requests", requests, rules)
+    if len(suspended := requests[requests["suspended"].astype(bool)]):
+        yield Suite("afrr_requests", suspended, [between("target_mw", 0, 0, rests)])
     shared = requests.groupby(["time", "area"], as_index=False)["target_mw"].sum().merge(cycles)
     selected = shared["residual_mw"] - shared["unsatisfied_mw"]
-    excess = (shared["target_mw"] - selected / 2).abs() - selected.abs() / 2
+    bounds = {"least_mw": selected.clip(upper=0), "most_mw": selected.clip(lower=0)}
     statement = "Providers' targets must not add up to more than their area's selected volume"
     yield Suite(
         "afrr_requests",
-        shared[["time", "area"]].assign(excess_mw=excess),
-        [between("excess_mw", None, TOLERANCE_MW, statement)],
+        shared[["time", "area", "target_mw"]].assign(**bounds),
+        [between_columns("target_mw", "least_mw", "most_mw", statement, TOLERANCE_MW)],
     )

@@ -5,7 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from gridclock.expectations.suite import Rule, Suite, between, filled, has_rows, holds
+from gridclock.expectations.rules import (
+    adds_up,
+    among,
+    at_most,
+    between,
+    between_columns,
+    differs,
+    filled,
+    has_rows,
+    whole,
+    within_limit,
+)
+from gridclock.expectations.suite import Rule, Suite
 from gridclock.settings import Settings
 from gridclock.tables.frames import Frames
 
@@ -16,28 +28,20 @@ BETWEEN_ZONES = ("ntc", "allocated_exchanges", "reserved_capacity")
 def equipment_suites(tables: Frames, _: Settings) -> Iterator[Suite]:
     units, branches = tables["units"], tables["branches"]
     if len(units):
-        flags = {
-            "_is_ordered": units["min_mw"] <= units["max_mw"],
-            "_has_heat": units["heat_area"].isna() | units["heat_mw"].notna(),
-        }
-        rules = [
-            holds("_is_ordered", "`min_mw` must not exceed `max_mw`", shown_column="min_mw"),
-            holds("_has_heat", "A unit in a heat area needs `heat_mw`", "Fill it in.", "heat_mw"),
-        ]
-        yield Suite("units", units.assign(**flags), rules)
+        has_heat = filled("heat_mw", "A unit in a heat area needs `heat_mw`")
+        ordered = at_most("min_mw", "max_mw", "`min_mw` must not exceed `max_mw`")
+        yield Suite("units", units, [ordered, has_heat.where_filled("heat_area")])
     shifters = branches.dropna(how="all", subset=["min_shift_deg", "max_shift_deg"])
     if len(shifters):
-        inside = shifters["shift_deg"].between(shifters["min_shift_deg"], shifters["max_shift_deg"])
         statement = (
             "A phase shifter needs `min_shift_deg` and `max_shift_deg` round its `shift_deg`"
         )
-        rule = holds("_is_inside", statement, shown_column="min_shift_deg")
-        yield Suite("branches", shifters.assign(_is_inside=inside), [rule])
+        rule = between_columns("shift_deg", "min_shift_deg", "max_shift_deg", statement)
+        yield Suite("branches", shifters, [rule.at("min_shift_deg")])
     for name in BETWEEN_ZONES:
         if name in tables and len(frame := tables[name]):
-            differs = frame["from_zone"] != frame["to_zone"]
-            rule = holds("_differs", "A border needs two zones", "Remove the row.", "to_zone")
-            yield Suite(name, frame.assign(_differs=differs), [rule])
+            rule = differs("to_zone", "from_zone", "A border needs two zones", "Remove the row.")
+            yield Suite(name, frame, [rule])
 
 
 def system_suites(tables: Frames, settings: Settings) -> Iterator[Suite]:
@@ -46,18 +50,15 @@ def system_suites(tables: Frames, settings: Settings) -> Iterator[Suite]:
     storage, inflows = tables["units"].query("kind == 'storage'"), tables["inflows"]
     if len(inflows):
         remedy = "Make the unit storage, or give the series as its availability."
-        rule = holds("_is_stored", "Only storage can have an inflow", remedy, "unit")
-        yield Suite(
-            "inflows", inflows.assign(_is_stored=inflows["unit"].isin(storage["unit"])), [rule]
-        )
+        rule = among("unit", storage["unit"], "Only storage can have an inflow", remedy)
+        yield Suite("inflows", inflows, [rule])
 
 
 def domain_suites(tables: Frames, _: Settings) -> Iterator[Suite]:
-    ranges = tables["net_position_ranges"]
-    if len(ranges):
-        width = ranges.assign(_width=ranges["max_mw"] - ranges["min_mw"])
-        rule = between("_width", -TOLERANCE_MW, None, "A net position's range must not be empty")
-        yield Suite("net_position_ranges", width, [rule])
+    if len(ranges := tables["net_position_ranges"]):
+        width = ranges.assign(width_mw=ranges["max_mw"] - ranges["min_mw"])
+        rule = between("width_mw", -TOLERANCE_MW, None, "A net position's range must not be empty")
+        yield Suite("net_position_ranges", width, [rule.or_empty()])  # Empty: unbounded.
     if len(domain := tables["fb_domain"]):
         rules = [filled("presolved", "Every row must be presolved")]
         yield Suite("fb_domain", domain, rules)
@@ -69,48 +70,45 @@ def market_suites(tables: Frames, settings: Settings) -> Iterator[Suite]:
     sums = zones.groupby("time").sum(numeric_only=True)
     served = sums["load_mw"] - sums["unserved_mw"] + sums["surplus_mw"]
     counts = schedules.groupby("time")["mw"].agg(["sum", "size"])
-    periods = sums.assign(
-        _gap=counts["sum"] - served, _is_complete=counts["size"] == len(tables["units"])
-    )
+    periods = sums.assign(scheduled_mw=counts["sum"], served_mw=served, units=counts["size"])
+    units = len(tables["units"])
+    is_served = "Generation must equal the load that is served"
     yield Suite(
         "zone_results",
         periods.reset_index(),
         [
             has_rows("The market must clear some period", "Check the times of the loads."),
             _vanishes("net_position_mw", "The net positions must sum to 0"),
-            _vanishes("_gap", "Generation must equal the load that is served"),
-            holds("_is_complete", "Every unit must have a schedule in every period"),
+            adds_up("scheduled_mw", ["served_mw"], TOLERANCE_MW, is_served),
+            between("units", units, units, "Every unit must have a schedule in every period"),
         ],
     )
     if len(excess := _beyond_domain(tables["fb_domain"], tables["hub_positions"])):
-        rule = between("_excess", None, TOLERANCE_MW, "The market must stay within the domain")
+        rule = between("excess_mw", None, TOLERANCE_MW, "The market must stay within the domain")
         yield Suite("hub_positions", excess, [rule])
 
 
 def redispatch_suites(tables: Frames, _: Settings) -> Iterator[Suite]:
     results, flows = tables["redispatch_results"], tables["redispatch_flows"]
-    if len(whole := results[results["status"] != "shortfall"]):
-        gap = (whole["up_mwh"] - whole["down_mwh"]) * 60 / whole["duration_min"]
-        rule = _vanishes("_gap", "The moves up and down must cancel")
-        yield Suite("redispatch_results", whole.assign(_gap=gap), [rule])
+    if len(solved := results[results["status"] != "shortfall"]):
+        gap = (solved["up_mwh"] - solved["down_mwh"]) * 60 / solved["duration_min"]
+        rule = _vanishes("gap_mw", "The moves up and down must cancel")
+        yield Suite("redispatch_results", solved.assign(gap_mw=gap), [rule])
     if len(flows):
-        excess = flows["after_mw"].abs() - flows["limit_mw"]
-        rule = between("_excess", None, TOLERANCE_MW, "No overload may be left")
-        yield Suite("redispatch_flows", flows.assign(_excess=excess), [rule])
+        rule = within_limit("after_mw", "limit_mw", TOLERANCE_MW, "No overload may be left")
+        yield Suite("redispatch_flows", flows, [rule])
 
 
 def border_suites(tables: Frames, _: Settings) -> Iterator[Suite]:
     if len(borders := tables["borders"]):
         places = pd.MultiIndex.from_frame(borders[["time", "from_area", "to_area"]])
-        flags = {
-            "_has_return": places.swaplevel().isin(places),
-            "_is_whole": borders["limit_mw"].fillna(0) % 1 == 0,
-        }
         rules = [
-            holds("_has_return", "A border must have a limit in each direction"),
-            holds("_is_whole", "A limit must be whole MW"),
+            between("directions", 2, 2, "A border must have a limit in each direction"),
+            whole("limit_mw", "A limit must be whole MW").or_empty(),
         ]
-        yield Suite("borders", borders.assign(**flags), rules)
+        yield Suite(
+            "borders", borders.assign(directions=1 + places.swaplevel().isin(places)), rules
+        )
 
 
 def _vanishes(column: str, statement: str) -> Rule:
@@ -125,4 +123,4 @@ def _beyond_domain(domain: pd.DataFrame, positions: pd.DataFrame) -> pd.DataFram
     flows = np.sum(
         rows[columns].to_numpy(float) * points.loc[rows["time"], columns].to_numpy(float), axis=1
     )
-    return rows[["time", "cnec"]].assign(_excess=flows - rows["ram_mw"])
+    return rows[["time", "cnec"]].assign(excess_mw=flows - rows["ram_mw"])

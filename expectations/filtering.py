@@ -6,7 +6,8 @@ import pandas as pd
 
 from gridclock.core.calendar import QUARTER_HOUR
 from gridclock.expectations.congestion import SLACK_MW
-from gridclock.expectations.suite import Suite, filled, holds
+from gridclock.expectations.rules import above, adds_up, among, filled, within_limit
+from gridclock.expectations.suite import Suite
 from gridclock.settings import Settings
 from gridclock.tables.filtering import FILTER_CAUSES
 from gridclock.tables.frames import Frames
@@ -19,39 +20,32 @@ def filter_results(tables: Frames, settings: Settings) -> Iterator[Suite]:
         yield _verdicts(verdicts)
     yield _coverage(pd.concat([tables["bids"][KEY], tables["forwarded_bids"][KEY]]), verdicts)
     if settings.filtering.enabled and len(caps := tables["effective_caps"]):
-        derived = caps.assign(
-            _fits=~(caps["kept_mw"] > caps["effective_cap_mw"] + SLACK_MW),
-            _fits_direct=~(caps["kept_direct_mw"] > caps["direct_cap_mw"] + SLACK_MW),
-        )
+        fits = "The bids kept fit the effective cap"
+        fits_direct = "The `sa_da` bids kept fit the cap for direct activation"
         rules = [
-            holds("_fits", "The bids kept fit the effective cap"),
-            holds("_fits_direct", "The `sa_da` bids kept fit the cap for direct activation"),
+            within_limit("kept_mw", "effective_cap_mw", SLACK_MW, fits),
+            within_limit("kept_direct_mw", "direct_cap_mw", SLACK_MW, fits_direct),
         ]
-        yield Suite("effective_caps", derived, rules)
+        yield Suite("effective_caps", caps, [rule.or_empty() for rule in rules])  # Low: no cap.
 
 
 def exposure_results(tables: Frames, settings: Settings) -> Iterator[Suite]:
     if len(rows := tables["exposures"]):
-        excess = rows["worst_flow_mw"].abs() - rows["limit_mw"]
         derived = rows.assign(
-            _adds_up=(excess - rows["overload_mw"]).abs() <= SLACK_MW,
-            _is_activated=rows["up_mw"] + rows["down_mw"] > 0,
+            loading_mw=rows["worst_flow_mw"].abs(), activated_mw=rows["up_mw"] + rows["down_mw"]
         )
+        overload = "The overload is the worst flow less the limit"
         rules = [
-            holds("_adds_up", "The overload is the worst flow less the limit"),
-            holds("_is_activated", "An exposure comes from an activation"),
+            adds_up("loading_mw", ["limit_mw", "overload_mw"], SLACK_MW, overload),
+            above("activated_mw", 0, "An exposure comes from an activation"),
         ]
         yield Suite("exposures", derived, rules)
 
 
 def _verdicts(verdicts: pd.DataFrame) -> Suite:
-    is_filtered = verdicts["cause"].isin(FILTER_CAUSES)
-    derived = verdicts.assign(_agrees=~is_filtered | (verdicts["status"] == "unavailable"))
-    rules = [
-        filled("reason", "Every bid has a reason"),
-        holds("_agrees", "A filtered bid is unavailable"),
-    ]
-    return Suite("bid_availability", derived, rules)
+    unavailable = among("status", ["unavailable"], "A filtered bid is unavailable")
+    rules = [filled("reason", "Every bid has a reason"), unavailable.where("cause", *FILTER_CAUSES)]
+    return Suite("bid_availability", verdicts, rules)
 
 
 def _coverage(bids: pd.DataFrame, verdicts: pd.DataFrame) -> Suite:

@@ -6,8 +6,16 @@ import pandas as pd
 
 from gridclock.core.calendar import DAY, QUARTER_HOUR
 from gridclock.expectations import flex_register
-from gridclock.expectations.flex_market import is_whole_quarter_hour, respects_divisibility
-from gridclock.expectations.suite import Suite, holds
+from gridclock.expectations.rules import (
+    above,
+    at_most,
+    filled,
+    lasts_at_most,
+    respects_divisibility,
+    row_count,
+    starts_a_period,
+)
+from gridclock.expectations.suite import Suite
 from gridclock.settings import Settings
 from gridclock.tables.frames import Frames
 
@@ -21,36 +29,27 @@ def input_suites(tables: Frames, settings: Settings) -> Iterator[Suite]:
         tables[name] for name in ("flex_tenders", "flex_tender_flows", "flex_capacity_bids")
     )
     if len(tenders):
-        derived = tenders.assign(
-            _starts=is_whole_quarter_hour(tenders["start"]),
-            _ends=is_whole_quarter_hour(tenders["end"]),
-            _is_bounded=tenders["end"] - tenders["start"] <= LONGEST_TENDER,
-        )
         rules = [
-            holds("_starts", "A tender must start on a quarter-hour", shown_column="start"),
-            holds("_ends", "A tender must end on a quarter-hour", shown_column="end"),
-            holds("_is_bounded", "A tender must last ten years at most", shown_column="end"),
+            starts_a_period("start", QUARTER_HOUR, "A tender must start on a quarter-hour"),
+            starts_a_period("end", QUARTER_HOUR, "A tender must end on a quarter-hour"),
+            lasts_at_most(LONGEST_TENDER, "A tender must last ten years at most"),
         ]
-        yield Suite("flex_tenders", derived, rules)
+        yield Suite("flex_tenders", tenders, rules)
     if len(flows):
-        known = pd.MultiIndex.from_frame(tenders[TENDER])
-        derived = flows.assign(_is_asked=pd.MultiIndex.from_frame(flows[TENDER]).isin(known))
+        asked = tenders[TENDER].drop_duplicates().assign(tender=lambda rows: rows["product"])
         statement = "A flow must have the start, end and product of a tender"
-        yield Suite(
-            "flex_tender_flows", derived, [holds("_is_asked", statement, shown_column="product")]
-        )
+        rule = filled("tender", statement, "Correct the row.").at("product")
+        yield Suite("flex_tender_flows", flows.merge(asked, how="left", on=TENDER), [rule])
     if len(bids := bids[bids["defect"].isna()]):
-        free_from = bids.sort_values("start").groupby("capacity_bid")["end"].shift()
-        derived = bids.assign(_is_free=~(bids["start"] < free_from.reindex(bids.index)))
+        previous_end = bids.sort_values("start").groupby("capacity_bid")["end"].shift()
         statement = "Capacity bids that overlap in time must have different names"
-        rule = holds("_is_free", statement, "Rename one.", "capacity_bid")
-        yield Suite("flex_capacity_bids", derived, [rule])
+        rule = at_most("previous_end", "start", statement, "Rename one.").at("capacity_bid")
+        yield Suite("flex_capacity_bids", bids.assign(previous_end=previous_end), [rule.or_empty()])
 
 
 def result_suites(tables: Frames, _: Settings) -> Iterator[Suite]:
-    results = tables["flex_tender_results"]
-    counts = pd.DataFrame({"_is_complete": [len(results) == len(tables["flex_tenders"])]})
-    yield Suite("flex_tender_results", counts, [holds("_is_complete", "Every tender has a result")])
+    answered = row_count(len(tables["flex_tenders"]), "Every tender has a result")
+    yield Suite("flex_tender_results", tables["flex_tender_results"], [answered])
     if len(held := tables["flex_reservations"]):
         bids = tables["flex_capacity_bids"]
         bids = bids.loc[
@@ -59,12 +58,10 @@ def result_suites(tables: Frames, _: Settings) -> Iterator[Suite]:
         held = pd.merge_asof(
             held, bids.sort_values("start"), left_on="time", right_on="start", by="capacity_bid"
         )
-        derived = held.assign(
-            _fits=respects_divisibility(held),
-            _is_inside=held["time"] + QUARTER_HOUR <= held["end"],
-        )
+        fits = "A reservation lies between its bid's minimum and volume"
         rules = [
-            holds("_fits", "A reservation lies between its bid's minimum and volume"),
-            holds("_is_inside", "A reservation lies within its tender"),
+            above("mw", 0, fits),
+            respects_divisibility("mw", "min_volume_mw", "volume_mw", fits),
+            at_most("until", "end", "A reservation lies within its tender"),
         ]
-        yield Suite("flex_reservations", derived, rules)
+        yield Suite("flex_reservations", held.assign(until=held["time"] + QUARTER_HOUR), rules)

@@ -1,6 +1,7 @@
 """Run suites with Great Expectations."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from threading import Lock
@@ -9,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from gridclock.core.checks import SAMPLE_ROWS, Check
+from gridclock.expectations.rules import UNIQUE
 from gridclock.expectations.suite import Rule, Suite
 
 REMEMBERED_ROWS = 50_000
@@ -35,13 +37,33 @@ class Finding:
 
 def validate(suite: Suite) -> list[Finding]:
     """Check every rule. Failing rows take a second pass, which a clean table is spared."""
-    if not suite.rules:
+    if not (rules := list(suite.expanded())):
         return []
     frame = suite.frame.reset_index(drop=True)
     return [
         _finding(suite.table, frame, rule, passed)
-        for rule, passed in zip(suite.rules, _verdicts(frame, list(suite.rules)), strict=True)
+        for rule, passed in zip(rules, _verdicts(frame, rules), strict=True)
     ]
+
+
+def as_gx_suite(name: str, rules: Iterable[Rule]) -> Any:
+    """The rules as an `ExpectationSuite`."""
+    import great_expectations as gx
+
+    from gridclock.expectations import custom
+
+    _batch_definition()  # A suite needs a context.
+    expectations = [
+        (vars(custom).get(rule.expectation) or getattr(gx.expectations, rule.expectation))(
+            **rule.arguments,
+            description=rule.statement,
+            severity="critical" if rule.blocks else "warning",
+            meta={"position": position, "remedy": rule.remedy},
+            catch_exceptions=False,
+        )
+        for position, rule in enumerate(rules)
+    ]
+    return gx.ExpectationSuite(name=name, expectations=expectations)
 
 
 def _verdicts(frame: pd.DataFrame, rules: list[Rule]) -> list[bool]:
@@ -58,24 +80,21 @@ def _verdicts(frame: pd.DataFrame, rules: list[Rule]) -> list[bool]:
     return verdicts
 
 
-def _digest(frame: pd.DataFrame, rules: list[Rule]) -> bytes | None:
-    """Of all that the rules look at; None if one of them may look at any column."""
-    if any(rule.column is None for rule in rules):
-        return None
-    digest = hashlib.sha256(repr(rules).encode())
-    for name in dict.fromkeys(rule.column for rule in rules):
+def _digest(frame: pd.DataFrame, rules: list[Rule]) -> bytes:
+    """Of all that the rules may look at."""
+    if any(not rule.columns or "row_condition" in rule.arguments for rule in rules):
+        names = list(frame.columns)
+    else:
+        names = list(dict.fromkeys(name for rule in rules for name in rule.columns))
+    digest = hashlib.sha256(repr((rules, names)).encode())
+    for name in names:
         digest.update(str(frame[name].dtype).encode())
         digest.update(pd.util.hash_pandas_object(frame[name], index=False).to_numpy().tobytes())
     return digest.digest()
 
 
 def _finding(table: str, frame: pd.DataFrame, rule: Rule, passed: bool) -> Finding:
-    failing = frame.iloc[:0]
-    if not passed:
-        (detail,) = _run(
-            frame, [rule], {"result_format": "COMPLETE", "return_unexpected_index_query": False}
-        )
-        failing = frame.loc[detail.result.get("unexpected_index_list", [])]
+    failing, sample = (frame.iloc[:0], ()) if passed else _failure(frame, rule)
     check = Check(
         table=table,
         statement=rule.statement,
@@ -85,9 +104,22 @@ def _finding(table: str, frame: pd.DataFrame, rule: Rule, passed: bool) -> Findi
         blocks=rule.blocks,
         rows=len(frame),
         failing_rows=len(failing),
-        sample=() if passed else _sample(failing),
+        sample=sample,
     )
     return Finding(rule, check, failing)
+
+
+def _failure(frame: pd.DataFrame, rule: Rule) -> tuple[pd.DataFrame, tuple[dict[str, str], ...]]:
+    """The failing rows with a sample of them, or else the figure that was observed."""
+    (detail,) = _run(
+        frame, [rule], {"result_format": "COMPLETE", "return_unexpected_index_query": False}
+    )
+    failing = frame.loc[detail.result.get("unexpected_index_list") or []]
+    if rule.expectation in UNIQUE:  # The first of equal rows is not the one to remove.
+        failing = failing[failing.duplicated(rule.columns)]
+    if failing.empty and "observed_value" in detail.result:
+        return failing, ({"observed": str(detail.result["observed_value"])},)
+    return failing, _sample(failing)
 
 
 def _sample(failing: pd.DataFrame) -> tuple[dict[str, str], ...]:
@@ -98,21 +130,9 @@ def _sample(failing: pd.DataFrame) -> tuple[dict[str, str], ...]:
 
 
 def _run(frame: pd.DataFrame, rules: list[Rule], result_format: dict[str, object]) -> list[Any]:
-    import great_expectations as gx
-
     with _ONE_AT_A_TIME:
-        definition = _batch_definition()
-        expectations = [
-            getattr(gx.expectations, rule.expectation)(
-                **({"column": rule.column} if rule.column else {}),
-                **rule.arguments,
-                meta={"position": position},
-                catch_exceptions=False,
-            )
-            for position, rule in enumerate(rules)
-        ]
-        batch = definition.get_batch(batch_parameters={"dataframe": frame})
-        suite = gx.ExpectationSuite(name="gate", expectations=expectations)
+        suite = as_gx_suite("gate", rules)
+        batch = _batch_definition().get_batch(batch_parameters={"dataframe": frame})
         results = batch.validate(suite, result_format=result_format).results
     return sorted(results, key=lambda result: result.expectation_config.meta["position"])
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
-from gridclock.expectations.suite import Suite, holds
+from gridclock.expectations.rules import starts_a_period, unique
+from gridclock.expectations.suite import Suite
 from gridclock.tables import TABLES
 from gridclock.tables.frames import Frames
 
@@ -11,14 +12,9 @@ from gridclock.tables.frames import Frames
 def on_the_step(tables: Frames, table: str, step: timedelta, name: str) -> Iterator[Suite]:
     """Every row starts a whole step. One row for each distinct time is enough to tell."""
     if len(rows := tables[table].drop_duplicates("time")):
-        rule = holds(
-            "_starts_a_step",
-            f"`time` must be the start of a {name}",
-            f"Give one row for each {name}, with the time at which it starts.",
-            "time",
-        )
-        starts = rows["time"] == rows["time"].dt.floor(step)
-        yield Suite(table, rows.assign(_starts_a_step=starts), [rule])
+        remedy = f"Give one row for each {name}, with the time at which it starts."
+        rule = starts_a_period("time", step, f"`time` must be the start of a {name}", remedy)
+        yield Suite(table, rows, [rule])
 
 
 def once_a_step(tables: Frames, table: str, step: timedelta, name: str) -> Iterator[Suite]:
@@ -26,11 +22,9 @@ def once_a_step(tables: Frames, table: str, step: timedelta, name: str) -> Itera
     rows = tables[table]
     steps = rows["time"].drop_duplicates().dt.floor(step)
     if not steps.is_unique:
-        starts = rows[list(TABLES[table].series)].assign(time=rows["time"].dt.floor(step))
-        rule = holds(
-            "_is_alone",
+        rule = unique(
+            [*TABLES[table].series, "period"],
             f"A row stands for {name}, so rows of one series must lie that far apart",
             f"Average the rows to one every {name}.",
-            "time",
         )
-        yield Suite(table, rows.assign(_is_alone=~starts.duplicated()), [rule])
+        yield Suite(table, rows.assign(period=rows["time"].dt.floor(step)), [rule.at("time")])

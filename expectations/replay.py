@@ -5,12 +5,22 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from gridclock.expectations.suite import Suite, between, filled, has_rows, holds
+from gridclock.expectations.rules import (
+    adds_up,
+    between,
+    between_columns,
+    blank,
+    differs,
+    equal,
+    has_rows,
+)
+from gridclock.expectations.suite import Suite
 from gridclock.settings import Settings
 from gridclock.tables.frames import Frames
 
 TOLERANCE_MW = 1e-3
 LARGEST_DEMAND_MW = 1e6
+CORRECTIONS = ("afrr_correction_mw", "netting_correction_mw")
 BORDER = ["from_area", "to_area"]
 
 
@@ -23,58 +33,67 @@ def input_suites(tables: Frames, settings: Settings) -> Iterator[Suite]:
         "Give it in MW, or leave it empty if it is not known.",
     )
     some = has_rows("There must be demand", "Supply it.")
-    yield Suite("demand", tables["demand"], [some, plausible])
+    yield Suite("demand", tables["demand"], [some, plausible.or_empty()])
     for name in ("borders", "technical_limits", "profiles"):
         if len(rows := tables[name]):
-            rule = holds("_joins_two", "A border must join two areas", shown_column="to_area")
-            yield Suite(name, rows.assign(_joins_two=rows["from_area"] != rows["to_area"]), [rule])
+            yield Suite(
+                name, rows, [differs("to_area", "from_area", "A border must join two areas")]
+            )
     if len(tables["profiles"]):
         yield _whole_profiles(tables["profiles"])
     if len(tables["elastic_demand"]):
         limit = settings.bids.price_limit_eur_mwh
         rule = between("price_eur_mwh", -limit, limit, f"A price must be within ±{limit:g} EUR/MWh")
-        yield Suite("elastic_demand", tables["elastic_demand"], [rule])
+        yield Suite("elastic_demand", tables["elastic_demand"], [rule.or_empty()])
 
 
 def _whole_profiles(profiles: pd.DataFrame) -> Suite:
     repeated = ("kind", "limit_mw", "applies_to")
     rows = profiles.fillna({"limit_mw": np.inf})
     first = rows.groupby(["time", "profile"], dropna=False)[list(repeated)].transform("first")
-    agrees = {f"_same_{name}": rows[name] == first[name] for name in repeated}
     remedy = "Repeat one value in all its rows, or give the other profile its own name."
     rules = [
-        holds(f"_same_{name}", f"A profile's rows must agree on `{name}`", remedy, name)
+        equal(name, f"first_{name}", f"A profile's rows must agree on `{name}`", remedy)
         for name in repeated
     ]
-    return Suite("profiles", profiles.assign(**agrees), rules)
+    return Suite("profiles", rows.join(first.add_prefix("first_")), rules)
 
 
 def result_suites(tables: Frames, _: Settings) -> Iterator[Suite]:
     cycles, exchanges = tables["afrr_cycles"], tables["afrr_exchanges"]
-    yield _area_identities(cycles, tables["areas"])
+    yield _area_identities(cycles)
+    yield from _outside_the_exchange(cycles, tables["areas"])
     yield _cycle_identities(cycles, len(tables["areas"]))
     if len(exchanges):
         yield _flows_within_limits(exchanges, tables["afrr_limits"])
 
 
-def _area_identities(cycles: pd.DataFrame, areas: pd.DataFrame) -> Suite:
-    afrr, netting = cycles["afrr_correction_mw"], cycles["netting_correction_mw"]
-    residual, unsatisfied = cycles["residual_mw"], cycles["unsatisfied_mw"]
-    is_member = cycles["area"].isin(areas.loc[areas["picasso"], "area"])
+def _area_identities(cycles: pd.DataFrame) -> Suite:
+    """A missing demand counts as 0."""
+    residual = cycles["residual_mw"]
     frame = cycles.assign(
-        _adds_up=(cycles["demand_mw"].fillna(0) + afrr + netting - residual).abs() < TOLERANCE_MW,
-        _is_part=(unsatisfied - residual / 2).abs() < residual.abs() / 2 + TOLERANCE_MW,
-        _is_alone=cycles["connected"].astype(bool) | ((afrr == 0) & (netting == 0)),
-        _is_outside=is_member | ((afrr == 0) & cycles["price_eur_mwh"].isna()),
+        demand_mw=cycles["demand_mw"].fillna(0),
+        least_mw=residual.clip(upper=0),
+        most_mw=residual.clip(lower=0),
     )
+    is_sum = "The residual must be the demand plus both corrections"
+    is_part = "Unsatisfied demand must be a part of the residual"
     rules = [
         has_rows("There must be cycles", "Supply demand."),
-        holds("_adds_up", "The residual must be the demand plus both corrections"),
-        holds("_is_part", "Unsatisfied demand must be a part of the residual"),
-        holds("_is_alone", "A disconnected area must have no correction"),
-        holds("_is_outside", "An area outside PICASSO must have no aFRR correction and no price"),
+        adds_up("residual_mw", ["demand_mw", *CORRECTIONS], TOLERANCE_MW, is_sum),
+        between_columns("unsatisfied_mw", "least_mw", "most_mw", is_part, TOLERANCE_MW),
     ]
     return Suite("afrr_cycles", frame, rules)
+
+
+def _outside_the_exchange(cycles: pd.DataFrame, areas: pd.DataFrame) -> Iterator[Suite]:
+    if len(alone := cycles[~cycles["connected"].astype(bool)]):
+        statement = "A disconnected area must have no correction"
+        yield Suite("afrr_cycles", alone, [between(name, 0, 0, statement) for name in CORRECTIONS])
+    if len(outside := cycles[~cycles["area"].isin(areas.loc[areas["picasso"], "area"])]):
+        statement = "An area outside PICASSO must have no aFRR correction and no price"
+        rules = [between("afrr_correction_mw", 0, 0, statement), blank("price_eur_mwh", statement)]
+        yield Suite("afrr_cycles", outside, rules)
 
 
 def _cycle_identities(cycles: pd.DataFrame, areas: int) -> Suite:
@@ -113,5 +132,4 @@ def _flows_within_limits(exchanges: pd.DataFrame, limits: pd.DataFrame) -> Suite
         }
     )
     statement = "aFRR and netting together must keep within each border's limit"
-    rules = [filled("excess_mw", statement), between("excess_mw", None, TOLERANCE_MW, statement)]
-    return Suite("afrr_exchanges", worst, rules)
+    return Suite("afrr_exchanges", worst, [between("excess_mw", None, TOLERANCE_MW, statement)])

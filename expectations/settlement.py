@@ -7,7 +7,8 @@ import pandas as pd
 from gridclock.core.calendar import CYCLE, MINUTE, QUARTER_HOUR
 from gridclock.expectations.matching import volume_inputs
 from gridclock.expectations.periods import on_the_step, once_a_step
-from gridclock.expectations.suite import Suite, between, has_rows, holds
+from gridclock.expectations.rules import between, covers, has_rows, none_of, sums_to, unique
+from gridclock.expectations.suite import Suite
 from gridclock.settings import Settings
 from gridclock.tables.frames import Frames
 
@@ -38,29 +39,27 @@ def exchange_inputs(tables: Frames, settings: Settings) -> Iterator[Suite]:
     yield from _plausible_sizes(tables)
     if len(keys := tables["sharing_keys"]):
         sides = keys[["from_area", "to_area"]]
-        border = pd.concat([keys["time"], sides.min(axis=1), sides.max(axis=1)], axis=1)
-        rule = holds(
-            "_is_first",
+        borders = keys.assign(one_area=sides.min(axis=1), other_area=sides.max(axis=1))
+        rule = unique(
+            ["time", "one_area", "other_area"],
             "A border must have one sharing key at a time",
             "Keep one row: it covers both directions.",
-            "to_area",
         )
-        yield Suite("sharing_keys", keys.assign(_is_first=~border.duplicated()), [rule])
+        yield Suite("sharing_keys", borders, [rule.at("to_area")])
 
 
 def settle_inputs(tables: Frames, settings: Settings) -> Iterator[Suite]:
     yield from exchange_inputs(tables, settings)
     yield from on_the_step(tables, "afrr_delivery", MINUTE, "minute")
     yield from on_the_step(tables, "imbalance_prices", QUARTER_HOUR, "quarter-hour")
-    cycles = tables["afrr_cycles"]
-    if len(namesakes := cycles[cycles["area"] == settings.settlement.platform_account]):
-        rule = holds(
-            "_is_an_area",
+    if len(areas := tables["afrr_cycles"].drop_duplicates("area")):
+        rule = none_of(
+            "area",
+            [settings.settlement.platform_account],
             "An area must not be named like the platform's account",
             "Set another `platform_account` under [settlement] in gridclock.toml.",
-            "area",
         )
-        yield Suite("afrr_cycles", namesakes.assign(_is_an_area=False), [rule])
+        yield Suite("afrr_cycles", areas, [rule])
 
 
 def settle_results(tables: Frames, _: Settings) -> Iterator[Suite]:
@@ -94,31 +93,29 @@ def statement_results(tables: Frames, _: Settings) -> Iterator[Suite]:
 
 def publish_results(tables: Frames, _: Settings) -> Iterator[Suite]:
     if len(cycles := tables["afrr_cycles"]):
-        areas = cycles[["area"]].drop_duplicates()
-        listed = areas["area"].isin(tables["published_volumes"]["area"])
-        rule = holds("_is_listed", "Every area with cycles must have published volumes")
-        yield Suite("published_volumes", areas.assign(_is_listed=listed), [rule])
+        statement = "Every area with cycles must have published volumes"
+        rule = covers("area", cycles["area"].unique(), statement)
+        yield Suite("published_volumes", tables["published_volumes"], [rule])
 
 
 def yearly_results(tables: Frames, _: Settings) -> Iterator[Suite]:
-    summary = tables["yearly_summary"]
-    is_whole = summary["days"].sum() == len(tables["daily_benefits"])
-    rule = holds("_is_whole", "Every day of every area must be counted once")
-    yield Suite("yearly_summary", summary.assign(_is_whole=is_whole), [rule])
+    days = len(tables["daily_benefits"])
+    rule = sums_to("days", days, 0, "Every day of every area must be counted once")
+    yield Suite("yearly_summary", tables["yearly_summary"], [rule])
 
 
 def _plausible_sizes(tables: Frames) -> Iterator[Suite]:
     """Each column's two extreme rows stand for the rest."""
     for table, names in SIZED.items():
         rows = tables.get(table, pd.DataFrame())
-        filled = [name for name in names if len(rows) and rows[name].notna().any()]
-        extremes = {at for name in filled for at in (rows[name].idxmin(), rows[name].idxmax())}
+        stated = [name for name in names if len(rows) and rows[name].notna().any()]
+        extremes = {at for name in stated for at in (rows[name].idxmin(), rows[name].idxmax())}
         rules = [
             between(name, -LARGEST, LARGEST, f"`{name}` must be below a million", "Check its unit.")
-            for name in filled
+            for name in stated
         ]
         if rules:
-            yield Suite(table, rows.loc[sorted(extremes)], rules)
+            yield Suite(table, rows.loc[sorted(extremes)], [rule.or_empty() for rule in rules])
 
 
 def _cents(amounts: pd.Series) -> pd.Series:

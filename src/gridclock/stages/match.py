@@ -41,7 +41,7 @@ def _raised(volumes: pd.DataFrame, context: Context) -> pd.DataFrame:
     """The rows that Great Expectations finds at fault."""
     failing: set[int] = set()
     for process, rows in volumes.groupby("process"):
-        for finding in validate(mismatches(MATCHES[process], rows)):
+        for finding in validate(mismatches(MATCHES[process], rows, context.settings)):
             context.checks.append(finding.check)
             failing.update(rows.index[finding.failing.index])
     return volumes.loc[sorted(failing)]
