@@ -5,7 +5,7 @@ fails, unless the expectation's `ignore_row_if` leaves it out.
 """
 
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -45,6 +45,15 @@ def metric(domain: tuple[Any, Any], *value_keys: str) -> Callable[[Condition], s
     return register
 
 
+class PairExpectation(ColumnPairMapExpectation):
+    """GX leaves the choice about empty cells to each expectation on a pair."""
+
+    ignore_row_if: Literal["both_values_are_missing", "either_value_is_missing", "neither"] = (
+        "neither"
+    )
+    domain_keys: Keys = (*ColumnPairMapExpectation.domain_keys, "ignore_row_if")
+
+
 def _each(columns: pd.DataFrame) -> list[pd.Series]:
     return [values for _, values in columns.items()]
 
@@ -57,7 +66,7 @@ def volumes_match(
     return (platform - own).round(VOLUME_DECIMALS).abs() <= allowed.round(VOLUME_DECIMALS)
 
 
-class ExpectVolumesToMatch(ColumnPairMapExpectation):
+class ExpectVolumesToMatch(PairExpectation):
     """Two volumes differ by at most `tolerance_mwh`, or by `tolerance_pct` of the larger."""
 
     tolerance_mwh: float
@@ -71,7 +80,7 @@ def within_limit(value: pd.Series, limit: pd.Series, tolerance: float) -> pd.Ser
     return value.abs() <= limit.abs() + tolerance
 
 
-class ExpectMagnitudeToBeWithinLimit(ColumnPairMapExpectation):
+class ExpectMagnitudeToBeWithinLimit(PairExpectation):
     """A flow or volume (A) is no larger than its limit (B), in either sense."""
 
     tolerance: float = 0
@@ -84,7 +93,7 @@ def differ(one: pd.Series, other: pd.Series) -> pd.Series:
     return (one != other) & one.notna() & other.notna()
 
 
-class ExpectColumnPairValuesToDiffer(ColumnPairMapExpectation):
+class ExpectColumnPairValuesToDiffer(PairExpectation):
     """Two names differ, as the two ends of a border do."""
 
     map_metric = differ
@@ -95,7 +104,7 @@ def lasts_at_most(start: pd.Series, end: pd.Series, longest_s: float) -> pd.Seri
     return (end - start).dt.total_seconds() <= longest_s
 
 
-class ExpectIntervalToLastAtMost(ColumnPairMapExpectation):
+class ExpectIntervalToLastAtMost(PairExpectation):
     """From the start (A) to the end (B) there are `longest_s` seconds at most."""
 
     longest_s: float

@@ -1,7 +1,8 @@
 """Run suites with Great Expectations."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from threading import Lock
@@ -10,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from gridclock.core.checks import SAMPLE_ROWS, Check
+from gridclock.core.errors import InputError, Place
 from gridclock.expectations.rules import UNIQUE
 from gridclock.expectations.suite import Rule, Suite
 
@@ -50,20 +52,37 @@ def as_gx_suite(name: str, rules: Iterable[Rule]) -> Any:
     """The rules as an `ExpectationSuite`."""
     import great_expectations as gx
 
-    from gridclock.expectations import custom
-
     _batch_definition()  # A suite needs a context.
-    expectations = [
-        (vars(custom).get(rule.expectation) or getattr(gx.expectations, rule.expectation))(
+    expectations = [_expectation(rule, position) for position, rule in enumerate(rules)]
+    return gx.ExpectationSuite(name=name, expectations=expectations)
+
+
+def _expectation(rule: Rule, position: int) -> Any:
+    from great_expectations.expectations.registry import get_expectation_impl
+    from great_expectations.util import camel_to_snake
+
+    from gridclock.expectations import custom  # noqa: F401  (It registers its classes.)
+
+    with _blaming_its_file(rule):
+        return get_expectation_impl(camel_to_snake(rule.expectation))(
             **rule.arguments,
             description=rule.statement,
             severity="critical" if rule.blocks else "warning",
             meta={"position": position, "remedy": rule.remedy},
             catch_exceptions=False,
         )
-        for position, rule in enumerate(rules)
-    ]
-    return gx.ExpectationSuite(name=name, expectations=expectations)
+
+
+@contextmanager
+def _blaming_its_file(rule: Rule) -> Iterator[None]:
+    """GX raises many kinds of error for an expectation that it cannot use."""
+    try:
+        yield
+    except Exception as error:
+        if rule.origin is None or isinstance(error, InputError):
+            raise
+        problem = f"{rule.expectation} cannot be used: {' '.join(str(error).split())}"
+        raise InputError(problem, "Correct it, or remove it.", Place(rule.origin)) from None
 
 
 def _verdicts(frame: pd.DataFrame, rules: list[Rule]) -> list[bool]:
@@ -130,11 +149,21 @@ def _sample(failing: pd.DataFrame) -> tuple[dict[str, str], ...]:
 
 
 def _run(frame: pd.DataFrame, rules: list[Rule], result_format: dict[str, object]) -> list[Any]:
-    with _ONE_AT_A_TIME:
+    with _ONE_AT_A_TIME, _blaming_its_file(rules[0]):
         suite = as_gx_suite("gate", rules)
         batch = _batch_definition().get_batch(batch_parameters={"dataframe": frame})
         results = batch.validate(suite, result_format=result_format).results
+        _raise_what_was_caught(results)
     return sorted(results, key=lambda result: result.expectation_config.meta["position"])
+
+
+def _raise_what_was_caught(results: list[Any]) -> None:
+    """GX reports a metric that it could not work out as a failed expectation."""
+    for result in results:
+        infos = [result.exception_info or {}, *(result.exception_info or {}).values()]
+        for info in infos:
+            if isinstance(info, Mapping) and info.get("raised_exception"):
+                raise ValueError(info["exception_message"])
 
 
 @cache

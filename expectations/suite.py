@@ -14,7 +14,7 @@ class Rule:
     """One expectation, with the words that a user needs when it fails. `rules` makes them."""
 
     expectation: str
-    """The name of a class in `great_expectations.expectations`, or in our `custom`."""
+    """The name of a class in `great_expectations.expectations`, or in `custom`; or its type."""
     arguments: Mapping[str, Any]
     statement: str
     """What should hold: "A reactance must not be 0"."""
@@ -24,6 +24,8 @@ class Rule:
     """The column to name in an error. Default: the first that the expectation reads."""
     needs_value: bool = False
     """Great Expectations passes a null in a single column, so a not-null check goes with this."""
+    origin: str | None = None
+    """The file of a user's own rule."""
 
     @property
     def columns(self) -> list[str]:
