@@ -57,6 +57,11 @@ def as_gx_suite(name: str, rules: Iterable[Rule]) -> Any:
     return gx.ExpectationSuite(name=name, expectations=expectations)
 
 
+def batch_of(frame: pd.DataFrame) -> Any:
+    """The frame as a `Batch`, which is the active one until the next call."""
+    return _batch_definition().get_batch(batch_parameters={"dataframe": frame})
+
+
 def _expectation(rule: Rule, position: int) -> Any:
     from great_expectations.expectations.registry import get_expectation_impl
     from great_expectations.util import camel_to_snake
@@ -151,8 +156,7 @@ def _sample(failing: pd.DataFrame) -> tuple[dict[str, str], ...]:
 def _run(frame: pd.DataFrame, rules: list[Rule], result_format: dict[str, object]) -> list[Any]:
     with _ONE_AT_A_TIME, _blaming_its_file(rules[0]):
         suite = as_gx_suite("gate", rules)
-        batch = _batch_definition().get_batch(batch_parameters={"dataframe": frame})
-        results = batch.validate(suite, result_format=result_format).results
+        results = batch_of(frame).validate(suite, result_format=result_format).results
         _raise_what_was_caught(results)
     return sorted(results, key=lambda result: result.expectation_config.meta["position"])
 

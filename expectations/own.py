@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 from gridclock.core.errors import InputError, Place
@@ -16,6 +17,7 @@ NOT_ARGUMENTS = ("batch_id", "catch_exceptions", "result_format")
 
 OwnRules = Mapping[str, tuple[Rule, ...]]
 """By the name of their table."""
+NO_RULES: OwnRules = MappingProxyType({})
 
 
 def own_rules(workspace_root: Path) -> OwnRules:
@@ -45,7 +47,9 @@ def _rules_in(path: Path) -> Iterator[Rule]:
     for rule in rules:
         if unknown := [name for name in rule.columns if table.find(str(name)) is None]:
             remedy = f"Choose from: {', '.join(table.names)}."
-            raise InputError(f'{table.name} has no column "{unknown[0]}".', remedy, Place(str(path)))
+            raise InputError(
+                f'{table.name} has no column "{unknown[0]}".', remedy, Place(str(path))
+            )
         yield rule
 
 
@@ -55,7 +59,9 @@ def _rule(entry: Mapping[str, Any], path: Path) -> Rule:
     return Rule(
         expectation=entry["type"].lower(),
         arguments=arguments,
-        statement=str(entry.get("description") or f"{entry['type']}({stated}) must hold").rstrip("."),
+        statement=str(entry.get("description") or f"{entry['type']}({stated}) must hold").rstrip(
+            "."
+        ),
         remedy=(entry.get("meta") or {}).get("remedy") or f"Correct the data, or change {path}.",
         blocks=(entry.get("severity") or "critical") == "critical",
         origin=str(path),

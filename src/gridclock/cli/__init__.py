@@ -12,6 +12,7 @@ from typing import Annotated
 import typer
 
 import gridclock
+from gridclock.cli.help import GroupedHelp
 from gridclock.core.errors import GridclockError, WriteError
 from gridclock.core.process import collect_less_often
 
@@ -23,6 +24,7 @@ COMMAND_MODULES = (
     "operate",
     "close",
     "export",
+    "expectations",
     "report",
     "ask",
     "study",
@@ -31,6 +33,7 @@ COMMAND_MODULES = (
 
 def build_app() -> typer.Typer:
     app = typer.Typer(
+        cls=GroupedHelp,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,

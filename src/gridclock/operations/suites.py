@@ -56,7 +56,9 @@ def write_suites(folder: Path, suites: Named) -> None:
 def check_own(workspace: Workspace, period: Period) -> list[Check]:
     """The user's expectations, held against the rows that count. Empty tables are left out."""
     snapshot = workspace.snapshot()
-    suites = (Suite(t, snapshot.read(t, period), rules) for t, rules in own_rules(workspace.root).items())
+    suites = (
+        Suite(t, snapshot.read(t, period), rules) for t, rules in own_rules(workspace.root).items()
+    )
     return [finding.check for suite in suites if len(suite.frame) for finding in validate(suite)]
 
 
