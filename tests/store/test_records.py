@@ -10,7 +10,7 @@ import pytest
 from gridclock.core.calendar import DAY, HOUR, Period, now
 from gridclock.core.errors import StoreError
 from gridclock.operations.compaction import compact
-from gridclock.store import catalogue, snapshot
+from gridclock.store import catalogue, index
 from gridclock.store.provenance import new_run
 from gridclock.store.records import read_record
 from gridclock.store.workspace import Workspace
@@ -47,8 +47,8 @@ def history(workspace):
 
 
 def test_a_look_back_holds_only_the_manifests_of_its_table_or_stage(history, monkeypatch):
-    held, read = [], snapshot.read_manifest
-    monkeypatch.setattr(snapshot, "read_manifest", lambda path: held.append(path) or read(path))
+    held, read = [], index.read_manifest
+    monkeypatch.setattr(index, "read_manifest", lambda path: held.append(path) or read(path))
     view = history.snapshot()
     assert view.read("loads")["mw"].tolist() == [0, 1, 2]
     assert len(view.versions(stage="make loads")) == len(held) == 3

@@ -112,17 +112,7 @@ def flatten(root: Path, table: Table, layers: Sequence[Layer], period: Period) -
     return _in_force(table, frame, period).reset_index(drop=True)
 
 
-def _add_unless_covered(scopes: list[Period], scope: Period) -> bool:
-    """No scope in the list covers another, so they are in order of their starts and their ends."""
-    begun = bisect_right(scopes, scope.start, key=_START)
-    if begun and scopes[begun - 1].covers(scope):
-        return False
-    first = bisect_left(scopes, scope.start, key=_START)
-    scopes[first : bisect_right(scopes, scope.end, first, key=_END)] = [scope]
-    return True
-
-
-def _replacements(layers: Sequence[Layer]) -> list[list[Period]]:
+def replacements(layers: Sequence[Layer]) -> list[list[Period]]:
     """For each layer, the scopes of those above it in its family that overlap it."""
     found: list[list[Period]] = [[] for _ in layers]
     lasting: dict[Family, list[int]] = defaultdict(list)
@@ -133,6 +123,16 @@ def _replacements(layers: Sequence[Layer]) -> list[list[Period]]:
             found[min(n, other)].append(layers[max(n, other)].scope)
         others.append(n)
     return found
+
+
+def _add_unless_covered(scopes: list[Period], scope: Period) -> bool:
+    """No scope in the list covers another, so they are in order of their starts and their ends."""
+    begun = bisect_right(scopes, scope.start, key=_START)
+    if begun and scopes[begun - 1].covers(scope):
+        return False
+    first = bisect_left(scopes, scope.start, key=_START)
+    scopes[first : bisect_right(scopes, scope.end, first, key=_END)] = [scope]
+    return True
 
 
 def _family(layer: Layer) -> Family:
@@ -157,7 +157,7 @@ def _in_order(layers: list[Layer]) -> list[Layer]:
 
 def _rows(root: Path, table: Table, layers: Sequence[Layer], period: Period) -> pd.DataFrame:
     pieces = []
-    for layer, replaced in zip(layers, _replacements(layers), strict=True):
+    for layer, replaced in zip(layers, replacements(layers), strict=True):
         if layer.part.file is None:
             continue
         rows = read_file(root, layer.part.file)

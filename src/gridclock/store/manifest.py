@@ -30,6 +30,12 @@ class Part:
     start: datetime | None = None
     """None for rows that have no time."""
     end: datetime | None = None
+    until: datetime | None = None
+    """Of supplied intervals, when the last one ends."""
+    series: str | None = None
+    """Of supplied held rows, a hash of the set of their series."""
+    complete_at: datetime | None = None
+    """By when each of those series has had a row."""
 
     @property
     def scope(self) -> Period:

@@ -11,14 +11,16 @@ from pydantic import TypeAdapter
 from gridclock.core.calendar import ALWAYS, Period, now
 from gridclock.core.checks import Check
 from gridclock.store.index import StoredVersions, UnpublishedVersions, VersionIndex
+from gridclock.store.lasting import still_in_force
 from gridclock.store.layers import Layer, flatten, layers_of, reach, stack, successive
 from gridclock.store.manifest import Failure, Run, Version
 from gridclock.store.packs import names_in
-from gridclock.store.partitions import STANDING, may_concern, partitions_in
+from gridclock.store.partitions import STANDING, concerning, partitions_in
 from gridclock.store.parts import read_blob
 from gridclock.store.records import FAILURES, MANIFESTS, read_manifest, read_record, records_in
 from gridclock.tables import table_named
 from gridclock.tables.frames import without_origin
+from gridclock.tables.spec import Timing
 
 CHECKS = TypeAdapter(list[Check])
 
@@ -71,8 +73,7 @@ class Snapshot:
 
     def layers(self, query: Query) -> list[Layer]:
         """The parts behind a query, from bottom to top."""
-        known = (layer for layer in self._candidates(query) if _is_known(layer, query.as_of))
-        return stack(table_named(query.table), known)
+        return self._search(query)[0]
 
     def editions(self, table: str) -> list[Layer]:
         """The layers of a standing table that hold on some day, by their first day."""
@@ -88,7 +89,7 @@ class Snapshot:
 
     def changes_at(self, query: Query) -> datetime:
         """The next moment of the timeline at which the query may give other rows."""
-        later = (x for x in self._candidates(query) if not _is_known(x, query.as_of))
+        later = self._search(query)[1] if query.as_of else ()
         return min((x.version.effective_at or ALWAYS.end for x in later), default=ALWAYS.end)
 
     def versions(self, period: Period = ALWAYS, stage: str | None = None) -> list[Version]:
@@ -112,10 +113,10 @@ class Snapshot:
         return None
 
     def failures(self, period: Period = ALWAYS) -> list[Failure]:
+        partitions = partitions_in(self.root / FAILURES)
         found = (
             read_record(Failure, path)
-            for partition in partitions_in(self.root / FAILURES)
-            if may_concern(partition, period.start.date(), period.end.date())
+            for partition in concerning(partitions, period.start.date(), period.end.date())
             for path in records_in(self.root / FAILURES / partition)
         )
         seen = (f for f in found if f.period.overlaps(period) and self._had_happened(f))
@@ -134,10 +135,24 @@ class Snapshot:
             self._layers[partition, table] = [x for x in layers if not self._hides(x)]
         return self._layers[partition, table]
 
-    def _candidates(self, query: Query) -> Iterator[Layer]:
+    def _search(self, query: Query) -> tuple[list[Layer], list[Layer]]:
+        """The layers behind a query, and those that were looked at but are not known yet."""
+        table, partitions = table_named(query.table), self._index.partitions_for(query.period)
+        visited, found = set(partitions), list(self._candidates(query, partitions))
+        while True:
+            layers = stack(table, (layer for layer in found if _is_known(layer, query.as_of)))
+            further: set[str] = set()
+            if table.timing in (Timing.HELD, Timing.INTERVAL):
+                layers, further = still_in_force(self._index, table, layers, query.period, visited)
+            if not further:
+                return layers, [layer for layer in found if not _is_known(layer, query.as_of)]
+            visited |= further
+            found += self._candidates(query, sorted(further))
+
+    def _candidates(self, query: Query, partitions: Sequence[str]) -> Iterator[Layer]:
         table = table_named(query.table)
         windows = {supplied: reach(table, query.period, supplied) for supplied in (False, True)}
-        for partition in self._index.partitions_for(query.period):
+        for partition in partitions:
             for layer in self._layers_in(partition, table.name):
                 supplied = layer.version.is_supplied
                 if (
