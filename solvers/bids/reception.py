@@ -9,6 +9,7 @@ from gridclock.solvers.bids.conversion import converted
 from gridclock.solvers.bids.validation import faults
 
 KEY = ["time", "bid"]
+REFUSED = "A later version was refused. "
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,11 @@ class Reception:
     """Any cell but `time`, `bid` and `reason` may be empty."""
     nameless: pd.DataFrame
     """Rows so damaged that they have no time or no identifier."""
+
+    @property
+    def uncorrected(self) -> pd.DataFrame:
+        """The accepted bids of which a later version, a correction or withdrawal, was refused."""
+        return self.accepted[self.accepted["reason"].str.startswith(REFUSED)]
 
 
 def receive(bids: pd.DataFrame, providers: pd.DataFrame, settings: Settings) -> Reception:
@@ -50,6 +56,14 @@ def _withdrawals_marked(bids: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def judged(bids: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+    """Every version of the named bids, with its fault in `reason`, and whether it `counts`."""
+    bids = bids.dropna(subset=KEY).reset_index(drop=True)
+    bids = bids.assign(reason=faults(bids, settings))
+    standing = _standing_versions(bids)
+    return bids.assign(counts=bids.index.isin(standing.index[standing["reason"].isna()]))
+
+
 def _offers_nothing(bids: pd.DataFrame) -> pd.Series:
     """No volume, in a bid that is not already unavailable."""
     return (bids["volume_mw"] == 0) & (bids["status"] != "unavailable")
@@ -64,7 +78,7 @@ def _standing_versions(bids: pd.DataFrame) -> pd.DataFrame:
     versions = bids[has_versions].sort_values("received_at", kind="stable", na_position="first")
     by_bid = [versions[name] for name in KEY]
     last_fault = versions["reason"].groupby(by_bid).transform("last", skipna=False)
-    versions["refusal"] = "A later version was refused. " + last_fault
+    versions["refusal"] = REFUSED + last_fault
     valid_last = versions.sort_values("reason", key=pd.isna, kind="stable")
     return pd.concat(
         [bids[~has_versions], valid_last.drop_duplicates(KEY, keep="last")]

@@ -1,5 +1,6 @@
 """A workspace, for notebooks and scripts."""
 
+import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -13,7 +14,7 @@ from gridclock.api import arguments
 from gridclock.api.arguments import Changes, Data, Day, Location, Moment, readings_of, warn
 from gridclock.core.calendar import ALWAYS, Period
 from gridclock.core.errors import InputError
-from gridclock.operations.intake import history, loading, withdrawal
+from gridclock.operations.intake import differences, history, loading, withdrawal
 from gridclock.operations.outcome import outcomes, warnings_of
 from gridclock.operations.periods import Asked
 from gridclock.settings.loading import with_changes
@@ -44,12 +45,34 @@ class Workspace:
     def path(self) -> Path:
         return self._root
 
-    def load(self, data: Data, *, known_at: Moment | None = None) -> str | None:
-        """Take in all of the data or none. Returns the version, or None if nothing was new."""
-        opened = self._open()
-        done = loading.load(opened, readings_of(data, opened.settings), self._moment(known_at))
+    def load(
+        self,
+        data: Data,
+        *,
+        known_at: Moment | None = None,
+        first_day: Day | None = None,
+        replace: bool = False,
+    ) -> str | None:
+        """Take in all of the data or none. Returns the version, or None if nothing was new.
+
+        `first_day` and `replace` are the command's `--from` and `--replace`.
+        """
+        done = self._load(data, known_at, first_day, replace, dry_run=False)
         warn(done.warnings)
         return done.version.id if done.version else None
+
+    def preview_load(
+        self,
+        data: Data,
+        *,
+        known_at: Moment | None = None,
+        first_day: Day | None = None,
+        replace: bool = False,
+    ) -> pd.DataFrame:
+        """By `table`, the rows that `load` would have `added`, `changed` and `removed`."""
+        done = self._load(data, known_at, first_day, replace, dry_run=True)
+        warn(done.warnings)
+        return differences.as_frame(done.differences)
 
     def loads(
         self, *, day: Day | None = None, month: str | None = None, table: str | None = None
@@ -156,6 +179,19 @@ class Workspace:
         return write_report(
             self._open(), self._period(day, month), Path(output) if output else None
         )
+
+    def _load(
+        self, data: Data, known_at: Moment | None, first: Day | None, replaces: bool, dry_run: bool
+    ) -> loading.Load:
+        opened, moment = self._open(), self._moment(known_at)
+        day = None if first is None else arguments.day_of(first, self._zone)
+        readings = readings_of(data, opened.settings)
+        done = loading.load(
+            opened, readings, moment, first_day=day, replaces_all=replaces, dry_run=dry_run
+        )
+        for line in done.account(self._zone):
+            logging.getLogger("gridclock").info(line)
+        return done
 
     def _open(self, settings: Changes | None = None) -> store.Workspace:
         opened = store.Workspace.open(self._root)

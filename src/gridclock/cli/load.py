@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
+from zoneinfo import ZoneInfo
 
 import typer
 
@@ -18,14 +19,15 @@ from gridclock.cli.options import (
     open_workspace,
 )
 from gridclock.cli.terminal import print_table, warn
-from gridclock.core.calendar import local_text, parse_moment
+from gridclock.core.calendar import local_text, parse_day, parse_moment
 from gridclock.core.errors import InputError
+from gridclock.core.wording import first_few
 
 if TYPE_CHECKING:
     from gridclock.formats.reading import Reading
     from gridclock.operations.intake.differences import Difference
 
-MOST_LINES = 12
+MOST_FILES = 12
 
 KnownAtOption = Annotated[
     str | None,
@@ -56,28 +58,49 @@ def load(
     workspace: WorkspaceOption = DEFAULT_WORKSPACE,
     known_at: KnownAtOption = None,
     changes: SetOption = None,
+    first_day: Annotated[
+        str | None,
+        typer.Option("--from", help="The first day for which the standing data hold: 2026-03-15."),
+    ] = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Replace all earlier rows of these paths, on any day.")
+    ] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show what would change, and load nothing.")
+    ] = False,
 ) -> None:
-    """Take in files: all of them or, if one cannot be used, none."""
+    """Take in files, all or none, and say which rows that adds, changes and removes."""
     from gridclock.formats import read_paths
     from gridclock.operations.intake import loading
 
     opened = open_workspace(workspace, changes)
     moment = parse_moment(known_at, opened.settings.zone) if known_at else None
+    day = parse_day(first_day) if first_day is not None else None
     try:
         with _progress() as progress:
             resolved = (path.resolve() for path in paths)
             readings = read_paths(resolved, opened.settings, subfolders=True, progress=progress)
-            done = loading.load(opened, readings, moment)
+            done = loading.load(
+                opened, readings, moment, first_day=day, replaces_all=replace, dry_run=dry_run
+            )
     except InputError as error:
         raise InputError(
             error.problem, f"{error.remedy} Nothing was loaded.", error.place
         ) from None
-    warn(done.warnings)
+    outcomes = {loading.LOADED: "would be loaded"} if dry_run else {}
     print_table(
         ("File", "Recognised as", "Rows", "Outcome"),
-        ((_shown(r.path), r.format, _contents(r), outcome) for r, outcome in done.outcomes),
+        ((_shown(r.path), r.format, _contents(r), outcomes.get(o, o)) for r, o in done.outcomes),
     )
-    print(f"Published as version {done.version.id}." if done.version else "Nothing new.")
+    _print_differences(done.differences, opened.settings.zone)
+    sys.stdout.flush()
+    for note in done.notes:
+        print(f"Note: {note}", file=sys.stderr)
+    warn(done.warnings)
+    if done.version:
+        print(f"Published as version {done.version.id}.")
+    else:
+        print("A dry run: nothing was loaded." if done.differences else "Nothing new.")
 
 
 def loads(
@@ -96,19 +119,11 @@ def loads(
         print("There are no such loads." if day or month or table else "Nothing has been loaded.")
         return
     zone = opened.settings.zone
-    print_table(
-        ("Version", "Loaded", "Files", "Rows", "Remarks"),
-        (
-            (
-                entry.version.id,
-                local_text(entry.version.written_at, zone),
-                _some([str(_shown(Path(file))) for file in entry.files]),
-                _some(entry.row_texts()),
-                "\n".join(entry.remarks(zone)),
-            )
-            for entry in found[-last:]
-        ),
-    )
+    for entry in found[-last:]:
+        files = first_few([str(_shown(Path(file))) for file in entry.files], MOST_FILES)
+        loaded = f"{entry.version.id}  {local_text(entry.version.written_at, zone)}  {files}"
+        print("; ".join([loaded, *entry.remarks(zone)]))
+        print(*(f"    {text}" for text in entry.row_texts()), sep="\n")
     if 0 < last < len(found):
         print(f"These are the last {last:,} of {len(found):,}. --last 0 lists all.")
 
@@ -123,19 +138,15 @@ def unload(
     """Withdraw a load. What it hid counts again, and the results that read it become stale."""
     from gridclock.operations.intake import withdrawal
 
-    done = withdrawal.unload(open_workspace(workspace), version, reason, name, file)
-    _print_differences(done.differences)
+    opened = open_workspace(workspace)
+    done = withdrawal.unload(opened, version, reason, name, file)
+    _print_differences(done.differences, opened.settings.zone)
     print(f"Withdrawn as version {done.version.id}. `gridclock catch-up` reruns what is stale.")
 
 
-def _print_differences(differences: Sequence["Difference"]) -> None:
+def _print_differences(differences: Sequence["Difference"], zone: ZoneInfo) -> None:
     for difference in differences:
-        print(difference)
-
-
-def _some(lines: list[str]) -> str:
-    more = [f"and {len(lines) - MOST_LINES:,} more"] if len(lines) > MOST_LINES else []
-    return "\n".join(lines[:MOST_LINES] + more)
+        print(difference.text(zone))
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from gridclock.analysis.explain.chain import Explanation, Step
 from gridclock.analysis.explain.cri import level_step
 from gridclock.analysis.explain.evidence import Record, Rows
 from gridclock.analysis.explain.flex import flex_bid_steps
-from gridclock.analysis.explain.offers import offer_steps
+from gridclock.analysis.explain.offers import offer_steps, unseen_offer_steps
 from gridclock.analysis.explain.quantities import figure, listed, mw, price
 from gridclock.analysis.explain.suggestions import not_found
 from gridclock.core.calendar import CYCLE, QUARTER_HOUR, Period, floor, local_text
@@ -27,6 +27,7 @@ def explain_bid(workspace: Workspace, bid: str, time: datetime) -> Explanation:
         *flex_bid_steps(record, bid, outcome),
         *offer_steps(record, runs[0] if runs else None, bid, record.period),
     ]
+    steps += unseen_offer_steps(record, runs[0], bid) if runs else ()
     if not (steps or runs):
         tables = dict.fromkeys(("bids", "forwarded_bids", "flex_bids"), "bid")
         raise not_found(record, "bid", bid, tables, "filter")

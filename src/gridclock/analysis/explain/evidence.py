@@ -14,10 +14,24 @@ from gridclock.engine.slots import changed_inputs, slot_of
 from gridclock.stages import stage_named
 from gridclock.store.layers import Layer, flatten, reach, stack
 from gridclock.store.manifest import Version
-from gridclock.store.snapshot import Query
+from gridclock.store.snapshot import Query, Snapshot
 from gridclock.store.workspace import Workspace
 from gridclock.tables import TABLES
 from gridclock.tables.frames import FILE, LINE, ORIGIN, VERSION
+from gridclock.tables.spec import Timing
+
+
+class _Versions(dict[str, Version]):
+    """By id. A limit or an outage may come from a load of long before, which is then looked up."""
+
+    def __init__(self, snapshot: Snapshot, versions: Iterable[Version]) -> None:
+        super().__init__((version.id, version) for version in versions)
+        self._snapshot = snapshot
+
+    def __missing__(self, version_id: str) -> Version:
+        if not (found := self._snapshot.find(version_id)):
+            raise KeyError(version_id)
+        return self.setdefault(version_id, found[1])
 
 
 class Record:
@@ -25,9 +39,9 @@ class Record:
 
     def __init__(self, workspace: Workspace, period: Period) -> None:
         self.snapshot, self.zone = workspace.snapshot(), workspace.settings.zone
-        self.period = period
+        self.settings, self.period = workspace.settings, period
         around = self.snapshot.versions(Period(period.start - DAY, period.end + DAY))
-        self.versions = {version.id: version for version in around}
+        self.versions = _Versions(self.snapshot, around)
 
     def now(
         self, table: str, period: Period | None = None, as_of: datetime | None = None
@@ -39,7 +53,7 @@ class Record:
         as_of = slot_of(run).as_of
         withdrawals = (
             Layer(version, part, part.scope)
-            for version in self.versions.values()
+            for version in list(self.versions.values())
             if version.written_at <= run.started_at and version.stage != run.stage
             if not version.withdrawal and (version.valid_from or run.period.start) < run.period.end
             if not (as_of and version.effective_at and version.effective_at > as_of)
@@ -74,7 +88,8 @@ class Record:
 
     def _layers_read(self, run: Version, table: str) -> Iterator[Layer]:
         for read in run.inputs.get(table, ()):
-            if version := self.versions.get(read.version):
+            if read.version in self.versions or TABLES[table].timing is not Timing.PERIODIC:
+                version = self.versions[read.version]
                 parts = (p for p in version.parts if (p.table, p.file) == (table, read.file))
                 yield from (Layer(version, part, part.scope) for part in parts)
 

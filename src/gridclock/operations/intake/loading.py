@@ -1,157 +1,173 @@
 """Publish what was read from files, as one version."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from datetime import datetime
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from zoneinfo import ZoneInfo
 
-import pandas as pd
-from filelock import FileLock
-
-from gridclock.core.calendar import MINUTE, now
+from gridclock.core.calendar import day_period, now
 from gridclock.core.checks import Check
 from gridclock.core.errors import InputError, Place
 from gridclock.engine.gates import check_inputs
 from gridclock.formats import combine
 from gridclock.formats.reading import Reading
-from gridclock.operations.intake.loaded_files import LoadedFiles, hull, source_of, span_of
+from gridclock.operations.intake.arrival import as_received
+from gridclock.operations.intake.differences import Difference, differences
+from gridclock.operations.intake.leftovers import other_standing_files, remember_paths
+from gridclock.operations.intake.loaded_files import LoadedFiles, source_of
+from gridclock.operations.intake.review import Review
+from gridclock.operations.intake.standing import dated_from, standing_tables
+from gridclock.operations.intake.withdrawal import LOCK
+from gridclock.operations.intake.writing import write_within
+from gridclock.store.atomic import locked
 from gridclock.store.manifest import LOAD, LoadedFile, Part, Version
 from gridclock.store.provenance import new_run
 from gridclock.store.workspace import Workspace
 from gridclock.tables import TABLES
-from gridclock.tables.frames import FILE, VERSION, concat
-from gridclock.tables.spec import Timing
+from gridclock.tables.frames import Frames
 
 LOADED, ALREADY_HELD, PASSED_OVER = "loaded", "already loaded", "passed over"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Load:
     outcomes: list[tuple[Reading, str]]
     """What became of each file."""
     warnings: list[str]
-    version: Version | None
-    """None if there was nothing new."""
+    notes: list[str] = field(default_factory=list)
+    """What is usual, and worth knowing."""
+    differences: list[Difference] = field(default_factory=list)
+    version: Version | None = None
+    """None if there was nothing new, and in a dry run."""
+
+    def account(self, zone: ZoneInfo) -> list[str]:
+        """A line for each table, and the notes."""
+        return [*(difference.text(zone) for difference in self.differences), *self.notes]
 
 
 def load(
-    workspace: Workspace, readings: Sequence[Reading], known_at: datetime | None = None
+    workspace: Workspace,
+    readings: Sequence[Reading],
+    known_at: datetime | None = None,
+    *,
+    first_day: date | None = None,
+    replaces_all: bool = False,
+    dry_run: bool = False,
 ) -> Load:
     """Publish all that is new, or on an `InputError` nothing.
 
-    `known_at` places it on the timeline; without it, it counts as known all along.
+    `known_at` places it on the timeline; without it, it counts as known all along. `first_day`
+    dates its standing data. With `replaces_all`, a file replaces its path's rows on all days.
     """
-    usable = [
-        reading for reading in readings if reading.rows or (reading.edition and reading.tables)
-    ]
+    settings = workspace.settings
+    valid_from = day_period(first_day, settings.zone).start if first_day else None
+    readings = dated_from(readings, valid_from) if valid_from else readings
+    usable = _usable(readings, replaces_all)
+    with _writing_to(workspace, dry_run) as target:
+        snapshot = workspace.snapshot()
+        loaded = LoadedFiles(snapshot, settings, usable, known_at, valid_from, replaces_all)
+        outcomes = _outcomes(usable, loaded)
+        done = Load(
+            [(reading, outcomes.get(id(reading), PASSED_OVER)) for reading in readings],
+            [note for reading in readings for note in reading.notes],
+        )
+        held = [reading for reading in usable if outcomes[id(reading)] == ALREADY_HELD]
+        done.notes += other_standing_files(held, loaded)
+        if fresh := [reading for reading in usable if outcomes[id(reading)] == LOADED]:
+            _take(
+                target, [as_received(reading, loaded) for reading in fresh], loaded, done, dry_run
+            )
+    return done
+
+
+@contextmanager
+def _writing_to(workspace: Workspace, dry_run: bool) -> Iterator[Workspace]:
+    """A dry run writes its files elsewhere, and leaves the workspace untouched."""
+    if dry_run:
+        with TemporaryDirectory(prefix="gridclock-") as scratch:
+            yield Workspace(Path(scratch), workspace.settings)
+    else:
+        with locked(workspace.root / LOCK):
+            yield workspace
+
+
+def _usable(readings: Sequence[Reading], replaces_all: bool) -> list[Reading]:
+    usable = [r for r in readings if r.rows or (r.tables and (r.edition or replaces_all))]
     if not usable:
-        raise _nothing_to_load(readings)
-    _refuse_kept_tables(usable)
-    warnings = [note for reading in readings for note in reading.notes]
-    with FileLock(workspace.root / ".load.lock"):
-        loaded_files = LoadedFiles(workspace, usable, known_at)
-        outcomes = _outcomes(usable, loaded_files)
-        fresh = [reading for reading in usable if outcomes[id(reading)] == LOADED]
-        warnings += _replacements(fresh, loaded_files)
-        version = _publish(workspace, fresh, loaded_files, warnings) if fresh else None
-    return Load([(r, outcomes.get(id(r), PASSED_OVER)) for r in readings], warnings, version)
+        notes = "".join(f"\n{note}" for reading in readings for note in reading.notes)
+        place = Place(str(readings[0].path)) if len(readings) == 1 else None
+        problem = f"There are no rows to load.{notes}"
+        raise InputError(problem, "Check the export, and name files that hold data.", place)
+    for reading in usable:
+        if table := next((TABLES[name] for name in reading.tables if TABLES[name].kept_by), None):
+            raise InputError(
+                f"{table.name} cannot be loaded: only `{table.kept_by}` writes it.",
+                "Leave this file out. To change an amount, load corrected inputs.",
+                Place(str(reading.path)),
+            )
+    return usable
 
 
-def _nothing_to_load(readings: Sequence[Reading]) -> InputError:
-    notes = "".join(f"\n{note}" for reading in readings for note in reading.notes)
-    place = Place(str(readings[0].path)) if len(readings) == 1 else None
-    problem = f"There are no rows to load.{notes}"
-    return InputError(problem, "Check the export, and name files that hold data.", place)
-
-
-def _refuse_kept_tables(readings: Sequence[Reading]) -> None:
-    for reading in readings:
-        for table in (TABLES[name] for name in reading.tables):
-            if table.kept_by:
-                raise InputError(
-                    f"{table.name} cannot be loaded: only `{table.kept_by}` writes it.",
-                    "Leave this file out. To change an amount, load corrected inputs.",
-                    Place(str(reading.path)),
-                )
-
-
-def _standing(reading: Reading) -> set[str]:
-    return {name for name in reading.tables if TABLES[name].timing is Timing.STANDING}
-
-
-def _outcomes(readings: Sequence[Reading], loaded_files: LoadedFiles) -> dict[int, str]:
+def _outcomes(readings: Sequence[Reading], loaded: LoadedFiles) -> dict[int, str]:
     """By the reading's `id`. A standing table is written whole, so with all the files it is in."""
     outcomes = {}
     for reading in readings:
-        revision = loaded_files.later_revision(reading)
-        outcome = ALREADY_HELD if loaded_files.has(reading) else LOADED
+        revision = loaded.later_revision(reading)
+        outcome = ALREADY_HELD if loaded.has(reading) else LOADED
         outcomes[id(reading)] = f"replaced by revision {revision}" if revision else outcome
     while True:
-        written = {n for r in readings if outcomes[id(r)] == LOADED for n in _standing(r)}
-        along = [r for r in readings if outcomes[id(r)] == ALREADY_HELD and _standing(r) & written]
+        written = set(standing_tables([r for r in readings if outcomes[id(r)] == LOADED]))
+        along = [r for r in readings if outcomes[id(r)] == ALREADY_HELD and written & {*r.tables}]
         if not along:
             return outcomes
         outcomes |= dict.fromkeys(map(id, along), LOADED)
 
 
-def _replacements(readings: Sequence[Reading], loaded_files: LoadedFiles) -> Iterator[str]:
-    """Warn when standing data from other files are about to go."""
-    paths = tuple(str(reading.path) for reading in readings)
-    for name in sorted({name for reading in readings for name in _standing(reading)}):
-        files = loaded_files.rows(name).get(FILE, pd.Series()).dropna().unique()
-        if others := [file for file in files if not file.startswith(paths)]:
-            yield f"This replaces the whole of {name}, which came from {', '.join(others)}."
-
-
-def _publish(
-    workspace: Workspace,
-    readings: Sequence[Reading],
-    loaded_files: LoadedFiles,
-    warnings: list[str],
-) -> Version:
-    run = new_run(LOAD, workspace.settings, now())
-    readings = [_as_received(reading, loaded_files) for reading in readings]
+def _take(
+    workspace: Workspace, readings: list[Reading], loaded: LoadedFiles, done: Load, dry_run: bool
+) -> None:
+    """Write the files, hold the store with them against the store without, and publish."""
     tables = combine(readings)
     checks: list[Check] = []
     check_inputs(tables, checks)
-    parts = [part for reading in readings for part in _parts(workspace, reading, loaded_files)]
-    for name in sorted({name for reading in readings for name in _standing(reading)}):
-        source = next(source_of(reading) for reading in readings if name in reading.tables)
-        parts += workspace.write(name, tables[name], source)
+    parts = list(_parts(workspace, readings, tables, loaded))
     record = {
-        "effective_at": loaded_files.as_of,
-        "checks": workspace.keep_checks(checks),
+        "effective_at": loaded.as_of,
+        "valid_from": loaded.valid_from,
         "files": tuple(map(_record_of, readings)),
-        "warnings": tuple(warnings),
     }
-    return workspace.publish(run.model_copy(update=record), parts)
+    run = new_run(LOAD, workspace.settings, now()).model_copy(update=record)
+    placed = tuple(replace(p, file=p.file and str(workspace.root / p.file)) for p in parts)
+    draft = Version(**dict(run), id="this load", written_at=now(), parts=placed)
+    after = loaded.snapshot.overlaid([draft])
+    done.differences = differences(loaded.snapshot, after, parts, loaded.valid_from, tables)
+    review = Review(loaded, after, draft, readings, tables, done.differences)
+    done.warnings += review.warnings()
+    done.notes += review.notes()
+    if not dry_run:
+        outcome = {
+            "checks": workspace.keep_checks(checks),
+            "warnings": tuple(done.warnings),
+            "counts": tuple(difference.counts for difference in done.differences),
+        }
+        done.version = workspace.publish(run.model_copy(update=outcome), parts)
+        remember_paths(workspace.root, done.version)
 
 
-def _as_received(reading: Reading, loaded_files: LoadedFiles) -> Reading:
-    """A provider's document that has a place on the timeline meets the gate times.
-
-    Where the gate has closed, the bids of its earlier revisions stay beside the late ones.
-    """
-    arrival, edition = loaded_files.as_of, reading.edition
-    if not (arrival and edition and edition.is_submission):
-        return reading
-    earlier = loaded_files.rows_of_source(reading, "bids").drop(columns=VERSION, errors="ignore")
-    closure = loaded_files.workspace.settings.bids.gate_closure_min * MINUTE
-    closed = earlier[(earlier["time"] - closure < arrival) & (earlier["received_at"] != arrival)]
-    bids = concat(TABLES["bids"], [closed, reading.tables["bids"].assign(received_at=arrival)])
-    return replace(reading, tables={"bids": bids})
-
-
-def _parts(workspace: Workspace, reading: Reading, loaded_files: LoadedFiles) -> Iterator[Part]:
-    """A file speaks from its first row to its last; a document for all that it ever covered."""
-    for name, frame in reading.tables.items():
-        if name in _standing(reading):
-            continue
-        stated = reading.edition.period if reading.edition else None
-        scopes = [scope for scope in (span_of(name, frame), stated) if scope]
-        scopes += loaded_files.earlier_scopes(reading, name)
-        yield from workspace.write(
-            name, frame, source_of(reading), hull(scopes) if scopes else None
-        )
+def _parts(
+    workspace: Workspace, readings: Sequence[Reading], tables: Frames, loaded: LoadedFiles
+) -> Iterator[Part]:
+    for reading in readings:
+        for name, frame in reading.tables.items():
+            if TABLES[name].time_column:
+                scopes = loaded.scopes(reading, name)
+                yield from write_within(workspace, name, frame, source_of(reading), scopes)
+    for name in standing_tables(readings):
+        source = next(source_of(reading) for reading in readings if name in reading.tables)
+        yield from workspace.write(name, tables[name], source)
 
 
 def _record_of(reading: Reading) -> LoadedFile:

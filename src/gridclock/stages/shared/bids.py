@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pandas as pd
 
+from gridclock.core.calendar import local_text
 from gridclock.solvers.bids.reception import KEY, Reception, receive
 from gridclock.stages.stage import Context, Read
 
@@ -27,6 +28,16 @@ def received_bids(context: Context) -> Reception:
         time = None if pd.isna(row.time) else row.time
         context.warn(f"A bid with no time or no identifier was left out. {row.reason}", time)
     return reception
+
+
+def report_refusals(context: Context, rejected: pd.DataFrame, uncorrected: pd.DataFrame) -> None:
+    """Warn, for each quarter-hour, of rejected bids and of corrections that do not count."""
+    outcomes = (("took no part", rejected), ("stand in an earlier version", uncorrected))
+    for outcome, bids in outcomes:
+        for time, group in bids.groupby("time"):
+            first, when = group.iloc[0], local_text(time, context.settings.zone)
+            example = f'Bid "{first["bid"]}": {first["reason"]}'
+            context.warn(f"{len(group)} of the bids for {when} {outcome}. {example}", time)
 
 
 def available_afrr_bids(context: Context, accepted: pd.DataFrame) -> pd.DataFrame:

@@ -11,6 +11,8 @@ from gridclock.tables.spec import Table
 
 FACTOR, SLACK_MW = 2.0, 1.0
 """A power is far beyond a volume when it exceeds `FACTOR` times that volume plus `SLACK_MW`."""
+WIDE_FACTOR = 50.0
+"""The same where the volume is only a part: of a site's load, or of what an area may need."""
 CHECK_UNIT = "Check the unit; a mapping can convert kW or kWh."
 
 PROVIDERS_POWER = {
@@ -49,6 +51,10 @@ CEILINGS = {
 def impossible_values(table: Table, rows: pd.DataFrame, reference: Reference) -> Iterator[Finding]:
     found = [*_beyond_providers(table, rows, reference), *_beyond_ratings(table, rows, reference)]
     yield from found or _beyond_ceilings(table, rows)
+    if table.name == "meter":
+        yield from _beyond_assets(table, rows, reference)
+    if table.name == "demand" and not found:
+        yield from _beyond_offers(table, rows, reference)
     if table.name == "afrr_measurements":
         yield from _in_another_area(table, rows, reference)
 
@@ -74,6 +80,22 @@ def _beyond_ratings(table: Table, rows: pd.DataFrame, reference: Reference) -> I
         yield from _beyond("impossible_value", table, rows, "mw", owner, rating, "its rating")
 
 
+def _beyond_assets(table: Table, rows: pd.DataFrame, reference: Reference) -> Iterator[Finding]:
+    assets = reference["flex_assets"]
+    points = assets["point"].fillna(assets["asset"])
+    flexible = assets[["up_mw", "down_mw"]].max(axis=1).groupby(points).sum()
+    basis = "its assets' flexibility"
+    yield from _beyond("unusual_value", table, rows, "mw", "point", flexible, basis, WIDE_FACTOR)
+
+
+def _beyond_offers(table: Table, rows: pd.DataFrame, reference: Reference) -> Iterator[Finding]:
+    """Only so large a demand is worth reading the bids for."""
+    if 0.1 * BALANCING_MW < rows["mw"].abs().max() <= BALANCING_MW and len(reference["bids"]):
+        most = reference["bids"].groupby(["time", "direction"])["volume_mw"].sum().max()
+        offered, basis = pd.Series(most, rows["area"].unique()), "all bids' volume"
+        yield from _beyond("unusual_value", table, rows, "mw", "area", offered, basis, WIDE_FACTOR)
+
+
 def _beyond(
     kind: Kind,
     table: Table,
@@ -82,11 +104,14 @@ def _beyond(
     owner: str,
     volume_mw: pd.Series,
     basis: str,
+    factor: float = FACTOR,
 ) -> Iterator[Finding]:
     """`volume_mw` is by owner. One that has none is not checked."""
+    if volume_mw.empty:
+        return
     power = rows[column].abs() * (HOUR / table.step if column.endswith("_mwh") else 1)
     peak = power.groupby(rows[owner]).max()
-    limit = FACTOR * volume_mw.reindex(peak.index) + SLACK_MW
+    limit = factor * volume_mw.reindex(peak.index) + SLACK_MW
     for name in peak.index[peak > limit]:
         problem = (
             f"`{column}` of {name} comes to {peak[name]:,.6g} MW, "

@@ -1,0 +1,104 @@
+"""All that a load has to say about itself, beyond its counts."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridclock.core.calendar import merged
+from gridclock.core.wording import counted
+from gridclock.formats.reading import Reading
+from gridclock.operations.intake import leftovers, neighbours, replacements, standing
+from gridclock.operations.intake.arrival import BIDS, not_counting
+from gridclock.operations.intake.differences import Difference, rows_in
+from gridclock.operations.intake.loaded_files import LoadedFiles
+from gridclock.operations.intake.plausibility import check_rows
+from gridclock.store.manifest import Version
+from gridclock.store.partitions import days_with_files
+from gridclock.store.parts import day_of_file
+from gridclock.store.snapshot import Snapshot
+from gridclock.tables.frames import VERSION, Frames, concat
+
+
+@dataclass(frozen=True)
+class Review:
+    """A load before it is published."""
+
+    loaded: LoadedFiles
+    after: Snapshot
+    """The store as it will be."""
+    draft: Version
+    readings: Sequence[Reading]
+    tables: Frames
+    differences: Sequence[Difference]
+
+    def warnings(self) -> Iterator[str]:
+        before, settings = self.loaded.snapshot, self.loaded.settings
+        yield from map(str, check_rows(self.after, settings, self.tables))
+        yield from map(str, neighbours.stray_days(before, self.tables, settings.zone))
+        for difference in self.differences:
+            table, readings = difference.table, self._readings_of(difference)
+            yield from map(str, neighbours.jumps(before, table, self.tables[table.name]))
+            yield from replacements.replacement_warnings(difference, readings)
+            yield from self._overtaken(difference)
+            yield from standing.reach_of_change(difference, self.loaded)
+            for reading in readings:
+                if table.time_column and not reading.edition:
+                    yield from leftovers.rows_that_stay(
+                        reading, difference, self.after, self.loaded
+                    )
+        for reading in self.readings:
+            yield from self._seen_before(reading)
+            if self.loaded.valid_from:
+                yield from standing.series_that_go_on(reading, self.after, self.loaded.valid_from)
+        yield from self._bids()
+
+    def notes(self) -> Iterator[str]:
+        for difference in self.differences:
+            yield from replacements.files_partly_replaced(difference, self._readings_of(difference))
+        closed = {f"{d:%Y-%m}" for d in days_with_files(self.loaded.snapshot.root, "month_events")}
+        files = (part.file for part in self.draft.parts if part.file and part.start)
+        for month in sorted(closed & {f"{day_of_file(file):%Y-%m}" for file in files}):
+            yield f"{month} is closed. `gridclock month correct {month}` books what this changes."
+
+    def _readings_of(self, difference: Difference) -> list[Reading]:
+        return [reading for reading in self.readings if difference.table.name in reading.tables]
+
+    def _overtaken(self, difference: Difference) -> Iterator[str]:
+        table, rows = difference.table, len(self.tables[difference.table.name])
+        counting = len(difference.added) + len(difference.changed) + len(difference.restated)
+        if self.loaded.as_of and not table.versioned_by and counting < rows:
+            yield (
+                f"A load that became known later replaces {counted(rows - counting, 'row')} of "
+                f"these {table.name}. To correct that one, leave out --known-at."
+            )
+
+    def _seen_before(self, reading: Reading) -> Iterator[str]:
+        """An old file that comes again undoes the corrections since."""
+        changes = (d for d in self.differences if d.table.name in reading.tables)
+        undoes = any(len(difference.changed) + len(difference.removed) for difference in changes)
+        for load in self.loaded.with_same_bytes(reading)[-1:]:
+            same = f"{reading.path}: the same file was loaded as version {load.version.id}"
+            if load.withdrawal:
+                yield f"{same}, and withdrawn: {load.withdrawal.reason}"
+            elif undoes and not self._is_forced(reading, load.version):
+                yield f"{same}. Loading it again undoes what has replaced its rows since."
+
+    def _is_forced(self, reading: Reading, earlier: Version) -> bool:
+        """Whether the file is loaded again for another reason than that its rows were replaced."""
+        loaded = self.loaded
+        is_alike = loaded.was_read_alike(earlier) and earlier.valid_from == loaded.valid_from
+        return not is_alike or loaded.replaces_all or loaded.has(reading)
+
+    def _bids(self) -> Iterator[str]:
+        difference = next((d for d in self.differences if d.table is BIDS), None)
+        if difference is None:
+            return
+        if difference.versions:
+            spans = merged(p.scope for p in self.draft.parts if p.table == BIDS.name and p.start)
+            bids = concat(BIDS, [rows_in(self.after, BIDS, span) for span in spans])
+            is_new = np.asarray(bids[VERSION] == self.draft.id) if len(bids) else np.ones(0, bool)
+        else:
+            bids = self.tables[BIDS.name]
+            is_new = np.ones(len(bids), bool)
+        yield from not_counting(bids, is_new, self.loaded.settings)
