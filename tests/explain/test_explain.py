@@ -8,6 +8,8 @@ import pytest
 
 from gridclock import InputError, Workspace
 from gridclock.analysis.explain import Source
+from gridclock.operations.intake.supply import supply
+from gridclock.store import workspace as store
 from tests.support import gridclock
 
 pytestmark = pytest.mark.filterwarnings("ignore::gridclock.GridclockWarning")
@@ -71,7 +73,11 @@ def test_a_bid_that_cannot_be_read_and_one_not_yet_filtered(small):
 
 def test_a_closed_amount_keeps_its_reasons_and_its_revision_has_others(small):
     event = {"time": "2026-03-01", "step": 1, "event": "calculated", "run": 0, "name": "Desk"}
-    small.load({"month_events": pd.DataFrame([event | {"recorded_at": "2026-04-07"}])})
+    supply(
+        store.Workspace.open(small.path),
+        {"month_events": pd.DataFrame([event | {"recorded_at": "2026-04-07"}])},
+        "closing",
+    )
     small.load({"afrr_measurements": pd.read_csv("input/afrr_measurements.csv").replace(18, 10)})
     small.run("replay", time=TIME)
     small.run("settlement", month="2026-03")

@@ -9,6 +9,7 @@ from gridclock import InputError, Workspace
 from gridclock.analysis.whatif.figures import KEY, figures
 from gridclock.analysis.whatif.reruns import FLEX_PAYMENT, SECTIONS_READ, reached
 from gridclock.core.calendar import day_period
+from gridclock.operations.intake.supply import supply
 from gridclock.settings import Settings
 from gridclock.settings.flex import FlexSettings
 from gridclock.stages import stage_named
@@ -65,7 +66,11 @@ def test_no_filtering_frees_bids_unless_their_status_is_supplied(small):
 
 def test_a_rule_of_settlement_keeps_the_real_meters_also_in_a_closed_month(small):
     event = {"time": "2026-03-01", "step": 1, "event": "calculated", "run": 0, "name": "Desk"}
-    small.load({"month_events": pd.DataFrame([event | {"recorded_at": "2026-04-07"}])})
+    supply(
+        store.Workspace.open(small.path),
+        {"month_events": pd.DataFrame([event | {"recorded_at": "2026-04-07"}])},
+        "closing",
+    )
     found = small.what_if(DAY, settings={"settlement.band_charge_eur_mwh": 100})
     assert found.reruns == {"settle": 1}
     # Birch gave 18 MW of 20, 1 MW outside its band once the first 32 seconds had passed.

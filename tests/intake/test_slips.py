@@ -12,6 +12,7 @@ from tests.support import utc
 from tests.support.small_month import BID_HEADER, BUSY, bids, csv, cycles, meters
 
 METERS, VOLUMES = "afrr_measurements.csv", "platform_volumes.csv"
+MFRR_DEMAND = "time,demand,area,direction,mw,activation"
 BORDERS = "time,from_area,to_area,limit_mw\n,North,South,20\n,South,North,20\n"
 
 
@@ -72,9 +73,7 @@ def test_only_another_value_for_another_file_s_row_is_a_warning(busy):
             "was 60 just before",
         ),
         (
-            {
-                "mfrr_demand.csv": f"time,demand,area,direction,mw,activation\n{BUSY},1,Nord,up,5,scheduled"
-            },
+            {"mfrr_demand.csv": f"{MFRR_DEMAND}\n{BUSY},1,Nord,up,5,scheduled"},
             'area "Nord" is not in areas',
         ),
         ({VOLUMES: volumes("2025-02-01 10:00")}, "2025-02-01 lie 365 days from the other data"),
