@@ -1,11 +1,15 @@
 """Made-up files for the readers."""
 
+from pathlib import Path
+
 import pandas as pd
 
 from gridclock.formats import combine, read_paths
 from gridclock.settings import Settings
 from gridclock.tables.frames import without_origin
 
+FAULTS = Path(__file__).with_name("faults")
+"""Small made-up files in forms that are easy to misread."""
 BID_HEADER = "time,bid,product,provider,area,direction,volume_mw,price_eur_mwh"
 
 
@@ -75,3 +79,24 @@ def market_document(
 def reserve_bids(*bids, **header):
     body = "<process.processType>A47</process.processType>" + "".join(bids)
     return market_document("ReserveBid", body, **header)
+
+
+def series(points, start="2026-03-10T10:00Z", end="2026-03-10T10:15Z", resolution="PT15M", **tags):
+    """A published series. Two underscores in a tag stand for a dot."""
+    named = {tag.replace("__", "."): text for tag, text in tags.items()}
+    listed = "".join(f"<Point><position>{n}</position>{xml}</Point>" for n, xml in points.items())
+    return (
+        f"<TimeSeries>{''.join(f'<{tag}>{text}</{tag}>' for tag, text in named.items())}<Period>"
+        f"<timeInterval><start>{start}</start><end>{end}</end></timeInterval>"
+        f"<resolution>{resolution}</resolution>{listed}</Period></TimeSeries>\n"
+    )
+
+
+def published(kind, *body, root="Balancing", process="A16", name="D1", start=None, end=None):
+    heading = (
+        f"<type>{kind}</type><process.processType>{process}</process.processType>"
+        "<area_Domain.mRID>North</area_Domain.mRID>"
+    )
+    xml = market_document(root, heading + "".join(body), name)
+    usual = "<start>2026-03-10T10:00Z</start><end>2026-03-10T11:00Z</end>"
+    return xml.replace(usual, f"<start>{start}</start><end>{end}</end>", 1) if start else xml

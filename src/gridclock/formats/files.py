@@ -16,6 +16,8 @@ from gridclock.settings.files import FileSettings
 MB = 2**20
 MOST_MEMBERS = 50_000
 DEEPEST_ARCHIVE = 3
+BYTES_PER_ROW = 4096
+"""What a row counts for when a short text makes many, about what loading it takes."""
 ZIP, GZIP = (b"PK\x03\x04", b"PK\x05\x06"), b"\x1f\x8b"
 LITTER = ("thumbs.db", "desktop.ini", "__macosx")
 
@@ -93,6 +95,18 @@ class Unpacker:
             raise InputError(
                 f"This file expands to more than {self._limit_mb:,} MB.",
                 "Split it, or raise `max_expanded_mb` under [files] in gridclock.toml.",
+                file.place,
+            )
+
+    def allow_rows(self, rows: int, file: File) -> None:
+        """Rows that a file does not spell out, such as the quarter-hours of a long period."""
+        self._bytes_left -= max(rows, 0) * BYTES_PER_ROW
+        if self._bytes_left < 0:
+            raise InputError(
+                f"The series in this file would fill more than "
+                f"{self._limit_mb * MB // BYTES_PER_ROW:,} rows.",
+                "Check their times. If those are right, split the file, or raise "
+                "`max_expanded_mb` under [files] in gridclock.toml.",
                 file.place,
             )
 

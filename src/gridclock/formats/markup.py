@@ -23,6 +23,12 @@ def root_name(file: File) -> str:
     return found[1] if found else ""
 
 
+def first_text(file: File, name: str) -> str | None:
+    """The text of the first element of that name, if it stands near the top."""
+    found = re.search(rf"<(?:[\w.-]+:)?{name}>\s*([^<\s]+)", opening_of(file.content))
+    return found[1] if found else None
+
+
 def parse_xml(file: File, code_page: str | None = None) -> etree._Element:
     """A document that was saved in another encoding than it declares is read as what it is."""
     if "<!DOCTYPE" in opening_of(file.content):

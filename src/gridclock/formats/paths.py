@@ -15,7 +15,6 @@ from gridclock.formats.sheets import dialect_of
 from gridclock.formats.tabular.binary import frame_sheet
 from gridclock.formats.tabular.mapping import NO_MAPPING, read_mapped
 from gridclock.formats.tabular.totals_rows import without_unit_and_total_rows
-from gridclock.formats.unrecognised import UNRECOGNISED
 from gridclock.settings import Settings
 from gridclock.settings.loading import FILE_NAME, MARKER
 from gridclock.tables import TABLES, table_named
@@ -48,8 +47,8 @@ def read_paths(
             profiles.setdefault(path.parent, []).append(file)
         else:
             readings += (read := list(Reader(settings).read(file)))
-            if path in paths and all(reading.format == UNRECOGNISED for reading in read):
-                raise InputError("This file is not recognised.", read[0].advice, file.place)
+            if path in paths and all(r.refusal for r in read) and (refusal := read[0].refusal):
+                raise InputError(*refusal, file.place)
     for folder, files in profiles.items():
         readings += Reader(settings).read_together(folder, files)
     return reconcile(readings)

@@ -23,10 +23,12 @@ class Edition:
     """Whether it holds a provider's own bids, to which gate times apply."""
     is_answer: bool = False
     """Whether it answers another document, and so comes after it."""
+    is_intermediate: bool = False
+    """Whether a final one is to follow, which then counts as newer whenever it was created."""
 
     @property
-    def age(self) -> tuple[datetime, bool]:
-        return self.created_at, self.is_answer
+    def age(self) -> tuple[bool, datetime, bool]:
+        return not self.is_intermediate, self.created_at, self.is_answer
 
 
 @dataclass(frozen=True)
@@ -43,8 +45,8 @@ class Reading:
     """What could not be honoured, or was assumed."""
     edition: Edition | None = None
     sha256: str = ""
-    advice: str = ""
-    """For a file that is not recognised, what would make it so."""
+    refusal: tuple[str, str] | None = None
+    """For a file that no reader takes: what it is, and what would be read."""
 
     @property
     def rows(self) -> int:

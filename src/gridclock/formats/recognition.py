@@ -17,7 +17,7 @@ from gridclock.formats.tabular.binary import PARQUET, parquet_sheet, workbook_sh
 from gridclock.formats.tabular.delimited import decode, split
 from gridclock.formats.tabular.mapping import mapping_for
 from gridclock.formats.tabular.sheet import Sheet
-from gridclock.formats.unrecognised import unrecognised
+from gridclock.formats.unrecognised import other_format, unrecognised
 from gridclock.settings import Settings
 from gridclock.settings.files import SourceMapping
 
@@ -68,7 +68,7 @@ class Reader:
         mapping = mapping_for(file.path, self._settings.files)
         if not mapping.table and (grid := self._read_grid(file)):
             return [grid]
-        if is_xml(file) and (document := read_document(file, self._settings)):
+        if is_xml(file) and (document := read_document(file, self._settings, self._unpacker)):
             return [document]
         if is_workbook(file):
             return self._read_workbook(file, mapping)
@@ -108,6 +108,8 @@ class Reader:
         elif suffix == ".xls" and is_xml(file):
             problem = "This is HTML or XML under the name of a workbook."
             raise InputError(problem, "Open it in a spreadsheet, and save it as xlsx.", file.place)
+        elif suffix not in DELIMITED and (other := other_format(file)):
+            return other
         elif mapping.match or suffix in DELIMITED:
             try:
                 kind, sheet = "CSV", self._split(file, mapping)

@@ -1,11 +1,17 @@
 """What another party says about bids: acknowledgements and bid availability."""
 
 from gridclock.core.calendar import QUARTER_HOUR
-from gridclock.formats.entsoe.curves import Block
-from gridclock.formats.entsoe.document import SENDER, Document, Node, Record, not_honoured
+from gridclock.formats.entsoe.curves import timing
+from gridclock.formats.entsoe.document import SENDER, Document, Record
+from gridclock.formats.entsoe.nodes import Node, NotReadError, not_honoured
 from gridclock.formats.reading import Reading
 
-OUTCOMES = {"A01": "accepted", "A03": "partly_accepted"}
+OUTCOMES = {
+    **dict.fromkeys(("A02", "A08", "A20"), "rejected"),
+    **dict.fromkeys(("A03", "A07", "A21", "B65", "B70"), "partly_accepted"),
+    **dict.fromkeys(("A01", "A06", "B06"), "accepted"),
+}
+"""By reason code. Where an answer has several, the first of these counts; with none, it rejects."""
 KNOWN = {
     *("mrid", "businesstype", "domain.mrid"),
     *(f"biddocument_marketdocument.{name}" for name in ("mrid", "revisionnumber")),
@@ -18,24 +24,25 @@ def read_acknowledgement(document: Document) -> Reading:
     answered = root.first("received_marketdocument.mrid", "received_marketdocument.title")
     if answered is None:
         # The Transparency Platform answers a query that finds nothing in this way.
-        raise document.error(f"This is no data but a notice: {root.reasons()}", root)
+        raise NotReadError(f"This is no data but a notice: {root.reasons()}")
 
-    def record(node: Node, bid: str | None, outcome: str) -> Record:
+    def record(node: Node, bid: str | None) -> Record:
+        codes = [reason.get("code") for reason in node.each("reason")]
         return {
             "_line": node.line,
             "time": document.created_at,
             "document": answered,
             "bid": bid,
             "sender": root.get(SENDER),
-            "outcome": outcome,
+            "outcome": next((word for code, word in OUTCOMES.items() if code in codes), "rejected"),
             "reason": node.reasons(),
         }
 
-    codes = [reason.get("code") for reason in root.each("reason")]
-    outcome = next((OUTCOMES[code] for code in codes if code in OUTCOMES), "rejected")
-    rejected = [record(series, series.get("mrid"), "rejected") for series in root.each("series")]
-    tables = {"acknowledgements": [record(root, None, outcome), *rejected]}
-    return document.reading("Acknowledgement", tables, document.edition())
+    series = root.each("series")
+    records = [record(root, None), *(record(one, one.get("mrid")) for one in series)]
+    notes = not_honoured(series, ("mrid", "version"), "bid")
+    tables = {"acknowledgements": records}
+    return document.reading("Acknowledgement", tables, document.edition(), notes)
 
 
 def read_availability(document: Document) -> Reading:
@@ -43,15 +50,9 @@ def read_availability(document: Document) -> Reading:
     series = document.series
     if (period := document.period) is None:
         raise document.error("The document has no usable time interval.", document.root)
-    timing = Block(period.start, period.end, QUARTER_HOUR, None).timing(QUARTER_HOUR)
+    shared = timing(period.start, period.end, QUARTER_HOUR) | {"status": "unavailable"}
     records = [
-        {
-            "_line": bid.line,
-            "bid": bid.get("mrid"),
-            "status": "unavailable",
-            "reason": bid.reasons(),
-        }
-        | timing
+        shared | {"_line": bid.line, "bid": bid.get("mrid"), "reason": bid.reasons()}
         for bid in series
     ]
     notes = not_honoured(series, KNOWN, "bid")

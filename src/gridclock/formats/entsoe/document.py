@@ -1,21 +1,27 @@
-"""A market document as plain values, found by name whatever the version, namespace or case."""
+"""A market document: what it says of itself, and its series as typed tables."""
 
 import re
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
-from datetime import UTC, datetime
-from functools import lru_cache
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from lxml import etree
 
-from gridclock.core.calendar import ALWAYS, EPOCH, Period
+from gridclock.core.calendar import DAY, EPOCH, Period
 from gridclock.core.errors import InputError, Place
-from gridclock.core.wording import counted
-from gridclock.formats.files import File
+from gridclock.formats.entsoe.codes import CANCELLED, FINAL, INTERMEDIATE, YES
+from gridclock.formats.entsoe.nodes import (
+    Node,
+    NotReadError,
+    UnusableError,
+    moment_of,
+    not_honoured,
+    reasons_not_honoured,
+)
+from gridclock.formats.files import File, Unpacker
 from gridclock.formats.reading import Edition, Reading
 from gridclock.formats.tabular.resampling import repeated
 from gridclock.formats.tabular.sheet import Dialect, Sheet, quoted
@@ -24,94 +30,24 @@ from gridclock.settings import Settings
 from gridclock.tables import TABLES
 from gridclock.tables.frames import FILE, LINE, empty
 
-SERIES = ("timeseries", "bid_timeseries", "bidtimeseries", "rejected_timeseries")
-LISTS = {
-    **dict.fromkeys(SERIES, "series"),
-    **{name: name for name in ("period", "point", "reason", "linked_bidtimeseries")},
-}
-"""Elements that repeat, and the name under which each list is kept."""
-SENDER = "sender_marketparticipant.mrid"
+SENDER, STATUS, PROCESS = "sender_marketparticipant.mrid", "docstatus/value", "process.processtype"
 ENVELOPE = re.compile(
     r"mrid|revisionnumber|type|process\.processtype|createddatetime|[\w.]+timeinterval/\w+"
     r"|\w*(domain|_marketparticipant|_marketdocument)\.[\w.]+|docstatus/value"
+    r"|allocationdecision_dateandortime\.datetime"
 )
 """What a document says of itself."""
-CANCELLED = ("A09", "A13")
-DIRECTIONS = {"A01": "up", "A02": "down"}
+KNOWN_IN_PERIODS = ("timeinterval/start", "timeinterval/end", "resolution")
+CODED_COLUMNS = {"area", "to_area", "from_zone", "to_zone", "provider"}
+LONGEST_INTERVAL = 731 * DAY
+"""Publishers serve a year at a time. More than two is a mistyped year."""
+BYTES_PER_POINT = 32
+"""The shortest text that spells out a row. Rows beyond that count towards the file's limit."""
 
 Record = dict[str, Any]
 """A row by our names. It has a `_line`, and may have a `_flaw`, and a `_count` and `_step`."""
-
-
-class Node(dict[str, str]):
-    """An element's values by lower-case path, such as `status/value`, and its repeating parts."""
-
-    __slots__ = ("element", "line", "lists")
-
-    def __init__(self, element: etree._Element) -> None:
-        self.element = element
-        self.line = element.sourceline
-        self.lists: dict[str, list[Node]] = {}
-        self._take(element, "")
-
-    def _take(self, element: etree._Element, prefix: str) -> None:
-        for child in element:
-            name = _name(str(child.tag))
-            if name in LISTS and not prefix:
-                self.lists.setdefault(LISTS[name], []).append(Node(child))
-            elif len(child):
-                self._take(child, f"{prefix}{name}/")
-            elif (text := child.text) and (text := text.strip()):
-                self[prefix + name] = text
-
-    def each(self, name: str) -> list["Node"]:
-        return self.lists.get(name, [])
-
-    def first(self, *names: str) -> str | None:
-        for name in names:
-            if name in self:
-                return self[name]
-        return None
-
-    def spelling(self, path: str) -> str:
-        """A path as the document spells it."""
-        tags = {_name(tag): tag for tag in (str(child.tag) for child in self.element.iter())}
-        return "/".join(tags[name].rpartition("}")[2] for name in path.split("/"))
-
-    def reasons(self) -> str | None:
-        texts = (" ".join(reason.values()) for reason in self.each("reason"))
-        return "; ".join(texts) or None
-
-
-@lru_cache(maxsize=1024)
-def _name(tag: str) -> str:
-    """Versions up to 7.2 write Measure_Unit where later ones write Measurement_Unit."""
-    return tag.rpartition("}")[2].lower().replace("measurement_unit", "measure_unit")
-
-
-class UnusableError(ValueError):
-    """A part of a document that cannot be understood. The text says why."""
-
-
-@lru_cache(maxsize=4096)
-def moment_of(text: str | None) -> datetime:
-    """Times in market documents are UTC, also where the sender leaves out the Z."""
-    try:
-        moment = datetime.fromisoformat(text or "")
-        moment = moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
-    except (ValueError, OverflowError):
-        moment = ALWAYS.end
-    if moment not in ALWAYS:
-        raise UnusableError(f"{quoted(text)} is not a time." if text else "A time is missing.")
-    return moment
-
-
-def number_of(text: str | None) -> float | str | None:
-    """A number where XML's own spelling is used; other text is left to the table reader."""
-    try:
-        return float(text) if text else None
-    except ValueError:
-        return text
+Records = Iterator[tuple[str, Record]]
+"""Each with the name of its table."""
 
 
 @dataclass(frozen=True)
@@ -119,16 +55,24 @@ class Document:
     file: File
     root: Node
     settings: Settings
+    unpacker: Unpacker
+    remarks: dict[str, list[Node]] = field(default_factory=dict)
+    """What a reader has to say about some series, and those series."""
 
-    @property
+    @cached_property
     def period(self) -> Period | None:
-        name = next((name for name in self.root if name.endswith("timeinterval/start")), "")
-        try:
-            start, end = (self.root.get(name.replace("/start", f"/{n}")) for n in ("start", "end"))
-            period = Period(moment_of(start), moment_of(end))
-        except UnusableError:
+        """None if the document states no interval that can be believed."""
+        name = next((name for name in self.root if name.endswith("timeinterval/start")), None)
+        if name is None:
             return None
-        return period if period.start < period.end else None
+        try:
+            period = self.root.interval(name.removesuffix("/start"))
+        except UnusableError:
+            period = None
+        if period and period.start < period.end <= period.start + LONGEST_INTERVAL:
+            return period
+        self.remark("the document's interval is not a span of up to two years, so was ignored")
+        return None
 
     @property
     def created_at(self) -> datetime:
@@ -138,21 +82,63 @@ class Document:
             return EPOCH
 
     @property
+    def is_intermediate(self) -> bool:
+        return self.root.get(STATUS) in INTERMEDIATE
+
+    @cached_property
     def series(self) -> list[Node]:
-        """None of them if the document is cancelled or withdrawn."""
-        return [] if self.root.get("docstatus/value") in CANCELLED else self.root.each("series")
+        """Those in force: none if the document is cancelled or withdrawn."""
+        series = [] if self.root.get(STATUS) in CANCELLED else self.root.each("series")
+        return [one for one in series if one.get("cancelledts") != YES]
 
     def edition(self, is_submission: bool = False, is_answer: bool = False) -> Edition:
         revision = self.root.get("revisionnumber", "1")
         if not re.fullmatch(r"[0-9]{1,9}(\.0+)?", revision):
             raise self.error(f"The revisionNumber {quoted(revision)} is no number.", self.root)
         identity = f"{self.root.get(SENDER, '')}/{self.root.get('mrid', self.file.path)}"
-        number = int(float(revision))
-        return Edition(identity, number, self.created_at, self.period, is_submission, is_answer)
+        number, flags = int(float(revision)), (is_submission, is_answer, self.is_intermediate)
+        return Edition(identity, number, self.created_at, self.period, *flags)
 
     def error(self, problem: str, node: Node) -> InputError:
         place = Place(str(self.file.path), node.line)
         return InputError(problem, "Ask the sender for a corrected document.", place)
+
+    def remark(self, text: str, series: Node | None = None) -> None:
+        """Warn once, however many series the text is true of."""
+        self.remarks.setdefault(text, []).extend([] if series is None else [series])
+
+    def records(self, read: Callable[[Node], Records], *tables: str) -> dict[str, list[Record]]:
+        """Read every series. A faulty one refuses the document.
+
+        One that is sound but not understood is left out with a warning, unless all are.
+        """
+        found: dict[str, list[Record]] = {name: [] for name in tables}
+        unread = []
+        for series in self.series:
+            try:
+                for name, record in list(read(series)):
+                    found.setdefault(name, []).append(record)
+            except NotReadError as error:
+                unread.append(error)
+                self.remark(f"left out: {str(error).removesuffix('.')}", series)
+            except UnusableError as error:
+                raise self.error(str(error), series) from None
+        if unread and len(unread) == len(self.series):
+            raise unread[0]
+        return found
+
+    def unknown_elements(
+        self, known: Collection[str], in_points: Collection[str], reasons: Collection[str] = ()
+    ) -> Iterator[str]:
+        """Notes on all that the series hold beyond what their reader names."""
+        periods = [period for series in self.series for period in series.each("period")]
+        points = [point for period in periods for point in period.each("point")]
+        for text, node in reasons_not_honoured([self.root, *self.series, *points], reasons):
+            self.remark(text, node)
+        noun = "bid" if "bid" in str(self.root.element.tag).lower() else "time series element"
+        yield from not_honoured(self.series, {"mrid", "curvetype", "cancelledts", *known}, noun)
+        yield from not_honoured(periods, KNOWN_IN_PERIODS, "Period")
+        yield from not_honoured(points, {"position", *in_points}, "point")
 
     def reading(
         self,
@@ -162,8 +148,9 @@ class Document:
         notes: Iterable[str] = (),
     ) -> Reading:
         """Type the records by the rules for any table."""
-        envelope = set(filter(ENVELOPE.fullmatch, self.root))
-        notes = [*not_honoured([self.root], envelope, "document"), *notes]
+        rows = sum(record.get("_count", 1) for records in tables.values() for record in records)
+        self.unpacker.allow_rows(rows - len(self.file.content) // BYTES_PER_POINT, self.file)
+        notes = [*notes, *self._own_notes()]
         if not any(tables.values()):
             notes.append("the document holds no series in force.")
         frames, notes = {}, [f"{self.file.path}: {note}" for note in notes]
@@ -175,31 +162,24 @@ class Document:
                 notes += more
         return Reading(self.file.path, f"ENTSO-E {kind}", frames, notes, edition)
 
+    def _own_notes(self) -> Iterator[str]:
+        envelope = set(filter(ENVELOPE.fullmatch, self.root))
+        if self.root.get(STATUS) not in (*CANCELLED, *INTERMEDIATE, *FINAL):
+            envelope.discard(STATUS)
+        yield from not_honoured([self.root], envelope, "document")
+        for text, nodes in self.remarks.items():
+            where = f" ({len(nodes):,} in all; the first at line {nodes[0].line})" if nodes else ""
+            yield f"{text}{where}."
+
     def _sheet(self, records: list[Record]) -> Sheet:
         name = str(self.file.path)
         rows = pd.DataFrame(records).assign(**{FILE: name})
+        ours = {code: name for name, code in self.settings.files.eic_codes.items()}
+        for column in CODED_COLUMNS & set(rows) if ours else ():
+            rows[column] = rows[column].replace(ours)
+        rows = rows.astype(dict.fromkeys(rows.columns[rows.isna().all()], "str"))
         if "_count" in rows and (rows["_count"] > 1).any():
             rows = repeated(rows, rows["_count"], rows["_step"])
-        ours = {code: name for name, code in self.settings.files.eic_codes.items()}
-        for column in {"area", "provider"} & set(rows) if ours else ():
-            rows[column] = rows[column].replace(ours)
         flaws = rows["_flaw"].dropna().to_dict() if "_flaw" in rows else {}
         cells = rows[[column for column in rows if not column.startswith("_")]]
-        is_unused = cells.isna().all()
-        cells = cells.astype(dict.fromkeys(cells.columns[is_unused], "str"))
         return Sheet(name, cells, rows[LINE].to_numpy(np.intp), flaws=flaws)
-
-
-def not_honoured(nodes: Iterable[Node], known: Collection[str], noun: str) -> Iterator[str]:
-    """A note for each element that we neither use nor know to be without effect."""
-    counts: Counter[str] = Counter()
-    firsts: dict[str, Node] = {}
-    for node in nodes:
-        for name in sorted(node.keys() - known):
-            counts[name] += 1
-            firsts.setdefault(name, node)
-    for name, node in firsts.items():
-        yield (
-            f"{node.spelling(name)} is not honoured, in {counted(counts[name], noun)}; "
-            f"the first, at line {node.line}, has {quoted(node[name])}."
-        )

@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 
 from gridclock.core.calendar import Period
-from gridclock.formats.entsoe.bids import STATUSES
-from gridclock.formats.entsoe.document import DIRECTIONS
+from gridclock.formats.entsoe.codes import DIRECTIONS
+from gridclock.formats.entsoe.offers import STATUSES
 from gridclock.formats.entsoe.writing import (
     Lines,
     Sender,
