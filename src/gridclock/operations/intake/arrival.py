@@ -1,6 +1,6 @@
 """When bids arrived, and which of a load's bids will not count."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
 
@@ -11,7 +11,7 @@ from gridclock.core.calendar import MINUTE, local_text
 from gridclock.core.errors import Place
 from gridclock.core.wording import counted
 from gridclock.formats.reading import Reading
-from gridclock.operations.intake.differences import differs, row_numbers
+from gridclock.operations.intake.differences import differs, is_among, row_numbers
 from gridclock.operations.intake.loaded_files import LoadedFiles, from_file, source_of
 from gridclock.settings import Settings
 from gridclock.solvers.bids.reception import KEY, judged
@@ -108,10 +108,10 @@ def _with_closed(
     if closed.empty:
         return bids
     last = closed.drop_duplicates(KEY, keep="last")
-    left_out = last[~_is_among(last, bids, KEY) & (last["volume_mw"] > 0)]
+    left_out = last[~is_among(last, bids, KEY) & (last["volume_mw"] > 0)]
     withdrawals = left_out.assign(volume_mw=0.0, received_at=arrival, **{LINE: None})
     new = concat(BIDS, [bids, withdrawals])
-    return concat(BIDS, [closed[~_is_among(closed, new, BIDS.key)], new])
+    return concat(BIDS, [closed[~is_among(closed, new, BIDS.key)], new])
 
 
 def _in_place_of(bids: pd.DataFrame, others: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -136,7 +136,3 @@ def _matched(bids: pd.DataFrame, versions: pd.DataFrame) -> pd.DataFrame:
     """For each row, the one of `versions` for the same bid; all empty where there is none."""
     wanted, offered = row_numbers(KEY, bids, versions)
     return versions.set_axis(offered).reindex(wanted).set_axis(bids.index)
-
-
-def _is_among(rows: pd.DataFrame, others: pd.DataFrame, key: Sequence[str]) -> np.ndarray:
-    return np.isin(*row_numbers(key, rows, others))

@@ -146,6 +146,12 @@ def row_numbers(key: Sequence[str], *frames: pd.DataFrame) -> list[np.ndarray]:
     return np.split(numbers, np.cumsum([len(frame) for frame in frames[:-1]]))
 
 
+def is_among(rows: pd.DataFrame, others: pd.DataFrame, key: Sequence[str]) -> np.ndarray:
+    """Row by row, whether one of the others has the same key."""
+    own, theirs = row_numbers(key, rows, others)
+    return np.isin(own, theirs)
+
+
 def differs(one: pd.DataFrame, other: pd.DataFrame, but: Sequence[str] = ()) -> np.ndarray:
     """Row by row, whether any value is another. An absent column is empty."""
     found = np.zeros(len(one), bool)

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from gridclock.core.calendar import ALWAYS, INSTANT, Period, merged
 from gridclock.formats.reading import Reading
-from gridclock.operations.intake.differences import FIRST_INSTANT, identity_of, row_numbers, rows_in
+from gridclock.operations.intake.differences import FIRST_INSTANT, identity_of, is_among, rows_in
 from gridclock.operations.intake.spans import spans_of
 from gridclock.settings import Settings
 from gridclock.store.layers import Layer
@@ -119,7 +118,7 @@ class LoadedFiles:
 
     @cached_property
     def _loads(self) -> list[EarlierLoad]:
-        spans = [FIRST_INSTANT, *(r.edition and r.edition.period for r in self.readings)]
+        spans = [FIRST_INSTANT, *(r.edition.period for r in self.readings if r.edition)]
         for reading in self.readings:
             for name, frame in reading.tables.items():
                 spans += spans_of(TABLES[name], frame, self.settings.zone)
@@ -195,7 +194,7 @@ class LoadedFiles:
             frame[frame[table.versioned_by].isna()],
             rows[rows[VERSION].isin(later)],
         )
-        return bool(np.isin(*row_numbers(identity_of(table), untimed, revisions)).any())
+        return bool(is_among(untimed, revisions, identity_of(table)).any())
 
 
 def _are_of(rows: pd.DataFrame, load: EarlierLoad) -> pd.Series:
