@@ -1,5 +1,6 @@
 """The warehouse, kept up day by day, against reading each whole table from the store."""
 
+import shutil
 import subprocess
 import sys
 from decimal import Decimal
@@ -7,11 +8,17 @@ from random import Random
 
 import duckdb
 import pandas as pd
+import pytest
 
-from gridclock.core.calendar import HOUR, Period, now
+from gridclock.api.query import query as read_only_query
+from gridclock.core.calendar import DAY, HOUR, Period, now
+from gridclock.core.errors import InputError
 from gridclock.operations.intake.supply import supply
-from gridclock.operations.warehouse import refresh
+from gridclock.operations.warehouse import changes, folders, refresh
+from gridclock.store.atomic import write_atomically
 from gridclock.store.provenance import new_run
+from gridclock.store.records import read_manifest
+from gridclock.store.workspace import Workspace
 from gridclock.tables import TABLES
 from gridclock.tables.frames import conform, in_key_order
 from tests.operations.support import NOON, supply_cap
@@ -88,5 +95,60 @@ def test_it_is_made_again_when_damaged_or_ahead_of_a_restored_store(workspace):
     (later,) = set(workspace.root.glob("manifests/*/*")) - known
     later.unlink()
     assert query(workspace, "select cap_mw from cri") == [(20,)]
-    next(workspace.root.glob("cache/*.duckdb")).write_text("damaged")
+    for damaged in ("warehouse.duckdb", "warehouse.data/state.json"):
+        (workspace.root / damaged).write_text("damaged")
+        assert query(workspace, "select cap_mw from cri") == [(20,)]
+    shutil.rmtree(workspace.root / "warehouse.data" / "cri")
     assert query(workspace, "select cap_mw from cri") == [(20,)]
+
+
+def test_it_follows_a_workspace_to_a_folder_of_any_name(workspace):
+    supply_cap(workspace, 20)
+    refresh(workspace)
+    moved = Workspace.open(workspace.root.rename(workspace.root.with_name("it's [a]=1 *")))
+    assert query(moved, "select cap_mw from cri") == [(20,)]
+    assert read_only_query(moved, "select cap_mw from cri")["cap_mw"].tolist() == [20]
+
+
+def test_explain_cannot_be_used_to_write_to_its_files(workspace):
+    supply_cap(workspace, 20)
+    assert len(read_only_query(workspace, "/* é */ explain analyze from cri"))
+    copy = f"explain (analyze) copy cri to '{workspace.root}/warehouse.data/cri.csv'"
+    with pytest.raises(InputError, match="can only be read"):
+        read_only_query(workspace, copy)
+
+
+def supply_loads(workspace, days, mw):
+    times = [NOON + day * DAY for day in days]
+    supply(workspace, {"loads": made_up_rows("loads", times, mw)}, "loads.csv")
+
+
+def test_a_refresh_reads_only_the_new_version_and_writes_only_its_day(workspace, monkeypatch):
+    for day in range(40):
+        supply_loads(workspace, [day], 1)
+    refresh(workspace)
+    supply_loads(workspace, [5], 2)
+    read, written = [], []
+    monkeypatch.setattr(changes, "read_manifest", lambda p: read.append(p) or read_manifest(p))
+    monkeypatch.setattr(
+        folders, "write_atomically", lambda p, c: written.append(p.name) or write_atomically(p, c)
+    )
+    assert query(workspace, "select count(*), sum(mw) from loads") == [(40, 41)]
+    assert len(read) == 1
+    assert written == ["2026-03-15_2026-03-15.000.parquet", "2026-03-15.000.parquet"]
+
+
+def test_an_open_connection_keeps_its_state_and_then_fails_rather_than_lose_rows(
+    workspace, monkeypatch
+):
+    supply_loads(workspace, [-40, 0, 40, 80], 1)
+    with duckdb.connect() as analyst:
+        analyst.execute(f"attach '{refresh(workspace)}' as earlier (read_only)")
+        supply_loads(workspace, [40], 2)
+        assert query(workspace, "select sum(mw) from loads") == [(5,)]
+        assert analyst.sql("select sum(mw) from earlier.loads").fetchall() == [(4,)]
+        monkeypatch.setattr(folders, "KEPT_FOR", -DAY)
+        supply_cap(workspace, 20)
+        assert query(workspace, "select sum(mw) from loads") == [(5,)]
+        with pytest.raises(duckdb.IOException, match="No files found"):
+            analyst.sql("select sum(mw) from earlier.loads").fetchall()

@@ -1,5 +1,7 @@
 """Read-only SQL on the warehouse."""
 
+import glob
+import re
 import shutil
 from collections.abc import Sequence
 from datetime import timedelta
@@ -11,10 +13,11 @@ import pandas as pd
 import pyarrow as pa
 
 from gridclock.core.errors import InputError
-from gridclock.operations.warehouse import refresh
+from gridclock.operations.warehouse import WAREHOUSE_DATA, refresh
 from gridclock.store.workspace import Workspace
 
-READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+EXPLAIN = re.compile(r"explain\s+(analy[sz]e\s+|\((analy[sz]e|format)[\w\s,]*\))?", re.IGNORECASE)
+"""`explain analyze` runs what follows it, so that must be a query too."""
 ADVICE = "`show tables` lists the tables, and `describe TABLE` the columns of one."
 
 
@@ -37,9 +40,13 @@ def _check_reads_only(text: str) -> None:
     statements = duckdb.extract_statements(text)
     if len(statements) != 1:
         raise InputError(f"The query has {len(statements)} statements.", "Give exactly one.")
-    if statements[0].type not in READING:
+    keyword = duckdb.tokenize(text)[0][0]  # After any comments.
+    if explained := EXPLAIN.match(text.encode()[keyword:].decode()):
+        _check_reads_only(explained.string[explained.end() :])
+    elif statements[0].type != duckdb.StatementType.SELECT:
         raise InputError(
-            "The warehouse can only be read.", "Use `select`; change data with `gridclock load`."
+            "The warehouse can only be read.",
+            "Use a read-only query, and `gridclock load` for changes.",
         )
 
 
@@ -54,6 +61,8 @@ def _connect(workspace: Workspace, scratch: Path) -> duckdb.DuckDBPyConnection:
     connection.execute("use warehouse")
     connection.execute("set TimeZone = ?", [workspace.settings.time_zone])
     connection.execute("set temp_directory = ''")
+    data = str(workspace.root / WAREHOUSE_DATA)
+    connection.execute("set allowed_directories = ?", [[data, glob.escape(data)]])
     connection.execute("set enable_external_access = false")
     connection.execute("set lock_configuration = true")
     return connection

@@ -8,7 +8,7 @@ from pathlib import Path
 from gridclock.core.errors import InputError, Place
 from gridclock.operations.compaction import STORE_FOLDERS, no_compaction
 from gridclock.operations.verification import Verified, verify
-from gridclock.operations.warehouse import WAREHOUSE
+from gridclock.operations.warehouse import WAREHOUSE, WAREHOUSE_DATA
 from gridclock.settings.loading import FILE_NAME, MARKER
 from gridclock.store.atomic import remove, replacing
 from gridclock.store.catalogue import CACHE
@@ -19,7 +19,7 @@ from gridclock.store.records import FAILURES, MANIFESTS, records_in
 from gridclock.store.sending import PENDING
 from gridclock.store.workspace import Workspace
 
-LEFT_OUT = (CACHE, WAREHOUSE, f"{WAREHOUSE}.wal", PENDING, "prefect")
+LEFT_OUT = (CACHE, WAREHOUSE, f"{WAREHOUSE}.wal", WAREHOUSE_DATA, PENDING, "prefect")
 """What is made again when needed, or belongs to running processes."""
 
 

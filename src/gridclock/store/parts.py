@@ -77,6 +77,19 @@ def read_file(root: Path, file: str) -> pa.Table:
         return parquet.read(use_threads=False)
 
 
+def as_parquet(rows: pa.Table) -> bytes:
+    """The same rows give the same bytes."""
+    buffer = pa.BufferOutputStream()
+    repeating = [field.name for field in rows.schema if not pa.types.is_floating(field.type)]
+    pq.write_table(
+        rows.replace_schema_metadata().combine_chunks(),
+        buffer,
+        compression="zstd",
+        use_dictionary=repeating,
+    )
+    return bytes(buffer.getvalue())
+
+
 def _by_day(
     table: Table, frame: pd.DataFrame, zone: ZoneInfo, scope: Period | None
 ) -> Iterator[tuple[str, Period | None, pd.DataFrame]]:
@@ -107,12 +120,4 @@ def _by_day(
 
 def _write(root: Path, table: Table, frame: pd.DataFrame, folder: str) -> str:
     arrow = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
-    buffer = pa.BufferOutputStream()
-    repeating = [field.name for field in arrow.schema if not pa.types.is_floating(field.type)]
-    pq.write_table(
-        arrow.replace_schema_metadata().combine_chunks(),
-        buffer,
-        compression="zstd",
-        use_dictionary=repeating,
-    )
-    return write_blob(root, f"{table.name}/{folder}", ".parquet", buffer.getvalue().to_pybytes())
+    return write_blob(root, f"{table.name}/{folder}", ".parquet", as_parquet(arrow))
