@@ -7,11 +7,10 @@ import pytest
 
 from gridclock import InputError, Workspace
 from gridclock.analysis.whatif.figures import KEY, figures
-from gridclock.analysis.whatif.reruns import FLEX_PAYMENT, SECTIONS_READ, reached
+from gridclock.analysis.whatif.reruns import COMPARED, reached
 from gridclock.core.calendar import day_period
 from gridclock.operations.intake.supply import supply
 from gridclock.settings import Settings
-from gridclock.settings.flex import FlexSettings
 from gridclock.stages import stage_named
 from gridclock.store import workspace as store
 from tests.support import gridclock
@@ -148,15 +147,14 @@ def test_an_unusable_change_is_refused(finished_tutorial, arguments, advice):
 
 
 def test_one_pass_settles_the_day():
-    stages = [stage_named(name) for name in SECTIONS_READ]
+    stages = [stage_named(name) for name in COMPARED]
     for place, stage in enumerate(stages):
         later = {table for other in stages[place + 1 :] for table in other.writes}
         assert not later & {read.table for read in stage.reads if not read.supplied_only}
 
 
 def test_every_section_of_the_settings_has_its_stages():
-    read = {section for sections in SECTIONS_READ.values() for section in sections}
+    read = {name for stage in COMPARED for name in stage_named(stage).settings}
     moves_no_figure = {"time_zone", "label", "files", "zones", "operations"}
-    assert read - {"flex_payment"} == set(Settings.model_fields) - moves_no_figure
-    assert set(FLEX_PAYMENT) <= set(FlexSettings.model_fields)
-    assert reached(SECTIONS_READ, {"replay"}, ()) == ["replay", "control", "settle"]
+    assert {name.partition(".")[0] for name in read} == set(Settings.model_fields) - moves_no_figure
+    assert reached(COMPARED, {"replay"}, ()) == ["replay", "control", "settle"]

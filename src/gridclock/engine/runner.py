@@ -12,15 +12,15 @@ from gridclock.engine.shares import documents_by_period, has_rows, rows_of
 from gridclock.engine.slots import (
     Slot,
     batches,
-    changed_inputs,
     hull,
     inputs_of,
     latest_versions,
     query_for,
 )
+from gridclock.engine.staleness import Staleness
 from gridclock.stages.stage import Context, Stage
 from gridclock.store.manifest import Run, Version
-from gridclock.store.provenance import new_run
+from gridclock.store.provenance import code_version, new_run
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.store.workspace import Workspace
 from gridclock.tables.frames import Frames, without_origin
@@ -35,7 +35,7 @@ def run_stage(
     flow: str | None = None,
     only_outdated: bool = False,
 ) -> list[Version]:
-    """Run the slots, or only those that have no result yet or whose inputs have changed.
+    """Run the slots, or only those that have no result yet or whose result is stale.
 
     A failure is recorded and raised; the slots before it stay published.
     """
@@ -43,7 +43,7 @@ def run_stage(
     job = _Job(workspace, workspace.snapshot(), stage, flow)
     slots = slots_for(workspace, stage, slots)
     if only_outdated or stage.daily:
-        slots = job.outdated(slots, also_by_rules=stage.daily and not only_outdated)
+        slots = job.outdated(slots, also_by_code=stage.daily and not only_outdated)
     grouped = list(batches(job.snapshot, stage, slots))
     if stage.daily and len(grouped) > 1:
         return _side_by_side(job, grouped)
@@ -70,15 +70,14 @@ class _Job:
     stage: Stage
     flow: str | None
 
-    def outdated(self, slots: Sequence[Slot], also_by_rules: bool) -> list[Slot]:
-        """The slots with no result, or one from other inputs or, if asked, settings or code."""
+    def outdated(self, slots: Sequence[Slot], also_by_code: bool) -> list[Slot]:
+        """The slots with no result, or a stale one or, if asked, one from other code."""
         versions = latest_versions(self.snapshot, self.stage.name, slots)
-        today = new_run(self.stage.name, self.workspace.settings, self.snapshot.taken_at)
+        staleness = Staleness(self.snapshot, self.stage, self.workspace.settings)
 
         def stands(slot: Slot, version: Version) -> bool:
-            same = (version.settings, version.code_version) == (today.settings, today.code_version)
-            changed = changed_inputs(self.snapshot, self.stage, slot, version)
-            return not changed and (same or not also_by_rules)
+            is_old = also_by_code and version.code_version != code_version()
+            return not is_old and not staleness.reason(slot, version)
 
         return [s for s in slots if s not in versions or not stands(s, versions[s])]
 
@@ -121,6 +120,8 @@ class _Job:
 
     def _why_idle(self, context: Context, slot: Slot) -> str | None:
         stage = self.stage
+        if not stage.is_on(context.settings):
+            return f"{stage.switched_on_by} is not set."
         if not any(has_rows(name, context[name], slot.period) for name in stage.subject):
             return f"This period has no rows of {' or '.join(stage.subject)}."
         if fault := missing_input(stage, context.tables):

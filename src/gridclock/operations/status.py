@@ -8,7 +8,8 @@ from enum import StrEnum
 
 from gridclock.core.calendar import DAY, MINUTE, Period, day_period, now
 from gridclock.engine.runner import slots_for
-from gridclock.engine.slots import Slot, changed_inputs, hull, latest_versions
+from gridclock.engine.slots import Slot, hull, latest_versions
+from gridclock.engine.staleness import Staleness
 from gridclock.settings import Settings
 from gridclock.stages import stage_named
 from gridclock.stages.stage import Stage
@@ -28,7 +29,7 @@ class State(StrEnum):
     MISSING = "missing"
     """It has no result, and its time has gone."""
     STALE = "stale"
-    """An input has changed since it ran."""
+    """A table or a setting that it reads is not what it saw."""
     UPCOMING = "upcoming"
     """Its deadline has not come."""
     DONE = "done"
@@ -91,7 +92,7 @@ def flow_status(
         return []
     findings: dict[Slot, list[_Finding]] = defaultdict(list)
     for stage in map(stage_named, flow.stages):
-        record = _Record(snapshot, flow, stage, slots_for(workspace, stage, slots))
+        record = _Record(workspace, snapshot, flow, stage, slots)
         for slot in slots:
             unpublished = _unpublished_state(flow, slot, workspace.settings, moment)
             pieces = slots_for(workspace, stage, [slot])
@@ -138,13 +139,23 @@ class _Finding:
     state: State
     reason: str
     published_at: datetime | None
+    is_needless: bool
+    """The stage has not run, and would have nothing to do."""
 
 
 class _Record:
     """What the store holds about some runs of one stage."""
 
-    def __init__(self, snapshot: Snapshot, flow: Flow, stage: Stage, slots: Sequence[Slot]) -> None:
-        self._snapshot, self._stage = snapshot, stage
+    def __init__(
+        self,
+        workspace: Workspace,
+        snapshot: Snapshot,
+        flow: Flow,
+        stage: Stage,
+        slots: Sequence[Slot],
+    ) -> None:
+        self._stage, slots = stage, slots_for(workspace, stage, slots)
+        self._staleness = Staleness(snapshot, stage, workspace.settings)
         self._latest = latest_versions(snapshot, stage.name, slots)
         failures = reversed(snapshot.failures(hull(slots)))
         self._failures = [f for f in failures if (f.flow, f.stage) == (flow.name, stage.name)]
@@ -158,11 +169,13 @@ class _Record:
         state, reason = self._standing(slot, version) if version else (unpublished, "")
         if (failure := self._failure_after(slot, version)) and (not version or state.needs_a_run):
             state, reason = State.FAILED, f"{self._stage.name}: {failure.error}"
-        return _Finding(state, reason, self._first_written.get((slot.period, slot.moment)))
+        is_needless = not version and not failure and not self._staleness.has_work(slot)
+        published_at = self._first_written.get((slot.period, slot.moment))
+        return _Finding(state, reason, published_at, is_needless)
 
     def _standing(self, slot: Slot, version: Version) -> tuple[State, str]:
-        if changed := changed_inputs(self._snapshot, self._stage, slot, version):
-            return State.STALE, f"{self._stage.name}: {', '.join(changed)} changed."
+        if reason := self._staleness.reason(slot, version):
+            return State.STALE, f"{self._stage.name}: {reason}."
         return (State.IDLE, version.skipped) if version.skipped else (State.DONE, "")
 
     def _failure_after(self, slot: Slot, version: Version | None) -> Failure | None:
@@ -180,6 +193,9 @@ class _Record:
 def _summed_up(
     flow: Flow, slot: Slot, findings: Sequence[_Finding], settings: Settings
 ) -> RunStatus:
+    """A stage that a release adds to a flow is not missed in older runs until it has work."""
+    if any(finding.published_at for finding in findings):
+        findings = [finding for finding in findings if not finding.is_needless]
     worst = min(findings, key=lambda finding: list(State).index(finding.state))
     times = [finding.published_at for finding in findings if finding.published_at]
     published_at = max(times) if len(times) == len(findings) else None

@@ -23,5 +23,6 @@ STAGE = replace(
     reads=(*border_limits.STAGE.reads, Read("border_margins")),
     writes=WRITES,
     calculate=calculate,
+    settings=("coupling",),
     batch=25,
 )

@@ -40,6 +40,7 @@ STAGE = Stage(
     ),
     writes=("baselines",),
     calculate=calculate,
+    settings=("baseline",),
     input_suites=flex_delivery.request_suites,
     result_suites=flex_delivery.baseline_suites,
 )

@@ -60,6 +60,7 @@ STAGE = Stage(
     ),
     writes=("borders", "mfrr_borders", "border_margins"),
     calculate=calculate,
+    settings=("coupling",),
     input_suites=equipment_suites,
     result_suites=border_suites,
     batch=100,

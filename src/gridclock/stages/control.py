@@ -94,6 +94,7 @@ STAGE = Stage(
     ),
     writes=("afrr_requests", "afrr_delivery"),
     calculate=calculate,
+    settings=("control", "bids"),
     result_suites=result_suites,
     batch=25,
 )

@@ -108,6 +108,7 @@ STAGE = Stage(
         *CAPACITY_TABLES,
     ),
     calculate=calculate,
+    settings=("coupling",),
     input_suites=system_suites,
     result_suites=market_suites,
 )

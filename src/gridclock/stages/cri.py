@@ -81,6 +81,7 @@ STAGE = Stage(
     ),
     writes=("cri", "branch_loadings", "skipped_outages"),
     calculate=calculate,
+    settings=("cri", "bids"),
     input_suites=zoned_grid,
     result_suites=cri_results,
     documents=documents,

@@ -34,6 +34,7 @@ STAGE = Stage(
     ),
     writes=CAPACITY_TABLES,
     calculate=calculate,
+    settings=("coupling",),
     input_suites=system_suites,
     result_suites=domain_suites,
 )

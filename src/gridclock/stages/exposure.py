@@ -83,6 +83,7 @@ STAGE = Stage(
     ),
     writes=("exposures",),
     calculate=calculate,
+    settings=("bids",),
     result_suites=exposure_results,
     batch=25,
 )

@@ -88,6 +88,7 @@ STAGE = Stage(
     ),
     writes=("bid_availability", "effective_caps"),
     calculate=calculate,
+    settings=("filtering", "security", "cri", "bids"),
     input_suites=usable_cri,
     result_suites=filter_results,
     documents=filter_documents,

@@ -4,7 +4,13 @@ import pandas as pd
 
 from gridclock.core.calendar import local_text
 from gridclock.expectations import flex_market
-from gridclock.stages.shared.flex import FORECAST_READS, REGISTER_READS, SYSTEM_READS, nameable_bids
+from gridclock.stages.shared.flex import (
+    FORECAST_READS,
+    MARKET_SETTINGS,
+    REGISTER_READS,
+    SYSTEM_READS,
+    nameable_bids,
+)
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames
 
@@ -87,6 +93,7 @@ STAGE = Stage(
         "flex_obligations",
     ),
     calculate=calculate,
+    settings=(*MARKET_SETTINGS, "bids"),
     input_suites=flex_market.input_suites,
     result_suites=flex_market.result_suites,
     batch=100,

@@ -1,6 +1,7 @@
 """Settle flexibility, in dbt."""
 
 from gridclock.expectations import flex_delivery
+from gridclock.stages.shared.flex import PAYMENT_SETTINGS
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames
 
@@ -39,6 +40,7 @@ STAGE = Stage(
     ),
     writes=("flex_settlement", "flex_transfers"),
     calculate=calculate,
+    settings=PAYMENT_SETTINGS,
     input_suites=flex_delivery.claim_suites,
     result_suites=flex_delivery.settlement_suites,
     daily=True,

@@ -36,6 +36,7 @@ STAGE = Stage(
     ),
     writes=("flex_deliveries", "flex_asset_energy"),
     calculate=calculate,
+    settings=("flex.tolerance_pct",),
     input_suites=flex_delivery.award_suites,
     result_suites=flex_delivery.delivery_suites,
 )

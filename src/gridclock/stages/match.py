@@ -77,6 +77,7 @@ STAGE = Stage(
     ),
     writes=(*MATCHES.values(), "investigations", "investigation_history"),
     calculate=calculate,
+    settings=("matching",),
     input_suites=volume_inputs,
     result_suites=match_results,
     batch=DAYS_AT_ONCE,

@@ -39,6 +39,7 @@ STAGE = Stage(
     ),
     writes=("cri_notices",),
     calculate=calculate,
+    settings=("bids",),
     input_suites=usable_cri,
     result_suites=notice_results,
     documents=documents,

@@ -4,7 +4,7 @@ from gridclock.core.calendar import day_of
 from gridclock.expectations.settlement import exchange_inputs, publish_results
 from gridclock.formats.csv_writer import to_csv
 from gridclock.stages.shared.bids import BID_READS, received_bids
-from gridclock.stages.shared.volumes import EXCHANGE_READS
+from gridclock.stages.shared.volumes import AMOUNT_SETTINGS, EXCHANGE_READS
 from gridclock.stages.stage import Context, Document, Read, Stage
 from gridclock.tables.frames import Frames
 from gridclock.transform import build
@@ -49,6 +49,7 @@ STAGE = Stage(
     ),
     writes=(*PUBLISHED, "daily_benefits"),
     calculate=calculate,
+    settings=("matching", "bids", *AMOUNT_SETTINGS),
     input_suites=exchange_inputs,
     result_suites=publish_results,
     documents=documents,

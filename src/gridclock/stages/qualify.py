@@ -4,7 +4,7 @@ import pandas as pd
 
 from gridclock.core.calendar import QUARTER_HOUR
 from gridclock.expectations import flex_register
-from gridclock.stages.shared.flex import REGISTER_READS, SYSTEM_READS
+from gridclock.stages.shared.flex import MARKET_SETTINGS, REGISTER_READS, SYSTEM_READS
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames
 
@@ -30,6 +30,7 @@ STAGE = Stage(
     reads=(Read("flex_bids"), Read("flex_needs"), *REGISTER_READS, *SYSTEM_READS),
     writes=("flex_qualifications",),
     calculate=calculate,
+    settings=MARKET_SETTINGS,
     input_suites=flex_register.input_suites,
     result_suites=flex_register.result_suites,
     batch=100,

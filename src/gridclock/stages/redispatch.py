@@ -61,6 +61,7 @@ STAGE = Stage(
         "skipped_outages",
     ),
     calculate=calculate,
+    settings=("redispatch", "coupling"),
     input_suites=equipment_suites,
     result_suites=redispatch_suites,
     batch=100,

@@ -130,6 +130,7 @@ STAGE = Stage(
         "disconnections",
     ),
     calculate=calculate,
+    settings=("replay", "bids"),
     input_suites=input_suites,
     result_suites=result_suites,
     batch=25,

@@ -4,7 +4,12 @@ import pandas as pd
 
 from gridclock.core.calendar import local_text
 from gridclock.expectations import flex_capacity
-from gridclock.stages.shared.flex import REGISTER_READS, SYSTEM_READS, nameable_bids
+from gridclock.stages.shared.flex import (
+    MARKET_SETTINGS,
+    REGISTER_READS,
+    SYSTEM_READS,
+    nameable_bids,
+)
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames
 
@@ -68,6 +73,7 @@ STAGE = Stage(
     ),
     writes=("flex_reservations", "flex_tender_results", "flex_capacity_outcomes"),
     calculate=calculate,
+    settings=MARKET_SETTINGS,
     input_suites=flex_capacity.input_suites,
     result_suites=flex_capacity.result_suites,
 )

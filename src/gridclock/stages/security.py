@@ -74,6 +74,7 @@ STAGE = Stage(
     ),
     writes=("overloads", "violations", "afrr_suspensions", "return_requests"),
     calculate=calculate,
+    settings=("security", "filtering", "cri", "bids"),
     input_suites=usable_cri,
     result_suites=security_results,
     documents=documents,

@@ -9,7 +9,7 @@ from gridclock.core.wording import counted
 from gridclock.expectations.settlement import settle_inputs, settle_results
 from gridclock.solvers.settlement.month import is_closed
 from gridclock.stages.shared.bids import bid_reads, received_bids
-from gridclock.stages.shared.volumes import DAYS_AT_ONCE, EXCHANGE_READS
+from gridclock.stages.shared.volumes import AMOUNT_SETTINGS, DAYS_AT_ONCE, EXCHANGE_READS
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables import TABLES
 from gridclock.tables.frames import Frames, concat, conform, local_days
@@ -125,6 +125,7 @@ STAGE = Stage(
     ),
     writes=(*RESULTS, *(f"revised_{table}" for table in RESULTS), "missing_deliveries"),
     calculate=calculate,
+    settings=(*AMOUNT_SETTINGS, "matching", "control", "bids"),
     input_suites=settle_inputs,
     result_suites=settle_results,
     batch=DAYS_AT_ONCE,

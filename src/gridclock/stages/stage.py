@@ -11,6 +11,7 @@ from gridclock.core.checks import Check
 from gridclock.core.errors import InputError
 from gridclock.expectations.suite import Suite
 from gridclock.settings import Settings
+from gridclock.settings.names import defaults, values_of
 from gridclock.tables.frames import Frames
 
 
@@ -93,6 +94,13 @@ class Stage:
     writes: tuple[str, ...]
     """The first is its main result: where that is supplied, missing inputs are no fault."""
     calculate: Callable[[Context], Frames]
+    settings: tuple[str, ...] = ()
+    """The sections (`bids`) and single settings (`flex.area`) that it reads, beside `time_zone`.
+
+    A result that was made with other values for them is stale.
+    """
+    switched_on_by: str | None = None
+    """One of those settings. While that is at its default, the stage has nothing to do."""
     input_suites: Suites = _nothing
     """Expectations beyond the registry's, given the inputs."""
     result_suites: Suites = _nothing
@@ -103,6 +111,10 @@ class Stage:
     """How many runs one calculation may serve; 1 unless cutting up a period changes nothing."""
     daily: bool = False
     """Cut a longer period into days, run them side by side, and skip those that are up to date."""
+
+    def is_on(self, settings: Settings) -> bool:
+        name = self.switched_on_by
+        return name is None or values_of(settings)[name] != defaults()[name]
 
     def feeds_back(self, read: Read) -> bool:
         """Whether a read returns what this stage wrote before."""

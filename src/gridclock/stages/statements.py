@@ -69,6 +69,7 @@ STAGE = Stage(
     ),
     writes=(*MODELS, "months", "month_steps"),
     calculate=calculate,
+    settings=("settlement", "matching", "label"),
     input_suites=statement_inputs,
     result_suites=statement_results,
     documents=statement_documents,

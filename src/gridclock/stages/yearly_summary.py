@@ -31,6 +31,7 @@ STAGE = Stage(
     reads=(Read("daily_benefits"),),
     writes=("yearly_summary",),
     calculate=calculate,
+    settings=("label",),
     result_suites=yearly_results,
     documents=documents,
 )

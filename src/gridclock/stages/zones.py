@@ -31,5 +31,6 @@ STAGE = Stage(
     reads=(*GRID_READS, *INJECTION_READS),
     writes=("proposed_zones", "zone_comparison", "congested_branches"),
     calculate=calculate,
+    settings=("zones",),
     result_suites=zone_results,
 )

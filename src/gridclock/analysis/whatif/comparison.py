@@ -18,12 +18,12 @@ from gridclock.analysis.whatif.reruns import (
     never_run,
     reached,
     runs_of,
-    sections_between,
 )
 from gridclock.analysis.whatif.sandbox import Sandbox
 from gridclock.core.calendar import Period, day_period
 from gridclock.core.errors import InputError
 from gridclock.settings.loading import with_changes
+from gridclock.settings.names import differing
 from gridclock.store.manifest import Version
 from gridclock.store.snapshot import Snapshot
 from gridclock.store.workspace import Workspace
@@ -56,17 +56,17 @@ def what_if(workspace: Workspace, day: date, change: Change) -> Comparison:
     _check_day(record, day, period)
     change.check_lines(record)
     settings = change.applied_to(workspace.settings)
-    sections = sections_between(workspace.settings, settings)
+    changed = differing(workspace.settings, settings)
     plan = runs_of(record, period)
-    reach = reached(plan, sections, change.tables)
+    reach = reached(plan, changed, change.tables)
     common = common_assumptions(change, settings, reach, plan, record, period)
     base_settings = with_changes(workspace.settings, common.settings)
-    shared = sections_between(workspace.settings, base_settings)
+    shared = differing(workspace.settings, base_settings)
     needed = {*reach, *SETTLING, *reached(plan, shared, common.unseen | common.recomputed)}
     needed -= {"baseline"} if "baselines" in common.unseen else set()
     notes = [
         f"The stage {name} did not run that day, and is not run here."
-        for name in never_run(plan, sections)
+        for name in never_run(plan, changed)
     ]
     plan = {name: slots for name, slots in plan.items() if name in needed}
 
@@ -78,7 +78,7 @@ def what_if(workspace: Workspace, day: date, change: Change) -> Comparison:
         reruns = bring_up_to_date(after, plan)
         notes += masks(before.snapshot(), reach, period)
         sides = [figures(side.snapshot(), period) for side in (before, after)]
-    if change.in_words() and not (reruns or sections or change.tables):
+    if change.in_words() and not (reruns or changed or change.tables):
         notes.append("The workspace has these settings already.")
     elif change.in_words() and not reruns:
         notes.append("No run of this day reads anything that the change alters.")

@@ -1,47 +1,44 @@
 """Which runs of a day a change can reach, and running those again."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from dataclasses import replace
-from typing import Any
 
 from gridclock.analysis.whatif.sandbox import Sandbox
 from gridclock.core.calendar import Period
 from gridclock.engine.runner import run_stage
-from gridclock.engine.slots import Slot, changed_inputs, latest_versions, slot_of
-from gridclock.settings import Settings
+from gridclock.engine.slots import Slot, latest_versions, slot_of
+from gridclock.engine.staleness import Staleness
+from gridclock.settings.names import expanded
 from gridclock.stages import stage_named
 from gridclock.stages.stage import Stage
 from gridclock.store.manifest import Version
-from gridclock.store.provenance import new_run
+from gridclock.store.provenance import code_version
 from gridclock.store.snapshot import Snapshot
 
-SECTIONS_READ: dict[str, tuple[str, ...]] = {
-    "domain": ("coupling",),
-    "couple": ("coupling",),
-    "reserve": ("flex",),
-    "redispatch": ("coupling", "redispatch"),
-    "border_limits": ("coupling",),
-    "qualify": ("flex",),
-    "flex": ("flex", "bids"),
-    "cri": ("cri", "bids"),
-    "filter": ("filtering", "security", "cri", "bids"),
-    "security": ("filtering", "security", "cri", "bids"),
-    "exposure": ("bids",),
-    "afrr_borders": ("coupling",),
-    "replay": ("replay", "bids"),
-    "control": ("control", "bids"),
-    "baseline": ("baseline",),
-    "flex_verify": ("flex_payment",),
-    "settle": ("settlement", "matching", "control", "bids"),
-    "flex_settle": ("flex_payment",),
-}
-"""The stages behind a comparison, with the sections of settings that they read, their own first.
+COMPARED = (
+    "domain",
+    "couple",
+    "reserve",
+    "redispatch",
+    "border_limits",
+    "qualify",
+    "flex",
+    "cri",
+    "filter",
+    "security",
+    "exposure",
+    "afrr_borders",
+    "replay",
+    "control",
+    "baseline",
+    "flex_verify",
+    "settle",
+    "flex_settle",
+)
+"""The stages behind a comparison.
 
 None reads what a later one writes, so one pass in this order settles the day.
 """
-
-FLEX_PAYMENT = ("tolerance_pct", "penalty_pct", "pay_unverified", "transfer_price_eur_mwh")
-"""The keys of [flex] that apply after delivery. They count as the section `flex_payment`."""
 
 SETTLING = ("flex_verify", "settle", "flex_settle")
 
@@ -51,7 +48,7 @@ Plan = dict[str, list[Slot]]
 
 def runs_of(record: Snapshot, day: Period) -> Plan:
     """The runs that the day really had, ad hoc updates included, and its settlement in any case."""
-    found: dict[str, set[Slot]] = {name: set() for name in SECTIONS_READ}
+    found: dict[str, set[Slot]] = {name: set() for name in COMPARED}
     for version in record.versions(day):
         if version.stage in found and day.covers(version.period):
             found[version.stage].add(slot_of(version))
@@ -66,38 +63,26 @@ def _distinct(slots: Iterable[Slot]) -> list[Slot]:
     return sorted(by_place.values(), key=lambda slot: slot.moment)
 
 
-def changed_sections(before: Mapping[str, Any], after: Mapping[str, Any]) -> set[str]:
-    """Of two sets of settings, as a manifest records them."""
-    return {
-        "flex_payment" if name == "flex" and key in FLEX_PAYMENT else name
-        for name, values in after.items()
-        if isinstance(values, dict)
-        for key, value in values.items()
-        if before.get(name, {}).get(key) != value
-    }
-
-
-def sections_between(before: Settings, after: Settings) -> set[str]:
-    return changed_sections(before.model_dump(mode="json"), after.model_dump(mode="json"))
-
-
-def reached(stages: Iterable[str], sections: Collection[str], tables: Collection[str]) -> list[str]:
-    """The stages that read a changed section or table, or a result of another such stage."""
+def reached(stages: Iterable[str], settings: Collection[str], tables: Collection[str]) -> list[str]:
+    """The stages that read a changed setting or table, or a result of another such stage."""
     found, changed = [], set(tables)
     for stage in map(stage_named, stages):
         reads = (r.table in (tables if r.supplied_only else changed) for r in stage.reads)
-        if any(reads) or any(name in sections for name in SECTIONS_READ[stage.name]):
+        if any(reads) or not set(expanded(stage.settings)).isdisjoint(expanded(settings)):
             found.append(stage.name)
             changed.update(stage.writes)
     return found
 
 
-def never_run(plan: Plan, sections: Collection[str]) -> list[str]:
-    """The first stage of each changed section, where the day did not run it."""
-    owners = {read[0]: name for name, read in reversed(SECTIONS_READ.items())}
-    return [
-        owners[name] for name in sorted(sections) if name in owners and owners[name] not in plan
-    ]
+def never_run(plan: Plan, settings: Collection[str]) -> list[str]:
+    """The first stage that each changed setting belongs to, where the day did not run it."""
+    owners: dict[str, str] = {}
+    for stage in map(stage_named, COMPARED):
+        for name in expanded(stage.settings):
+            if name.partition(".")[0] == stage.settings[0].partition(".")[0]:
+                owners.setdefault(name, stage.name)
+    concerned = {owners.get(name) for name in settings}
+    return [name for name in COMPARED if name in concerned and name not in plan]
 
 
 def bring_up_to_date(sandbox: Sandbox, plan: Plan) -> list[Version]:
@@ -114,15 +99,13 @@ def bring_up_to_date(sandbox: Sandbox, plan: Plan) -> list[Version]:
 def _stale(sandbox: Sandbox, stage: Stage, slots: list[Slot]) -> list[Slot]:
     snapshot = sandbox.snapshot()
     versions = latest_versions(snapshot, stage.name, slots)
-    today = new_run(stage.name, sandbox.settings, snapshot.taken_at)
+    staleness = Staleness(snapshot, stage, sandbox.settings)
 
     def stands(slot: Slot, version: Version) -> bool:
-        sections = changed_sections(version.settings, today.settings)
         return (
-            version.code_version == today.code_version
-            and sections.isdisjoint(SECTIONS_READ[stage.name])
+            version.code_version == code_version()
             and sandbox.hidden.wholly.isdisjoint(version.inputs)
-            and not changed_inputs(snapshot, stage, slot, version)
+            and not staleness.reason(slot, version)
         )
 
     return [slot for slot in slots if slot not in versions or not stands(slot, versions[slot])]

@@ -7,9 +7,9 @@ from gridclock.core.calendar import now
 from gridclock.core.errors import InputError
 from gridclock.engine.runner import run_stage
 from gridclock.engine.slots import Slot, changed_inputs, latest_versions
+from gridclock.engine.staleness import Staleness
 from gridclock.stages import stage_named
 from gridclock.stages.stage import Stage
-from gridclock.store.provenance import new_run
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import FLOWS, slots_of_days
@@ -26,11 +26,6 @@ def refresh(workspace: Workspace, flow: str, stages: Iterable[str], days: Sequen
     """Run stages where they have no result, or one from other inputs or settings."""
     slots = slots_of_days(FLOWS[flow], days, workspace.settings)
     for stage in map(stage_named, stages):
-        if not stage.daily:  # For a daily stage the engine looks at the settings itself.
-            settings = new_run(stage.name, workspace.settings, now()).settings
-            versions = latest_versions(workspace.snapshot(), stage.name, slots)
-            changed = [slot for slot, version in versions.items() if version.settings != settings]
-            run_stage(workspace, stage, changed, flow)
         run_stage(workspace, stage, slots, flow, only_outdated=not stage.daily)
 
 
@@ -61,11 +56,12 @@ def outdated(workspace: Workspace, flow: str, stage: str, days: Sequence[date]) 
     """The runs of a stage that are due and have no result, or that have one from other inputs."""
     snapshot, slots = workspace.snapshot(), slots_of_days(FLOWS[flow], days, workspace.settings)
     versions = latest_versions(snapshot, stage, slots)
+    staleness = Staleness(snapshot, stage_named(stage), workspace.settings)
 
     def is_outdated(slot: Slot) -> bool:
         if slot not in versions:
             return slot.moment <= now()
-        return bool(changed_inputs(snapshot, stage_named(stage), slot, versions[slot]))
+        return bool(staleness.reason(slot, versions[slot]))
 
     return list(filter(is_outdated, slots))
 

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from gridclock.settings.names import expanded
 from gridclock.stages.shared.grid import INJECTION_READS
 from gridclock.stages.stage import Context, Read
 
@@ -30,6 +31,13 @@ FORECAST_READS = (
     *(Read(read.table) for read in INJECTION_READS),
 )
 """What `Systems.at` needs besides."""
+
+PAYMENT_SETTINGS = expanded(
+    f"flex.{key}"
+    for key in ("tolerance_pct", "penalty_pct", "pay_unverified", "transfer_price_eur_mwh")
+)
+"""The keys of [flex] that apply after delivery."""
+MARKET_SETTINGS = expanded(["flex"], without=PAYMENT_SETTINGS)
 
 
 def nameable_bids(context: Context, table: str, key: list[str]) -> pd.DataFrame:

@@ -1,0 +1,79 @@
+"""Whether a result still stands. Status, catch-up, closing and what-ifs all ask here.
+
+A result is stale when a table or a setting that its stage reads is not what the run saw. What a
+run's record does not mention counts as empty or at its default, so a table or a setting that a
+release adds makes nothing stale until it is used.
+"""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from gridclock.engine.slots import Slot, changed_inputs, latest_versions, query_for
+from gridclock.settings import Settings
+from gridclock.settings.names import by_name, defaults, expanded, values_of
+from gridclock.stages.stage import Stage
+from gridclock.store.manifest import Run, Version
+from gridclock.store.snapshot import Snapshot
+
+
+@dataclass(frozen=True)
+class OtherSetting:
+    """A setting for which a run had another value than the workspace has."""
+
+    name: str
+    used: Any
+    current: Any
+
+    def __str__(self) -> str:
+        used, current = (
+            "unset" if value is None else json.dumps(value, ensure_ascii=False)
+            for value in (self.used, self.current)
+        )
+        return f"{self.name} was {used}, and the workspace has {current}"
+
+
+class Staleness:
+    """Judges the results of one stage against a snapshot and the settings in force."""
+
+    def __init__(self, snapshot: Snapshot, stage: Stage, settings: Settings) -> None:
+        self._snapshot, self._stage, self._settings = snapshot, stage, settings
+        values = values_of(settings)
+        self._current = {name: values[name] for name in expanded(("time_zone", *stage.settings))}
+        self._compared: list[tuple[dict[str, Any], list[OtherSetting]]] = []
+
+    def other_settings(self, run: Run) -> list[OtherSetting]:
+        """Of a run that had nothing to do, only the setting that switches its stage on counts."""
+        found = next((found for used, found in self._compared if used is run.settings), None)
+        if found is None:
+            used = {**defaults(), **by_name(run.settings)}
+            found = [
+                OtherSetting(name, used[name], value)
+                for name, value in self._current.items()
+                if used[name] != value
+            ]
+            self._compared.append((run.settings, found))
+        return [x for x in found if not run.skipped or x.name == self._stage.switched_on_by]
+
+    def reason(self, slot: Slot, version: Version) -> str | None:
+        """Why a result is stale, or None if it stands."""
+        reasons = list(map(str, self.other_settings(version)))
+        if tables := changed_inputs(self._snapshot, self._stage, slot, version):
+            reasons.insert(0, f"{', '.join(tables)} changed")
+        return "; ".join(reasons) or None
+
+    def stale(self, slots: Sequence[Slot]) -> dict[Slot, str]:
+        """The slots whose result is stale, each with the reason."""
+        versions = latest_versions(self._snapshot, self._stage.name, slots)
+        reasons = {slot: self.reason(slot, versions[slot]) for slot in slots if slot in versions}
+        return {slot: reason for slot, reason in reasons.items() if reason}
+
+    def has_work(self, slot: Slot) -> bool:
+        """Whether a run might find something to do. No data file is read."""
+        stage = self._stage
+        return stage.is_on(self._settings) and any(
+            self._snapshot.has_rows(query_for(stage, read, slot))
+            for read in stage.reads
+            if read.table in stage.subject
+        )
