@@ -4,13 +4,15 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from gridclock.solvers.ties import ranks
+
 LIST = ["time", "direction"]
 
 
 def in_merit_order(bids: pd.DataFrame, within: Sequence[str] = LIST) -> pd.DataFrame:
     """The bids sorted by the columns `within`, and then by merit."""
     price = bids["price_eur_mwh"]
-    costed = bids.assign(_cost=price.where(bids["direction"] == "up", -price))
+    costed = bids.assign(_cost=ranks(price.where(bids["direction"] == "up", -price)))
     ordered = costed.sort_values([*within, "_cost", "bid"], kind="stable", ignore_index=True)
     return ordered.drop(columns="_cost")
 

@@ -8,6 +8,7 @@ from scipy.linalg import null_space
 from gridclock.solvers.arrays import Floats, Ints, Mask
 from gridclock.solvers.capacity.simplex import maximise, over_box
 from gridclock.solvers.highs import UnboundedError, add_rows, new_highs, run
+from gridclock.solvers.ties import ascending, first_max
 
 TOLERANCE = 1e-5
 """A row that cuts less than this off the domain, in MW of net position, does not bound it."""
@@ -48,6 +49,7 @@ class Polytope:
             if radius > TOLERANCE:
                 self._bounds = self._bounds - self._rows @ centre
                 return
+            touching = self._first_twins(touching)
             if radius < -TOLERANCE:
                 raise EmptyError(np.r_[self._which[touching], np.flatnonzero(self._flat)])
             self._flat[self._which[touching]] = True
@@ -109,7 +111,7 @@ class Polytope:
     def _near(self) -> Ints:
         """The rows that cut into the box, nearest first."""
         near = np.flatnonzero(over_box(self._rows, self._box) > self._bounds)
-        return near[np.argsort(self._bounds[near].round(7), kind="stable")]
+        return near[ascending(self._bounds[near])]
 
     @cached_property
     def _facets(self) -> Ints:
@@ -126,10 +128,20 @@ class Polytope:
             cuts, points = self._cuts(tested, facets)
             waiting = np.r_[tested[cuts], rest]
             if cuts.any():
-                nearness = points[cuts] @ (self._rows[waiting] / self._bounds[waiting, None]).T
-                met = np.unique(nearness.argmax(axis=1))
-                facets, waiting = np.r_[facets, waiting[met]], np.delete(waiting, met)
+                met = self._met_first(np.sort(waiting), points[cuts])
+                facets, waiting = np.r_[facets, met], waiting[~np.isin(waiting, met)]
         return self._without_twins(np.sort(facets))
+
+    def _met_first(self, rows: Ints, points: Floats) -> Ints:
+        """Of these rows, the one that is crossed first on the way to each point."""
+        nearness = points @ (self._rows[rows] / self._bounds[rows, None]).T
+        nearness /= nearness.max(axis=1, keepdims=True)
+        return np.unique(rows[first_max(nearness, axis=1, tolerance=NEGLIGIBLE)])
+
+    def _first_twins(self, rows: Ints) -> Ints:
+        """In place of each row, the first that coincides with it."""
+        planes = np.column_stack([self._rows / NEGLIGIBLE, self._bounds / TOLERANCE])
+        return np.array([(abs(planes - planes[n]) < 1).all(axis=1).argmax() for n in rows], int)
 
     def _cuts(self, tested: Ints, others: Ints, ignored: Ints | None = None) -> tuple[Mask, Floats]:
         """Whether each tested row cuts something off what the others allow, and where."""
@@ -163,7 +175,7 @@ def _largest_ball(rows: Floats, bounds: Floats) -> tuple[Floats, float, Ints]:
         if not broken.size:
             duals = np.array(highs.getSolution().row_dual)
             return centre, radius, used[abs(duals) > NEGLIGIBLE]
-        added = broken[np.argsort(-excess[broken], kind="stable")[:ROWS_AT_ONCE]]
+        added = broken[ascending(-excess[broken])[:ROWS_AT_ONCE]]
         with_radius = np.column_stack([rows[added], np.ones(len(added))])
         add_rows(highs, with_radius, np.full(len(added), -np.inf), bounds[added])
         run(highs, "The centre of a domain")

@@ -11,6 +11,7 @@ from gridclock.solvers.arrays import Floats, Ints, Mask
 from gridclock.solvers.capacity.cnecs import Cnecs
 from gridclock.solvers.capacity.polytope import EmptyError, Polytope
 from gridclock.solvers.dispatch.hubs import PTDF, hub_names, is_zone
+from gridclock.solvers.ties import ranks, slack
 
 ROWS_NAMED = 12
 SAFETY_MW = 1e-6
@@ -43,7 +44,7 @@ def ranges_of(polytope: Polytope, hubs: list[str], time: pd.Timestamp) -> pd.Dat
 
 
 def empty_domain(conflict: pd.DataFrame, zone: ZoneInfo) -> InputError:
-    rows = conflict.sort_values("ram_mw", kind="stable").head(ROWS_NAMED)
+    rows = conflict.sort_values("ram_mw", key=ranks, kind="stable").head(ROWS_NAMED)
     named = ", ".join(f'"{r.cnec}" (RAM {r.ram_mw:.6g} MW)' for r in rows.itertuples())
     more = f" and {len(conflict) - len(rows)} more" if len(conflict) > len(rows) else ""
     return InputError(
@@ -63,7 +64,8 @@ def seed_rows(cnecs: Cnecs, ram: Floats) -> Ints:
     first = np.full(tightness.shape, 2 * count)
     for sense in range(2):
         np.maximum.at(tightness[sense], cnecs.branch, ratio[sense])
-        pairs = np.flatnonzero(ratio[sense] == tightness[sense, cnecs.branch])
+        tightest = tightness[sense, cnecs.branch]
+        pairs = np.flatnonzero(ratio[sense] >= tightest - slack(tightest, 0.0))
         np.minimum.at(first[sense], cnecs.branch[pairs], pairs + sense * count)
     return np.union1d(np.flatnonzero(np.tile(cnecs.is_intact, 2)), first[first < 2 * count])
 

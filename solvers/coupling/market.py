@@ -24,6 +24,7 @@ from gridclock.solvers.dispatch.hubs import Hubs, hub_names
 from gridclock.solvers.dispatch.limits import Binding
 from gridclock.solvers.dispatch.state import State
 from gridclock.solvers.dispatch.zonal import zonal_nodes
+from gridclock.solvers.ties import first_max
 
 PRICE_DIGITS = 4
 OTHER_METHODS: dict[str, Callable[[Case], least_cost.Dispatch]] = {
@@ -127,7 +128,7 @@ class _Outcome:
         for t in () if self.is_nodal else case.periods:
             nodes = zonal_nodes(case, t)
             size = case.by_bus(nodes, weights[:, t] + 1e-9 * case.capacity)
-            main = (np.eye(len(case.zones))[case.bus_zone] * size[:, None]).argmax(axis=0)
+            main = first_max(np.eye(len(case.zones))[case.bus_zone] * size[:, None], 0, 0.0)
             weights[:, t] = np.isin(nodes, main)
         mean = case.by_zone(weights * self.result.price) / case.by_zone(weights)
         return tidy(mean, PRICE_DIGITS)

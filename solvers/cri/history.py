@@ -12,6 +12,7 @@ from gridclock.solvers.grid import Network, bus_injections
 from gridclock.solvers.grid.cases import INTACT, branch_names
 from gridclock.solvers.grid.states import States, scheduled_starts, states
 from gridclock.solvers.grid.worst import WorstFlows
+from gridclock.solvers.ties import slack
 from gridclock.tables.frames import Frames
 
 CASE = ["branch", "outage"]
@@ -53,7 +54,7 @@ def _congested(
     for outages, lodf in network.lodf_blocks():
         worst.add(outages, lodf)
     loading = 100 * abs(worst.flow) / network.limit_mw.clip(min=NOISE_MW)[:, None]
-    branch, period = np.nonzero(loading >= loading_pct)
+    branch, period = np.nonzero(loading >= loading_pct - slack(loading_pct))
     if len(branch):
         columns = {"branch": branch, "outage": worst.outage[branch, period], "hours": hours[period]}
         rows = pd.DataFrame(columns).assign(loading_pct=loading[branch, period])

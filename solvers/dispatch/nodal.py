@@ -17,6 +17,7 @@ from gridclock.solvers.dispatch.limits import SENSES, Binding, limit_name
 from gridclock.solvers.dispatch.model import TIE_BREAK_EUR_MWH, Model
 from gridclock.solvers.grid.cases import INTACT
 from gridclock.solvers.highs import Programme
+from gridclock.solvers.ties import first_max, ranks
 
 TOLERANCE_MW = 1e-5
 LIMITS_PER_ROUND = 20
@@ -81,14 +82,18 @@ class Nodal:
         return programme.columns(injections + turns)
 
     def _broken(self, t: int, drivers: Floats) -> list[_Row]:
-        """The most overloaded branches, each in its worst state."""
+        """The most overloaded branches, each in its worst state.
+
+        Of those that tie only the first is taken, so that a limit is never priced on its twin.
+        """
         injections, turns = np.split(drivers, [len(self._case.network.buses)])
         flows = self._states[t].flows(self._case.flows(t, injections, turns))
         excess = abs(flows) - self._limits[t]
-        states, worst = excess.argmax(axis=1), excess.max(axis=1)
-        ranked = np.argsort(-worst, kind="stable")[: np.count_nonzero(worst > TOLERANCE_MW)]
-        rows = (_Row(t, int(branch), int(states[branch])) for branch in ranked)
-        return [row for row in rows if row not in self._rows][:LIMITS_PER_ROUND]
+        over = np.flatnonzero(excess.max(axis=1) > TOLERANCE_MW)
+        places = zip(over.tolist(), first_max(excess[over], axis=1).tolist(), strict=True)
+        rows = [row for place in places if (row := _Row(t, *place)) not in self._rows]
+        order = ranks([-excess[row.branch, row.state] for row in rows])
+        return [rows[n] for n in np.unique(order, return_index=True)[1][:LIMITS_PER_ROUND]]
 
     def _add(self, programme: Programme, t: int, rows: list[_Row], columns: Ints) -> None:
         """Flow under an outage = the branch's own flow + LODF x the flow of the lost branch."""

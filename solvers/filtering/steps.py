@@ -72,7 +72,7 @@ def _try(path: Path, steps: Steps, taken: Floats, closed_by: Ints, bid: int) -> 
         cap = path.need_cap[need]
         spare = path.cap_mw[cap] - taken[cap] - path.need_mw[need]
         steps.fits[bid] = spare >= -NOISE_MW and closed_by[cap] == NONE
-        if spare < least_spare or not steps.fits[bid]:
+        if spare < least_spare - NOISE_MW or not steps.fits[bid]:
             least_spare, steps.need[bid], steps.taken_mw[bid] = spare, need, taken[cap]
             steps.stopped_by[bid] = closed_by[cap] if spare >= -NOISE_MW else NONE
         if not steps.fits[bid]:

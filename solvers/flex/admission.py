@@ -14,6 +14,7 @@ from gridclock.solvers.flex.grid import figure
 from gridclock.solvers.flex.products import UNIT, Kind, Products, names_of
 from gridclock.solvers.flex.qualification import registered
 from gridclock.solvers.flex.systems import Systems
+from gridclock.solvers.ties import ranks
 
 OFFER = ["time", "resource", "node", "product", "direction"]
 
@@ -92,7 +93,9 @@ class Admission:
         bids = bids.assign(rank=rank).join(sizes, on=OFFER)
         taken: dict[tuple[object, ...], float] = defaultdict(float)
         reasons = {}
-        for bid in bids.sort_values(["rank", "price_eur_mw"], kind="stable").itertuples():
+        for bid in bids.sort_values(
+            ["rank", "price_eur_mw"], key=ranks, kind="stable"
+        ).itertuples():
             unit = UNIT[self.products[bid.product].power]
             offer = (bid.time, bid.resource, bid.node, bid.direction, unit)
             if taken[offer] + bid.volume_mw <= bid.qualified_mw + NOISE_MW:

@@ -18,6 +18,7 @@ from gridclock.solvers.flex.model import clearing_model
 from gridclock.solvers.flex.purchase import Clearing, Purchase, Watch
 from gridclock.solvers.flex.ranking import optimise_in_rank, relative_gap
 from gridclock.solvers.highs import Programme
+from gridclock.solvers.ties import ascending
 
 DECIMALS = 6
 WIDENING = 4
@@ -71,7 +72,7 @@ def _search(
     """
     lumpy, awards = np.flatnonzero(purchase.min_volume_mw), relaxed.clearing.awards_mw
     stakes = (abs(relaxed.margins_eur_mw) * purchase.volume_mw)[lumpy]
-    nearest_first = lumpy[np.argsort(stakes, kind="stable")]
+    nearest_first = lumpy[ascending(stakes)]
     count = rules.max_open_bids
     while True:
         decided = {bid: awards[bid] > 0 for bid in nearest_first[count:].tolist()}

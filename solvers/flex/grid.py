@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gridclock.solvers.arrays import NOISE_MW, Floats, Ints, Mask
+from gridclock.solvers.ties import ascending, first_max
 
 OVERFLOW_TOLERANCE_MW = 1e-4
 """Less than this beyond a limit is the solver's rounding, not an overflow."""
@@ -58,7 +59,7 @@ class Grid:
         flow = self.flow_mw[element] + changes.data * injections_mw[which]
         excess = self._excess(element, flow)
         harmful = np.flatnonzero(excess > NOISE_MW)
-        worst_first = harmful[np.argsort(-excess[harmful], kind="stable")]
+        worst_first = harmful[ascending(-excess[harmful])]
         found: list[str | None] = [None] * len(nodes)
         for entry in worst_first[np.unique(which[worst_first], return_index=True)[1]]:
             found[which[entry]] = self._describe(element[entry], flow[entry])
@@ -70,7 +71,8 @@ class Grid:
         excess = self._excess(np.arange(len(flow)), flow)
         if not (excess > NOISE_MW).any():
             return None
-        return self._describe(int(excess.argmax()), flow[excess.argmax()])
+        worst = int(first_max(excess))
+        return self._describe(worst, flow[worst])
 
     def _excess(self, elements: Ints, flow_mw: Floats) -> Floats:
         """How far a new flow is beyond both the limit and any overflow that was there."""

@@ -15,9 +15,9 @@ from gridclock.core.calendar import MINUTE, day_period, is_working_day
 from gridclock.settings.flex import BaselineSettings
 from gridclock.solvers.arrays import Floats, Ints
 from gridclock.solvers.flex.readings import MINUTES_PER_HOUR, MW, Readings, mean_of_known
+from gridclock.solvers.ties import ascending
 
 MINUTES_ON_THE_CLOCK = 24 * MINUTES_PER_HOUR
-RANKING_DECIMALS = 9
 
 
 class TooLittleHistoryError(Exception):
@@ -71,7 +71,7 @@ class History:
 
     def _select(self, days: list[date], x: int) -> list[date]:
         """Of equal days the later ranks higher. An odd day out of the middle is the lowest."""
-        ranked = sorted(days, key=lambda d: -self._filled[d][:, MW].mean().round(RANKING_DECIMALS))
+        ranked = [days[n] for n in ascending([-self._filled[d][:, MW].mean() for d in days])]
         skipped = (len(days) - x) // 2 if self.rules.select == "middle" else 0
         return ranked[skipped : skipped + x]
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from gridclock.solvers.arrays import NOISE_MW, Floats, Ints, Mask
 from gridclock.solvers.grid.network import Network
+from gridclock.solvers.ties import ranks
 
 INTACT = -1
 """Stands for the outage of a case in the intact grid."""
@@ -77,5 +78,5 @@ def branch_names(network: Network, positions: Ints) -> Any:
 
 def worst_rows(frame: pd.DataFrame, key: list[str], severity: list[str]) -> pd.DataFrame:
     """For each key, the first row that ranks highest on the `severity` columns."""
-    ranked = frame.sort_values(severity, ascending=False, kind="stable")
+    ranked = frame.sort_values(severity, ascending=False, key=ranks, kind="stable")
     return ranked.drop_duplicates(key).sort_values(key, ignore_index=True)

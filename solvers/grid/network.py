@@ -14,6 +14,7 @@ from scipy.sparse.linalg import splu
 from gridclock.core.errors import InputError, Place, RowError
 from gridclock.solvers.arrays import Floats, Ints, Mask
 from gridclock.solvers.grid.graph import bridges
+from gridclock.solvers.ties import first_min
 
 BASE_MVA = 100.0
 OUTAGES_PER_BLOCK = 64
@@ -139,7 +140,9 @@ class Network:
         factors = self.flow_changes(self.incidence[outages].T.toarray())
         detour = 1.0 - factors[own]
         if (abs(detour) < SINGULAR).any():
-            raise _no_solution(f" without {self.branches[outages[abs(detour).argmin()]]}")
+            raise _no_solution(
+                f" without {self.branches[outages[first_min(abs(detour), None, SINGULAR)]]}"
+            )
         factors /= detour
         factors[own] = -1.0
         return factors

@@ -18,6 +18,7 @@ from gridclock.solvers.dispatch.model import DispatchBounds, Model
 from gridclock.solvers.dispatch.nodal import Nodal
 from gridclock.solvers.dispatch.state import State
 from gridclock.solvers.highs import InfeasibleError
+from gridclock.solvers.ties import first_max
 
 TOLERANCE_MW = 0.01
 """A smaller overload is taken for rounding in the schedules."""
@@ -64,7 +65,7 @@ def _overloads(before: State, t: int) -> list[Overload]:
     flows = case.topology[t].states(case.settings.redispatch.n_1).flows(before.flows(t))
     excess = abs(flows) - case.network.limit_mw[:, None]
     return [
-        Overload(int(branch), int(excess[branch].argmax()), float(excess[branch].max()))
+        Overload(int(branch), int(first_max(excess[branch])), float(excess[branch].max()))
         for branch in np.flatnonzero(excess.max(axis=1) > TOLERANCE_MW)
     ]
 

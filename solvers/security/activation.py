@@ -10,6 +10,7 @@ import numpy as np
 
 from gridclock.solvers.arrays import SIGNS, Floats, Ints, Mask
 from gridclock.solvers.filtering.bids import Bid
+from gridclock.solvers.ties import first_max
 
 NOISE = 1e-9
 
@@ -50,7 +51,7 @@ class Offers:
         """By case and bid: whether it is activated. A group gives the worst of its options."""
         chosen = pushes > NOISE
         for members, options in self._group_options():
-            chosen[:, members] = options[(pushes[:, members] @ options.T).argmax(axis=1)]
+            chosen[:, members] = options[first_max(pushes[:, members] @ options.T, axis=1)]
         return chosen
 
     def _group_options(self) -> Iterator[tuple[Ints, Mask]]:

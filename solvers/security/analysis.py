@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gridclock.settings import Settings
-from gridclock.solvers.arrays import Floats
+from gridclock.solvers.arrays import NOISE_MW, Floats
 from gridclock.solvers.grid import (
     Network,
     balance,
@@ -106,7 +106,7 @@ def _violations(state: States, cases: Cases, marks: pd.DatetimeIndex) -> pd.Data
         "limit_mw": limit,
         "flow_mw": flow,
         "intact_flow_mw": state.flows[cases.branch, cases.period],
-        "excess_mw": (abs(flow) - limit).round(6),
+        "excess_mw": abs(flow) - limit,
     }
     return pd.DataFrame(columns)
 
@@ -117,12 +117,12 @@ def _caused(
     """For each zone and direction, its worst overload at each mark."""
     rules, flow = settings.security, found["flow_mw"].to_numpy()
     pushes = [np.sign(flow) * cases.flows(activation.flows) for activation in activations]
-    is_tipped = (found["excess_mw"] <= sum(pushes)) | (rules.blame == "worsens")
-    is_severe = 100 * abs(flow) > rules.urgent_loading_pct * found["limit_mw"]
+    is_tipped = (found["excess_mw"] <= sum(pushes) + NOISE_MW) | (rules.blame == "worsens")
+    is_severe = 100 * (abs(flow) - NOISE_MW) > rules.urgent_loading_pct * found["limit_mw"]
     for activation, push in zip(activations, pushes, strict=True):
         delivered = activation.mw[cases.period]
         least = np.maximum(rules.min_afrr_flow_mw, settings.cri.min_sensitivity * delivered)
-        is_cause = is_tipped & (push >= least)
+        is_cause = is_tipped & (push >= least - NOISE_MW)
         if activation.cri_zone is not None and is_cause.any():
             blamed = found.assign(
                 start=found["time"],

@@ -20,6 +20,7 @@ from gridclock.solvers.grid.cases import (
 from gridclock.solvers.grid.injections import bus_sensitivities
 from gridclock.solvers.grid.states import States, states
 from gridclock.solvers.security.activation import Offers
+from gridclock.solvers.ties import ascending
 from gridclock.tables.frames import Frames
 
 LEAST_MW = 0.01
@@ -40,7 +41,8 @@ def exposures(tables: Frames, bids: Mapping[datetime, Sequence[Bid]]) -> pd.Data
     ]
     if not rows:
         return pd.DataFrame()
-    return worst_rows(pd.DataFrame(rows), ["time", "branch"], ["overload_mw"])
+    worst = worst_rows(pd.DataFrame(rows), ["time", "branch"], ["overload_mw"])
+    return worst.round({"overload_mw": 3})
 
 
 def _sensitivities(state: States, tables: Frames, buses: list[str]) -> Floats:
@@ -78,12 +80,12 @@ def _worst_by_branch(
     pushes = offers.pushes(per_mw[suspects])
     chosen = offers.worst_choice(pushes)
     added = (pushes * chosen).sum(axis=1)
-    overload = np.where(added >= LEAST_MW, (flow - limit)[suspects] + added, 0.0).round(3)
-    ranked = np.argsort(-overload, kind="stable")[: np.count_nonzero(overload >= LEAST_MW)]
+    overload = np.where(added >= LEAST_MW, (flow - limit)[suspects] + added, 0.0)
+    ranked = ascending(-overload)[: np.count_nonzero(overload >= LEAST_MW)]
     worst = ranked[np.unique(both.branch[suspects[ranked]], return_index=True)[1]]
     names = (branch_names(state.network, x[suspects[worst]]) for x in (both.branch, both.outage))
     for row, case, branch, outage in zip(worst, suspects[worst], *names, strict=True):
-        by_harm = np.argsort(-pushes[row].round(6), kind="stable")
+        by_harm = ascending(-pushes[row])
         yield {
             "branch": branch,
             "outage": outage,

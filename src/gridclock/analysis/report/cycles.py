@@ -6,6 +6,7 @@ import pandas as pd
 
 from gridclock.analysis.report.source import Source
 from gridclock.core.calendar import CYCLE_HOURS, QUARTER_HOUR
+from gridclock.solvers.ties import ranks
 
 SPLIT_EUR_MWH = 0.005
 BORDER = ["from_area", "to_area"]
@@ -30,7 +31,7 @@ def reduced(source: Source) -> Cycles:
     return Cycles(
         pd.concat((day.steps for day in days), ignore_index=True),
         _by_area(areas, areas.index),
-        borders.sort_values(["afrr_mwh", "netting_mwh"], ascending=False, kind="stable"),
+        borders.sort_values(["afrr_mwh", "netting_mwh"], ascending=False, key=ranks, kind="stable"),
         sum(day.count for day in days),
         sum(day.split for day in days),
     )

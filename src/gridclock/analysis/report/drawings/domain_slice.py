@@ -15,6 +15,7 @@ from gridclock.analysis.report.phrases import number
 from gridclock.analysis.report.source import Source
 from gridclock.solvers.arrays import Floats
 from gridclock.solvers.dispatch.hubs import is_zone
+from gridclock.solvers.ties import ascending
 
 BINDING_MW = 0.5
 """A row with less margin than this at the market's point binds it."""
@@ -48,7 +49,7 @@ class Domain:
 def _planes(domains: list[Domain], first: Domain) -> list[Plane]:
     """Among the zones that trade most, the planes in which the domain is not flat."""
     traded = pd.DataFrame([domain.point for domain in domains]).dropna(axis="columns").abs().sum()
-    zones = list(filter(is_zone, traded.sort_values(ascending=False, kind="stable").index))
+    zones = list(filter(is_zone, traded.index[ascending(-traded)]))
     planes = list(combinations(zones[:MOST_ZONES], 3))
     wide = [plane for plane in planes if _is_wide(first.slice(plane))]
     return wide[:MOST_PLANES] or planes[:1]

@@ -12,6 +12,7 @@ from gridclock.analysis.report.drawings.positions import bus_positions
 from gridclock.analysis.report.phrases import sentences
 from gridclock.analysis.report.source import Source
 from gridclock.core.calendar import HOUR
+from gridclock.solvers.ties import ascending
 
 FULL_PCT = 100.05
 """A branch that redispatch has left exactly at its limit is not over it."""
@@ -30,7 +31,7 @@ MOST_BARS = 14
 
 def peaks_of(loadings: pd.DataFrame, case: str) -> pd.DataFrame:
     """Each branch at its worst, the most loaded first."""
-    return loadings.sort_values(case, ascending=False, kind="stable").drop_duplicates("branch")
+    return loadings.iloc[ascending(-loadings[case])].drop_duplicates("branch")
 
 
 def grid_map(source: Source, loadings: pd.DataFrame) -> Chart | None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridclock.solvers.arrays import Floats, Ints
+from gridclock.solvers.ties import first_max
 
 FAR_MW = 50_000.0
 """Where a domain that is open on one side is cut off."""
@@ -30,7 +31,7 @@ def cut(normals: Floats, room: Floats) -> Slice:
     polygon = Slice(FAR_MW * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]), np.full(4, OPEN))
     while len(polygon.corners) and len(room):
         excess = normals @ polygon.corners.T - room[:, None]
-        row = int(excess.max(axis=1).argmax())
+        row = int(first_max(excess.max(axis=1)))
         if excess[row].max() <= TOLERANCE_MW:
             break
         polygon = _clipped(polygon, excess[row], row)

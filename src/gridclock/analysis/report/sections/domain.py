@@ -13,6 +13,7 @@ from gridclock.analysis.report.source import Source
 from gridclock.core.wording import counted
 from gridclock.solvers.dispatch.hubs import PTDF, hub_names
 from gridclock.solvers.dispatch.virtual_hubs import with_hubs_as_links
+from gridclock.solvers.ties import first_max, ranks
 
 
 def content(source: Source) -> Content:
@@ -32,7 +33,7 @@ def content(source: Source) -> Content:
 def _dearest(source: Source, times: list[datetime]) -> int:
     """The position of the period whose limits cost the market most."""
     prices = source["shadow_prices"].groupby("time")["shadow_price_eur_mwh"].sum()
-    return int(prices.reindex(times, fill_value=0.0).to_numpy().argmax())
+    return int(first_max(prices.reindex(times, fill_value=0.0)))
 
 
 def _domains(day: Source, all_periods: bool) -> Iterator[Domain]:
@@ -64,7 +65,7 @@ def _binding(source: Source) -> Listing | None:
         margin_mw=("margin_mw", "mean"),
         mean_eur_mwh=(price, "mean"),
         peak_eur_mwh=(price, "max"),
-    ).sort_values(["periods", "peak_eur_mwh"], ascending=False, kind="stable")
+    ).sort_values(["periods", "peak_eur_mwh"], ascending=False, key=ranks, kind="stable")
     columns = {
         "element": "Limit",
         "periods": "Periods",

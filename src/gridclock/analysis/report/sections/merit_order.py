@@ -24,6 +24,7 @@ from gridclock.analysis.report.source import Source
 from gridclock.core.calendar import QUARTER_HOUR, QUARTER_HOUR_HOURS, Period
 from gridclock.core.wording import UNNAMED, counted
 from gridclock.solvers.filtering.bids import ON_OFFER
+from gridclock.solvers.ties import first_max
 from gridclock.stages.shared.bids import BID_READS, received_bids
 from gridclock.stages.stage import Context
 from gridclock.tables.filtering import FILTER_CAUSES
@@ -82,7 +83,7 @@ def _day(day: Source, all_quarter_hours: bool) -> Day:
 
 def _fullest(bids: pd.DataFrame) -> datetime | None:
     volumes = bids.groupby("time")["volume_mw"].sum()
-    return volumes.idxmax() if len(volumes) else None
+    return volumes.index[first_max(volumes)] if len(volumes) else None
 
 
 def _findings(source: Source, filtered: pd.DataFrame, rejected: pd.DataFrame) -> Iterator[Finding]:
@@ -113,7 +114,8 @@ def _merit_order(source: Source, offered: pd.DataFrame) -> Chart | None:
     out = offered[offered["why"].notna()]
     time, product = times[0], products[0]
     if len(out):
-        time, product = out.groupby(["time", "product"])["volume_mw"].sum().idxmax()
+        volumes = out.groupby(["time", "product"])["volume_mw"].sum()
+        time, product = volumes.index[first_max(volumes)]
     drawn = ladders(offered)
     layout = {
         "xaxis": charts.titled("Volume on offer (MW): downward to the left, upward to the right"),

@@ -11,6 +11,7 @@ from gridclock.analysis.report.listings import in_words, listing
 from gridclock.analysis.report.phrases import listed, number
 from gridclock.analysis.report.source import Source
 from gridclock.core.wording import counted
+from gridclock.solvers.ties import first_max
 
 TABLES = {"aFRR": "volume_matches", "netting": "netting_matches"}
 LOOKS = {
@@ -49,7 +50,7 @@ def content(source: Source) -> Content:
 def _findings(source: Source, cases: pd.DataFrame) -> Iterator[Finding]:
     if len(cases):
         gaps = (cases["platform_mwh"].fillna(0) - cases["own_mwh"].fillna(0)).abs()
-        case = cases.loc[gaps.idxmax()]
+        case = cases.iloc[first_max(gaps)]
         yield Finding(
             Urgency.ACT,
             f"{counted(len(cases), 'mismatch is', 'mismatches are')} open and must be resolved.",

@@ -23,6 +23,7 @@ from gridclock.analysis.report.source import Source
 from gridclock.analysis.report.times import Axis
 from gridclock.core.calendar import CYCLE, HOUR, QUARTER_HOUR_HOURS, Period
 from gridclock.core.wording import counted
+from gridclock.solvers.ties import first_max, ranks
 
 WAYS = {
     "Netting": ("netting_mw", charts.AMBER),
@@ -51,7 +52,7 @@ def content(source: Source) -> Content:
 
 
 def _findings(source: Source, cycles: Cycles) -> Iterator[Finding]:
-    unmet = cycles.areas["unsatisfied_mwh"].sort_values(ascending=False, kind="stable")
+    unmet = cycles.areas["unsatisfied_mwh"].sort_values(ascending=False, key=ranks, kind="stable")
     if len(short := unmet[unmet >= NOTABLE_MWH]):
         headline = f"Bids could not meet {number(short.sum(), 1)} MWh of aFRR demand."
         yield Finding(Urgency.LOOK, headline, f"It was in {some(short.index)}.")
@@ -89,7 +90,7 @@ def _balancing(source: Source, cycles: Cycles) -> Iterator[Block | None]:
 
 def _demand(source: Source, cycles: Cycles) -> Chart:
     times, by_area = source.times, dict(list(cycles.steps.groupby("area")))
-    busiest = cycles.steps["demand_mw"].abs().groupby(cycles.steps["area"]).sum().argmax()
+    busiest = first_max(cycles.steps["demand_mw"].abs().groupby(cycles.steps["area"]).sum())
     traces, measure = (_powers, "Power (MW)") if times.is_day else (_energies, "MWh per day")
     return Chart(
         "How aFRR demand was met",

@@ -13,6 +13,7 @@ from gridclock.core.calendar import Period
 from gridclock.core.wording import counted
 from gridclock.solvers.reasons import case_text
 from gridclock.solvers.records import records
+from gridclock.solvers.ties import ascending
 from gridclock.tables.security import ANALYSIS_STEP
 
 
@@ -43,7 +44,7 @@ def _findings(source: Source) -> Iterator[Finding]:
             f"from {times.spells(short['time'])}.",
         )
     if len(violations := _excess(source["violations"])):
-        worst = records(violations.nlargest(1, "overload_mw"))[0]
+        worst = records(_worst_of_each_branch(violations))[0]
         yield Finding(
             Urgency.LOOK,
             _measured(violations),
@@ -129,4 +130,4 @@ def _exposures(source: Source) -> Listing | None:
 
 
 def _worst_of_each_branch(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.sort_values("overload_mw", ascending=False, kind="stable").drop_duplicates("branch")
+    return rows.iloc[ascending(-rows["overload_mw"])].drop_duplicates("branch")

@@ -85,7 +85,9 @@ def _totals(areas: pd.DataFrame, providers: pd.DataFrame) -> Chart:
     traces, layout, rows = [], {}, 0
     sides = [("TSOs", areas, [0, 0.42]), ("providers", providers, [0.58, 1])]
     for n, (name, sums, domain) in enumerate(side for side in sides if len(side[1])):
-        largest = sums["total_eur"].astype(float).sort_values(key=abs).tail(MOST_BARS)
+        largest = (
+            sums["total_eur"].astype(float).sort_values(key=abs, kind="stable").tail(MOST_BARS)
+        )
         totals, end = largest.sort_values(ascending=False, kind="stable"), "2" if n else ""
         traces.append(
             {
