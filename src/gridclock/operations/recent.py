@@ -5,8 +5,10 @@ from datetime import date
 from gridclock.core.calendar import DAY, day_of, days_between, now
 from gridclock.operations.periods import days_from_to
 from gridclock.operations.watch import watched_since
+from gridclock.store.index import StoredVersions
+from gridclock.store.layers import layers_of
 from gridclock.store.manifest import LOAD, Failure
-from gridclock.store.partitions import STANDING, partitions_in
+from gridclock.store.partitions import FEED, LAST_DAY, STANDING, partitions_in
 from gridclock.store.parts import day_of_file
 from gridclock.store.records import FAILURES, MANIFESTS, read_manifest, read_record, records_in
 from gridclock.store.workspace import Workspace
@@ -33,14 +35,14 @@ def recent_days(workspace: Workspace) -> list[date]:
     if since := watched_since(workspace):
         return days_between(max(day_of(since, zone), today - count * DAY), today + DAYS_AHEAD)
     run = _days_with_runs(workspace, count)
-    waiting = (day for day in _days_with_inputs(workspace) if not run or day > run[0])
+    waiting = (day for day in _days_with_inputs(workspace, count) if not run or day > run[0])
     return sorted({*run, *waiting})[-count:] or [today]
 
 
 def _days_with_runs(workspace: Workspace, count: int) -> list[date]:
     days: set[date] = set()
     partitions = {s for kind in (MANIFESTS, FAILURES) for s in partitions_in(workspace.root / kind)}
-    for partition in sorted(partitions - {STANDING}, reverse=True):
+    for partition in sorted((p for p in partitions - {STANDING} if not p[FEED]), reverse=True):
         if len(days) > count:
             break
         runs = [
@@ -55,7 +57,18 @@ def _days_with_runs(workspace: Workspace, count: int) -> list[date]:
     return sorted(days)[-count:]
 
 
-def _days_with_inputs(workspace: Workspace) -> list[date]:
-    loads = workspace.snapshot().versions(stage=LOAD)
-    files = (part.file for load in loads for part in load.parts if part.file and part.start)
-    return sorted(set(map(day_of_file, files)))
+def _days_with_inputs(workspace: Workspace, count: int) -> list[date]:
+    """The last of them, from the loads that end last."""
+    index, days = StoredVersions(workspace.root, None), set[date]()
+    dated = set(partitions_in(workspace.root / MANIFESTS)) - {STANDING}
+    for partition in (STANDING, *sorted(dated, key=lambda name: name[LAST_DAY], reverse=True)):
+        if (
+            partition != STANDING
+            and sum(str(day - DAY) > partition[LAST_DAY] for day in days) >= count
+        ):
+            break
+        loads = list(index.versions_in(partition, lambda outline: outline.stage == LOAD))
+        tables = {part.table for load in loads for part in load.parts}
+        parts = (layer.part for table in tables for layer in layers_of(loads, table))
+        days.update(day_of_file(part.file) for part in parts if part.file and part.start)
+    return sorted(days)
