@@ -185,7 +185,7 @@ def test_known_bytes_still_replace_the_rows_of_their_path(desk):
     (warning,) = drop_in_inbox(desk, "demand.csv", wrong).warnings
     assert 'The nearest known name is "North"' in warning
     desk.load({"demand.csv": right})
-    drop_in_inbox(desk, "demand.csv", right)
+    assert "removes 1 (Nroth)" in drop_in_inbox(desk, "demand.csv", right).message
     assert desk.read("demand")["area"].tolist() == ["North"]
 
 

@@ -160,7 +160,9 @@ def _take(workspace: Workspace, path: Path, state: _State) -> Taken | None:
         return Taken(name, False, str(error))
     _move(path, workspace.inbox / LOADED / f"{state.arrival:%Y-%m-%d}")
     outcomes = dict.fromkeys(f"{reading.format}: {outcome}" for reading, outcome in done.outcomes)
-    return Taken(name, True, "; ".join(outcomes), tuple(done.warnings))
+    message = "; ".join([*outcomes, *done.account(workspace.settings.zone)])
+    version = f" (version {done.version.id})" if done.version else ""
+    return Taken(name, True, message + version, tuple(done.warnings))
 
 
 def _read(workspace: Workspace, path: Path) -> list["Reading"]:

@@ -12,6 +12,7 @@ from gridclock.core.calendar import day_period, now
 from gridclock.core.checks import Check
 from gridclock.core.errors import InputError, Place
 from gridclock.engine.gates import check_inputs
+from gridclock.expectations.own import own_rules
 from gridclock.formats import combine
 from gridclock.formats.reading import Reading
 from gridclock.operations.intake.arrival import as_received
@@ -132,7 +133,7 @@ def _take(
     """Write the files, hold the store with them against the store without, and publish."""
     tables = combine(readings)
     checks: list[Check] = []
-    check_inputs(tables, checks)
+    done.warnings += check_inputs(tables, checks, own_rules(loaded.snapshot.root))
     parts = list(_parts(workspace, readings, tables, loaded))
     record = {
         "effective_at": loaded.as_of,
