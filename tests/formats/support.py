@@ -1,5 +1,6 @@
 """Made-up files for the readers."""
 
+import tomllib
 from pathlib import Path
 
 import pandas as pd
@@ -25,6 +26,11 @@ def read(*paths, **settings):
     readings = read_paths(paths, Settings.model_validate(settings))
     tables = {name: without_origin(frame) for name, frame in combine(readings).items()}
     return tables, "\n".join(note for reading in readings for note in reading.notes)
+
+
+def read_case(folder):
+    """A folder's files, under the settings that lie with them."""
+    return read(folder, **tomllib.loads((folder / "gridclock.toml").read_text()))
 
 
 def table(folder, name, content, **settings):

@@ -102,8 +102,8 @@ def test_cwe_period_must_lie_in_its_day(tmp_path):
 
 @needs_public_files
 def test_german_files_against_direct_sums():
-    tables, _ = read(PUBLIC / "afrr")
-    bids = tables["bids"].query("area == 'DE'")
+    tables, _ = read(*(PUBLIC / "afrr").glob("de_[abs]*"))
+    bids = tables["bids"]
     assert (len(bids), bids["defect"].count(), bids["time"].nunique()) == (112_344, 0, 96)
     is_paid_by_grid = (bids["price_eur_mwh"] > 0) == (bids["direction"] == "up")
     assert (~is_paid_by_grid & (bids["price_eur_mwh"] != 0)).sum() <= 842

@@ -16,6 +16,7 @@ from gridclock.settings.files import FileSettings
 MB = 2**20
 MOST_MEMBERS = 50_000
 DEEPEST_ARCHIVE = 3
+BYTES_PER_CELL = 8
 BYTES_PER_ROW = 4096
 """What a row counts for when a short text makes many, about what loading it takes."""
 ZIP, GZIP = (b"PK\x03\x04", b"PK\x05\x06"), b"\x1f\x8b"

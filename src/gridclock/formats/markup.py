@@ -1,6 +1,8 @@
 """Parse XML with no entities, no document type and nothing fetched."""
 
+import io
 import re
+from collections.abc import Iterator
 
 from lxml import etree
 
@@ -40,6 +42,20 @@ def parse_xml(file: File, code_page: str | None = None) -> etree._Element:
     if root.getroottree().docinfo.doctype:
         raise _has_doctype(file)
     return root
+
+
+def stream_xml(file: File, name: str) -> Iterator[etree._Element]:
+    """Each element of that name, in any namespace. It is emptied once the next is asked for."""
+    if "<!DOCTYPE" in opening_of(file.content):
+        raise _has_doctype(file)
+    source = io.BytesIO(file.content)
+    try:
+        for _, element in etree.iterparse(source, tag=f"{{*}}{name}", resolve_entities=False):
+            yield element
+            element.clear()
+    except etree.XMLSyntaxError as error:
+        problem = f"A part of this file is damaged or cut off: {error.msg}."
+        raise InputError(problem, "Save or copy it again.", file.place) from None
 
 
 def _parse_text(file: File, text: str) -> etree._Element:

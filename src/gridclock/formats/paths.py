@@ -13,9 +13,10 @@ from gridclock.formats.recognition import Reader
 from gridclock.formats.reconciling import reconcile
 from gridclock.formats.sheets import dialect_of
 from gridclock.formats.tabular.binary import frame_sheet
-from gridclock.formats.tabular.mapping import NO_MAPPING, read_mapped
+from gridclock.formats.tabular.mapping import read_mapped
 from gridclock.formats.tabular.totals_rows import without_unit_and_total_rows
 from gridclock.settings import Settings
+from gridclock.settings.files import NO_MAPPING
 from gridclock.settings.loading import FILE_NAME, MARKER
 from gridclock.tables import TABLES, table_named
 from gridclock.tables.frames import concat

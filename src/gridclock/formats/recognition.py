@@ -15,16 +15,17 @@ from gridclock.formats.reading import Reading
 from gridclock.formats.sheets import read_sheet, table_titled, vocabulary
 from gridclock.formats.tabular.binary import PARQUET, parquet_sheet, workbook_sheets
 from gridclock.formats.tabular.delimited import decode, split
+from gridclock.formats.tabular.json_records import is_json, json_sheets
 from gridclock.formats.tabular.mapping import mapping_for
 from gridclock.formats.tabular.sheet import Sheet
-from gridclock.formats.unrecognised import other_format, unrecognised
+from gridclock.formats.unrecognised import TABLE_FORMATS, not_read, other_format, unrecognised
 from gridclock.settings import Settings
 from gridclock.settings.files import SourceMapping
 
 DELIMITED = (".csv", ".tsv", ".txt", ".tab", ".dat", ".xls")
 """Many programs export delimited text as `.xls`, so that a click opens it in a spreadsheet."""
 BINARY = (".parquet", ".xlsx", ".xlsm", ".xlsb", ".ods", ".zip")
-NEVER_EMPTY = (".csv", ".tsv", ".xls", ".xml", *BINARY)
+NEVER_EMPTY = (".csv", ".tsv", ".xls", ".xml", ".json", *BINARY)
 
 
 class Reader:
@@ -71,7 +72,15 @@ class Reader:
         if is_xml(file) and (document := read_document(file, self._settings, self._unpacker)):
             return [document]
         if is_workbook(file):
-            return self._read_workbook(file, mapping)
+            sheets = workbook_sheets(file, self._unpacker, vocabulary(mapping), mapping)
+            if not sheets:
+                raise _empty(file)
+            return self._read_sheets(file, sheets, "workbook", mapping)
+        if is_json(file):
+            code_page = mapping.encoding or self._settings.files.encoding
+            sheets = json_sheets(file, self._unpacker, vocabulary(mapping), mapping, code_page)
+            no_list = [not_read(file.path, "JSON with no list of records", TABLE_FORMATS)]
+            return self._read_sheets(file, sheets, "JSON", mapping) if sheets else no_list
         return [self._read_single_sheet(file, mapping)]
 
     def _read_grid(self, file: File) -> Reading | None:
@@ -83,19 +92,17 @@ class Reader:
             return matpower.read_case(str(file.path), file.content, self._case_start)
         return None
 
-    def _read_workbook(self, file: File, mapping: SourceMapping) -> list[Reading]:
+    def _read_sheets(
+        self, file: File, sheets: dict[str, Sheet], kind: str, mapping: SourceMapping
+    ) -> list[Reading]:
         """A sheet's title names its table. The file's name does so for sheets whose header fits."""
-        sheets = workbook_sheets(file, self._unpacker, vocabulary(mapping), mapping.header)
         if mapping.sheet and mapping.sheet not in sheets:
             problem = f'There is no sheet "{mapping.sheet}". Found: {", ".join(sheets)}.'
             raise InputError(problem, "Correct `sheet` under [files.sources].", file.place)
-        if not sheets:
-            raise _empty(file)
         stem = file.path.stem if len(sheets) == 1 else f"{file.path.stem} sheet"
         return [
-            read_sheet(sheet, "workbook", [title, stem], mapping, self._settings)
+            read_sheet(sheet, kind, [title, stem], mapping, self._settings)
             for title, sheet in sheets.items()
-            if mapping.sheet in (None, title)
         ]
 
     def _read_single_sheet(self, file: File, mapping: SourceMapping) -> Reading:
@@ -125,7 +132,7 @@ class Reader:
         text, notes = decode(file, mapping.encoding or self._settings.files.encoding)
         if not text.strip("\0\x1a \t\r\n"):
             raise _empty(file)
-        return split(str(file.path), text, vocabulary(mapping), mapping.header).noting(*notes)
+        return split(str(file.path), text, vocabulary(mapping), mapping).noting(*notes)
 
 
 def _empty(file: File) -> InputError:

@@ -8,9 +8,10 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from gridclock.core.wording import counted
-from gridclock.formats.published import domains, elia, german, series
+from gridclock.formats.published import domains, elia, german, series, tennet
 from gridclock.formats.reading import Reading
-from gridclock.formats.tabular.mapping import read_mapped, their_columns, with_constants
+from gridclock.formats.tabular.mapping import read_mapped, with_constants
+from gridclock.formats.tabular.selection import selected
 from gridclock.formats.tabular.sheet import Dialect, Sheet, plain, quoted
 from gridclock.formats.tabular.table import absent_columns, column_named
 from gridclock.formats.tabular.totals_rows import without_unit_and_total_rows
@@ -27,6 +28,9 @@ LAYOUTS = (
     german.SETPOINTS,
     series.PICASSO_PRICES,
     elia.CRI,
+    tennet.DELTA,
+    tennet.DELTA_DOWNLOAD,
+    tennet.SETTLEMENT,
     domains.JAO,
     domains.CWE_DOMAIN,
     domains.CWE_VERTICES,
@@ -35,8 +39,7 @@ LAYOUTS = (
 
 def vocabulary(mapping: SourceMapping) -> frozenset[str]:
     """The names by which a header is told from the title and the data around it."""
-    theirs = (name for names in their_columns(mapping).values() for name in names)
-    return _built_in_names() | {*map(plain, theirs)}
+    return _built_in_names() | {*map(plain, mapping.their_names)}
 
 
 @cache
@@ -59,7 +62,7 @@ def read_sheet(
 ) -> Reading:
     """`titles` are the names that the sheet goes by, the nearest first."""
     path, dialect = Path(sheet.name), dialect_of(settings, mapping)
-    sheet = without_unit_and_total_rows(sheet)
+    sheet = selected(without_unit_and_total_rows(sheet), mapping)
     filled = with_constants(sheet, mapping)
     layout = next((layout for layout in LAYOUTS if filled.has(*layout.columns)), None)
     if layout and not mapping.table:
@@ -72,7 +75,9 @@ def read_sheet(
         )
     table = table_named(mapping.table) if mapping.table else next(_tables(filled, titles), None)
     if table is None:
-        return unrecognised(path, _near_miss(filled, titles))
+        return unrecognised(
+            path, _near_miss(filled, titles), None if mapping.match else settings.files
+        )
     frame, notes = read_mapped(table, sheet, mapping, dialect)
     if frame.empty:
         frame, notes = empty(table), [*notes, _no_rows(sheet)]

@@ -8,10 +8,7 @@ import pandas as pd
 
 from gridclock.core.errors import InputError, Place
 from gridclock.formats.csv_writer import to_csv
-from gridclock.formats.workbook import CREATED
-
-SHEET_ROWS = 1_048_576
-SHEET_NAME_LENGTH = 31
+from gridclock.formats.workbook import CREATED, SHEET_NAME_LENGTH, SHEET_ROWS, check_fit
 
 Writer = Callable[[str, pd.DataFrame], bytes]
 """From a table's name and rows to the content of a file."""
@@ -38,6 +35,7 @@ def _to_xlsx(name: str, frame: pd.DataFrame) -> bytes:
             f"{len(frame):,} rows do not fit on a sheet.",
             "Choose a shorter period, or write CSV or Parquet.",
         )
+    check_fit(name, frame)
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"created": CREATED})

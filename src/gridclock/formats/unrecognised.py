@@ -7,6 +7,7 @@ from pathlib import Path
 from gridclock.formats.files import File
 from gridclock.formats.markup import is_xml, root_name
 from gridclock.formats.reading import Reading
+from gridclock.settings.files import FileSettings
 from gridclock.settings.loading import FILE_NAME
 from gridclock.tables import TABLES
 
@@ -32,9 +33,17 @@ SIGNATURES = (
 """How well-known files start, what they are, and what to do."""
 
 
-def unrecognised(path: Path, remedy: str | None = None) -> Reading:
-    """What may be a table, under a name and a header that do not say which."""
+def unrecognised(
+    path: Path, remedy: str | None = None, rules: FileSettings | None = None
+) -> Reading:
+    """What may be a table, under a name and a header that do not say which.
+
+    `rules` are given if none of their sources matches its name.
+    """
     advice = f"{remedy or _rename(path)}, {OR_MAP_IT}"
+    if rules and rules.sources:
+        patterns = ", ".join(f'"{source.match}"' for source in rules.sources.values())
+        advice += f" Its name fits no `match` there: {patterns}."
     if path.name.lower().startswith(FILE_NAME) or path.suffix.lower() == ".toml":
         advice = f"Settings count only in {FILE_NAME}, in a workspace or in the input of `compute`."
     note = f"{path}: not recognised, so not read. {advice}"

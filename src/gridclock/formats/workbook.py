@@ -3,7 +3,7 @@
 import io
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
@@ -13,6 +13,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gridclock.core.errors import InputError
 from gridclock.tables.frames import DTYPES
 from gridclock.tables.spec import UNITS
 
@@ -20,6 +21,8 @@ CREATED = datetime(2000, 1, 1, tzinfo=UTC)
 """A fixed date, so that the same figures give the same bytes."""
 EXCEL_EPOCH = pd.Timestamp("1899-12-30")
 BULK_ROWS = 200
+SHEET_ROWS, SHEET_COLUMNS, CELL_LENGTH, SHEET_NAME_LENGTH = 1_048_576, 16_384, 32_767, 31
+"""Excel's limits, at which XlsxWriter cuts off in silence."""
 TIME_FORMAT = "yyyy-mm-dd hh:mm"
 SUMMED = {"EUR": "#,##0.00", "MWh": "#,##0.000"}
 """The units that have a total, and how their numbers are shown."""
@@ -39,9 +42,15 @@ class Sheet:
 
 
 def to_workbook(sheets: Sequence[Sheet]) -> bytes:
-    """Each sheet gets a frozen header, a filter, and a total under every amount and volume."""
+    """Each sheet gets a frozen header, a filter, and a total under every amount and volume.
+
+    One that is too long goes on in further sheets, each with its own total.
+    """
     import xlsxwriter
 
+    for sheet in sheets:
+        check_fit(sheet.name, sheet.frame, sheet.heading)
+    sheets = [part for sheet in sheets for part in _parts(sheet)]
     content = io.BytesIO()
     cells = [_cells(sheet.frame) for sheet in sheets]
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
@@ -54,6 +63,40 @@ def to_workbook(sheets: Sequence[Sheet]) -> bytes:
         if _is_bulk(frame)
     }
     return _with_bodies(content, bodies) if bodies else content.getvalue()
+
+
+def check_fit(name: str, frame: pd.DataFrame, heading: Sequence[str] = ()) -> None:
+    """Refuse what no split can make fit: too many columns, too long a text, or infinity."""
+    remedy = "Shorten or correct it, or write CSV or Parquet."
+    if len(frame.columns) > SHEET_COLUMNS:
+        raise InputError(
+            f"The {len(frame.columns):,} columns of {name} do not fit on a sheet.", remedy
+        )
+    titles = pd.Series([*heading, *frame.columns], dtype="str")
+    for column, values in (("its heading", titles), *frame.items()):
+        if values.dtype.kind == "f" and (values.abs() == math.inf).any():
+            raise InputError(
+                f"In {name}, {column} has an infinite value, which no cell holds.", remedy
+            )
+        if (
+            values.dtype.kind == "O"
+            and (longest := values.astype("str").str.len().max()) > CELL_LENGTH
+        ):
+            problem = f"In {name}, {column} has a text of {longest:,.0f} characters"
+            raise InputError(f"{problem}; a cell holds {CELL_LENGTH:,}.", remedy)
+
+
+def _parts(sheet: Sheet) -> Iterator[Sheet]:
+    if len(sheet.frame) <= SHEET_ROWS - sheet.header_row - 2:
+        yield sheet
+        return
+    room = SHEET_ROWS - len(sheet.heading) - 4  # The part's line, an empty one, header and total.
+    starts = range(0, len(sheet.frame), room)
+    for number, start in enumerate(starts, start=1):
+        end = f" ({number})" if number > 1 else ""
+        name = sheet.name[: SHEET_NAME_LENGTH - len(end)] + end
+        line = f"Part {number} of {len(starts)}. The totals are those of this part."
+        yield Sheet(name, sheet.frame.iloc[start : start + room], [*sheet.heading, line])
 
 
 def _cells(frame: pd.DataFrame) -> pd.DataFrame:

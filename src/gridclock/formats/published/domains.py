@@ -23,8 +23,13 @@ TERMS = {"limit_mw": "fmax", "frm_mw": "frm", "f0_mw": "fcore", "fuaf_mw": "fuaf
 
 
 def read_jao(sheet: Sheet, dialect: Dialect) -> Result:
-    """Rows make a domain only with their time and PTDFs; without, they are kept as margins."""
+    """Rows make a domain only with their time and PTDFs; without, they are kept as margins.
+
+    A hub whose column is empty is no part of the domain. With zeros it would trade without limit.
+    """
     ptdfs = _ptdfs(sheet, HUB)
+    for ours in [ours for ours, theirs in ptdfs.items() if sheet[theirs].isna().all()]:
+        sheet = sheet.noting(f"{sheet.name}: {quoted(ptdfs.pop(ours))} is empty, and was left out.")
     time = sheet.find("dateTimeUtc", "time")
     table = "fb_domain" if ptdfs and time else "reported_margins"
     sense = as_text(sheet["direction"])

@@ -13,9 +13,10 @@ from gridclock.core.wording import counted
 from gridclock.formats.published.layout import Layout, Result, as_table, numbered_periods
 from gridclock.formats.published.series import as_series, by_area_and_direction
 from gridclock.formats.tabular.identifiers import as_text
-from gridclock.formats.tabular.mapping import NO_MAPPING, joined, read_mapped
+from gridclock.formats.tabular.mapping import joined, read_mapped
 from gridclock.formats.tabular.numbers import NumberReader
 from gridclock.formats.tabular.sheet import Dialect, Sheet, by_distinct, plain
+from gridclock.settings.files import NO_MAPPING
 from gridclock.tables import TABLES
 
 GERMANY = ZoneInfo("Europe/Berlin")
@@ -23,7 +24,7 @@ PRICE, PAYMENT = "ENERGY_PRICE_[EUR/MWh]", "ENERGY_PRICE_PAYMENT_DIRECTION"
 VOLUME, SETPOINT = "ALLOCATED_CAPACITY_[MW]", "GERMANY_aFRR_SETPOINT_[MW]"
 PAID_TO_PROVIDER = {"GRID_TO_PROVIDER": 1.0, "PROVIDER_TO_GRID": -1.0}
 PRODUCT = r"^(?P<direction>POS|NEG)_(?:(?P<number>\d{3})|(?P<first>\d\d)_(?P<last>\d\d))$"
-SERIES = re.compile(r"(?i)(?P<area>.+?)\s*\((?P<direction>pos|neg)[ia]tiv\)")
+SERIES = re.compile(r"(?i)(?P<area>.+?)[\s_(]+(?P<direction>pos|neg)(?:[ia]tiv)?\)?")
 AREAS = {plain(n): n for n in ("50Hertz", "Amprion", "TenneT TSO", "TransnetBW", "Deutschland")}
 PRODUCT_IN_NAME = {"afrr": "afrr", "srl": "afrr", "mfrr": "mfrr", "mrl": "mfrr"}
 
@@ -102,10 +103,10 @@ def read_activated(sheet: Sheet, dialect: Dialect) -> Result:
     sheet = sheet.flawed(as_text(sheet["Einheit"]).str.upper() != "MW", "Einheit is not MW.")
     name = Path(sheet.name).name.lower()
     product = next((ours for word, ours in PRODUCT_IN_NAME.items() if word in name), None)
-    time = joined(sheet, "Datum", "von", "Zeitzone")
-    long = by_area_and_direction(sheet, SERIES, time, (*ACTIVATED.columns, "bis"))
+    time = joined(sheet, *filter(sheet.has, ("Datum", "von", "Zeitzone")))
+    long = by_area_and_direction(sheet, SERIES, time, (*ACTIVATED.columns, "Zeitzone", "bis"))
     long.cells["area"] = long["area"].map(lambda area: AREAS.get(plain(area), area))
-    return as_series("reported_volumes", long, product, dialect)
+    return as_series("reported_volumes", long, product, replace(dialect, zone=GERMANY))
 
 
 def read_setpoint(sheet: Sheet, dialect: Dialect) -> Result:
@@ -121,7 +122,5 @@ BID_LIST = Layout(
     ("DELIVERY_DATE", "TYPE_OF_RESERVES", "PRODUCT", PRICE, PAYMENT, VOLUME, "COUNTRY"),
     read_bid_list,
 )
-ACTIVATED = Layout(
-    "netztransparenz.de activations", ("Datum", "Zeitzone", "von", "Einheit"), read_activated
-)
+ACTIVATED = Layout("netztransparenz.de activations", ("Datum", "von", "Einheit"), read_activated)
 SETPOINTS = Layout("netztransparenz.de setpoint", ("Time", SETPOINT), read_setpoint)

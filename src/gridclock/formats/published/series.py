@@ -17,6 +17,15 @@ PICASSO_TIME = "Zeit (ISO 8601)"
 PICASSO_SERIES = re.compile(r"(?i)(?P<area>.+)[_ ](?P<direction>pos|neg)")
 
 
+def filled_cells(sheet: Sheet, headers: list[str]) -> Sheet:
+    """The columns `stacked`, less the cells that are empty or mark a gap."""
+    long = stacked(sheet, headers)
+    is_gap = by_distinct(split_text(long["cell"])[0], lambda text: text.str.lower().isin(GAPS))
+    is_kept = (long["cell"].notna() & ~is_gap).to_numpy(copy=True)
+    is_kept[list(long.flaws)] = True
+    return long.take(np.flatnonzero(is_kept))
+
+
 def by_area_and_direction(
     sheet: Sheet, pattern: re.Pattern[str], time: pd.Series, used: Iterable[str]
 ) -> Sheet:
@@ -24,11 +33,7 @@ def by_area_and_direction(
     series = {header: found for header in sheet.cells if (found := pattern.fullmatch(header))}
     known = {*series, *map(sheet.find, used)}
     notes = (f"{sheet.name}: {quoted(h)} was ignored." for h in sheet.cells if h not in known)
-    long = stacked(sheet.noting(*notes), list(series))
-    is_gap = by_distinct(split_text(long["cell"])[0], lambda text: text.str.lower().isin(GAPS))
-    is_kept = (long["cell"].notna() & ~is_gap).to_numpy(copy=True)
-    is_kept[list(long.flaws)] = True
-    long = long.take(np.flatnonzero(is_kept))
+    long = filled_cells(sheet.noting(*notes), list(series))
     parts = {
         part: long["header"].map({header: found[part] for header, found in series.items()})
         for part in ("area", "direction")

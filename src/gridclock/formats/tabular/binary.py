@@ -1,7 +1,8 @@
 """Sheets from workbooks, Parquet files and pandas frames."""
 
 import io
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -9,25 +10,27 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from gridclock.core.errors import InputError
-from gridclock.formats.files import File, Unpacker
-from gridclock.formats.tabular.error_cells import BYTES_PER_CELL, Errors, error_cells
-from gridclock.formats.tabular.sheet import HEADER_SEARCH_ROWS, Sheet, assemble, header_score
+from gridclock.formats.files import BYTES_PER_CELL, File, Unpacker
+from gridclock.formats.tabular.error_cells import Errors, error_cells
+from gridclock.formats.tabular.header import assemble, find_header
+from gridclock.formats.tabular.sheet import Sheet
+from gridclock.settings.files import NO_MAPPING, SourceMapping
 
 PARQUET = b"PAR1"
 
 
 def workbook_sheets(
-    file: File, unpacker: Unpacker, vocabulary: Collection[str], header: Sequence[str] = ()
+    file: File, unpacker: Unpacker, vocabulary: Collection[str], mapping: SourceMapping = NO_MAPPING
 ) -> dict[str, Sheet]:
     """The sheets that hold anything, by title. Where there are several, each is named apart."""
     errors = error_cells(file, unpacker)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
         grids = {
-            about.name: book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
+            about.name: _grid(book.get_sheet_by_name(about.name), errors.get(about.name, []))
             for about in book.sheets_metadata
             if about.typ == SheetTypeEnum.WorkSheet
         }
@@ -40,37 +43,45 @@ def workbook_sheets(
     grids = {title: rows for title, rows in grids.items() if rows}
     sheets = {}
     for title, rows in grids.items():
-        name = str(file.path / title if len(grids) > 1 else file.path)
-        sheet = _sheet(name, _with_errors(rows, errors.get(title, [])), vocabulary, header)
-        sheets[title] = sheet if title in errors else _with_caution(sheet)
+        if mapping.sheet == title or mapping.sheet not in grids:
+            name = str(file.path / title if len(grids) > 1 else file.path)
+            sheet = _sheet(name, rows, vocabulary, mapping)
+            sheets[title] = sheet if title in errors else _with_caution(sheet)
     return sheets
 
 
-def _sheet(
-    name: str, rows: list[list[Any]], vocabulary: Collection[str], header: Sequence[str]
-) -> Sheet:
-    top = range(min(len(rows), HEADER_SEARCH_ROWS))
-    skipped = 0 if header else max(top, key=lambda n: header_score(rows[n], vocabulary)) + 1
-    width = len(rows[0])
-    titles = [*header, *[""] * width][:width] if header else rows[skipped - 1]
-    titles = [f"{title:.15g}" if isinstance(title, float) else title for title in titles]
-    columns = [pd.Series([row[n] for row in rows[skipped:]], dtype=object) for n in range(width)]
-    lines = np.arange(skipped, len(rows)) + 1
-    return assemble(Sheet(name, pd.DataFrame(), lines, skipped or None), titles, columns)
-
-
-def _with_errors(rows: list[list[Any]], errors: Errors) -> list[list[Any]]:
+def _grid(sheet: CalamineSheet, errors: Errors) -> list[list[Any]]:
+    """The cells as a user sees them: with errors, and a merged cell in each of its rows."""
+    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    if errors:
+        height = max(len(rows), *(numbers[-1] + 1 for numbers, _, _ in errors))
+        width = max(len(rows[0]) if rows else 0, *(columns[-1] + 1 for _, columns, _ in errors))
+        rows += [[] for _ in range(height - len(rows))]
+        rows = [row + [""] * (width - len(row)) for row in rows]
     for numbers, columns, text in errors:
         for row, column in product(numbers, columns):
-            if row < len(rows) and column < len(rows[row]):
-                rows[row][column] = text
+            rows[row][column] = text
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        for below in rows[top + 1 : bottom + 1]:
+            below[left : left + 1] = rows[top][left : left + 1]
     return rows
+
+
+def _sheet(
+    name: str, rows: list[list[Any]], vocabulary: Collection[str], mapping: SourceMapping
+) -> Sheet:
+    header, above, skipped = find_header(rows, vocabulary, mapping)
+    width = len(rows[0])
+    columns = [pd.Series([row[n] for row in rows[skipped:]], dtype=object) for n in range(width)]
+    blank = Sheet(name, pd.DataFrame(), np.arange(skipped, len(rows)) + 1, skipped or None)
+    titles = [*header, *[""] * width][:width]
+    return assemble(blank, titles, columns, above, may_repeat=bool(mapping.columns))
 
 
 def _with_caution(sheet: Sheet) -> Sheet:
     if not sheet.cells.isna().any(axis=None):
         return sheet
-    return sheet.noting(
+    return replace(sheet, unsure_lines=sheet.lines.tolist()).noting(
         f"{sheet.name}: in this format an error such as #REF! cannot be told from an empty cell, "
         "and the sheet has empty cells. Save it as xlsx to have them checked."
     )

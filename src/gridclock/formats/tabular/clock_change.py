@@ -29,6 +29,7 @@ def localise(wall: pd.Series, zone: ZoneInfo, series: pd.DataFrame | None) -> Pa
             wall.notna() & first.isna(),
             f"{{}} does not exist in {zone}: the clocks skip that hour.",
             "Add the offset, or set the file's `time_zone` in gridclock.toml.",
+            spares_empty_rows=True,
         )
         + faults(
             is_open,

@@ -16,13 +16,15 @@ import pyarrow.csv
 from gridclock.core.errors import InputError, Place
 from gridclock.core.wording import counted
 from gridclock.formats.files import File
-from gridclock.formats.tabular.sheet import (
+from gridclock.formats.tabular.header import (
     HEADER_SEARCH_ROWS,
-    Sheet,
     assemble,
+    find_header,
     header_score,
-    quoted,
+    searched_rows,
 )
+from gridclock.formats.tabular.sheet import Sheet, quoted
+from gridclock.settings.files import NO_MAPPING, SourceMapping
 
 DELIMITERS = ",;\t|"
 SET_ENCODING = "Save it as UTF-8, or set `encoding` under [files] in gridclock.toml."
@@ -34,6 +36,17 @@ MARKS = {
 }
 STRAY_BYTE = re.compile("[\udc80-\udcff]")
 """How a byte that is not UTF-8 shows after decoding with `surrogateescape`."""
+DOUBTFUL_BYTE = re.compile(
+    "|".join(
+        chr(0xDC00 + byte)
+        for byte in range(0x80, 0x100)
+        if len({bytes([byte]).decode(page, "replace") for page in ("cp1252", "cp1250")}) > 1
+    )
+)
+"""One that is another letter in Central Europe, and so shows best whether the guess is right."""
+CELL_END = re.compile(f'[{DELIMITERS}"\r\n]')
+AS_FORMULA = r'^\s*="([^"]*)"\s*$'
+"""How exports keep a spreadsheet from taking digits for a number."""
 NOT_WESTERN = re.compile("[\udc80-\udcff]{3}|[\udc81\udc8d\udc8f\udc90\udc9d]")
 
 
@@ -76,36 +89,41 @@ def _as_western(file: File) -> tuple[str, tuple[str, ...]]:
         problem = "The encoding is neither Unicode nor Windows-1252."
         raise InputError(problem, SET_ENCODING, place_of(found.start()))
     text = STRAY_BYTE.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252"), escaped)
-    first = next(STRAY_BYTE.finditer(escaped)).start()
-    word = (
-        re.split(r"[,;\t\r\n]", text[:first][-30:])[-1]
-        + re.split(r"[,;\s]", text[first:], maxsplit=1)[0]
-    )
+    first = (DOUBTFUL_BYTE.search(escaped) or next(STRAY_BYTE.finditer(escaped))).start()
+    before, after = text[max(first - 30, 0) : first], text[first : first + 30]
+    cell = CELL_END.split(before)[-1] + CELL_END.split(after)[0]
     note = (
-        f"{place_of(first)}: the encoding is not UTF-8; Windows-1252 gives {quoted(word)}. "
+        f"{place_of(first)}: the encoding is not UTF-8; Windows-1252 gives {quoted(cell.strip())}. "
         "If that is wrong, set `encoding` under [files] in gridclock.toml."
     )
     return text, (note,)
 
 
-def split(name: str, text: str, vocabulary: Collection[str], header: Sequence[str] = ()) -> Sheet:
-    """Find the delimiter and the header, which is given if the file has none."""
+def split(
+    name: str, text: str, vocabulary: Collection[str], mapping: SourceMapping = NO_MAPPING
+) -> Sheet:
+    """Find the delimiter and the header, which the mapping gives if the file has none."""
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     text = text.replace("\0", "").removesuffix("\x1a")
-    top = [line[0] for line in islice(re.finditer(".*\n?", text), HEADER_SEARCH_ROWS)]
-    candidates = [(n, mark) for n in range(len(top)) for mark in DELIMITERS]
-    row, delimiter = max(
-        candidates, key=lambda c: header_score(_cells(top[c[0]], c[1]), vocabulary)
+    count = mapping.skip_rows + HEADER_SEARCH_ROWS
+    top = [line[0] for line in islice(re.finditer(".*\n?", text), count)]
+    _, delimiter = max(
+        ((n, mark) for n in searched_rows(len(top), mapping) for mark in DELIMITERS),
+        key=lambda c: header_score(_cells(top[c[0]], c[1]), vocabulary),
+        default=(0, ","),
     )
-    skipped = 0 if header else row + 1
-    header = header or _cells(top[row], delimiter)
+    rows = [_cells(line, delimiter) for line in top]
+    header, above, skipped = find_header(rows, vocabulary, mapping)
     body = text[sum(map(len, top[:skipped])) :].rstrip("\n").removesuffix("\n```")
     blank = Sheet(name, pd.DataFrame(), np.arange(0), skipped or None, delimiter)
     if columns := _regular_columns(body, delimiter, len(header)):
-        lines = np.arange(len(columns[0])) + skipped + 1
-        return assemble(replace(blank, lines=lines), header, columns)
-    return _split_row_by_row(blank, body, delimiter, header)
+        blank = replace(blank, lines=np.arange(len(columns[0])) + skipped + 1)
+    else:
+        blank, columns = _split_row_by_row(blank, body, delimiter, list(map(str, header)))
+    if '="' in body:
+        columns = [column.str.replace(AS_FORMULA, r"\1", regex=True) for column in columns]
+    return assemble(blank, header, columns, above, may_repeat=bool(mapping.columns))
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -137,14 +155,17 @@ def _regular_columns(body: str, delimiter: str, width: int) -> list[pd.Series] |
     return [pd.Series(column.combine_chunks(), dtype="str") for column in table.columns]
 
 
-def _split_row_by_row(blank: Sheet, body: str, delimiter: str, header: Sequence[str]) -> Sheet:
+def _split_row_by_row(
+    blank: Sheet, body: str, delimiter: str, header: Sequence[str]
+) -> tuple[Sheet, list[pd.Series]]:
     """Rows may leave out empty cells at their end, except the last: that file may be cut off."""
     rows, lines = _records(blank, body, delimiter)
     width, flaws = len(header), {}
     named = max((number for number, name in enumerate(header, start=1) if name.strip()), default=0)
-    short = [n for n, row in enumerate(rows[:-1]) if len(row) < named and "".join(row).strip()]
+    short = [n for n, row in enumerate(rows) if len(row) < named and "".join(row).strip()]
+    short = [] if short == [len(rows) - 1] else short
     if short:
-        blank = blank.noting(
+        blank = replace(blank, unsure_lines=[lines[n] for n in short]).noting(
             f"{Place(blank.name, lines[short[0]])}: {counted(len(short), 'row')} had fewer cells "
             "than the header; the last columns were read as empty."
         )
@@ -156,7 +177,7 @@ def _split_row_by_row(blank: Sheet, body: str, delimiter: str, header: Sequence[
             flaws[position] = f"The row has {counted(len(row), 'cell')}, and the header {named}."
         rows[position] = [*row, *[""] * width][:width]
     columns = [pd.Series([row[n] for row in rows], dtype="str") for n in range(width)]
-    return assemble(replace(blank, lines=np.array(lines, np.intp), flaws=flaws), header, columns)
+    return replace(blank, lines=np.array(lines, np.intp), flaws=flaws), columns
 
 
 def _records(blank: Sheet, body: str, delimiter: str) -> tuple[list[list[str]], list[int]]:

@@ -6,22 +6,19 @@ calamine also lays out the whole rectangle up to the farthest cell, so that coun
 import re
 from collections.abc import Iterator, Sequence
 from functools import reduce
+from itertools import chain
 from posixpath import basename
+from typing import cast
 from zipfile import ZipFile
 
 from lxml import etree
 
-from gridclock.formats.files import ZIP, File, Unpacker
-from gridclock.formats.markup import parse_xml
+from gridclock.formats.files import BYTES_PER_CELL, ZIP, File, Unpacker
+from gridclock.formats.markup import parse_xml, stream_xml
 from gridclock.formats.tabular.identifiers import NOT_CALCULATED
 
-BYTES_PER_CELL = 8
-ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f.*?)??<v>([^<]*)')
-BARE_FORMULA = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?![^>]* t="str")[^>]*><f\b[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>'
-)
-"""Programs write formulas without their values, and leave those to the next spreadsheet."""
-WIDE_CELL = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>]*[^/]>')
+REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})")
+SUSPECT_CELLS = etree.XPath('*[@t="e" or *[local-name()="f"]]')
 ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 ODS_VALUE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 ODS_KIND = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
@@ -44,17 +41,29 @@ def error_cells(file: File, unpacker: Unpacker) -> dict[str, Errors]:
 
 
 def _xlsx_sheets(file: File, archive: ZipFile) -> Iterator[tuple[str, int, Errors]]:
-    """Each sheet's title, its size in cells, and its errors."""
+    """Each sheet's title, its size in cells, and its errors. Rows and cells may be unnumbered."""
     for title, content in _worksheets(file, archive):
-        rows = re.match(rb'<row r="(\d+)', content[content.rfind(b"<row ") :])
-        widest = max(map(_column_number, set(WIDE_CELL.findall(content))), default=0)
-        found = ERROR_CELL.findall(content) if b' t="e"' in content else []
-        if b"><f" in content:
-            found += [(*cell, NOT_CALCULATED.encode()) for cell in BARE_FORMULA.findall(content)]
-        errors: Errors = [
-            ([int(r) - 1], [_column_number(c)], text.decode()) for c, r, text in found
-        ]
-        yield title, int(rows[1]) * widest if rows else 0, errors
+        errors: Errors = []
+        number = height = width = 0
+        for row in stream_xml(File(file.path, content), "row"):
+            number = int(row.get("r") or number + 1)
+            if (last := next((cell for cell in reversed(row) if len(cell)), None)) is not None:
+                height, width = max(height, number), max(width, _column_of(last) + 1)
+            for cell in cast("list[etree._Element]", SUSPECT_CELLS(row)):
+                if text := _error_in(cell):
+                    errors.append(([number - 1], [_column_of(cell)], text))
+                    height, width = max(height, number), max(width, _column_of(cell) + 1)
+        yield title, height * width, errors
+
+
+def _error_in(cell: etree._Element) -> str | None:
+    """Programs write formulas without their values, and leave those to the next spreadsheet."""
+    value = cell.findtext("{*}v")
+    value = value and value.strip()
+    if cell.get("t") == "e":
+        return value or "#N/A"
+    is_text = (value is not None and cell.get("t") == "str") or cell.find("{*}is") is not None
+    return None if value or is_text else NOT_CALCULATED
 
 
 def _worksheets(file: File, archive: ZipFile) -> Iterator[tuple[str, bytes]]:
@@ -72,8 +81,18 @@ def _worksheets(file: File, archive: ZipFile) -> Iterator[tuple[str, bytes]]:
             yield sheet.get("name", ""), archive.read(parts[target])
 
 
-def _column_number(letters: bytes) -> int:
-    return reduce(lambda number, letter: number * 26 + letter - ord("@"), letters, 0) - 1
+def _column_of(cell: etree._Element) -> int:
+    """From 0. A cell with no reference follows the one before it."""
+    steps = 0
+    for steps, other in enumerate(chain([cell], cell.itersiblings(preceding=True))):
+        if found := REFERENCE.match(other.get("r", "")):
+            letters = map(ord, found[1].upper())
+            return (
+                reduce(lambda number, letter: number * 26 + letter - ord("@"), letters, 0)
+                - 1
+                + steps
+            )
+    return steps
 
 
 def _ods_sheets(file: File, archive: ZipFile) -> Iterator[tuple[str, int, Errors]]:
@@ -83,10 +102,14 @@ def _ods_sheets(file: File, archive: ZipFile) -> Iterator[tuple[str, int, Errors
         height = width = 0
         for rows, row in _spans(sheet.iter(f"{ODS}table-row"), "rows"):
             for columns, cell in _spans(iter(row), "columns"):
-                if cell.get(ODS_VALUE):
-                    height, width = rows.stop, max(width, columns.stop)
-                if cell.get(ODS_KIND) == "error":
-                    errors.append((rows, columns, "".join(map(str, cell.itertext()))))
+                text = "".join(map(str, cell.itertext()))
+                if "error" in (cell.get(ODS_KIND), cell.get(ODS_VALUE)):
+                    errors.append((rows, columns, text or "#N/A"))
+                elif cell.get(f"{ODS}formula") and not (cell.get(ODS_VALUE) or len(cell)):
+                    errors.append((rows, columns, NOT_CALCULATED))
+                elif not cell.get(ODS_VALUE):
+                    continue
+                height, width = rows.stop, max(width, columns.stop)
         yield sheet.get(f"{ODS}name", ""), height * width, errors
 
 

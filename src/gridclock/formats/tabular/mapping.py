@@ -12,28 +12,23 @@ from gridclock.core.calendar import DAY
 from gridclock.core.errors import InputError, Place
 from gridclock.formats.tabular.identifiers import as_text
 from gridclock.formats.tabular.resampling import finer_resolution, resample
+from gridclock.formats.tabular.selection import factors_by_line, parts_by_line, their_column
 from gridclock.formats.tabular.sheet import Dialect, Sheet, quoted
-from gridclock.formats.tabular.table import column_named, read_table, under_our_names
+from gridclock.formats.tabular.table import Conversion, column_named, read_table, under_our_names
 from gridclock.formats.tabular.times import read_clocks
-from gridclock.settings.files import FileSettings, SourceMapping
+from gridclock.settings.files import NO_MAPPING, FileSettings, SourceMapping
 from gridclock.settings.loading import FILE_NAME
 from gridclock.tables.spec import Table, Timing
 
-NO_MAPPING = SourceMapping(match="")
-
 
 def mapping_for(path: Path, rules: FileSettings) -> SourceMapping:
-    """The first source whose pattern fits the file's name."""
+    """The first source whose pattern fits the file's name. Brackets may also be meant as such."""
     name = path.name.lower()
-    fitting = (m for m in rules.sources.values() if fnmatchcase(name, m.match.lower()))
-    return next(fitting, NO_MAPPING)
-
-
-def their_columns(mapping: SourceMapping) -> dict[str, tuple[str, ...]]:
-    return {
-        ours: (theirs,) if isinstance(theirs, str) else theirs
-        for ours, theirs in mapping.columns.items()
-    }
+    for mapping in rules.sources.values():
+        pattern = mapping.match.lower()
+        if fnmatchcase(name, pattern) or fnmatchcase(name, pattern.replace("[", "[[]")):
+            return mapping
+    return NO_MAPPING
 
 
 def read_mapped(
@@ -41,11 +36,10 @@ def read_mapped(
 ) -> tuple[pd.DataFrame, list[str]]:
     """Read a sheet as a table. With `NO_MAPPING` the sheet must be in our own layout."""
     _check(table, mapping)
+    conversion = Conversion(factors_by_line(sheet, mapping), parts_by_line(sheet, mapping))
     sheet = under_our_names(table, _reshaped(table, sheet, mapping))
     sheet = replace(sheet, cells=_translated(sheet, mapping, dialect))
-    frame, notes = read_table(table, sheet, dialect)
-    for name, factor in mapping.scale.items():
-        frame[name] *= factor
+    frame, notes = read_table(table, sheet, dialect, conversion)
     if mapping.resolution_s is None:
         resolution = finer_resolution(table, frame)
     else:
@@ -59,12 +53,13 @@ def read_mapped(
 
 def _check(table: Table, mapping: SourceMapping) -> None:
     wide = filter(None, (mapping.headers_are, mapping.cells_are))
-    named = (*mapping.columns, *mapping.constants, *mapping.values, *mapping.scale, *wide)
+    scaled = (*mapping.scale, *mapping.scale_by)
+    named = (*mapping.columns, *mapping.constants, *mapping.values, *scaled, *wide)
     problem = None
     for name in named:
         if (column := table.find(name)) is None:
             problem = f"{table.name} has no column {quoted(name)}, but {', '.join(table.names)}"
-        elif name in mapping.scale and column.kind != "number":
+        elif name in scaled and column.kind not in ("number", "money"):
             problem = f"{name} is not a number that can be scaled"
     if mapping.resolution_s and table.timing is not Timing.PERIODIC:
         problem = f"the rows of {table.name} have no resolution"
@@ -83,11 +78,13 @@ def with_constants(sheet: Sheet, mapping: SourceMapping) -> Sheet:
 
 def _reshaped(table: Table, sheet: Sheet, mapping: SourceMapping) -> Sheet:
     """A mapping that names columns picks them, so the file's others need no warning."""
+    for_rows = {their_column(sheet, name) for name in mapping.row_columns}
     if not (mapping.columns or mapping.cells_are):
-        return with_constants(sheet, mapping)
+        spent = [header for header in for_rows if not column_named(table, header)]
+        return with_constants(replace(sheet, cells=sheet.cells.drop(columns=spent)), mapping)
     sources = {
-        ours: [_header(sheet, name) for name in theirs]
-        for ours, theirs in their_columns(mapping).items()
+        ours: [their_column(sheet, name) for name in theirs]
+        for ours, theirs in mapping.their_columns.items()
     }
     used = {header for headers in sources.values() for header in headers}
     taken = {*sources, mapping.cells_are}
@@ -98,7 +95,7 @@ def _reshaped(table: Table, sheet: Sheet, mapping: SourceMapping) -> Sheet:
     columns = {ours: _joined(sheet, headers) for ours, headers in sources.items()}
     labels: dict[str, str | pd.Series] = {o: " and ".join(h) for o, h in sources.items()}
     if mapping.headers_are and mapping.cells_are:
-        spread = [header for header in sheet.cells if header not in used]
+        spread = [header for header in sheet.cells if header not in used | for_rows]
         rows = np.tile(np.arange(len(sheet)), len(spread))
         columns = {ours: cells.take(rows).array for ours, cells in columns.items()}
         sheet = stacked(sheet, spread)
@@ -115,16 +112,6 @@ def stacked(sheet: Sheet, headers: list[str]) -> Sheet:
     cells = pd.concat([sheet.cells[header] for header in headers], ignore_index=True)
     names = pd.Series(headers, dtype="str").repeat(len(sheet)).array
     return sheet.recast({}).take(rows).recast({"header": names, "cell": cells, "row": rows})
-
-
-def _header(sheet: Sheet, name: str) -> str:
-    if header := sheet.find(name):
-        return header
-    raise InputError(
-        f"There is no column {quoted(name)}. Found: {', '.join(map(quoted, sheet.cells))}.",
-        "Correct the file, or its `columns` under [files.sources] in gridclock.toml.",
-        sheet.place(),
-    )
 
 
 def _joined(sheet: Sheet, headers: list[str]) -> pd.Series:

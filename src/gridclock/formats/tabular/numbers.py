@@ -8,9 +8,18 @@ import pandas as pd
 import pyarrow as pa
 
 from gridclock.core.wording import counted
-from gridclock.formats.tabular.sheet import Dialect, Parsed, Sheet, by_distinct, faults, split_text
+from gridclock.formats.tabular.sheet import (
+    Dialect,
+    Parsed,
+    Sheet,
+    by_distinct,
+    faults,
+    plain,
+    split_text,
+)
 
 GAPS = ("n/a", "na", "n.a.", "n.a", "n/e", "n.e.", "nan", "null", "none", "-")
+EURO = r"(?i)\s*(€|eur)(/mwh?)?\s*"
 SAMPLE = 2000
 
 
@@ -35,16 +44,22 @@ class NumberReader:
         text, typed = split_text(self._sheet[column])
         values = _typed_numbers(typed)
         is_bad = typed.notna() & ~np.isfinite(values)
+        if self._sheet[column].dtype.kind in "iuf":
+            return Parsed(values.mask(is_bad), faults(is_bad, *_NOT_A_NUMBER))
         if (clean := self._read_clean(text)) is not None:
             values = values.fillna(clean)
             return Parsed(values.mask(is_bad), faults(is_bad, *_NOT_A_NUMBER))
-        read = by_distinct(text, self._read_any)
+        read = by_distinct(text, lambda cells: self._read_any(_tidied(cells, column)))
         values = values.fillna(read["value"])
         is_bad |= text.notna() & ~np.isfinite(values) & ~read["is_gap"] & ~read["is_open"]
         gaps = int(read["is_gap"].sum())
         return Parsed(
             values.mask(is_bad),
-            faults(read["is_open"], *_ambiguity(text[read["is_open"]]), stops_the_file=True)
+            faults(
+                read["is_open"],
+                *_ambiguity(_tidied(text[read["is_open"]].head(1), column)),
+                stops_the_file=True,
+            )
             + faults(is_bad, *_NOT_A_NUMBER),
             f"{counted(gaps, 'cell')} marked as missing read as empty." if gaps else None,
         )
@@ -60,8 +75,7 @@ class NumberReader:
         )
         return values if is_certain and np.isfinite(values).sum() == text.count() else None
 
-    def _read_any(self, cells: pd.Series) -> pd.DataFrame:
-        text = _tidied(cells)
+    def _read_any(self, text: pd.Series) -> pd.DataFrame:
         point, comma = (_value(text, mark) for mark in SPELLINGS)
         is_open = point.notna() & comma.notna() & (point != comma)
         value = point.fillna(comma)
@@ -72,24 +86,23 @@ class NumberReader:
         return pd.DataFrame({"value": value.mask(is_open), "is_open": is_open, "is_gap": is_gap})
 
     def _decimal_mark(self, column: pd.Series, undecided: pd.Series) -> str | None:
-        """The column decides, else the sheet, else the setting, else commas between the cells."""
+        """The column decides, else the sheet, else the setting, else the format."""
         shown = _marks_shown(column) or self._marks_in_sheet
         if len(shown) == 1:
             return next(iter(shown))
         is_plain = self._sheet.delimiter == "," and not undecided.str.contains(",").any()
-        return self._dialect.decimal or ("." if is_plain else None)
+        return self._dialect.decimal or ("." if is_plain else self._sheet.decimal)
 
     @cached_property
     def _marks_in_sheet(self) -> set[str]:
-        texts = (split_text(self._sheet[column])[0].drop_duplicates() for column in self._columns)
-        return {mark for text in texts for mark in _marks_shown(_tidied(text))}
+        texts = (_tidied(split_text(self._sheet[c])[0].drop_duplicates(), c) for c in self._columns)
+        return {mark for text in texts for mark in _marks_shown(text)}
 
 
 _NOT_A_NUMBER = ("{} is not a number.", "Write a plain number such as -1250.5, with no unit.")
 
 
-def _ambiguity(cells: pd.Series) -> tuple[str, str]:
-    text = _tidied(cells.head(1))
+def _ambiguity(text: pd.Series) -> tuple[str, str]:
     readings = sorted((n for mark in SPELLINGS for n in _value(text, mark)), key=abs)
     return (
         f"{{}} could be {' or '.join(f'{number:g}' for number in readings)}.",
@@ -106,9 +119,14 @@ def _typed_numbers(typed: pd.Series) -> pd.Series:
     return pd.to_numeric(typed.astype("str"), errors="coerce").astype("float64")
 
 
-def _tidied(text: pd.Series) -> pd.Series:
-    """Plain digits, spaces and signs; a minus that follows, or brackets, become one in front."""
+def _tidied(text: pd.Series, column: str) -> pd.Series:
+    """Plain digits, spaces and signs; a minus that follows, or brackets, become one in front.
+
+    In a column of euros, a cell may also show its currency.
+    """
     text = text.str.normalize("NFKC").str.replace("[\u2212\u2013]", "-", regex=True)
+    if "eur" in plain(column):
+        text = text.str.replace(EURO, "", regex=True)
     text = text.str.replace("\u2019", "'").str.replace(r"^\((.+)\)$", r"-\1", regex=True)
     return text.str.replace(r"^(.+)-$", r"-\1", regex=True)
 

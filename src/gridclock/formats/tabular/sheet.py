@@ -1,7 +1,7 @@
 """Cells under a header, as every kind of file yields them, and what can be wrong with them."""
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 from unicodedata import normalize
@@ -15,7 +15,6 @@ from gridclock.core.errors import InputError, Place
 from gridclock.core.wording import counted
 
 Rows = NDArray[np.intp]
-HEADER_SEARCH_ROWS = 100
 LONGEST_QUOTE = 60
 
 
@@ -43,12 +42,20 @@ class Sheet:
     labels: Mapping[str, str | pd.Series] = field(default_factory=dict)
     """The user's name for a column that has been renamed; for each row, if it stacks several."""
     notes: tuple[str, ...] = ()
+    above: Mapping[str, str] = field(default_factory=dict)
+    """For each column, what stands in the row above the header."""
+    decimal: str | None = None
+    """The decimal mark that the format prescribes."""
+    unsure_lines: Sequence[int] = ()
+    """Lines in which an empty cell may stand for one that was lost."""
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def find(self, *names: str) -> str | None:
         """The column that has one of these names, whatever its case, spaces and punctuation."""
+        if exact := [name for name in names[:1] if name in self.cells]:
+            return exact[0]
         columns = {plain(column): str(column) for column in self.cells}
         return next((columns[plain(name)] for name in names if plain(name) in columns), None)
 
@@ -102,6 +109,8 @@ class Fault:
     remedy: str
     stops_the_file: bool = False
     """The cause lies in the file as a whole, so even a table that keeps defects is refused."""
+    spares_empty_rows: bool = False
+    """A row that has this fault and no values is a placeholder, and is left out."""
 
     def describe(self, sheet: Sheet, row: int, column: str | None) -> str:
         if column is None:
@@ -129,9 +138,9 @@ class Parsed:
         return self.values
 
 
-def faults(is_bad: Any, problem: str, remedy: str, stops_the_file: bool = False) -> list[Fault]:
+def faults(is_bad: Any, problem: str, remedy: str, **flags: bool) -> list[Fault]:
     rows = np.flatnonzero(is_bad)
-    return [Fault(rows, problem, remedy, stops_the_file)] if len(rows) else []
+    return [Fault(rows, problem, remedy, **flags)] if len(rows) else []
 
 
 def quoted(cell: object) -> str:
@@ -142,13 +151,6 @@ def quoted(cell: object) -> str:
 def plain(name: object) -> str:
     """A name without what people vary: `Price [EUR/MWh]` is `price_eur_mwh`."""
     return re.sub(r"[\W_]", "", normalize("NFKC", str(name)).replace("€", "eur").casefold())
-
-
-def header_score(row: Sequence[object], vocabulary: Collection[str]) -> tuple[int, int]:
-    """The header is the first row with the most known names or, with none, the most cells."""
-    names = {plain(cell) for cell in row} - {""}
-    known = sum(name in vocabulary for name in names)
-    return known, 0 if known else len(names)
 
 
 def split_text(cells: pd.Series) -> tuple[pd.Series, pd.Series]:
@@ -166,38 +168,3 @@ def by_distinct(text: pd.Series, read: Callable[[pd.Series], Any]) -> Any:
     codes, distinct = pd.factorize(text)
     values = distinct.array.take(np.r_[: len(distinct), -1], allow_fill=True)
     return read(pd.Series(values, dtype="str")).take(codes).set_axis(text.index)
-
-
-def assemble(blank: Sheet, header: Sequence[object], columns: Sequence[pd.Series]) -> Sheet:
-    """Put columns under their names in a sheet, less what is empty and repeats of the header."""
-    cells: dict[str, pd.Series] = {}
-    for number, (title, column) in enumerate(zip(header, columns, strict=True), start=1):
-        name, column = str(title).strip(), _trimmed(column)
-        if not name and column.isna().all():
-            continue
-        name = name or f"#{number}"
-        if name in cells:
-            problem = f"The column {quoted(name)} appears twice."
-            raise InputError(problem, "Remove or rename one of them.", blank.place())
-        cells[name] = column
-    sheet = replace(blank, cells=pd.DataFrame(cells, index=pd.RangeIndex(len(blank)), copy=False))
-    is_empty, is_header = np.ones(len(sheet), bool), np.ones(len(sheet), bool)
-    for name, column in cells.items():
-        is_empty &= column.isna().to_numpy()
-        is_header &= column.dtype.kind not in "bM"  # Spelling out a million times takes seconds.
-        is_header[is_header] = column[is_header].astype("str").str.lstrip("\ufeff") == name
-    is_empty[list(sheet.flaws)] = False
-    idle = is_empty | is_header
-    return sheet.take(np.flatnonzero(~idle)) if idle.any() else sheet
-
-
-def _trimmed(column: pd.Series) -> pd.Series:
-    if column.dtype == object:
-        trimmed = [cell.strip() or None if isinstance(cell, str) else cell for cell in column]
-        column = pd.Series(trimmed, dtype=object)
-        kind = pd.api.types.infer_dtype(column)
-        return column.astype({"string": "str", "floating": "float64"}.get(kind, object))
-    if isinstance(column.dtype, pd.StringDtype):
-        text = column.astype("str").str.strip()
-        return text.mask(text == "")
-    return column

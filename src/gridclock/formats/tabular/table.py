@@ -1,8 +1,8 @@
 """Turn a sheet into one of the registry's tables."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 import numpy as np
@@ -13,9 +13,19 @@ from gridclock.core.wording import counted
 from gridclock.formats.tabular.defects import Faults, keep_as_defects
 from gridclock.formats.tabular.identifiers import read_choice, read_flag, read_text
 from gridclock.formats.tabular.numbers import NumberReader
-from gridclock.formats.tabular.sheet import Dialect, Fault, Parsed, Sheet, faults, plain, quoted
-from gridclock.formats.tabular.sums import declared_sums
+from gridclock.formats.tabular.sheet import (
+    Dialect,
+    Fault,
+    Parsed,
+    Rows,
+    Sheet,
+    faults,
+    plain,
+    quoted,
+)
+from gridclock.formats.tabular.sums import added_parts, declared_sums
 from gridclock.formats.tabular.times import read_times
+from gridclock.formats.tabular.unlimited import check_unlimited
 from gridclock.tables.frames import FILE, LINE, ORIGIN, columns_of, conform
 from gridclock.tables.spec import Column, Table, Timing
 
@@ -24,6 +34,19 @@ LARGEST_EXACT = 1e13
 BOUNDS = ("limit_mw", "limit_mvar", "cap_mw", "ram_mw")
 """Columns in which a huge number means no bound. Elsewhere it is a marker or a slip."""
 MEND_THE_ROW = "Correct the row. In a text file, a cell that holds the delimiter needs quotes."
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """What a mapping does to the rows, by their line in the file."""
+
+    factors: Mapping[str, pd.Series] = field(default_factory=dict)
+    """What each of our columns is multiplied by, before its bounds are checked."""
+    parts: pd.Series | None = None
+    """Rows with the same key that differ in this are added up."""
+
+
+AS_GIVEN = Conversion()
 
 
 def column_named(table: Table, header: str) -> str | None:
@@ -74,9 +97,16 @@ def _ignored(table: Table, sheet: Sheet, header: str) -> str:
     return f"{sheet.name}: {table.name} has no column {quoted(header)}, so it was ignored.{hint}"
 
 
-def read_table(table: Table, sheet: Sheet, dialect: Dialect) -> tuple[pd.DataFrame, list[str]]:
+def read_table(
+    table: Table, sheet: Sheet, dialect: Dialect, conversion: Conversion = AS_GIVEN
+) -> tuple[pd.DataFrame, list[str]]:
     """Type a sheet whose columns have our names. Gives the frame and the notes."""
-    parsed = _parse(table, sheet, dialect)
+    parsed = _parse(table, sheet, dialect, conversion)
+    if len(placeholders := _placeholders(table, parsed)):
+        where = sheet.place(int(placeholders[0]))
+        note = f"{where}: the hour that the clocks skip has no values, and was left out."
+        sheet = sheet.take(np.setdiff1d(np.arange(len(sheet)), placeholders)).noting(note)
+        parsed = _parse(table, sheet, dialect, conversion)
     found: Faults = [(None, fault) for fault in _flaws(sheet)]
     found += [(name, fault) for name, column in parsed.items() for fault in column.faults]
     notes = [f"{sheet.name}, column {n}: {p.note}" for n, p in parsed.items() if p.note]
@@ -84,6 +114,10 @@ def read_table(table: Table, sheet: Sheet, dialect: Dialect) -> tuple[pd.DataFra
     origin = {FILE: pd.array([sheet.name], dtype="str").repeat(len(sheet)), LINE: sheet.lines}
     frame = conform(table, frame.assign(**origin))
     found += _breaches(table, frame, sheet)
+    for name in (c.name for c in table.columns if c.empty_is_unlimited and c.name in parsed):
+        dashes, lifted = check_unlimited(table, frame, sheet, name)
+        found += [(name, fault) for fault in dashes]
+        notes += lifted
     fatal = [pair for pair in found if pair[1].stops_the_file or not table.keeps_defects]
     if fatal:
         column, fault = min(fatal, key=lambda pair: pair[1].rows[0])
@@ -91,24 +125,46 @@ def read_table(table: Table, sheet: Sheet, dialect: Dialect) -> tuple[pd.DataFra
     if table.keeps_defects:
         frame, defect_notes = keep_as_defects(table, frame, sheet, found)
         notes += defect_notes
+    if conversion.parts is not None:
+        frame = added_parts(table, frame, conversion.parts)
     if table.sums:
         frame, sum_notes = declared_sums(table.sums, frame)
         notes += sum_notes
     return frame, [*sheet.notes, *notes]
 
 
-def _parse(table: Table, sheet: Sheet, dialect: Dialect) -> dict[str, Parsed]:
+def _placeholders(table: Table, parsed: dict[str, Parsed]) -> Rows:
+    """Rows with no values whose time does not exist: exports keep them for the skipped hour."""
+    rows = [f.rows for column in parsed.values() for f in column.faults if f.spares_empty_rows]
+    numbers = [
+        parsed[c.name] for c in columns_of(table, parsed) if c.kind in NUMERIC and c.name in parsed
+    ]
+    if not (rows and numbers):
+        return np.arange(0)
+    filled = [np.flatnonzero(column.values.notna()) for column in numbers]
+    filled += [fault.rows for column in numbers for fault in column.faults]
+    return np.setdiff1d(np.concatenate(rows), np.concatenate(filled))
+
+
+def _parse(
+    table: Table, sheet: Sheet, dialect: Dialect, conversion: Conversion
+) -> dict[str, Parsed]:
     columns = [column for column in columns_of(table, sheet.cells) if column.name in sheet.cells]
     numbers = NumberReader(sheet, (c.name for c in columns if c.kind in NUMERIC), dialect)
     parsed: dict[str, Parsed] = {}
     for column in sorted(columns, key=lambda column: column.name == table.time_column):
         cells = sheet.cells[column.name]
         if column.kind in NUMERIC:
-            parsed[column.name] = _exact(column, numbers.read(column.name))
+            read = numbers.read(column.name)
+            if (factors := conversion.factors.get(column.name)) is not None:
+                read = replace(read, values=read.values * factors[sheet.lines].to_numpy() + 0.0)
+            parsed[column.name] = _exact(column, read)
         elif column.kind == "time":
             series = None
             if column.name == table.time_column and table.timing is not Timing.INTERVAL:
                 rest = {name: parsed[name].values for name in table.series if name in parsed}
+                if conversion.parts is not None:
+                    rest["_part"] = conversion.parts[sheet.lines].set_axis(cells.index)
                 series = pd.DataFrame(rest, index=cells.index)
             parsed[column.name] = read_times(cells, dialect, series)
         elif column.kind == "flag":
