@@ -116,3 +116,18 @@ def test_a_text_that_is_too_long_for_a_cell_is_refused(tmp_path):
         writer_for(tmp_path / "a.xlsx")("notes", frame)
     with pytest.raises(InputError, match="a cell holds 32,767"):
         workbook.to_workbook([workbook.Sheet("S", frame)])
+
+
+@pytest.mark.parametrize("dtype", ["str", "category"])
+def test_text_in_parquet_is_read_by_the_same_rules(dtype, tmp_path):
+    text = {
+        "time": ["10.03.2026 10:00"] * 2,
+        "from_area": [" A ", "B"],
+        "to_area": ["1.0", "2.0"],
+        "limit_mw": ["2,5", None],
+        "submitted_by": [None, None],
+    }
+    frame = pd.DataFrame(text, dtype="str").astype(dtype)
+    expected = table(tmp_path, "borders.csv", frame.to_csv(index=False))
+    assert table(tmp_path, "borders.parquet", frame.to_parquet()).equals(expected)
+    assert expected["from_area"].tolist() == ["A", "B"]

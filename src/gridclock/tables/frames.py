@@ -55,6 +55,13 @@ def empty(table: Table) -> pd.DataFrame:
     return _empty(table).copy()  # The original would keep a note of each shallow copy.
 
 
+def filled_with(value: object, kind: Kind, length: int) -> pd.Series:
+    """A column of one value. Arrow repeats text many times faster than pandas does."""
+    if kind == "text":
+        return pd.Series(pa.repeat(pa.scalar(value, pa.large_string()), length), dtype=DTYPES[kind])
+    return pd.Series(pd.array([value], dtype=DTYPES[kind]).repeat(length), copy=False)
+
+
 def concat(table: Table, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     filled = [frame for frame in frames if len(frame)]
     if len(filled) > 1:
@@ -121,7 +128,7 @@ def _conforms(table: Table, frame: pd.DataFrame) -> bool:
 def _typed(column: Column, frame: pd.DataFrame) -> pd.Series:
     dtype = DTYPES[column.kind]
     if column.name not in frame:
-        return pd.Series(pd.array([column.default], dtype=dtype).repeat(len(frame)))
+        return filled_with(column.default, column.kind, len(frame))
     values = frame[column.name]
     if values.dtype != dtype:
         values = _convert(values, column.kind)
@@ -132,7 +139,7 @@ def _typed(column: Column, frame: pd.DataFrame) -> pd.Series:
 
 def _convert(values: pd.Series, kind: Kind) -> pd.Series:
     if values.isna().all():
-        return pd.Series(pd.array([None], dtype=DTYPES[kind]).repeat(len(values)))
+        return filled_with(None, kind, len(values))
     if kind == "time":
         values = pd.to_datetime(values, utc=True)
     return values.astype(DTYPES[kind])

@@ -16,10 +16,12 @@ from gridclock.core.errors import InputError
 from gridclock.formats.files import BYTES_PER_CELL, File, Unpacker
 from gridclock.formats.tabular.error_cells import Errors, error_cells
 from gridclock.formats.tabular.header import assemble, find_header
-from gridclock.formats.tabular.sheet import Sheet
+from gridclock.formats.tabular.sheet import Sheet, is_categorical
 from gridclock.settings.files import NO_MAPPING, SourceMapping
 
 PARQUET = b"PAR1"
+NO_TEXT = pd.Index([], dtype="str")
+TEXT = (pa.string(), pa.large_string())
 
 
 def workbook_sheets(
@@ -89,11 +91,15 @@ def _with_caution(sheet: Sheet) -> Sheet:
 
 def parquet_sheet(file: File, unpacker: Unpacker) -> Sheet:
     try:
-        parquet = pq.ParquetFile(pa.BufferReader(file.content))
-        about = parquet.metadata
+        about = pq.read_metadata(pa.BufferReader(file.content))
         stored = sum(about.row_group(n).total_byte_size for n in range(about.num_row_groups))
         unpacker.allow(max(stored, about.num_rows * about.num_columns * BYTES_PER_CELL), file)
-        frame = parquet.read(use_threads=False).to_pandas(integer_object_nulls=True)
+        texts = [field.name for field in about.schema.to_arrow_schema() if field.type in TEXT]
+        parquet = pq.ParquetFile(
+            pa.BufferReader(file.content), metadata=about, read_dictionary=texts
+        )
+        table = parquet.read(use_threads=False)
+        frame = table.to_pandas(integer_object_nulls=True, split_blocks=True, use_threads=False)
     except (pa.ArrowException, OSError) as error:
         raise InputError(
             f"This Parquet file cannot be opened: {error}", "Write it again.", file.place
@@ -113,7 +119,11 @@ def frame_sheet(name: str, frame: pd.DataFrame) -> Sheet:
 
 
 def _plain_column(column: pd.Series) -> pd.Series:
-    """Categories, Arrow text and the like become plain objects, with None for an empty cell."""
+    """Decimals, Arrow's own types and the like become objects, with None for an empty cell."""
+    if is_categorical(column) and column.cat.categories.dtype == "str":
+        return column
+    if column.isna().all():
+        return pd.Series(pd.Categorical.from_codes(np.full(len(column), -1, np.int8), NO_TEXT))
     if isinstance(column.dtype, pd.StringDtype) or column.dtype.kind in "biufM":
         return column
     return column.astype(object).where(column.notna(), None)

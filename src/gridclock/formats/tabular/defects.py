@@ -10,7 +10,7 @@ import pandas as pd
 from gridclock.core.errors import Place
 from gridclock.core.wording import counted
 from gridclock.formats.tabular.sheet import Fault, Sheet, quoted
-from gridclock.tables.frames import FILE, LINE
+from gridclock.tables.frames import FILE, LINE, is_in_key_order
 from gridclock.tables.spec import Table
 
 Faults = list[tuple[str | None, Fault]]
@@ -42,7 +42,8 @@ def keep_as_defects(
 def with_distinct_keys(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     """Of rows with one key the first sound one stands; the others get their line in their name."""
     key, name = list(table.key), table.series[0]
-    if not (frame.duplicated(key).any() or frame[name].hasnans):
+    is_distinct = is_in_key_order(table, frame) or not frame.duplicated(key).any()
+    if is_distinct and not frame[name].hasnans:
         return frame
     frame = frame.copy()
     sound_first = frame.iloc[np.argsort(frame["defect"].notna().to_numpy(), kind="stable")]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gridclock.core.errors import InputError
-from gridclock.formats.tabular.sheet import Sheet, plain, quoted
+from gridclock.formats.tabular.sheet import Sheet, expanded, is_categorical, plain, quoted
 from gridclock.settings.files import SourceMapping
 
 HEADER_SEARCH_ROWS = 100
@@ -115,6 +115,9 @@ def _is_idle(sheet: Sheet, titles: list[str]) -> np.ndarray:
 
 
 def _trimmed(column: pd.Series) -> pd.Series:
+    if is_categorical(column):
+        names = column.cat.categories.to_series()
+        return column if _trimmed(names).equals(names) else _trimmed(expanded(column))
     if column.dtype == object:
         trimmed = [cell.strip() or None if isinstance(cell, str) else cell for cell in column]
         column = pd.Series(trimmed, dtype=object)

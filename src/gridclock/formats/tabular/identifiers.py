@@ -4,7 +4,15 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from gridclock.formats.tabular.sheet import Parsed, by_distinct, faults, plain, split_text
+from gridclock.formats.tabular.sheet import (
+    Parsed,
+    by_distinct,
+    expanded,
+    faults,
+    is_categorical,
+    plain,
+    split_text,
+)
 
 EXACT_DIGITS = 15
 FORMULA = r"'*\s*[=+\-@]"
@@ -37,8 +45,10 @@ def guarded(distinct: pd.Series) -> pd.Series:
 
 def read_text(cells: pd.Series) -> Parsed:
     """Text as given, but for what a spreadsheet did to it."""
-    if cells.dtype == "str" and not cells.drop_duplicates().str.contains(NEEDS_CARE).any():
-        return Parsed(cells)
+    if cells.dtype == "str" or is_categorical(cells):
+        distinct = cells.cat.categories if is_categorical(cells) else cells.drop_duplicates()
+        if not distinct.str.contains(NEEDS_CARE).any():
+            return Parsed(expanded(cells))
     text, typed = split_text(cells)
     read = by_distinct(text, _read_distinct)
     values, is_rounded = read["value"], read["is_rounded"]
@@ -71,8 +81,8 @@ def read_flag(cells: pd.Series) -> Parsed:
 
 def as_text(cells: pd.Series) -> pd.Series:
     """Any column as text, in which the number 12.0 is 12."""
-    if isinstance(cells.dtype, pd.StringDtype):
-        return cells
+    if isinstance(cells.dtype, pd.StringDtype | pd.CategoricalDtype):
+        return expanded(cells)
     return cells.astype(object).map(_spelled, na_action="ignore").astype("str")
 
 
@@ -112,5 +122,5 @@ def _look_up(cells: pd.Series, words: Mapping[str, object], dtype: str, problem:
             [None if key[:1] == "-" else words.get(plain(key)) for key in keys], dtype=dtype
         )
 
-    values = by_distinct(as_text(cells), look_up)
+    values = by_distinct(cells if is_categorical(cells) else as_text(cells), look_up)
     return Parsed(values, faults(cells.notna() & values.isna(), problem, "Correct the value."))

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 from unicodedata import normalize
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from gridclock.core.errors import InputError, Place
@@ -29,7 +31,10 @@ class Dialect:
 
 @dataclass(frozen=True)
 class Sheet:
-    """A column of `cells` holds trimmed text, or typed values, or from a workbook a mix of both."""
+    """A column of `cells` holds trimmed text, or typed values, or from a workbook a mix of both.
+
+    Text from Parquet stays a `Categorical`, so that each distinct value is read only once.
+    """
 
     name: str
     cells: pd.DataFrame
@@ -148,23 +153,48 @@ def quoted(cell: object) -> str:
     return f'"{text[:LONGEST_QUOTE]}{"..." if len(text) > LONGEST_QUOTE else ""}"'
 
 
+@lru_cache(maxsize=4096)
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", normalize("NFKC", name).replace("€", "eur").casefold())
+
+
 def plain(name: object) -> str:
     """A name without what people vary: `Price [EUR/MWh]` is `price_eur_mwh`."""
-    return re.sub(r"[\W_]", "", normalize("NFKC", str(name)).replace("€", "eur").casefold())
+    return _plain(str(name))
 
 
 def split_text(cells: pd.Series) -> tuple[pd.Series, pd.Series]:
     """A column's text cells and its typed cells, each empty where the other is filled."""
-    if isinstance(cells.dtype, pd.StringDtype):
-        return cells, pd.Series(np.nan, cells.index)
+    if isinstance(cells.dtype, pd.StringDtype | pd.CategoricalDtype):
+        return expanded(cells), pd.Series(np.nan, cells.index)
     if cells.dtype != object:
         return pd.Series(index=cells.index, dtype="str"), cells
     is_text = cells.map(type) == str  # noqa: E721 (element by element)
     return cells.where(is_text).astype("str"), cells.where(~is_text)
 
 
+def expanded(text: pd.Series) -> pd.Series:
+    """Text as plain strings, also where it is a `Categorical`."""
+    if not is_categorical(text):
+        return text
+    codes = text.cat.codes.to_numpy()
+    cells = pa.array(text.cat.categories.array).take(pa.array(codes, mask=codes < 0))
+    return pd.Series(cells, text.index, dtype="str")
+
+
+def is_categorical(cells: pd.Series) -> bool:
+    return isinstance(cells.dtype, pd.CategoricalDtype)
+
+
 def by_distinct(text: pd.Series, read: Callable[[pd.Series], Any]) -> Any:
     """Read each distinct text once. `read` gives a series or a frame, and sees one empty cell."""
-    codes, distinct = pd.factorize(text)
+    codes, distinct = (
+        (text.cat.codes.to_numpy(), text.cat.categories)
+        if is_categorical(text)
+        else pd.factorize(text)
+    )
     values = distinct.array.take(np.r_[: len(distinct), -1], allow_fill=True)
-    return read(pd.Series(values, dtype="str")).take(codes).set_axis(text.index)
+    found = read(pd.Series(values, dtype="str"))
+    if isinstance(found, pd.DataFrame):
+        return found.take(codes).set_axis(text.index)
+    return pd.Series(found.array.take(codes), text.index, copy=False)

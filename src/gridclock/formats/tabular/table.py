@@ -26,7 +26,7 @@ from gridclock.formats.tabular.sheet import (
 from gridclock.formats.tabular.sums import added_parts, declared_sums
 from gridclock.formats.tabular.times import read_times
 from gridclock.formats.tabular.unlimited import check_unlimited
-from gridclock.tables.frames import FILE, LINE, ORIGIN, columns_of, conform
+from gridclock.tables.frames import FILE, LINE, ORIGIN, columns_of, conform, filled_with
 from gridclock.tables.spec import Column, Table, Timing
 
 NUMERIC = ("number", "integer", "money")
@@ -111,7 +111,7 @@ def read_table(
     found += [(name, fault) for name, column in parsed.items() for fault in column.faults]
     notes = [f"{sheet.name}, column {n}: {p.note}" for n, p in parsed.items() if p.note]
     frame = pd.DataFrame({name: column.values for name, column in parsed.items()}, copy=False)
-    origin = {FILE: pd.array([sheet.name], dtype="str").repeat(len(sheet)), LINE: sheet.lines}
+    origin = {FILE: filled_with(sheet.name, "text", len(sheet)), LINE: sheet.lines}
     frame = conform(table, frame.assign(**origin))
     found += _breaches(table, frame, sheet)
     for name in (c.name for c in table.columns if c.empty_is_unlimited and c.name in parsed):

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from gridclock.core.errors import InputError
 from gridclock.formats.tabular.identifiers import as_text
@@ -25,7 +26,8 @@ def without_unit_and_total_rows(sheet: Sheet) -> Sheet:
 
 
 def _row(sheet: Sheet, position: int) -> dict[str, str]:
-    return dict(as_text(sheet.cells.iloc[position].astype(object)).dropna().items())
+    cells = {name: column.iloc[position] for name, column in sheet.cells.items()}
+    return dict(as_text(pd.Series(cells, dtype=object)).dropna().items())
 
 
 def _has_units(sheet: Sheet) -> bool:
