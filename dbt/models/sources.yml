@@ -6,6 +6,18 @@ sources:
       - name: settings
         description: "One row: the run's period and its settings."
 
+      - name: adjustments
+        description: "Amounts entered by hand. One for a TSO has its counter-entry on the platform's account."
+        columns:
+          - {name: "time", description: "Start of the period."}
+          - {name: "number", description: "Position among the month's, from 1."}
+          - {name: "role", description: "What the party is."}
+          - {name: "party", description: "An area or a provider."}
+          - {name: "amount_eur", description: "Paid to the party."}
+          - {name: "recorded_at", description: "When."}
+          - {name: "name", description: "Who decided."}
+          - {name: "reason", description: "Why."}
+
       - name: afrr_cycles
         description: "The result of each cycle for each area."
         columns:
@@ -145,6 +157,12 @@ sources:
           - {name: "item", description: "What is paid for."}
           - {name: "volume_mwh", description: "Net energy from the party: export or upward is positive."}
           - {name: "amount_eur", description: "Paid to the party."}
+          - {name: "up_mwh", description: "Energy exported, or delivered upward."}
+          - {name: "up_price_eur_mwh", description: "Its mean price."}
+          - {name: "down_mwh", description: "Energy imported, or delivered downward."}
+          - {name: "down_price_eur_mwh", description: "Its mean price."}
+          - {name: "unpaid_mwh", description: "Energy that is not delivered, measured or priced."}
+          - {name: "note", description: "The reason for an adjustment, and who gave it."}
 
       - name: cri
         description: "The Congestion Risk Indicator. A row holds until its zone's next row or the end of its hour."
@@ -298,6 +316,17 @@ sources:
           - {name: "reason", description: "Why."}
           - {name: "resolved_at", description: "When the decision was taken."}
 
+      - name: manual_prices
+        description: "Prices entered by hand. The latest counts, and only for energy that has no other price."
+        columns:
+          - {name: "time", description: "Start of the period."}
+          - {name: "party", description: "An area or a provider."}
+          - {name: "energy", description: "What is priced."}
+          - {name: "price_eur_mwh", description: "The price."}
+          - {name: "recorded_at", description: "When."}
+          - {name: "name", description: "Who decided."}
+          - {name: "reason", description: "Why."}
+
       - name: mfrr_activations
         description: "mFRR instructions. Add up those that would share a key, or name their `bid`."
         columns:
@@ -413,6 +442,10 @@ sources:
           - {name: "band_charge_eur", description: "The charge for it, as a negative amount."}
           - {name: "waived", description: "Whether a suspension waives the charge."}
           - {name: "unpriced_mwh", description: "Energy for which no price is known."}
+          - {name: "up_price_eur_mwh", description: "Mean price of the upward energy."}
+          - {name: "down_price_eur_mwh", description: "Mean price of the downward energy."}
+          - {name: "imbalance_price_eur_mwh", description: "Price of the energy beyond the request."}
+          - {name: "undelivered_mwh", description: "Energy requested that the meter does not show."}
 
       - name: resolutions
         description: "Decisions on investigations. The latest counts, while both volumes are as it found them."
@@ -459,6 +492,10 @@ sources:
           - {name: "band_charge_eur", description: "The charge for it, as a negative amount."}
           - {name: "waived", description: "Whether a suspension waives the charge."}
           - {name: "unpriced_mwh", description: "Energy for which no price is known."}
+          - {name: "up_price_eur_mwh", description: "Mean price of the upward energy."}
+          - {name: "down_price_eur_mwh", description: "Mean price of the downward energy."}
+          - {name: "imbalance_price_eur_mwh", description: "Price of the energy beyond the request."}
+          - {name: "undelivered_mwh", description: "Energy requested that the meter does not show."}
 
       - name: revised_tso_settlement
         description: "`tso_settlement` as calculated after its month closed: the basis of corrections."

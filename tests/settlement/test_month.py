@@ -151,7 +151,7 @@ def test_the_month_closes_whole_and_only_changed_days_are_settled_again(month, r
     supply(month.workspace, platform_data(TIMES[LATE_DAY]), "the late day")
     supply(month.workspace, delivery(TIMES[LATE_METERS], 0.33333), "the late meters")
     assert run("month", "close", "2026-10", "--name", "Analyst").code == 0
-    assert sum(v.stage == "settle" for v in month.workspace.snapshot().versions()) == 31 + 3
+    assert sum(v.stage == "settle" for v in month.workspace.snapshot().versions()) == 31 + 4
     settled = month.read("tso_settlement")
     assert settled["time"].nunique() == 31 * 96 + 4
     amounts = settled["energy_eur"] + settled["congestion_income_eur"]

@@ -120,6 +120,7 @@ STAGE = Stage(
         Read("mfrr_activations", before=QUARTER_HOUR),
         Read("afrr_suspensions"),
         Read("imbalance_prices"),
+        Read("manual_prices"),
         Read("month_events", before=32 * DAY, outdates=False),
         *(Read(table, own=True, outdates=False) for table in RESULTS),
     ),

@@ -61,6 +61,7 @@ STAGE = Stage(
                 "netting_matches",
                 "investigations",
                 "month_events",
+                "adjustments",
                 "booked_lines",
                 "platform_statements",
                 "platform_invoices",

@@ -69,6 +69,10 @@ PROVIDER_SETTLEMENT = Table(
         money("band_charge_eur", "The charge for it, as a negative amount.").optional(),
         flag("waived", "Whether a suspension waives the charge.").optional(False),
         UNPRICED,
+        number("up_price_eur_mwh", "Mean price of the upward energy.").optional(),
+        number("down_price_eur_mwh", "Mean price of the downward energy.").optional(),
+        number("imbalance_price_eur_mwh", "Price of the energy beyond the request.").optional(),
+        magnitude("undelivered_mwh", "Energy requested that the meter does not show.").optional(),
     ),
 )
 PROVIDER_MINUTES = Table(

@@ -22,9 +22,19 @@ AREA = text("area", "LFC area.")
 RUN = integer("run", "0 for the month itself; corrections count from 1.")
 ROLE = choice("role", "What the party is.", "tso", "provider")
 PARTY = text("party", "An area or a provider.")
-ITEM = choice("item", "What is paid for.", *dict.fromkeys(TSO_ITEMS + PROVIDER_ITEMS))
+ITEM = choice("item", "What is paid for.", *dict.fromkeys(TSO_ITEMS + PROVIDER_ITEMS), "adjustment")
 VOLUME = number("volume_mwh", "Net energy from the party: export or upward is positive.")
 AMOUNT = money("amount_eur", "Paid to the party.")
+DETAILS = (
+    number("up_mwh", "Energy exported, or delivered upward.").optional(),
+    number("up_price_eur_mwh", "Its mean price.").optional(),
+    number("down_mwh", "Energy imported, or delivered downward.").optional(),
+    number("down_price_eur_mwh", "Its mean price.").optional(),
+    number("unpaid_mwh", "Energy that is not delivered, measured or priced.").optional(),
+    text("note", "The reason for an adjustment, and who gave it.").optional(),
+)
+"""What a statement shows beside a line. In a correction these are new values, not differences."""
+BOOKED = flag("booked", "Whether the line is final.")
 LINE = ("time", "run", "role", "party", "item")
 
 PLATFORM_STATEMENTS = Table(
@@ -64,21 +74,21 @@ BOOKED_LINES = Table(
     "The ledger. Closing books a month's lines, and each correction run its differences.",
     key=LINE,
     kept_by=CLOSING,
-    columns=(TIME, RUN, ROLE, PARTY, ITEM, VOLUME, AMOUNT),
+    columns=(TIME, RUN, ROLE, PARTY, ITEM, VOLUME, AMOUNT, *DETAILS),
 )
 STATEMENT_LINES = Table(
     "statement_lines",
     "The ledger, and the lines that the next closing or correction run would book.",
     key=LINE,
     kept_by=CLOSING,
-    columns=(*BOOKED_LINES.columns, flag("booked", "Whether the line is final.")),
+    columns=(TIME, RUN, ROLE, PARTY, ITEM, VOLUME, AMOUNT, BOOKED, *DETAILS),
 )
 STATEMENTS = Table(
     "statements",
     "Each party's totals for the month and for each correction run.",
     key=LINE,
     kept_by=CLOSING,
-    columns=(MONTH, *STATEMENT_LINES.columns[1:]),
+    columns=(MONTH, RUN, ROLE, PARTY, ITEM, VOLUME, AMOUNT, BOOKED),
 )
 CORRECTIONS = Table(
     "corrections",

@@ -1,6 +1,8 @@
 models:
   - name: int_current_lines
     description: One row per quarter-hour, party and item, from the latest calculation.
+  - name: int_provider_lines
+    description: The providers' part of those lines.
   - name: int_month_coverage
     description: One row per quarter-hour of the month, whether or not it has any data.
   - name: int_days_without_delivery

@@ -1,39 +1,50 @@
+-- Each branch gives one item. Only time, role, party, item and amount_eur are needed of it.
 with every_line as (
     select
         time,
         'tso' as role,
         area as party,
-        unnest(['afrr_energy', 'congestion_income']) as item,
-        unnest([export_mwh - import_mwh, 0]) as volume_mwh,
-        unnest([energy_eur, congestion_income_eur]) as amount_eur
+        'afrr_energy' as item,
+        energy_eur as amount_eur,
+        export_mwh - import_mwh as volume_mwh,
+        export_mwh as up_mwh,
+        export_price_eur_mwh as up_price_eur_mwh,
+        import_mwh as down_mwh,
+        import_price_eur_mwh as down_price_eur_mwh
     from {{ ref('stg_tso_settlement') }}
-    union all
+    union all by name
+    select
+        time,
+        'tso' as role,
+        area as party,
+        'congestion_income' as item,
+        congestion_income_eur as amount_eur
+    from {{ ref('stg_tso_settlement') }}
+    union all by name
     select
         time,
         'tso' as role,
         area as party,
         'netting' as item,
+        amount_eur,
         export_mwh - import_mwh as volume_mwh,
-        amount_eur
+        export_mwh as up_mwh,
+        price_eur_mwh as up_price_eur_mwh,
+        import_mwh as down_mwh,
+        price_eur_mwh as down_price_eur_mwh
     from {{ ref('stg_netting_settlement') }}
-    union all
+    union all by name
+    from {{ ref('int_provider_lines') }}
+    union all by name
     select
         time,
-        'provider' as role,
-        provider as party,
-        unnest(['afrr_energy', 'imbalance', 'band_charge']) as item,
-        unnest([up_mwh - down_mwh, imbalance_mwh, 0]) as volume_mwh,
-        unnest([amount_eur, imbalance_eur, band_charge_eur]) as amount_eur
-    from {{ ref('stg_provider_settlement') }}
-    union all
-    select
-        time,
-        'provider' as role,
-        provider as party,
-        'flexibility' as item,
-        up_mwh - down_mwh as volume_mwh,
-        amount_eur
-    from {{ source('gridclock', 'flex_settlement') }}
+        role,
+        party,
+        'adjustment' as item,
+        cast(sum(amount_eur) as decimal(18, 2)) as amount_eur,
+        string_agg(reason || ' (' || name || ')', '; ' order by number) as note
+    from {{ source('gridclock', 'adjustments') }}
+    group by time, role, party
 )
 
 select
@@ -41,7 +52,18 @@ select
     role,
     party,
     item,
-    cast(volume_mwh as decimal(18, 6)) as volume_mwh,
-    amount_eur
+    cast(coalesce(volume_mwh, 0) as decimal(18, 6)) as volume_mwh,
+    amount_eur,
+    {%- for way, sign in [('up', ''), ('down', '-')] %}
+        nullif(round(coalesce({{ way }}_mwh, greatest({{ sign }}volume_mwh, 0)), 6), 0)
+            as {{ way }}_mwh,
+        if(
+            coalesce({{ way }}_mwh, {{ sign }}volume_mwh) > 0,
+            round({{ way }}_price_eur_mwh, 4),
+            null
+        ) as {{ way }}_price_eur_mwh,
+    {%- endfor %}
+    nullif(round(unpaid_mwh, 6), 0) as unpaid_mwh,
+    note
 from every_line
 where amount_eur is not null

@@ -49,12 +49,14 @@ select
     steps.time as bid_time,
     steps.price_eur_mwh as bid_price_eur_mwh,
     -- `greatest` and `least` pass over a null, so either price applies when the other is unknown.
-    if(
+    coalesce(if(
         dated.direction = 'up',
         greatest(dated.market_price_eur_mwh, steps.price_eur_mwh),
         least(dated.market_price_eur_mwh, steps.price_eur_mwh)
-    ) as price_eur_mwh
+    ), manual.price_eur_mwh) as price_eur_mwh
 from dated
+left join {{ manual_prices('delivery') }} as manual
+    on dated.quarter_hour = manual.time and dated.provider = manual.party
 left join {{ ref('int_provider_steps') }} as steps
     on dated.bid_time = steps.time
         and dated.provider = steps.provider

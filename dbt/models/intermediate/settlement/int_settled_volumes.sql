@@ -10,10 +10,14 @@ with priced as (
         coalesce(
             volumes.resolved_price_eur_mwh,
             if(volumes.direction = 'export', own.export_price_eur_mwh, own.import_price_eur_mwh),
-            own.mean_price_eur_mwh
+            own.mean_price_eur_mwh,
+            manual.price_eur_mwh
         ) as price_eur_mwh
     from {{ ref('int_volumes') }} as volumes
-    left join {{ ref('int_area_quarter_hours') }} as own using (time, area)
+    left join {{ ref('int_area_quarter_hours') }} as own
+        on volumes.time = own.time and volumes.area = own.area
+    left join {{ manual_prices('exchange') }} as manual
+        on volumes.time = manual.time and volumes.area = manual.party
     where volumes.settled_mwh is not null
 )
 

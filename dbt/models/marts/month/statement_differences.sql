@@ -17,6 +17,7 @@ entries as (
         amount_eur as own_eur,
         null as platform_eur
     from ours
+    where item != 'adjustment'
     union all by name
     select
         settings.period_start as time,

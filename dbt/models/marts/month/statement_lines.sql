@@ -1,12 +1,9 @@
+{%- set shown = [
+    'up_mwh', 'up_price_eur_mwh', 'down_mwh', 'down_price_eur_mwh', 'unpaid_mwh', 'note'
+] -%}
+
 with booked as (
-    select
-        time,
-        run,
-        role,
-        party,
-        item,
-        cast(volume_mwh as decimal(18, 6)) as volume_mwh,
-        amount_eur
+    select * replace (cast(volume_mwh as decimal(18, 6)) as volume_mwh)
     from {{ source('gridclock', 'booked_lines') }}
 ),
 
@@ -17,7 +14,7 @@ next_run as (
 
 current_less_booked as (
     from {{ ref('int_current_lines') }}
-    union all
+    union all by name
     select
         time,
         role,
@@ -29,16 +26,10 @@ current_less_booked as (
 )
 
 select
-    time,
-    run,
-    role,
-    party,
-    item,
-    volume_mwh,
-    amount_eur,
+    *,
     true as booked
 from booked
-union all
+union all by name
 select
     lines.time,
     next_run.run,
@@ -47,8 +38,14 @@ select
     lines.item,
     cast(sum(lines.volume_mwh) as decimal(18, 6)) as volume_mwh,
     cast(sum(lines.amount_eur) as decimal(18, 2)) as amount_eur,
+    {%- for name in shown %}
+        any_value(lines.{{ name }}) as {{ name }},
+    {%- endfor %}
     false as booked
 from current_less_booked as lines
 cross join next_run
 group by lines.time, next_run.run, lines.role, lines.party, lines.item
-having sum(lines.amount_eur) != 0 or sum(lines.volume_mwh) != 0
+-- Unpaid energy earns a line in the month itself, but is no reason for a correction run.
+having sum(lines.amount_eur) != 0
+    or sum(lines.volume_mwh) != 0
+    or (next_run.run = 0 and sum(lines.unpaid_mwh) > 0)

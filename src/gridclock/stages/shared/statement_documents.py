@@ -15,11 +15,16 @@ from gridclock.settings import Settings
 from gridclock.solvers.settlement.month import payment_date
 from gridclock.stages.stage import Context, Document
 from gridclock.tables.frames import DTYPES, conform, local_days
-from gridclock.tables.settlement_month import ITEM, STATEMENT_LINES
+from gridclock.tables.settlement_month import DETAILS, ITEM, STATEMENT_LINES
 
 PARTY = ["role", "party"]
+DETAIL_NAMES = [column.name for column in DETAILS]
 WAIVED = "band_charge_waived"
 FOLDERS = {"tso": "tsos", "provider": "providers"}
+DIFFERENCES = (
+    "Amounts and net energy are differences from the earlier runs. "
+    "Prices, and up, down and unpaid energy, are the new values."
+)
 SIGNS = "An amount is positive when it is paid to the party. Export and upward energy are positive."
 
 
@@ -39,15 +44,17 @@ class Run:
         return f"correction-{self.number}{'' if self.is_booked else '-draft'}"
 
     def heading(self, title: str) -> list[str]:
-        note = "Figures are differences from the earlier runs." if self.number else None
+        note = DIFFERENCES if self.number else None
         lines = (f"{title}, {self.month:%Y-%m}, {self.name}", self.settings.label, note, SIGNS)
         return [line for line in lines if line]
 
     def files(self, path: tuple[str, ...], rows: pd.DataFrame, *sheets: Sheet) -> list[Document]:
         *folder, stem = ("settlement", f"{self.month:%Y-%m}", self.name, *path)
-        labelled = rows.assign(run=f"{self.month:%Y-%m} {self.name}")
+        details = rows.filter(DETAIL_NAMES)
+        labelled = rows.drop(columns=details.columns).assign(run=f"{self.month:%Y-%m} {self.name}")
         if self.settings.label:
             labelled = labelled.assign(label=self.settings.label)
+        labelled = pd.concat([labelled, details], axis=1)
         return [
             Document((*folder, f"{stem}.csv"), to_csv(labelled)),
             Document((*folder, f"{stem}.xlsx"), to_workbook(sheets)),
@@ -82,19 +89,41 @@ def _statements(run: Run, lines: pd.DataFrame) -> Iterator[Document]:
     """Each sheet is drawn up for all parties at once, and then dealt out."""
     days = lines.assign(day=local_days(lines, run.settings.zone))
     views = {
-        "Summary": _summed(lines, [*PARTY, "item"]),
+        "Summary": _summary(lines),
         "Days": _by_item(days, [*PARTY, "day"]),
-        "Quarter-hours": _in_local_time(_by_item(lines, [*PARTY, "time"]), run),
+        "Quarter-hours": _in_local_time(_with_prices(lines, [*PARTY, "time"]), run),
     }
-    dealt = {name: view.groupby(PARTY) for name, view in views.items()}
+    dealt = {name: dict(iter(view.groupby(PARTY))) for name, view in views.items()}
     for (role, party), own in lines.groupby(PARTY):
         heading = run.heading(f"Statement for {party}")
         sheets = (
-            Sheet(name, _filled(view.get_group((role, party)).drop(columns=PARTY)), heading)
+            Sheet(name, _filled(view[role, party].drop(columns=PARTY)), heading)
             for name, view in dealt.items()
         )
         rows = own.sort_values(["time", "item"]).drop(columns=["run", "role", "booked"])
         yield from run.files((FOLDERS[role], party, "statement"), rows, *sheets)
+
+
+def _summary(lines: pd.DataFrame) -> pd.DataFrame:
+    key = [*PARTY, "item"]
+    summary = _summed(lines, key)
+    items = lines.groupby(key)
+    details = {
+        "unpaid_mwh": items["unpaid_mwh"].sum(min_count=1),
+        "note": lines.dropna(subset="note").groupby(key)["note"].agg("; ".join),
+    }
+    for name, values in details.items():
+        summary.insert(len(summary.columns) - 1, name, summary.join(values, on=key)[name])
+    return summary
+
+
+def _with_prices(lines: pd.DataFrame, key: list[str]) -> pd.DataFrame:
+    """As `_by_item`, with each item's energy and prices before the total."""
+    wide = _by_item(lines, key).set_index(key)
+    for item, rows in lines.set_index(key).groupby("item"):
+        for name, values in _filled(rows[DETAIL_NAMES].drop(columns="note")).items():
+            wide.insert(len(wide.columns) - 1, f"{item}_{name}", values)
+    return wide.reset_index()
 
 
 def _filled(rows: pd.DataFrame) -> pd.DataFrame:
