@@ -87,7 +87,7 @@ def test_flows_at_once_take_each_file_once(workspace):
 
 def test_impatient_flow_goes_on_while_another_loads(workspace):
     write(workspace.inbox, "loads.csv", loads())
-    with FileLock(workspace.root / ".inbox.lock"), ThreadPoolExecutor(1) as pool:
+    with FileLock(workspace.root / ".load.lock"), ThreadPoolExecutor(1) as pool:
         assert pool.submit(take_inbox, workspace, 0).result() == []
     assert waiting(workspace) == ["loads.csv"]
 
@@ -105,6 +105,23 @@ def test_stalled_copy_is_left_alone(workspace):
     with (workspace.inbox / "loads.csv").open("w") as copy:
         print(loads(), file=copy, flush=True)
         assert take_inbox(workspace) == []
+    assert take_inbox(workspace)[0].accepted
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has leases")
+@pytest.mark.parametrize("mount", ["the workspace", "the inbox"])
+def test_files_are_taken_on_nfs_4_which_refuses_every_lease(
+    workspace, monkeypatch, tmp_path, mount
+):
+    path, module = (
+        write(workspace.inbox, "loads.csv", loads()),
+        "gridclock.operations.intake.waiting",
+    )
+    if mount == "the inbox":
+        device = f"{os.major(path.stat().st_dev)}:{os.minor(path.stat().st_dev)}"
+        mounts = write(tmp_path, "mountinfo", f"36 35 {device} / /in rw - nfs4 host:/in rw\n")
+        monkeypatch.setattr(f"{module}.MOUNTS", mounts)
+    monkeypatch.setattr(f"{module}._lease_is_refused", lambda p: p == path or mount != "the inbox")
     assert take_inbox(workspace)[0].accepted
 
 

@@ -1,20 +1,27 @@
 """Take in the files that were dropped in a workspace's inbox."""
 
-import os
-import signal
-import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
+from hashlib import sha256
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from filelock import FileLock, Timeout
 
-from gridclock.core.calendar import now
 from gridclock.core.errors import InputError, Place, WriteError
+from gridclock.operations.intake.waiting import (
+    LOADED,
+    REJECTED,
+    WaitingFile,
+    is_complete,
+    waiting_files,
+)
+from gridclock.operations.intake.withdrawal import LOCK
 from gridclock.store.atomic import make_folder, write_atomically
+from gridclock.store.catalogue import CACHE
 from gridclock.store.packs import entries
 from gridclock.store.workspace import Workspace
 from gridclock.tables import TABLES
@@ -22,10 +29,7 @@ from gridclock.tables import TABLES
 if TYPE_CHECKING:
     from gridclock.formats.reading import Reading
 
-LOADED, REJECTED = "loaded", "rejected"
-"""The folders in the inbox to which files are moved."""
 REASON = ".reason.txt"
-IN_TRANSIT = (".part", ".partial", ".filepart", ".tmp", ".crdownload", ".download")
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,11 @@ class Taken:
     accepted: bool
     message: str
     warnings: tuple[str, ...] = ()
+
+    @property
+    def was_set_aside(self) -> bool:
+        """A folder that may not be read is not accepted either, but stays where it is."""
+        return not self.accepted and not self.name.endswith("/")
 
     @property
     def rejection(self) -> str:
@@ -45,12 +54,20 @@ def take_inbox(
 ) -> list[Taken]:
     """Load each finished file on its own, in order of arrival, and set bad ones aside.
 
-    One caller does the work. The others wait for it, for `patience_s` at most. A caller in a
-    hurry leaves files beyond `largest_bytes` to the next.
+    Callers claim one file at a time, so none waits for more than the file in another's hands. One
+    in a hurry waits `patience_s` in all for that and for other loads, and then goes on to the
+    files that it can have at once. It leaves those beyond `largest_bytes`.
     """
     shut: list[OSError] = []
-    waiting = list(_waiting(workspace.inbox, shut.append))
-    taken = _take_finished(workspace, patience_s, largest_bytes) if waiting else []
+    files = waiting_files(workspace, shut.append)
+    files = [file for file in files if largest_bytes is None or file.size <= largest_bytes]
+    _await_quiet(workspace, files)
+    deadline = None if patience_s is None else time.monotonic() + patience_s
+    taken = []
+    for file in files:
+        with suppress(Timeout), _claimed(workspace, file, deadline):
+            if is_complete(workspace, file) and (outcome := _take(workspace, file, deadline)):
+                taken.append(outcome)
     return taken + [_shut_out(workspace, e) for e in shut if isinstance(e, PermissionError)]
 
 
@@ -66,99 +83,49 @@ def _shut_out(workspace: Workspace, error: PermissionError) -> Taken:
     return Taken(f"{name}/", False, message)
 
 
-def _take_finished(
-    workspace: Workspace, patience_s: float | None, largest_bytes: int | None
-) -> list[Taken]:
-    try:
-        lock = FileLock(workspace.root / ".inbox.lock").acquire(
-            -1 if patience_s is None else patience_s
-        )
-    except Timeout:
-        return []
-    with lock:
-        finished = _finished(workspace, largest_bytes)
-        taken = (_take(workspace, path, state) for path, state in finished)
-        return list(filter(None, taken))
-
-
-@dataclass(frozen=True, order=True)
-class _State:
-    """The last change. Its time is the file's arrival: copying and moving both renew `ctime`."""
-
-    changed_ns: int
-    size: int
-
-    @classmethod
-    def of(cls, path: Path) -> "_State | None":
-        try:
-            status = path.stat()
-        except OSError:
-            return None
-        written_ns = status.st_mtime_ns if os.name == "nt" else 0
-        return cls(max(status.st_ctime_ns, written_ns), status.st_size)
-
-    @property
-    def arrival(self) -> datetime:
-        return min(datetime.fromtimestamp(self.changed_ns / 1e9, UTC), now())
-
-
-def _waiting(inbox: Path, on_error: Callable[[OSError], None] | None = None) -> Iterator[Path]:
-    for folder, subfolders, names in os.walk(inbox, onerror=on_error):
-        done = (LOADED, REJECTED) if folder == str(inbox) else ()
-        subfolders[:] = [name for name in subfolders if name not in done and name[0] != "."]
-        for name in names:
-            if not (name.startswith((".", "~$")) or name.lower().endswith(IN_TRANSIT)):
-                yield Path(folder, name)
-
-
-def _finished(workspace: Workspace, largest_bytes: int | None) -> list[tuple[Path, _State]]:
-    """Wait until the newest file has been quiet for long enough; leave those that changed."""
-    found = sorted((state, p) for p in _waiting(workspace.inbox) if (state := _State.of(p)))
-    found = [pair for pair in found if largest_bytes is None or pair[0].size <= largest_bytes]
-    if found:
+def _await_quiet(workspace: Workspace, files: Sequence[WaitingFile]) -> None:
+    """Wait until the newest file has been left alone for long enough."""
+    if files:
         quiet_s = workspace.settings.files.inbox_quiet_s
-        time.sleep(min(max(quiet_s - (time.time_ns() - found[-1][0].changed_ns) / 1e9, 0), quiet_s))
-    return [(path, state) for state, path in found if _is_complete(path, state)]
+        time.sleep(min(max(quiet_s - (time.time_ns() - files[-1].changed_ns) / 1e9, 0), quiet_s))
 
 
-def _is_complete(path: Path, state: _State) -> bool:
-    return _State.of(path) == state and not _is_being_written(path)
+@contextmanager
+def _claimed(workspace: Workspace, file: WaitingFile, deadline: float | None) -> Iterator[None]:
+    """A claim is removed once its file has gone, when it no longer matters who holds it."""
+    claim = workspace.root / CACHE / "claims" / sha256(ascii(file).encode()).hexdigest()
+    make_folder(claim.parent)
+    with FileLock(claim).acquire(_seconds_until(deadline)):
+        yield
+    if not is_complete(workspace, file):
+        with suppress(OSError):
+            claim.unlink()
 
 
-def _is_being_written(path: Path) -> bool:
-    """Linux refuses a read lease on a file that is open for writing, as a stalled copy is."""
-    if sys.platform != "linux" or not path.is_file():
-        return False
-    import fcntl
-
-    try:
-        with path.open("rb") as file:
-            fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)  # The default signal would end us.
-            fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
-    except OSError as error:
-        return isinstance(error, BlockingIOError)
-    return False
+def _seconds_until(deadline: float | None) -> float:
+    return -1 if deadline is None else max(deadline - time.monotonic(), 0)
 
 
-def _take(workspace: Workspace, path: Path, state: _State) -> Taken | None:
+def _take(workspace: Workspace, file: WaitingFile, deadline: float | None) -> Taken | None:
     """None if the file changed meanwhile. After a crash it is found to be loaded, and moved."""
     from gridclock.operations.intake.loading import load
 
-    name = path.relative_to(workspace.inbox).as_posix()
+    name, path = file.name, workspace.inbox / file.name
     try:
         readings = _read(workspace, path)
-        if not _is_complete(path, state):
-            return None
-        is_ahead = any(_reaches_beyond(reading, state.arrival) for reading in readings)
-        done = load(workspace, readings, state.arrival if is_ahead else None)
+        with FileLock(workspace.root / LOCK).acquire(_seconds_until(deadline)):
+            if not is_complete(workspace, file):
+                return None
+        is_ahead = any(_reaches_beyond(reading, file.arrival) for reading in readings)
+        done = load(workspace, readings, file.arrival if is_ahead else None)
     except InputError as error:
-        if not _is_complete(path, state):
+        if not is_complete(workspace, file):
             return None
         target = _move(path, workspace.inbox / REJECTED)
         reason = f"{error}\n".encode(errors="replace")
         write_atomically(target.with_name(target.name + REASON), reason)
         return Taken(name, False, str(error))
-    _move(path, workspace.inbox / LOADED / f"{state.arrival:%Y-%m-%d}")
+    _move(path, workspace.inbox / LOADED / f"{file.arrival:%Y-%m-%d}")
     outcomes = dict.fromkeys(f"{reading.format}: {outcome}" for reading, outcome in done.outcomes)
     message = "; ".join([*outcomes, *done.account(workspace.settings.zone)])
     version = f" (version {done.version.id})" if done.version else ""
