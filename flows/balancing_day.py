@@ -6,7 +6,8 @@ from typing import Any
 from prefect import Flow, State
 
 from gridclock import timeline
-from gridclock.flows import steps
+from gridclock.flows.steps import STEPS
+from gridclock.operations.periods import Asked
 from gridclock.service.parameters import LocalTime, Month, moment_of
 from gridclock.service.tracking import prefect_flow, tracked
 
@@ -19,7 +20,8 @@ ABOUT = {
     "filter": "Decide which balancing bids stay available for one quarter-hour.",
     "replay": "Check security, and replay the balancing platforms' activations.",
     "matching": "Match our volumes with the platform's, verify flexibility, and publish the day.",
-    "settlement": "Settle the month, and write its statements.",
+    "settlement": "Settle the month, and write its statements. Of the days on its schedule, it "
+    "runs on the right working day alone; the others end as NotDue.",
     "zones": "Propose electrical zones from a year of congestion.",
 }
 PUBLISHES = (
@@ -29,7 +31,7 @@ PUBLISHES = (
 
 
 def _declare(name: str) -> Flow[Any, State[Any]]:
-    @prefect_flow(name=name, description=f"{timeline.FLOWS[name].when}. {ABOUT[name]} {PUBLISHES}")
+    @prefect_flow(name, f"{ABOUT[name]} When: {timeline.FLOWS[name].when}. {PUBLISHES}")
     def run_flow(
         day: date | None = None,
         time: LocalTime | None = None,
@@ -37,6 +39,8 @@ def _declare(name: str) -> Flow[Any, State[Any]]:
         changes: list[str] | None = None,
         only_outdated: bool = False,
         workspace: str | None = None,
+        first_day: date | None = None,
+        last_day: date | None = None,
     ) -> State[Any]:
         """Run for one period. With none given, the scheduled time decides, never the clock.
 
@@ -50,10 +54,14 @@ def _declare(name: str) -> Flow[Any, State[Any]]:
                 The result is published all the same. To look without publishing, run what-if.
             only_outdated: Leave alone the results whose inputs have not changed.
             workspace: The workspace folder. Default: GRIDCLOCK_WORKSPACE.
+            first_day: With last_day: all of the flow's runs from one delivery day to the other.
+            last_day: The last of those days.
         """
         with tracked(workspace, changes) as run:
-            moment = moment_of(time, run.workspace)
-            return run.completed(steps.timeline_flow(run, day, moment, month, only_outdated))
+            period = Asked(day, moment_of(time, run.workspace), month, first_day, last_day)
+            if not period and (skipped := run.skipped()):
+                return skipped
+            return run.completed(STEPS[name](run, only_outdated, **vars(period)))
 
     return run_flow
 

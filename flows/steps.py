@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date
 from functools import partial
 from typing import Any
 
+from gridclock.core.calendar import now
+from gridclock.core.errors import GridclockError
 from gridclock.core.wording import counted
 from gridclock.engine.slots import Slot
 from gridclock.flows import tasks
@@ -16,23 +18,20 @@ from gridclock.operations.recent import days_or_recent
 from gridclock.operations.watch import report_missed_deadlines
 from gridclock.service import artifacts
 from gridclock.service.context import RunContext
+from gridclock.settings.loading import parse_changes, with_changes
 from gridclock.store.manifest import Version
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import FLOWS, Flow
 
+T10_PATIENCE_S = 5
+"""How long T-10 waits for files in another flow's hands before it first publishes."""
+T10_LARGEST_BYTES = 5_000_000
+"""T-10 reads larger files only after it has first published."""
 
-def timeline_flow(
-    run: RunContext,
-    day: date | None = None,
-    time: datetime | None = None,
-    month: str | None = None,
-    only_outdated: bool = False,
-) -> Sequence[Version]:
-    """Any flow of the timeline: the inbox, one task for each stage, and the reports."""
-    flow, settings = FLOWS[run.flow], run.workspace.settings
-    asked = Asked(day, time, month) or last_due(flow, run.scheduled_at, settings)
-    slots = asked.slots(flow, settings)
-    run.start(run_name(flow, slots, settings.zone), asked)
+
+def timeline_flow(run: RunContext, only_outdated: bool = False, **period: Any) -> list[Version]:
+    """A flow of the timeline: the inbox, one task for each stage, and the reports."""
+    slots = _start(run, Asked(**period))
     tasks.take_inbox(run)
     with tasks.ending_with_reports(run, slots):
         with run.time_limit(slots):
@@ -40,6 +39,44 @@ def timeline_flow(
         tasks.tell_outcome(run)
     tasks.refresh_warehouse(run)
     return run.versions
+
+
+def filter_bids(run: RunContext, only_outdated: bool = False, **period: Any) -> list[Version]:
+    """T-10 publishes on time with the files that it can have at once, and again with the rest.
+
+    Any file may hold bids, so it never succeeds while one that had arrived is still unread.
+    """
+    slots, started_at = _start(run, Asked(**period)), now()
+    try:
+        with run.time_limit(slots):
+            tasks.try_inbox(run, T10_PATIENCE_S, T10_LARGEST_BYTES)
+            if unread := tasks.unread_files(run, started_at):
+                run.say(f"The filter runs first without {', '.join(unread)}.")
+            tasks.run_stages(run, slots, only_outdated)
+            if unread:
+                tasks.try_inbox(run, run.workspace.settings.operations.filter_deadline_s)
+                unread = tasks.unread_files(run, started_at)
+                tasks.run_stages(run, slots, only_outdated=True)
+        tasks.tell_outcome(run)
+    finally:
+        tasks.alert_rejections(run)
+    if unread:
+        raise GridclockError(
+            f"The filter ran without {', '.join(unread)}, which it could not take in. "
+            "Any bids in there are missing from its result.\n"
+            "Run it again once the inbox is taken in; another load may be holding that up."
+        )
+    tasks.refresh_warehouse(run)
+    return run.versions
+
+
+def _start(run: RunContext, asked: Asked) -> list[Slot]:
+    """With no period given, the scheduled time decides, never the clock."""
+    flow, settings = FLOWS[run.flow], run.workspace.settings
+    period = asked or last_due(flow, run.scheduled_at, settings)
+    slots = period.slots(flow, settings)
+    run.start(run_name(flow, slots, settings.zone), period)
+    return slots
 
 
 def catch_up(
@@ -108,11 +145,38 @@ def compact(run: RunContext) -> None:
         run.conclude(str(run.task("compact", partial(compact_store, run.workspace))))
 
 
+def what_if(
+    run: RunContext,
+    day: date,
+    changes: Sequence[str],
+    lines_out: Sequence[str],
+    files: Sequence[str],
+) -> None:
+    """It leaves even the inbox alone."""
+    from gridclock.analysis import whatif
+    from gridclock.formats import read_paths
+
+    run.start(f"what-if {day}")
+    workspace, settings = run.workspace, parse_changes(changes)
+    paths = [workspace.root / file for file in files]
+    readings = read_paths(paths, with_changes(workspace.settings, settings)) if paths else []
+    change = whatif.Change(settings, readings, lines_out)
+    with run.time_limit():
+        found = run.task("what-if", partial(whatif.what_if, workspace, day, change))
+    run.show(artifacts.of_comparison, found.differences, found.notes)
+    run.conclude(
+        f"If {'; '.join(found.changes) or 'nothing changes'}: "
+        f"{counted(len(found.differences), 'figure')} would differ. Nothing was published."
+    )
+
+
 STEPS: dict[str, Callable[..., Any]] = {
     **dict.fromkeys(FLOWS, timeline_flow),
+    "filter": filter_bids,
     "catch-up": catch_up,
     "backfill": backfill,
     "watch": watch,
     "compact": compact,
+    "what-if": what_if,
 }
 """By the name of the flow."""

@@ -6,6 +6,7 @@ retry cannot race the attempt before it, and HiGHS is never entered from two thr
 
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -14,7 +15,9 @@ from gridclock.core.errors import GridclockError, WriteError
 from gridclock.engine.runner import run_stage
 from gridclock.engine.slots import Slot, hull
 from gridclock.operations import backfill
+from gridclock.operations.alerts import AlertError, alert
 from gridclock.operations.intake import inbox
+from gridclock.operations.intake.waiting import is_complete, waiting_files
 from gridclock.operations.outcome import summary, warnings_of
 from gridclock.service import artifacts
 from gridclock.service.context import RunContext
@@ -25,23 +28,32 @@ from gridclock.store.manifest import Version
 from gridclock.timeline import FLOWS
 
 REPORTED_FLOWS = ("matching", "settlement")
-T10_INBOX_PATIENCE_S = 5
-"""How long T-10 waits for another flow that is taking in files."""
-T10_LARGEST_BYTES = 5_000_000
-"""T-10 leaves larger files in the inbox, for the next flow."""
+MOST_REPORTS = 31
+"""A run for more periods than this writes no reports."""
 
 
 def take_inbox(run: RunContext) -> None:
-    lane = LANE_OF[run.flow]
-    limits = (T10_INBOX_PATIENCE_S, T10_LARGEST_BYTES) if lane is T10 else (None, None)
+    if LANE_OF[run.flow] is LIVE:
+        try_inbox(run)
+    else:
+        _tell_files(run, run.task("inbox", partial(inbox.take_inbox, run.workspace)))
+    alert_rejections(run)
+
+
+def try_inbox(
+    run: RunContext, patience_s: float | None = None, largest_bytes: int | None = None
+) -> None:
+    """No fault of the inbox may keep a live run from its deadline. `watch` will fail on it."""
+    work = partial(inbox.take_inbox, run.workspace, patience_s, largest_bytes)
     try:
-        taken = run.task("inbox", partial(inbox.take_inbox, run.workspace, *limits))
+        _tell_files(run, run.task("inbox", work))
+    except TimeoutError:
+        raise
     except Exception as error:
-        if lane not in (T10, LIVE):
-            raise
-        # No file may keep a live run from its deadline. `watch` will fail on it, and alert.
         run.warn([f"The inbox was not taken in, so this run uses what is loaded. {error}"])
-        return
+
+
+def _tell_files(run: RunContext, taken: Sequence[inbox.Taken]) -> None:
     run.files += taken
     for file in taken:
         if file.accepted:
@@ -49,11 +61,32 @@ def take_inbox(run: RunContext) -> None:
         run.warn(file.warnings if file.accepted else [file.rejection])
 
 
+def alert_rejections(run: RunContext) -> None:
+    if rejections := [file.rejection for file in run.files if file.was_set_aside]:
+        try:
+            alert(run.workspace, "rejected_file", "\n".join(rejections), [])
+        except AlertError as error:
+            run.warn([f"No alert went out for the files that were set aside. {error}"])
+
+
+def unread_files(run: RunContext, arrived_by: datetime) -> list[str]:
+    """A file that is still being written has not arrived, and is only warned of."""
+    files = [file for file in waiting_files(run.workspace) if file.arrival <= arrived_by]
+    unread = [file.name for file in files if is_complete(run.workspace, file)]
+    stalled = (
+        f.name for f in files if f.name not in unread and (run.workspace.inbox / f.name).exists()
+    )
+    warnings = (f"{name} is still being written, so this run is without it." for name in stalled)
+    run.warn([warning for warning in warnings if warning not in run.warnings])
+    return unread
+
+
 def run_stages(run: RunContext, slots: Sequence[Slot], only_outdated: bool) -> None:
     """One task for each stage. The first to fail fails the flow."""
     for stage in map(stage_named, FLOWS[run.flow].stages):
         work = partial(_run_stage, run, stage, slots, only_outdated)
-        run.versions += run.task(stage.name, work, stage.summary)
+        versions = [*run.versions, *run.task(stage.name, work, stage.summary)]
+        run.versions = list({(v.stage, v.period, v.effective_at): v for v in versions}.values())
 
 
 def _run_stage(
@@ -80,7 +113,7 @@ def ending_with_reports(run: RunContext, slots: Sequence[Slot]) -> Iterator[None
     """A report shows failed checks too, so it is also written after a failure."""
 
     def report() -> None:
-        if run.flow in REPORTED_FLOWS and not run.results_only:
+        if run.flow in REPORTED_FLOWS and len(slots) <= MOST_REPORTS and not run.results_only:
             run.reports += run.task("report", partial(_write_reports, run, slots))
 
     try:

@@ -36,6 +36,7 @@ def watch(workspace: str | None = None) -> State[Any]:
         workspace: The workspace folder. Default: GRIDCLOCK_WORKSPACE.
     """
     with tracked(workspace) as run:
+        run.end_orphaned_tasks()
         steps.watch(run)
         return run.completed()
 

@@ -1,11 +1,19 @@
 import json
 import threading
+from contextlib import ExitStack
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
+from gridclock.core.calendar import DAY
+from gridclock.store.workspace import Workspace
+from tests.operations.served import serve
+from tests.operations.support import NOON, supply_bids
 
-@pytest.fixture(autouse=True, scope="module")
+PASSWORD = ("PREFECT_SERVER_API_AUTH_STRING", "operator:made-up")
+
+
+@pytest.fixture(autouse=True, scope="session")
 def _away_from_the_user_s_prefect(tmp_path_factory):
     """No test may reach a server or webhook that the environment names."""
     with pytest.MonkeyPatch.context() as patch:
@@ -20,6 +28,33 @@ def _away_from_the_user_s_prefect(tmp_path_factory):
         yield
 
 
+@pytest.fixture(scope="session")
+def _serving(tmp_path_factory, webhook):
+    """One `gridclock serve` for all tests. It runs only what they schedule."""
+    settings = f'[operations]\nwebhook = "{webhook.url}"\nretry_delay_s = 0\n'
+    workspace = Workspace.create(tmp_path_factory.mktemp("served") / "with space", settings)
+    with ExitStack() as stack:
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv(*PASSWORD)
+            patch.setenv("PREFECT_SERVER_SERVICES_SCHEDULER_ENABLED", "false")
+            running = stack.enter_context(serve(workspace, "--port", "0"))
+        yield running
+
+
+@pytest.fixture
+def served(_serving, monkeypatch):
+    monkeypatch.setenv(*PASSWORD)
+    return _serving
+
+
+@pytest.fixture
+def noon(served):
+    """Noon of a day that no other test uses, with bids."""
+    start = NOON + DAY * len(served.workspace.snapshot().read("bids")) // 6
+    supply_bids(served.workspace, start)
+    return start
+
+
 class Webhook(ThreadingHTTPServer):
     status = 200
 
@@ -27,21 +62,25 @@ class Webhook(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), _Receiver)
         self.url = f"http://127.0.0.1:{self.server_port}/secret"
         self.received = []
+        self.refusals = []
 
 
 class _Receiver(BaseHTTPRequestHandler):
     def do_POST(self):
         body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-        if self.server.status == 200:
+        status = self.server.refusals.pop(0) if self.server.refusals else self.server.status
+        if status == 200:
             self.server.received.append(body)
-        self.send_response(self.server.status)
+        self.send_response(status)
+        if status == 429:
+            self.send_header("Retry-After", "3")
         self.end_headers()
 
     def log_message(self, *_):
         pass
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def webhook():
     with Webhook() as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()

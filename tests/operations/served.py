@@ -8,7 +8,9 @@ from dataclasses import dataclass
 
 import httpx
 
-from gridclock.service.server import client_password, served_by
+from gridclock.service.access import client_password
+from gridclock.service.home import announced
+from gridclock.service.server import served_by
 from gridclock.store.workspace import Workspace
 from tests.operations.support import PATIENCE_S, eventually
 
@@ -20,6 +22,10 @@ class Served:
     workspace: Workspace
     process: subprocess.Popen
     url: str
+
+    @property
+    def pages(self):
+        return announced(self.workspace, "pages-address")
 
     def api(self, method, path, body=None):
         auth = tuple(password.split(":")) if (password := client_password()) else None

@@ -16,9 +16,9 @@ def test_a_rerun_gives_the_same_tables_and_files_and_takes_no_space(workspace):
     supply_bids(workspace)
     command = ("run", "filter", "--time", "2026-03-10T12:07", "-w", workspace.root)
     assert gridclock(*command).out.startswith("filter 2026-03-10 12:00 CET\nfilter: 1 run;")
-    first = contents(workspace), outbox(workspace), set(workspace.root.rglob("*.parquet"))
+    first = contents(workspace), outbox(workspace), set(workspace.root.glob("data/**/*"))
     gridclock(*command)
-    assert (contents(workspace), outbox(workspace), set(workspace.root.rglob("*.parquet"))) == first
+    assert (contents(workspace), outbox(workspace), set(workspace.root.glob("data/**/*"))) == first
     assert "up to date" in gridclock(*command, "--only-outdated").out
     gridclock(*command, "--set", "filtering.enabled=false")
     assert available(workspace) == ["a", "b", "c"]
@@ -26,12 +26,22 @@ def test_a_rerun_gives_the_same_tables_and_files_and_takes_no_space(workspace):
 
 @pytest.mark.parametrize(
     "command",
-    ["catch-up --day 2026-03-10", "backfill --from 2026-03-10 --to 2026-03-10 --workers 1"],
+    [
+        pytest.param("catch-up --day 2026-03-10", marks=pytest.mark.slow),
+        "backfill --from 2026-03-10 --to 2026-03-10 --workers 1",
+    ],
 )
 def test_with_no_outbox_the_results_are_published_without_documents(workspace, command):
     supply_bids(workspace)
     assert gridclock(*command.split(), "--no-outbox", "-w", workspace.root).code == 0
     assert (available(workspace), outbox(workspace)) == (["a", "b"], {})
+
+
+def test_a_range_of_days_is_one_run(workspace):
+    days = ("--from", "2026-03-10", "--to", "2026-03-12")
+    outcome = gridclock("run", "capacity", *days, "-w", workspace.root)
+    assert outcome.out.startswith("capacity 2026-03-10 to 2026-03-12\n")
+    assert len(workspace.snapshot().versions(stage="domain")) == 3
 
 
 def test_a_run_with_no_server_does_not_import_prefect(workspace):
@@ -65,6 +75,7 @@ def test_a_run_begins_with_the_inbox_and_sets_a_bad_file_aside(workspace):
         ("run filtre --day 2026-03-10", "There is no flow"),
         ("run filter", "Add --day, --time or --month"),
         ("run filter --day 2026-03-10 --month 2026-03", "Give one of them"),
+        ("run filter --from 2026-03-10", "go together"),
         ("run filter --time 2026-10-25T02:30", "happens twice"),
         ("run settlement --month March", "is not a month"),
         ("run filter --day 2026-03-10 --set filtering.enable=no", "Did you mean"),

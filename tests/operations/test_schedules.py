@@ -7,6 +7,7 @@ import pytest
 
 from gridclock.core.calendar import DAY, MINUTE, Period, day_period, local_text
 from gridclock.operations.periods import Asked, last_due, slots_due
+from gridclock.service.backlog import skip_of
 from gridclock.service.schedules import schedule_of
 from gridclock.settings import Settings
 from gridclock.settings.loading import with_changes
@@ -15,11 +16,10 @@ from tests.support import ROOT, utc
 
 
 def fires(name, settings, window):
-    from prefect.server.schemas.schedules import CronSchedule, RRuleSchedule
+    from prefect.server.schemas.schedules import CronSchedule
 
-    schedule = schedule_of(name, settings, 2026)
-    kind = CronSchedule if "cron" in schedule else RRuleSchedule
-    times = asyncio.run(kind(**schedule).get_dates(n=999, start=window.start, end=window.end))
+    schedule = CronSchedule(**schedule_of(name, settings, 2026))
+    times = asyncio.run(schedule.get_dates(n=9999, start=window.start, end=window.end))
     return [Period(time, time).start for time in times if time in window]
 
 
@@ -33,18 +33,43 @@ def test_every_daily_schedule_fires_at_the_timeline_s_moments(zone, day):
         assert fires(name, settings, window) == moments, name
 
 
-@pytest.mark.parametrize(("holidays", "count"), [("TARGET", 3), ("BE", 3), ("none", 1), ("LT", 4)])
-def test_settlement_fires_once_a_month_whatever_the_calendar(holidays, count):
-    changes = {"settlement.holidays": holidays, "settlement.calculation_working_day": count}
-    settings = with_changes(Settings(), changes)
-    window = Period(utc("2026-01-01"), utc("2038-01-01"))
+def settlements(settings, window):
+    times = fires("settlement", settings, window)
+    return [time for time in times if not skip_of("settlement", time, time, settings)]
+
+
+@pytest.mark.parametrize(
+    ("holidays", "count"), [("TARGET", 3), ("BE", 3), ("none", 1), ("LT", 21), ("TARGET", 60)]
+)
+def test_settlement_runs_once_a_month_whatever_the_calendar(holidays, count):
+    steps = [name for name in type(Settings().settlement).model_fields if "working_day" in name]
+    changes = {f"settlement.{name}": count for name in steps}
+    settings = with_changes(Settings(), changes | {"settlement.holidays": holidays})
+    window = Period(utc("2026-01-01"), utc("2027-07-01"))
     moments = [slot.moment for slot in slots_due(FLOWS["settlement"], window, settings)]
-    assert fires("settlement", settings, window) == moments
+    assert (settlements(settings, window), len(moments) >= 17) == (moments, True)
+
+
+@pytest.mark.parametrize(
+    ("flow", "scheduled", "moment", "state"),
+    [
+        ("filter", "10:50", "11:14", None),
+        ("filter", "10:50", "11:15", "LeftToCatchUp"),
+        ("congestion", "10:15", "11:15", "LeftToCatchUp"),
+        ("cri-intraday", "10:00", "22:59", None),
+        ("replay", "10:00", "23:59", None),
+        ("watch", "10:02", "10:08", "Superseded"),
+    ],
+)
+def test_a_late_run_is_skipped_once_it_is_of_no_use(flow, scheduled, moment, state):
+    times = (utc(f"2026-03-10 {time}").to_pydatetime() for time in (scheduled, moment))
+    skip = skip_of(flow, *times, Settings())
+    assert (skip and skip.state_name) == state
 
 
 def test_easter_and_may_day_move_the_third_working_day():
     settings = Settings()
-    times = fires("settlement", settings, Period(utc("2026-03-01"), utc("2026-06-01")))
+    times = settlements(settings, Period(utc("2026-03-01"), utc("2026-06-01")))
     assert [local_text(time, settings.zone) for time in times] == [
         "2026-03-04 09:00 CET",
         "2026-04-07 09:00 CEST",
@@ -65,4 +90,4 @@ def test_prefect_yaml_is_up_to_date():
     from gridclock.service.deployments import as_yaml
 
     text = (ROOT / "prefect.yaml").read_text()
-    assert text == as_yaml(Settings(), int(text.partition("DTSTART:")[2][:4]))
+    assert text == as_yaml(Settings(), 2026)

@@ -1,4 +1,4 @@
-"""Flows on a real Prefect server, with real workers. The tests share one `gridclock serve`."""
+"""Flows on a real Prefect server, with real workers. All but a few are marked slow."""
 
 import os
 import signal
@@ -18,19 +18,21 @@ from gridclock.core.errors import WriteError
 from gridclock.operations.intake.supply import supply
 from gridclock.operations.periods import last_due
 from gridclock.operations.warehouse import refresh
-from gridclock.service.server import served_by
+from gridclock.service.server import own_server, served_by
+from gridclock.service.session import connected
 from gridclock.stages import stage_named
 from gridclock.store.atomic import locked
 from gridclock.store.workspace import Workspace
 from gridclock.tables import TABLES
 from gridclock.tables.frames import conform
 from gridclock.timeline import FLOWS
-from tests.operations.served import serve
+from tests.operations.served import Served, serve
 from tests.operations.support import (
     NOON,
     available,
     eventually,
     is_alive,
+    outbox,
     supply_bids,
     supply_cap,
 )
@@ -45,27 +47,6 @@ from gridclock.store.workspace import Workspace
 with prefect_session(Workspace.open(Path(sys.argv[1]))) as session:
     session.run("cri-day-ahead", day="2026-01-05")
 """
-
-
-@pytest.fixture(scope="module")
-def served(tmp_path_factory, webhook):
-    settings = f'[operations]\nwebhook = "{webhook.url}"\nretry_delay_s = 0\n'
-    workspace = Workspace.create(tmp_path_factory.mktemp("served") / "with space", settings)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("PREFECT_SERVER_API_AUTH_STRING", "operator:made-up")
-        command = [sys.executable, "-c", BEFORE_SERVING, workspace.root]
-        earlier = subprocess.run(command, capture_output=True, text=True, check=False)
-        assert (earlier.returncode, earlier.stdout, earlier.stderr) == (0, "", "")
-        with serve(workspace, "--port", "0") as running:
-            yield running
-
-
-@pytest.fixture
-def noon(served):
-    """Noon of a day that no other test uses, with bids."""
-    start = NOON + DAY * len(served.workspace.snapshot().read("bids")) // 6
-    supply_bids(served.workspace, start)
-    return start
 
 
 def holding_up_filter(workspace):
@@ -102,6 +83,7 @@ def scheduled_times(served, flow, start, end):
     ],
     ids=["short", "plain", "long"],
 )
+@pytest.mark.slow
 def test_the_server_schedules_each_run_of_a_day_once(served, day, quarter_hours):
     settings = served.workspace.settings
     period = day_period(day, settings.zone)
@@ -115,17 +97,17 @@ def test_the_server_schedules_each_run_of_a_day_once(served, day, quarter_hours)
     assert list(counts.values()) == [quarter_hours, quarter_hours, quarter_hours // 4, 1, 3, 1]
 
 
-def test_settlement_is_scheduled_for_the_third_working_day(served):
-    settings, flow = served.workspace.settings, FLOWS["settlement"]
-    months = [date(now().year + 2, month, 1) for month in range(1, 13)]
-    wanted = [flow.slots(month, settings)[0].moment for month in months]
-    assert scheduled_times(served, "settlement", wanted[0] - 9 * DAY, wanted[-1] + DAY) == wanted
-
-
-def test_runs_from_a_temporary_server_show_later_with_their_tasks(served):
-    (run,) = served.runs(name={"any_": ["cri-day-ahead 2026-01-05"]})
-    tasks = {task["name"]: task["state_type"] for task in served.of_run("task_runs", run)}
+@pytest.mark.slow
+def test_runs_from_a_temporary_server_show_later_with_their_tasks(workspace):
+    command = [sys.executable, "-c", BEFORE_SERVING, workspace.root]
+    earlier = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert (earlier.returncode, earlier.stdout, earlier.stderr) == (0, "", "")
+    with own_server(workspace, temporary=True) as server, connected(workspace, server):
+        later = Served(workspace, None, server.url)
+        (run,) = later.runs(name={"any_": ["cri-day-ahead 2026-01-05"]})
+        tasks = {task["name"]: task["state_type"] for task in later.of_run("task_runs", run)}
     assert tasks == dict.fromkeys(("inbox", "cri", "notices"), "COMPLETED")
+    assert run["state_name"] == "NothingToDo"
 
 
 def test_a_late_run_takes_its_period_from_its_schedule_and_shows_its_work(served, noon):
@@ -136,8 +118,39 @@ def test_a_late_run_takes_its_period_from_its_schedule_and_shows_its_work(served
     shown = served.tables_of(run)
     assert [row["bid"] for row in shown["filter-result"]] == ["a", "b", "c"]
     assert {row["outcome"] for row in shown["filter-checks"]} == {"passed"}
+    summary = {row["about"]: row["what"] for row in shown["filter-summary"]}
+    assert summary["filter"].startswith("bid_availability: 2 available, 1 unavailable")
+    assert (run["state_name"], run["state"]["message"]) == ("Completed", "Published filter.")
+    (link,) = (a["data"] for a in served.of_run("artifacts", run) if a["key"] == "status")
+    assert link == f"[Status page]({served.pages})"
+    assert httpx.get(served.pages).status_code == 401
 
 
+def test_a_rejected_file_and_a_changed_setting_are_seen_in_the_run(served, noon, webhook):
+    (served.workspace.inbox / "loads.csv").write_text("time,bus,mw\nnever,A,1")
+    options = ("--time", noon.isoformat(), "--set", "filtering.enabled=false")
+    assert gridclock("run", "filter", *options, "-w", served.workspace.root).code == 0
+    (run,) = served.runs(name={"like_": f"filter {noon:%Y-%m-%d}"})
+    assert run["state_name"] == "FileRejected"
+    assert run["state"]["message"].startswith("Rejected loads.csv. Published filter.")
+    summary = {row["about"]: row["what"] for row in served.tables_of(run)["filter-summary"]}
+    assert summary["Changed setting"] == "filtering.enabled=false"
+    assert "line 2" in summary["Rejected file"]
+    assert [a for a in webhook.received if a["event"] == "rejected_file"]
+
+
+@pytest.mark.slow
+def test_a_what_if_shows_its_differences_and_publishes_nothing(served, noon):
+    workspace, day = served.workspace, f"{noon:%Y-%m-%d}"
+    run_here(served, "filter", noon)
+    before = len(workspace.snapshot().versions()), outbox(workspace)
+    run = served.until(served.start("what-if", day=day, changes=["filtering.enabled=false"]))
+    assert (run["state_name"], run["name"]) == ("Completed", f"what-if {day}")
+    assert any(row["difference"] for row in served.tables_of(run)["what-if-differences"])
+    assert (len(workspace.snapshot().versions()), outbox(workspace)) == before
+
+
+@pytest.mark.slow
 def test_t10_runs_while_replay_and_settlement_are_stuck(served, noon):
     with locked(served.workspace.root / "cache" / "warehouse.lock"):
         slow = [
@@ -150,9 +163,12 @@ def test_t10_runs_while_replay_and_settlement_are_stuck(served, noon):
         states = [served.api("GET", f"/flow_runs/{run['id']}")["state_type"] for run in slow]
     assert (urgent["state_type"], states) == ("COMPLETED", ["RUNNING", "RUNNING"])
     assert [served.until(run)["state_type"] for run in slow] == ["COMPLETED", "COMPLETED"]
-    assert (served.workspace.root / "reports" / "2025-01.html").is_file()
+    shown = {a["key"]: a["data"] for a in served.of_run("artifacts", slow[1])}
+    address = shown["report-2025-01"].removesuffix(")").partition("](")[2]
+    assert "January 2025" in httpx.get(address, auth=("operator", "made-up"), timeout=60).text
 
 
+@pytest.mark.slow
 def test_overlapping_runs_all_finish_beside_an_analyst(served, noon):
     workspace, time = served.workspace, noon.isoformat()
     with duckdb.connect(refresh(workspace), read_only=True) as analyst:
@@ -168,16 +184,21 @@ def test_overlapping_runs_all_finish_beside_an_analyst(served, noon):
     assert available(workspace, noon) == ["a", "b"]
 
 
+@pytest.mark.slow
 def test_a_killed_run_is_reported_and_frees_its_place(served, noon, webhook):
     with holding_up_filter(served.workspace):
         run = served.until(served.start("filter", time=noon.isoformat()), ["RUNNING"])
         eventually(lambda: served.runs(name={"like_": f"filter {noon:%Y-%m-%d}"}))
+        eventually(lambda: "filter" in {task["name"] for task in served.of_run("task_runs", run)})
         os.kill(int(run["infrastructure_pid"]), signal.SIGKILL)
         run = served.until(run)
     assert (run["state_type"], available(served.workspace, noon)) == ("CRASHED", [])
     assert eventually(lambda: alerts(webhook, "crashed", run))
+    eventually(lambda: "CRASHED" in {t["state_type"] for t in served.of_run("task_runs", run)})
+    assert "RUNNING" not in {task["state_type"] for task in served.of_run("task_runs", run)}
 
 
+@pytest.mark.slow
 def test_a_run_past_its_time_limit_is_stopped_and_not_retried(served, noon):
     limit = "operations.quarter_hour_time_limit_min=0.05"
     with holding_up_filter(served.workspace):
@@ -193,6 +214,7 @@ def run_here(served, flow, time):
     return outcome, run
 
 
+@pytest.mark.slow
 def test_the_command_names_the_time_limit_that_stopped_it(served, noon):
     limit = "operations.quarter_hour_time_limit_min"
     command = [sys.executable, "-m", "gridclock", "run", "filter", "--time", noon.isoformat()]
@@ -205,6 +227,7 @@ def test_the_command_names_the_time_limit_that_stopped_it(served, noon):
     )
 
 
+@pytest.mark.slow
 def test_a_passing_fault_is_retried(served, noon, monkeypatch):
     faults, write = [WriteError("data", "No space left on device")], Workspace.write
 
@@ -219,6 +242,7 @@ def test_a_passing_fault_is_retried(served, noon, monkeypatch):
     assert available(served.workspace, noon) == ["a", "b"]
 
 
+@pytest.mark.slow
 def test_a_failed_inbox_does_not_stop_t10(served, noon, monkeypatch):
     monkeypatch.setattr("gridclock.operations.intake.inbox.take_inbox", lambda *_: 1 / 0)
     outcome, run = run_here(served, "filter", noon)
@@ -264,6 +288,7 @@ def test_a_failed_dbt_test_fails_the_run_and_publishes_nothing(served, noon, mon
     assert workspace.snapshot().read("volume_matches", Period(noon, noon + HOUR)).empty
 
 
+@pytest.mark.slow
 def test_catch_up_reruns_just_what_is_stale(served, noon):
     workspace, day = served.workspace, f"{noon:%Y-%m-%d}"
     assert gridclock("catch-up", "--day", day, "-w", workspace.root).code == 0
@@ -276,6 +301,7 @@ def test_catch_up_reruns_just_what_is_stale(served, noon):
     assert sorted(again) == [noon + n * 15 * MINUTE for n in range(-1, 4)]
 
 
+@pytest.mark.slow
 def test_prefect_yaml_deploys_what_serve_deploys_and_a_plain_worker_runs_it(served, noon, tmp_path):
     text = (ROOT / "prefect.yaml").read_text().replace("name: gridclock", "name: by-hand")
     (tmp_path / "prefect.yaml").write_text(text)
@@ -295,13 +321,15 @@ def test_prefect_yaml_deploys_what_serve_deploys_and_a_plain_worker_runs_it(serv
         return (
             deployment["entrypoint"],
             deployment["work_queue_name"],
+            deployment["description"],
+            sorted(deployment["tags"]),
             deployment["parameter_openapi_schema"]["properties"],
             [(schedule.get("cron"), schedule["timezone"]) for schedule in schedules],
             [entry["slug"] for entry in deployment["schedules"]],
         )
 
     prefect("deploy --all")
-    for flow in (*FLOWS, "catch-up", "watch", "compact", "backfill"):
+    for flow in (*FLOWS, "catch-up", "watch", "compact", "backfill", "what-if"):
         assert essence(served.deployment(flow, "by-hand")) == essence(served.deployment(flow))
     run = served.start("filter", name="by-hand", time=noon.isoformat())
     prefect("worker start --pool by-hand --work-queue t-10 --install-policy never --run-once")
@@ -316,6 +344,7 @@ def test_the_password_is_asked_for(served, monkeypatch):
     assert (outcome.code, "asks for a password" in outcome.err) == (2, True)
 
 
+@pytest.mark.slow
 def test_a_second_serve_or_a_port_in_use_is_refused(served, workspace):
     assert (
         "running here already" in gridclock("serve", "--port", 0, "-w", served.workspace.root).err
@@ -324,11 +353,15 @@ def test_a_second_serve_or_a_port_in_use_is_refused(served, workspace):
     assert (outcome.code, "Choose another --port" in outcome.err) == (2, True)
 
 
+@pytest.mark.slow
 def test_on_an_existing_server_it_follows_the_time_zone_and_stops_cleanly(served, tmp_path):
     settings = 'time_zone = "Europe/Vilnius"\n[operations]\ndeployment = "second"\n'
     workspace = Workspace.create(tmp_path / "second", settings)
     supply_bids(workspace)
-    with holding_up_filter(workspace), serve(workspace, "--server", served.url) as second:
+    with (
+        holding_up_filter(workspace),
+        serve(workspace, "--server", served.url, "--port", "0") as second,
+    ):
         (schedule,) = second.deployment("cri-intraday")["schedules"]
         assert schedule["schedule"]["timezone"] == "Europe/Vilnius"
         run = second.until(second.start("filter", time=NOON.isoformat()), ["RUNNING"])

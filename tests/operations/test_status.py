@@ -160,6 +160,7 @@ def test_an_alert_that_was_refused_is_sent_again_and_its_address_stays_secret(
 ):
     with monkeypatch.context() as patch:
         patch.setattr(webhook, "status", 503)
+        patch.setattr("gridclock.operations.alerts.PAUSES_S", ())
         with pytest.raises(AlertError, match=r"^The webhook answered with status 503\.$"):
             report_missed_deadlines(watched, T10 + 2 * MINUTE)
     report_missed_deadlines(watched, T10 + 4 * MINUTE)

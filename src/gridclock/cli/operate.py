@@ -16,7 +16,7 @@ from gridclock.cli.options import (
     chosen_period,
     open_workspace,
 )
-from gridclock.cli.running import NoOutboxOption, run_flow
+from gridclock.cli.running import FROM, TO, NoOutboxOption, NoServerOption, run_flow
 from gridclock.cli.terminal import print_table, warn
 from gridclock.core import calendar
 from gridclock.core.errors import InputError
@@ -26,8 +26,6 @@ if TYPE_CHECKING:
     from gridclock.operations.status import RunStatus
     from gridclock.store.workspace import Workspace
 
-FROM = typer.Option("--from", help="The first delivery day: 2026-03-01.")
-TO = typer.Option("--to", help="The last delivery day, which is included.")
 NEEDS_ATTENTION = 3
 """The exit code of `status --check`. 1 and 2 mean that the command itself failed."""
 
@@ -42,6 +40,10 @@ def serve(
         str, typer.Option(help="Beyond loopback, PREFECT_SERVER_API_AUTH_STRING must be set.")
     ] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 4200,
+    pages_port: Annotated[
+        int | None,
+        typer.Option(min=0, max=65535, help="Of the status page and reports. Default: port + 100."),
+    ] = None,
     server: Annotated[
         str | None, typer.Option(help="Use this running Prefect server, and start none.")
     ] = None,
@@ -50,7 +52,7 @@ def serve(
     ] = False,
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
-    """Run the timeline: start Prefect's server, the deployments and their workers."""
+    """Run the timeline: start Prefect's server, the deployments, workers and status page."""
     from gridclock.demo.feed import Feed
     from gridclock.demo.home import demo_workspace, label_for
     from gridclock.service.server import Server
@@ -60,8 +62,9 @@ def serve(
     with interruptible():
         workspace = demo_workspace(folder, label_for(None)) if demo else open_workspace(folder)
         print("Starting.", flush=True)
-        with serving(workspace, host, port, existing) as service:
+        with serving(workspace, host, port, existing, pages_port) as service:
             print(f"Serving {workspace.root} at {service.server.ui_url}")
+            print(f"Status and reports: {service.pages.url}")
             if demo:
                 print("All inputs are made up. Today's earlier runs are caught up first.")
             print("Stop with Ctrl-C.", flush=True)
@@ -127,6 +130,7 @@ def catch_up(
     first: Annotated[str | None, FROM] = None,
     last: Annotated[str | None, TO] = None,
     no_outbox: NoOutboxOption = False,
+    no_server: NoServerOption = False,
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Rerun just what is missing, late, failed or stale. By default, for recent days."""
@@ -134,7 +138,7 @@ def catch_up(
     if day or month or first or last:  # Which days are recent depends on what the inbox holds.
         days = _chosen_days(open_workspace(folder), day, month, first, last)
         span = {"first_day": days[0], "last_day": days[-1]}
-    run_flow("catch-up", folder, None, **span, no_outbox=no_outbox)
+    run_flow("catch-up", folder, None, no_server, **span, no_outbox=no_outbox)
 
 
 def backfill(
@@ -153,17 +157,9 @@ def backfill(
     days = _chosen_days(open_workspace(folder), None, None, first, last)
     if dask and workers:
         raise InputError("--workers and --dask were both given.", "Give one of them.")
-    span = {"first_day": days[0], "last_day": days[-1]}
+    options = {"workers": workers, "dask_address": dask, "no_outbox": no_outbox}
     try:
-        run_flow(
-            "backfill",
-            folder,
-            None,
-            **span,
-            workers=workers,
-            dask_address=dask,
-            no_outbox=no_outbox,
-        )
+        run_flow("backfill", folder, None, False, first_day=days[0], last_day=days[-1], **options)
     except KeyboardInterrupt:
         warn(["The backfill was interrupted. The same command carries on where it stopped."])
         raise

@@ -13,7 +13,7 @@ from gridclock.cli.options import (
     WorkspaceOption,
     open_workspace,
 )
-from gridclock.cli.running import run_flow
+from gridclock.cli.running import FROM, TO, NoServerOption, run_flow
 from gridclock.core import calendar
 from gridclock.core.errors import InputError
 
@@ -32,13 +32,16 @@ def run(
     day: DayOption = None,
     time: TimeOption = None,
     month: MonthOption = None,
+    first: Annotated[str | None, FROM] = None,
+    last: Annotated[str | None, TO] = None,
     changes: SetOption = None,
     only_outdated: Annotated[
         bool, typer.Option("--only-outdated", help="Keep results whose inputs have not changed.")
     ] = False,
+    no_server: NoServerOption = False,
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
-    """Run one flow for a day, a time or a month: through Prefect, if a server is known."""
+    """Run one flow for a time, some days or a month: through Prefect, if a server is known."""
     from gridclock.operations.periods import Asked
     from gridclock.timeline import flow_named
 
@@ -47,7 +50,11 @@ def run(
         calendar.parse_day(day) if day else None,
         calendar.parse_moment(time, zone) if time else None,
         f"{calendar.parse_month(month):%Y-%m}" if month else None,
+        calendar.parse_day(first) if first else None,
+        calendar.parse_day(last) if last else None,
     )
     if not asked:
-        raise InputError("No period was given.", "Add --day, --time or --month.")
-    run_flow(planned.name, folder, changes, **vars(asked), only_outdated=only_outdated)
+        raise InputError(
+            "No period was given.", "Add --day, --time or --month, or --from and --to."
+        )
+    run_flow(planned.name, folder, changes, no_server, **vars(asked), only_outdated=only_outdated)

@@ -11,6 +11,11 @@ import typer
 from gridclock.cli.options import open_workspace
 from gridclock.cli.terminal import warn
 
+FROM = typer.Option("--from", help="The first delivery day: 2026-03-01.")
+TO = typer.Option("--to", help="The last delivery day, which is included.")
+NoServerOption = Annotated[
+    bool, typer.Option("--no-server", help="Run without Prefect, even if a server is known.")
+]
 NoOutboxOption = Annotated[
     bool, typer.Option("--no-outbox", help="Publish the results, but write no documents.")
 ]
@@ -18,7 +23,13 @@ SHOWN_WARNINGS = 20
 SHOWN_OF_A_KIND = 3
 
 
-def run_flow(flow: str, folder: Path, changes: list[str] | None = None, **parameters: Any) -> None:
+def run_flow(
+    flow: str,
+    folder: Path,
+    changes: list[str] | None = None,
+    no_server: bool = False,
+    **parameters: Any,
+) -> None:
     """Run a flow in this process. If a server is known, Prefect keeps the record of it.
 
     That is the workspace's own server, or else the one in PREFECT_API_URL. Dask needs one, so a
@@ -30,7 +41,7 @@ def run_flow(flow: str, folder: Path, changes: list[str] | None = None, **parame
 
     workspace = open_workspace(folder, changes)
     terminal = Terminal(partial(print, flush=True), show_warnings)
-    url = announced(workspace) or os.environ.get("PREFECT_API_URL")
+    url = None if no_server else announced(workspace) or os.environ.get("PREFECT_API_URL")
     if not (url or parameters.get("dask_address")):
         STEPS[flow](RunContext(flow, workspace, terminal), **parameters)
         return

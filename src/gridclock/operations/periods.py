@@ -22,20 +22,25 @@ from gridclock.timeline import Flow, slot_covering, slots_of_days
 
 LONGEST_LEAD = 3 * DAY
 """No flow runs further ahead of its delivery day."""
-LONGEST_LAG = 100 * DAY
-"""Nor does any run longer after it."""
+LONGEST_LAG = 150 * DAY
+"""Nor does any run longer after it: a month, and up to 60 working days."""
 
 
 @dataclass(frozen=True)
 class Asked:
-    """A period as a user gives it: at most one of a day, a time and a month."""
+    """A period as a user gives it: at most one of a day, a time, a month and a range of days."""
 
     day: date | None = None
     time: datetime | None = None
     month: str | None = None
+    first_day: date | None = None
+    last_day: date | None = None
 
     def __post_init__(self) -> None:
-        given = [name for name, value in vars(self).items() if value]
+        if bool(self.first_day) != bool(self.last_day):
+            raise InputError("The first and the last day go together.", "Give both, or a day.")
+        ways = {"day": self.day, "time": self.time, "month": self.month, "range": self.last_day}
+        given = [name for name, value in ways.items() if value]
         if len(given) > 1:
             raise InputError(f"A {' and a '.join(given)} were given.", "Give one of them.")
 
@@ -45,7 +50,10 @@ class Asked:
     def slots(self, flow: Flow, settings: Settings) -> list[Slot]:
         if self.time:
             return [slot_covering(flow, calendar.localise(self.time, settings.zone), settings)]
-        days = [self.day] if self.day else days_of_month(self.month or "")
+        if self.first_day and self.last_day:
+            days = days_from_to(self.first_day, self.last_day)
+        else:
+            days = [self.day] if self.day else days_of_month(self.month or "")
         return slots_of_days(flow, days[-1:] if flow.name == "zones" else days, settings)
 
 

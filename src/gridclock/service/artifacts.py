@@ -7,6 +7,8 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 
+import pandas as pd
+
 from gridclock.core.calendar import Period
 from gridclock.core.checks import Check
 from gridclock.operations.outcome import outcomes
@@ -56,6 +58,13 @@ def of_runs(run: RunContext, description: str, runs: Sequence[RunStatus]) -> Ite
     ]
     if rows:
         yield Table(f"{run.flow}-runs", description, rows)
+
+
+def of_comparison(differences: pd.DataFrame, notes: Sequence[str]) -> Iterator[Table]:
+    if rows := differences.to_dict("records"):
+        yield Table("what-if-differences", "The figures that the change moves.", rows)
+    if notes:
+        yield Table("what-if-notes", "What was assumed.", [{"note": note} for note in notes])
 
 
 def checks_of(workspace: Workspace, runs: Iterable[Run]) -> list[Check]:

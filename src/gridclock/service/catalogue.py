@@ -5,7 +5,9 @@ from typing import Any
 
 from prefect import Flow
 
-MODULES = ("gridclock.flows.balancing_day", "gridclock.flows.upkeep", "gridclock.flows.backfilling")
+MODULES = [
+    f"gridclock.flows.{name}" for name in ("balancing_day", "upkeep", "backfilling", "studies")
+]
 
 ENTRYPOINTS: dict[str, Flow[Any, Any]] = {
     f"{module}.{name}": value

@@ -14,7 +14,7 @@ from typing import Any
 import yaml
 from prefect import Flow, get_client
 from prefect.client.schemas.actions import DeploymentScheduleCreate, WorkPoolCreate
-from prefect.client.schemas.schedules import construct_schedule
+from prefect.client.schemas.schedules import CronSchedule
 from prefect.exceptions import ObjectAlreadyExists
 from prefect.workers.process import ProcessWorker
 
@@ -22,13 +22,18 @@ from gridclock import __version__
 from gridclock.core.calendar import now
 from gridclock.service.catalogue import ENTRYPOINTS
 from gridclock.service.lanes import LANE_OF
-from gridclock.service.schedules import Schedule, schedule_of
+from gridclock.service.schedules import SLUG, Schedule, schedule_of
+from gridclock.service.server import PASSING_FAULTS, RETRY_CODES
 from gridclock.settings import Settings
 from gridclock.store.workspace import Workspace
 
 WARM = {"filter": "gridclock.flows.warm.filter_bids"}
-SLUG = "timeline"
-"""By this name a later deployment finds the schedule that it replaces."""
+TAGS = {
+    "watch": ["upkeep"],
+    "compact": ["upkeep"],
+    "what-if": ["publishes-nothing"],
+}
+"""Those of the flows that publish no results."""
 
 HEADER = """\
 # Every flow with its schedule, for `prefect deploy --all`; docs/runbook.md has the steps.
@@ -44,6 +49,16 @@ class Deployment:
     """A module path, which works wherever gridclock is installed."""
     queue: str
     schedule: Schedule | None
+
+    @property
+    def description(self) -> str:
+        """Without the part of a docstring that describes the parameters."""
+        return (self.flow.description or "").partition("\n\n")[0]
+
+    @property
+    def tags(self) -> list[str]:
+        """All deployments have one name, so the first tag says which flow this is."""
+        return [self.flow.name, *TAGS.get(self.flow.name, ["publishes"]), f"lane:{self.queue}"]
 
 
 def deployments(settings: Settings, year: int) -> list[Deployment]:
@@ -73,7 +88,8 @@ def deploy(workspace: Workspace) -> None:
                 client.create_flow(flow),
                 name,
                 version=__version__,
-                description=flow.description,
+                description=deployment.description,
+                tags=deployment.tags,
                 entrypoint=deployment.entrypoint,
                 work_pool_name=name,
                 work_queue_name=deployment.queue,
@@ -92,25 +108,24 @@ def as_yaml(settings: Settings, year: int) -> str:
         {
             "name": name,
             "entrypoint": deployment.entrypoint,
-            "work_pool": {"name": name, "work_queue_name": deployment.queue},
+            "description": deployment.description,
+            "tags": deployment.tags,
+            "work_pool": {
+                "name": name,
+                "work_queue_name": deployment.queue,
+                "job_variables": {"env": {RETRY_CODES: PASSING_FAULTS}},
+            },
             "schedules": [deployment.schedule | {"slug": SLUG}] if deployment.schedule else [],
         }
         for deployment in deployments(settings, year)
     ]
     content = {"name": "gridclock", "pull": [], "deployments": listed}
-    return HEADER + yaml.dump(content, Dumper=_Dumper, sort_keys=False)
+    return HEADER + yaml.safe_dump(content, sort_keys=False, width=96)
 
 
 def _for_the_api(schedule: Schedule) -> DeploymentScheduleCreate:
-    rule = construct_schedule(
-        cron=schedule.get("cron"), rrule=schedule.get("rrule"), timezone=schedule["timezone"]
-    )
+    rule = CronSchedule(cron=schedule["cron"], timezone=schedule["timezone"])
     return DeploymentScheduleCreate(schedule=rule, slug=SLUG)
-
-
-class _Dumper(yaml.SafeDumper):
-    def represent_scalar(self, tag: str, value: str, style: str | None = None) -> yaml.ScalarNode:
-        return super().represent_scalar(tag, value, "|" if "\n" in value else style)
 
 
 def print_yaml() -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from filelock import FileLock, Timeout
 
@@ -13,6 +13,8 @@ from gridclock.store.workspace import Workspace
 
 Address = Literal["address", "pages-address"]
 """The file with the address of Prefect's API, and that with the address of the pages."""
+TROUBLE = "trouble.txt"
+"""Says why no flow can run, for as long as that lasts."""
 
 
 def home(workspace: Workspace) -> Path:
@@ -40,8 +42,8 @@ def claimed(workspace: Workspace) -> Iterator[None]:
     """Claim the workspace for one `serve`."""
 
     def forget() -> None:
-        for address in home(workspace).glob("*address"):
-            address.unlink(missing_ok=True)
+        for name in (*get_args(Address), TROUBLE):
+            (home(workspace) / name).unlink(missing_ok=True)
 
     with held(home(workspace) / "address.lock", 2, "`gridclock serve` is running here already."):
         forget()

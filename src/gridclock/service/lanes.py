@@ -36,7 +36,7 @@ LANES = (
         places=2,
         niceness=15,
         head_start_s=1,
-        flows=("settlement", "zones", "catch-up", "backfill", "compact"),
+        flows=("settlement", "zones", "catch-up", "backfill", "compact", "what-if"),
     ),
 )
 

@@ -6,10 +6,12 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated
+from zoneinfo import ZoneInfo
 
 from pydantic import BeforeValidator, Field
 
-from gridclock.core.calendar import parse_moment
+from gridclock.core.calendar import localise, parse_moment
+from gridclock.operations.periods import Asked
 from gridclock.settings.loading import parse_changes, with_changes
 from gridclock.store.workspace import Workspace
 
@@ -28,3 +30,9 @@ def open_workspace(folder: str | None, changes: Sequence[str] | None = None) -> 
 
 def moment_of(time: str | None, workspace: Workspace) -> datetime | None:
     return parse_moment(time, workspace.settings.zone) if time else None
+
+
+def as_parameters(period: Asked, zone: ZoneInfo) -> dict[str, object]:
+    """Only what is given, as a server that was deployed earlier knows fewer parameters."""
+    time = period.time and localise(period.time, zone).astimezone(zone).isoformat()
+    return {name: str(value) for name, value in (vars(period) | {"time": time}).items() if value}

@@ -1,22 +1,23 @@
 """Prefect's schedules, worked out from the timeline."""
 
-from collections.abc import Iterable, Iterator
-from datetime import date, datetime
+from collections.abc import Iterable
+from datetime import date
 
-from gridclock.core.calendar import DAY, working_day_after
+from gridclock.core.calendar import DAY, MINUTE
 from gridclock.settings import Settings
-from gridclock.timeline import DAILY_FLOWS, FLOWS, Flow
+from gridclock.timeline import DAILY_FLOWS, FLOWS, Flow, slots_of_days
 
 Schedule = dict[str, str]
 """A schedule as prefect.yaml writes it."""
 
-HOLIDAY_YEARS = 12
-"""For how long the settlement's schedule knows the holidays. Every deployment starts it anew."""
+SLUG = "timeline"
+"""By this name a later deployment finds the schedule that it replaces."""
+CALENDAR_YEARS = 28
+"""After this long the weekdays fall on the same dates again."""
+WATCH_INTERVAL = 5 * MINUTE
 WATCH = "2-59/5 * * * *"
 """Between the quarter-hours' runs, so that it never starts together with one."""
 COMPACT = "27 0 * * *"
-STAMP = "%Y%m%dT%H%M%S"
-DATES_IN_A_LINE = 5
 
 
 def schedule_of(name: str, settings: Settings, year: int) -> Schedule | None:
@@ -26,7 +27,7 @@ def schedule_of(name: str, settings: Settings, year: int) -> Schedule | None:
     if name == "compact":
         return {"cron": COMPACT, "timezone": "UTC"}
     if name == "settlement":
-        return _on_the_working_day(FLOWS[name], settings, year)
+        return _around_the_working_day(FLOWS[name], settings, year)
     if name in DAILY_FLOWS:
         return _every_day(FLOWS[name], settings, date(year, 1, 15))
     return None
@@ -42,34 +43,17 @@ def _every_day(flow: Flow, settings: Settings, any_day: date) -> Schedule:
     return {"cron": f"{minutes} {hours} * * *", "timezone": settings.time_zone}
 
 
-def _on_the_working_day(flow: Flow, settings: Settings, year: int) -> Schedule:
-    """The n-th weekday of each month, but for the months in which a holiday moves it."""
-    count = settings.settlement.calculation_working_day
-    weekdays, working_days = set(), set()
-    for last_day in _month_ends(year):
-        (slot,) = flow.slots(last_day, settings)
-        moment = slot.moment.astimezone(settings.zone).replace(tzinfo=None)
-        working_days.add(moment)
-        weekday = working_day_after(last_day, count, "none")
-        weekdays.add(datetime.combine(weekday, moment.time()))
-    lines = [
-        f"DTSTART:{min(weekdays).replace(day=1):{STAMP}}",
-        f"RRULE:FREQ=MONTHLY;BYDAY=MO,TU,WE,TH,FR;BYSETPOS={count}",
-        *_dates("EXDATE", weekdays - working_days),
-        *_dates("RDATE", working_days - weekdays),
-    ]
-    return {"rrule": "\n".join(lines), "timezone": settings.time_zone}
+def _around_the_working_day(flow: Flow, settings: Settings, year: int) -> Schedule:
+    """Every day of the month on which settlement can fall; `backlog` skips all but the right one.
 
-
-def _month_ends(year: int) -> Iterator[date]:
-    for months in range(12 * HOLIDAY_YEARS):
-        yield date(year + months // 12, months % 12 + 1, 1) - DAY
-
-
-def _dates(kind: str, moments: set[datetime]) -> Iterator[str]:
-    ordered = [f"{moment:{STAMP}}" for moment in sorted(moments)]
-    for start in range(0, len(ordered), DATES_IN_A_LINE):
-        yield f"{kind}:{','.join(ordered[start : start + DATES_IN_A_LINE])}"
+    Cron knows no working days, and Prefect's UI calls any rule with exceptions "Every year".
+    """
+    months = [date(year + n // 12, n % 12 + 1, 1) - DAY for n in range(12 * CALENDAR_YEARS)]
+    due = [slot.moment.astimezone(settings.zone) for slot in slots_of_days(flow, months, settings)]
+    days = sorted({moment.day for moment in due})
+    is_unbroken = len(days) > 1 and days[-1] - days[0] == len(days) - 1
+    listed = f"{days[0]}-{days[-1]}" if is_unbroken else _listed(days)
+    return {"cron": f"{due[0].minute} {due[0].hour} {listed} * *", "timezone": settings.time_zone}
 
 
 def _listed(numbers: Iterable[int]) -> str:

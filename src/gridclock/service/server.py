@@ -1,24 +1,37 @@
 """Find the Prefect server of a workspace, or start one on the workspace's own database."""
 
-import ipaddress
 import os
-import socket
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import httpx
 
 from gridclock.core.errors import GridclockError, InputError
+from gridclock.service.access import (
+    CLIENT_PASSWORD,
+    LOOPBACK,
+    client_password,
+    is_loopback,
+    listen,
+    origin_of,
+)
 from gridclock.service.home import announced, held, home
 from gridclock.service.subprocesses import Subprocess
 from gridclock.store.workspace import Workspace
 
-LOOPBACK = "127.0.0.1"
-SERVER_PASSWORD = "PREFECT_SERVER_API_AUTH_STRING"
-CLIENT_PASSWORD = "PREFECT_API_AUTH_STRING"
+if TYPE_CHECKING:
+    from prefect.client.orchestration import SyncPrefectClient
+
 START_PATIENCE_S = 300
+HICCUP_S = 2
+"""How long a running server may fail to answer."""
+RETRY_CODES = "PREFECT_CLIENT_RETRY_EXTRA_CODES"
+PASSING_FAULTS = "500,504"
+"""Prefect's client tries again on 429, 502 and 503 only, and its server also answers 500."""
+VACUUM = "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED"
 
 TEMPORARY = {"PREFECT__SERVER_EPHEMERAL": "1", "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false"}
 """A server that only records: it has no UI, and schedules nothing."""
@@ -51,46 +64,63 @@ class Server:
         return self.url.removesuffix("/api")
 
     def check(self) -> None:
-        """Raise unless it answers and lets us in, after waiting for one that is starting."""
-        deadline = time.monotonic() + (START_PATIENCE_S if self.process else 0)
-        while (status := self._status()) != httpx.codes.OK:
-            if status == httpx.codes.UNAUTHORIZED:
-                raise InputError(
-                    f"The Prefect server at {self.url} asks for a password.",
-                    f"Set {CLIENT_PASSWORD} to user:password.",
-                )
-            if self.process:
-                self.process.check()
-            if time.monotonic() >= deadline:
-                raise GridclockError(
-                    f"No Prefect server answers at {self.url}.\n"
-                    "Start it, or correct --server or PREFECT_API_URL."
-                )
-            time.sleep(0.1)
+        """Raise unless it answers and lets us in, after waiting for one that is starting.
 
-    def _status(self) -> int | None:
-        user, _, password = (client_password() or "").partition(":")
-        try:
-            return httpx.get(
-                f"{self.url}/hello",
-                auth=(user, password) if user or password else None,
-                timeout=2 if self.process else 20,
-                trust_env=not _is_loopback(httpx.URL(self.url).host),
-            ).status_code
-        except httpx.HTTPError:
-            return None
+        Prefect must point at it already: its own client asks, with the user's TLS settings.
+        """
+        deadline = time.monotonic() + (START_PATIENCE_S if self.process else HICCUP_S)
+        with impatient_client(2 if self.process else 20) as client:
+            while fault := _fault_of(client):
+                if isinstance(fault, httpx.HTTPStatusError) and fault.response.status_code == 401:
+                    raise InputError(
+                        f"The Prefect server at {self.url} asks for a password.",
+                        f"Set {CLIENT_PASSWORD} to user:password.",
+                    )
+                if "CERTIFICATE_VERIFY_FAILED" in str(fault):
+                    raise InputError(
+                        f"The certificate of {self.url} is not trusted.",
+                        "Set PREFECT_API_SSL_CERT_FILE to the file of its authority.",
+                    )
+                if self.process:
+                    self.process.check()
+                if time.monotonic() >= deadline:
+                    raise GridclockError(
+                        f"No Prefect server answers at {self.url}.\n"
+                        "Start it, or correct --server or PREFECT_API_URL. "
+                        "`run` and `catch-up` do without it if given --no-server."
+                    )
+                time.sleep(0.2)
 
 
-def client_password() -> str | None:
-    return os.environ.get(CLIENT_PASSWORD) or os.environ.get(SERVER_PASSWORD)
+@contextmanager
+def impatient_client(timeout_s: float = 10) -> Iterator["SyncPrefectClient"]:
+    """Prefect's client, but one that tries each call once."""
+    from prefect import get_client, settings
+
+    once = {
+        settings.PREFECT_CLIENT_MAX_RETRIES: 0,
+        settings.PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED: False,
+    }
+    options = {"timeout": timeout_s}
+    with settings.temporary_settings(once), get_client(options, sync_client=True) as client:
+        yield client
+
+
+def _fault_of(client: "SyncPrefectClient") -> httpx.HTTPError | None:
+    try:
+        client.hello()
+    except httpx.HTTPError as error:
+        return error
+    return None
 
 
 def client_environment(workspace: Workspace, server: Server) -> dict[str, str]:
     """The variables with which Prefect talks to a server and keeps its files in the workspace."""
     environment = {"PREFECT_HOME": str(home(workspace)), "PREFECT_API_URL": server.url}
+    environment[RETRY_CODES] = os.environ.get(RETRY_CODES) or PASSING_FAULTS
     if password := client_password():
         environment[CLIENT_PASSWORD] = password
-    if _is_loopback(host := httpx.URL(server.url).host):
+    if is_loopback(host := httpx.URL(server.url).host):
         direct = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
         environment["no_proxy"] = f"{direct},{host}" if direct else host
     return environment
@@ -110,8 +140,8 @@ def own_server(
     with ExitStack() as stack:
         busy = "Another command has started a Prefect server on this workspace."
         stack.enter_context(held(folder / "database.lock", 10, busy))
-        with _listen(host, port) as listener:
-            origin = _origin(listener)
+        with listen(host, port) as listener:
+            origin = origin_of(listener)
             environment = {
                 "PREFECT_HOME": str(folder),
                 "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": origin,
@@ -119,6 +149,7 @@ def own_server(
                 "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(folder / "ui"),
                 "PREFECT_API_URL": f"{origin}/api",
                 "PREFECT__SERVER_FINAL": "1",
+                VACUUM: os.environ.get(VACUUM) or "events,flow_runs",  # Those of 90 days ago.
                 **(TEMPORARY if temporary else {}),
             }
             socket_ = listener.fileno()
@@ -128,32 +159,3 @@ def own_server(
             )
         stack.callback(child.stop)
         yield Server(f"{origin}/api", child)
-
-
-def _listen(host: str, port: int) -> socket.socket:
-    if not _is_loopback(host) and not os.environ.get(SERVER_PASSWORD):
-        raise InputError(
-            f"On {host}, anyone who reaches the server could run code as you.",
-            f"Set {SERVER_PASSWORD} to user:password, or leave out --host.",
-        )
-    try:
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        return socket.create_server((host, port), family=family)
-    except OSError as error:
-        raise InputError(
-            f"The server cannot listen on {host}, port {port}: {os.strerror(error.errno or 0)}.",
-            "Choose another --port or --host, or use a running server with --server.",
-        ) from None
-
-
-def _origin(listener: socket.socket) -> str:
-    host, port = listener.getsockname()[:2]
-    host = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host)
-    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

@@ -5,39 +5,47 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 
-import httpx
-
+from gridclock.core.errors import GridclockError
+from gridclock.operations.alerts import AlertError, alert
 from gridclock.operations.watch import start_watching
+from gridclock.service.access import LOOPBACK
 from gridclock.service.home import announce, claimed, home
-from gridclock.service.lanes import LANES
-from gridclock.service.server import LOOPBACK, Server, client_environment, own_server
+from gridclock.service.pages.hosting import Pages, hosted
+from gridclock.service.server import Server, client_environment, own_server
 from gridclock.service.session import connected
 from gridclock.service.subprocesses import Subprocess
 from gridclock.store.workspace import Workspace
 
 PORT = 4200
 WORKER_SETTINGS = {"PREFECT_WORKER_QUERY_SECONDS": "3", "PREFECT_LOGGING_COLORS": "false"}
-UNFINISHED = ("PENDING", "RUNNING")
 
 
 @dataclass(frozen=True)
 class Service:
+    workspace: Workspace
     server: Server
     worker: Subprocess
-    deployment: str
+    pages: Pages
 
     def check(self) -> None:
         """Raise if a part has stopped, so that a service manager starts the whole again."""
-        for child in filter(None, (self.server.process, self.worker)):
-            child.check()
+        try:
+            for child in filter(None, (self.server.process, self.worker, self.pages.process)):
+                child.check()
+        except GridclockError as error:
+            with suppress(AlertError):
+                alert(self.workspace, "service_down", f"`gridclock serve` stops. {error}", [])
+            raise
 
     def catch_up(self) -> None:
         """Have a worker run the catch-up flow, and wait for its end."""
         from prefect import get_client
 
+        name = self.workspace.settings.operations.deployment
         with get_client(sync_client=True) as client:
-            deployment = client.read_deployment_by_name(f"catch-up/{self.deployment}")
+            deployment = client.read_deployment_by_name(f"catch-up/{name}")
             run = client.create_flow_run_from_deployment(deployment.id)
             while not (run.state and run.state.is_final()):
                 self.check()
@@ -51,29 +59,44 @@ def serving(
     host: str = LOOPBACK,
     port: int = PORT,
     existing: Server | None = None,
+    pages_port: int | None = None,
 ) -> Iterator[Service]:
     """Start everything, and stop it in the reverse order."""
     with ExitStack() as stack:
         stack.enter_context(claimed(workspace))
         server = existing or stack.enter_context(own_server(workspace, host, port))
+        pages = stack.enter_context(hosted(workspace, server, host, pages_port, port))
         stack.enter_context(connected(workspace, server))
         from gridclock.service.deployments import deploy
+        from gridclock.service.interrupted import requeue_runs
+        from gridclock.service.standby import standing_by
 
         deploy(workspace)
-        _requeue_interrupted(workspace)
-        stack.callback(_requeue_interrupted, workspace)
+        requeue_runs(workspace)
+        stack.callback(requeue_runs, workspace)
         start_watching(workspace)
-        name = workspace.settings.operations.deployment
-        default_workspace = {"GRIDCLOCK_WORKSPACE": str(workspace.root)}  # For prefect.yaml.
-        worker = Subprocess(
-            "gridclock.service.worker_process",
-            [name],
-            WORKER_SETTINGS | client_environment(workspace, server) | default_workspace,
-            home(workspace) / "worker.log",
-        )
+        environment = _worker_environment(workspace, server)
+        log = home(workspace) / "worker.log"
+        worker = Subprocess("gridclock.service.worker_process", [], environment, log)
         stack.callback(worker.stop)
+        stack.enter_context(standing_by(workspace))
+        announce(workspace, pages.url, "pages-address")
         announce(workspace, server.url)
-        yield Service(server, worker, name)
+        yield Service(workspace, server, worker, pages)
+
+
+def _worker_environment(workspace: Workspace, server: Server) -> dict[str, str]:
+    """Workers run in another folder, so they are handed the TLS settings as they are read here."""
+    from prefect.settings import get_current_settings
+
+    api = get_current_settings().api
+    environment = {
+        "GRIDCLOCK_WORKSPACE": str(workspace.root),
+        "PREFECT_API_TLS_INSECURE_SKIP_VERIFY": str(api.tls_insecure_skip_verify),
+    }
+    if api.ssl_cert_file:
+        environment["PREFECT_API_SSL_CERT_FILE"] = str(Path(api.ssl_cert_file).resolve())
+    return WORKER_SETTINGS | client_environment(workspace, server) | environment
 
 
 @contextmanager
@@ -94,24 +117,3 @@ def interruptible() -> Iterator[None]:
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
-
-
-def _requeue_interrupted(workspace: Workspace) -> None:
-    """Put back the runs that our workers had begun when they were stopped. They keep their time."""
-    from prefect import get_client
-    from prefect.client.schemas.filters import FlowRunFilter, WorkPoolFilter
-    from prefect.client.schemas.objects import State
-    from prefect.states import Scheduled
-
-    pool = WorkPoolFilter.model_validate(
-        {"name": {"any_": [workspace.settings.operations.deployment]}}
-    )
-    begun = FlowRunFilter.model_validate({"state": {"type": {"any_": UNFINISHED}}})
-    ours = [None, *(lane.worker for lane in LANES)]  # A worker signs a run just after taking it.
-    with get_client(sync_client=True) as client, suppress(httpx.TransportError):
-        for run in client.read_flow_runs(work_pool_filter=pool, flow_run_filter=begun):
-            if run.labels.get("prefect.worker.name") in ours:
-                again: State[None] = Scheduled(
-                    scheduled_time=run.expected_start_time, message="Interrupted."
-                )
-                client.set_flow_run_state(run.id, again, force=True)

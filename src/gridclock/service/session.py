@@ -10,10 +10,14 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
+import httpx
+
 from gridclock.core.calendar import now
+from gridclock.core.errors import GridclockError
+from gridclock.service.access import CLIENT_PASSWORD
 from gridclock.service.context import Terminal
 from gridclock.service.server import (
-    CLIENT_PASSWORD,
+    RETRY_CODES,
     Server,
     client_environment,
     own_server,
@@ -44,6 +48,11 @@ class Session:
         token = TERMINAL.set(terminal)
         try:
             return FLOWS[flow](**parameters, workspace=str(self.workspace.root))
+        except httpx.HTTPError as error:
+            raise GridclockError(
+                f"The Prefect server at {self.server.url} failed during the run: "
+                f"{type(error).__name__}.\n`gridclock status` shows what was published."
+            ) from error
         finally:
             TERMINAL.reset(token)
 
@@ -76,15 +85,16 @@ def connected(workspace: Workspace, server: Server) -> Iterator[None]:
         from prefect.logging.configuration import ensure_logging_setup
 
         ensure_logging_setup()
-        server.check()
         values = {
             settings.PREFECT_HOME: environment["PREFECT_HOME"],
             settings.PREFECT_API_URL: server.url,
             settings.PREFECT_API_AUTH_STRING: environment.get(CLIENT_PASSWORD),
             settings.PREFECT_UI_URL: server.ui_url,
+            settings.PREFECT_CLIENT_RETRY_EXTRA_CODES: environment[RETRY_CODES],
         }
         since = now()
         with settings.temporary_settings(values), _quiet():
+            server.check()
             try:
                 yield
             finally:
@@ -134,7 +144,6 @@ def _flush() -> None:
 
 def _await_recording(since: datetime) -> None:
     """A server learns of tasks from events. Let it write down the last ones before it stops."""
-    import httpx
     from prefect import get_client
     from prefect.client.schemas.sorting import TaskRunSort
 

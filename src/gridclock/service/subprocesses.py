@@ -1,6 +1,7 @@
 """Child processes that never outlive their parent, however it ends."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -27,8 +28,7 @@ class Subprocess:
         inherits: Sequence[int] = (),
     ) -> None:
         self.log = log
-        if log.is_file() and log.stat().st_size > LONGEST_LOG:
-            log.replace(log.with_suffix(".old.log"))
+        self._rotate_log()
         with log.open("ab") as output:
             self._process = subprocess.Popen(
                 [sys.executable, "-m", module, *arguments],
@@ -42,9 +42,11 @@ class Subprocess:
             )
 
     def check(self) -> None:
+        """Raise if it has stopped, and keep its log short."""
+        self._rotate_log()
         if (code := self._process.poll()) is not None:
             raise GridclockError(
-                f"Prefect's {self.log.stem} stopped with exit code {code}.\nSee {self.log}."
+                f"The {self.log.stem} process stopped with exit code {code}.\nSee {self.log}."
             )
 
     def stop(self) -> None:
@@ -54,6 +56,13 @@ class Subprocess:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self._process.pid, signal.SIGKILL)
         self._process.wait()
+
+    def _rotate_log(self) -> None:
+        """The child keeps its log open for appending, so it is copied and emptied, not renamed."""
+        with suppress(OSError):
+            if self.log.stat().st_size > LONGEST_LOG:
+                shutil.copyfile(self.log, self.log.with_suffix(".old.log"))
+                os.truncate(self.log, 0)
 
 
 def stop_with_parent() -> None:

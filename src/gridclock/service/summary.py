@@ -53,6 +53,7 @@ def tables(run: RunContext, changes: Sequence[str], failure: Exception | None) -
         *_decisions(run),
         *_checks(run),
         *_warnings(run),
+        *(("Report", str(path)) for path in run.reports),
     ]
     rows = [{"about": about, "what": what} for about, what in lines]
     yield Table(f"{run.flow}-summary", "What this run did.", rows)

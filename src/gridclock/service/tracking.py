@@ -13,39 +13,55 @@ from dataclasses import dataclass, field
 from functools import partial
 from threading import Thread
 from typing import Any, ClassVar
+from urllib.parse import quote
 
-from prefect import State, flow, get_client, get_run_logger, task
-from prefect.artifacts import TableArtifact
+from prefect import Flow, State, flow, get_client, get_run_logger, task
+from prefect.artifacts import LinkArtifact, TableArtifact
 from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas.objects import FlowRun
+from prefect.context import FlowRunContext
 from prefect.runtime import deployment, flow_run
 from prefect.states import Completed
 from prefect.utilities.timeout import timeout
 from pydantic_core import to_jsonable_python
 
-from gridclock.core.calendar import QUARTER_HOUR, localise
+from gridclock.core.calendar import QUARTER_HOUR, now
 from gridclock.core.errors import GridclockError
 from gridclock.core.process import collect_less_often
 from gridclock.engine.slots import Slot
 from gridclock.operations.periods import Asked
 from gridclock.service import summary
+from gridclock.service.backlog import is_from_timeline, skip_of
 from gridclock.service.context import Arguments, Result, RunContext, Table
-from gridclock.service.hooks import tell_webhook
+from gridclock.service.home import announced
+from gridclock.service.hooks import on_crash, on_failure, tell_webhook
+from gridclock.service.interrupted import end_tasks
 from gridclock.service.lanes import LANE_OF
-from gridclock.service.parameters import open_workspace
+from gridclock.service.parameters import as_parameters, open_workspace
 from gridclock.service.session import TERMINAL
 
 GRACE_S = 60
 """How long past its time limit a worker's run may sit in a solver before its process is ended."""
 DISPLAY_PATIENCE_S = 20
 """How long a run that has done its work waits for Prefect to take its name and artifacts."""
-
-prefect_flow = partial(
-    flow, persist_result=False, on_failure=[tell_webhook], on_crashed=[tell_webhook]
-)
+LINKED_REPORTS = 3
 
 
 class TimeLimitError(GridclockError, TimeoutError):
     """A `TimeoutError`, so that Prefect shows the run as timed out."""
+
+
+def prefect_flow(
+    name: str, description: str | None = None
+) -> Callable[[Callable[Arguments, Result]], Flow[Arguments, Result]]:
+    """Prefect's `flow`, with our alerts. The results are in the store, so Prefect keeps none."""
+    return flow(
+        name=name,
+        description=description,
+        persist_result=False,
+        on_failure=[on_failure],
+        on_crashed=[on_crash],
+    )
 
 
 @contextmanager
@@ -66,9 +82,12 @@ def tracked(folder: str | None, changes: Sequence[str] | None = None) -> Iterato
         yield run
     except Exception as error:
         failure = error
+        # Prefect's own hook would only be called once its API had taken the failed state.
+        tell_webhook(run.flow, _record(), run.name or run.flow, "failed", str(error) or repr(error))
         raise
     finally:
         run.show(summary.tables, run, changes or (), failure)
+        run.link_to_pages()
         run.await_display()
 
 
@@ -82,11 +101,8 @@ class PrefectContext(RunContext):
     def start(self, name: str, period: Asked | None = None) -> None:
         """Name the run, and write its period into its parameters, so that a copy keeps that."""
         super().start(name)
-        zone = self.workspace.settings.zone
-        pinned = dict(vars(period)) if period else {}
-        if period and period.time:
-            pinned["time"] = localise(period.time, zone).astimezone(zone)
-        parameters = to_jsonable_python({**flow_run.parameters, **pinned})
+        pinned = as_parameters(period, self.workspace.settings.zone) if period else {}
+        parameters = to_jsonable_python({**_record().parameters, **pinned})
         self._send("name", partial(_rename, name, parameters))
 
     def task(self, name: str, work: Callable[[], Result], about: str | None = None) -> Result:
@@ -156,6 +172,27 @@ class PrefectContext(RunContext):
         """The state's name is what the list of runs shows."""
         return Completed(name=summary.state_name(self), message=summary.headline(self), data=result)
 
+    def skipped(self) -> State[Any] | None:
+        """The state for a scheduled run that is not to run. Our own workers do not start one."""
+        skip = skip_of(self.flow, self.scheduled_at, now(), self.workspace.settings)
+        if not (skip and is_from_timeline(_record())):
+            return None
+        self.conclude(skip.reason)
+        self._send("name", partial(_rename, skip.run_name, _record().parameters | skip.parameters))
+        return skip.state
+
+    def end_orphaned_tasks(self) -> None:
+        self._send("correction of crashed tasks", partial(end_tasks, self.workspace))
+
+    def link_to_pages(self) -> None:
+        if url := announced(self.workspace, "pages-address"):
+            links = {"status": ("Status page", url)}
+            for report in self.reports[-LINKED_REPORTS:]:
+                address = f"{url}/reports/{quote(report.name)}"
+                links[f"report-{report.stem}"] = f"Quality report for {report.stem}", address
+            for key, (text, link) in links.items():
+                self._send(key, LinkArtifact(key=key, link=link, link_text=text).create)
+
     def await_display(self) -> None:
         deadline = time.monotonic() + DISPLAY_PATIENCE_S
         for sender in self._senders:
@@ -176,6 +213,13 @@ class PrefectContext(RunContext):
         sender = Thread(target=copy_context().run, args=[send], daemon=True)
         self._senders[sender] = what
         sender.start()
+
+
+def _record() -> FlowRun:
+    context = FlowRunContext.get()
+    if context is None or context.flow_run is None:
+        raise RuntimeError("No flow run is under way")
+    return context.flow_run
 
 
 def _rename(name: str, parameters: dict[str, Any]) -> None:

@@ -11,7 +11,9 @@ class OperationSettings(Section):
     deployment: str = Field("gridclock", pattern=r"^[A-Za-z][A-Za-z0-9_-]*$", max_length=60)
     """The name of the work pool and the deployments. Workspaces on one server need one each."""
     webhook: HttpUrl | None = None
-    """The address that is told of failed runs and missed deadlines, by a JSON POST."""
+    """The address that is told of failures, missed deadlines and rejected files, by a JSON POST."""
+    pages_url: HttpUrl | None = None
+    """Where browsers reach the status page and reports of `serve`, if that is through a proxy."""
     retries: int = Field(2, ge=0, le=10)
     """How often a stage is tried again after a fault that may pass, such as a full disk."""
     retry_delay_s: float = Field(5, ge=0, le=3600)
