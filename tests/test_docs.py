@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from gridclock.reference import PAGES
+from gridclock.reference import pages
 from tests.support import ROOT
 from tests.support.examples import finished_tutorial, run_page, tutorial  # noqa: F401
 
@@ -47,12 +47,13 @@ def test_links_resolve(page):
     assert [link for link in links if not resolves(link)] == []
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_the_reference_is_current(name):
-    is_current = (DOCS / "reference" / name).read_text(encoding="utf-8") == PAGES[name]()
-    assert is_current, "Run `python -m gridclock.reference`."
+def test_the_reference_is_current():
+    folder = DOCS / "reference"
+    kept = {p.relative_to(folder).as_posix(): p.read_text("utf-8") for p in folder.rglob("*.md")}
+    outdated = sorted({name for name, _ in kept.items() ^ pages().items()})
+    assert not outdated, "Run `python -m gridclock.reference`."
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_every_entry_of_the_reference_has_a_meaning(name):
-    assert [line for line in PAGES[name]().splitlines() if line.endswith("|  |")] == []
+def test_every_entry_of_the_reference_has_a_meaning():
+    lines = (line for page in pages().values() for line in page.splitlines())
+    assert [line for line in lines if line.endswith("|  |")] == []

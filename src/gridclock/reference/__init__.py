@@ -2,4 +2,7 @@
 
 from gridclock.reference import commands, settings, tables
 
-PAGES = {"tables.md": tables.page, "settings.md": settings.page, "commands.md": commands.page}
+
+def pages() -> dict[str, str]:
+    """The text of each page, by its path below the reference's folder."""
+    return {**tables.pages(), "settings.md": settings.page(), "commands.md": commands.page()}

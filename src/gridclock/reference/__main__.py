@@ -6,13 +6,13 @@ With no folder it renews a clone: docs/reference, and the sources of the dbt pro
 import sys
 from pathlib import Path
 
-from gridclock.reference import PAGES
+from gridclock.reference import pages
 from gridclock.transform.project import SOURCES, write_sources
 
 folder = Path(sys.argv[1] if len(sys.argv) > 1 else "docs/reference")
-folder.mkdir(parents=True, exist_ok=True)
-for name, page in PAGES.items():
-    (folder / name).write_text(page(), encoding="utf-8", newline="\n")
+for name, page in pages().items():
+    (folder / name).parent.mkdir(parents=True, exist_ok=True)
+    (folder / name).write_text(page, encoding="utf-8", newline="\n")
     print(folder / name)
 if len(sys.argv) == 1 and SOURCES.resolve().is_relative_to(Path("dbt").resolve()):
     print(write_sources())
