@@ -8,6 +8,7 @@ from gridclock.engine.gates import check_inputs
 from gridclock.formats import combine, read_paths
 from gridclock.formats.grids import matpower, pomato
 from gridclock.settings import Settings
+from gridclock.settings.files import FileSettings
 from gridclock.tables.frames import without_origin
 from tests.coupling.systems import NOON, first, run
 from tests.support import PUBLIC, needs_public_files, utc
@@ -52,9 +53,9 @@ POMATO = {
 }
 
 
-def read_pomato(changes=(), **options):
+def read_pomato(changes=(), start=None, planned=True):
     members = {f"case/{name}": text.encode() for name, text in (POMATO | dict(changes)).items()}
-    return pomato.read_case("made.zip", members, **options)
+    return pomato.read_case("made.zip", members, start, FileSettings(planned_lines=planned))
 
 
 @pytest.mark.parametrize(("encoding", "newline"), [("utf-8", "\n"), ("utf-16", "\r\n")])
@@ -78,7 +79,7 @@ def test_a_matpower_case(encoding, newline):
         ("2 1 90", "2 1 9O", 'line 5: "9O" is not a number'),
         ("2 1 90 0", "2 1 90", "line 5: This row of bus has 12 numbers, not 13"),
         ("0.9;\n];", "0.9;", "line 3: The matrix bus is not closed"),
-        ("mpc.dcline", "mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;\nmpc.dcline", "line 24: .* in code"),
+        ("mpc.dcline", "mpc.bus(:, 3) = mpc.bus(:, 3) / rand;\nmpc.dcline", "line 24: .* in code"),
         ("1 0 0 3 0 0", "1 0 0 4 0 0", "line 22: This cost curve lacks"),
         ("= 50;", "= base;", "baseMVA"),
     ],

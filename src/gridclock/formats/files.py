@@ -136,17 +136,6 @@ def is_archive(file: File) -> bool:
     return file.content.startswith((*ZIP, GZIP)) and not (is_other_office_file or is_workbook(file))
 
 
-def glimpse(file: File) -> File:
-    """The start of a zip's only member. Any other file is itself."""
-    if not file.content.startswith(ZIP):
-        return file
-    with _reporting_damage(file), zipfile.ZipFile(io.BytesIO(file.content)) as archive:
-        if len(entries := archive.infolist()) != 1:
-            return file
-        with archive.open(entries[0]) as member:
-            return File(file.path, member.read(MB))
-
-
 def printable(path: Path) -> Path:
     """A name in another encoding than the system's cannot be stored or shown as it is."""
     return Path(os.fsencode(path).decode(errors="replace"))

@@ -7,7 +7,8 @@ import pandas as pd
 
 from gridclock.core.errors import InputError, Place
 from gridclock.formats.files import File, is_litter, printable, read_file
-from gridclock.formats.grids import pomato, powsybl
+from gridclock.formats.grids import cgmes
+from gridclock.formats.grids.readers import is_case
 from gridclock.formats.reading import Reading
 from gridclock.formats.recognition import Reader
 from gridclock.formats.reconciling import reconcile
@@ -44,14 +45,14 @@ def read_paths(
             progress(done, len(found), printable(path))
         if path.is_dir():
             readings += _read_folder(path, settings)
-        elif powsybl.is_profile(file := read_file(path, settings.files)):
+        elif cgmes.is_profile(file := read_file(path, settings.files)):
             profiles.setdefault(path.parent, []).append(file)
         else:
             readings += (read := list(Reader(settings).read(file)))
             if path in paths and all(r.refusal for r in read) and (refusal := read[0].refusal):
                 raise InputError(*refusal, file.place)
-    for folder, files in profiles.items():
-        readings += Reader(settings).read_together(folder, files)
+    for place, files in cgmes.models(profiles):
+        readings += Reader(settings).read_together(place, files)
     return reconcile(readings)
 
 
@@ -73,15 +74,11 @@ def read_frame(table: str, frame: pd.DataFrame, settings: Settings) -> Reading:
 
 
 def _listed(path: Path, subfolders: bool) -> Iterator[Path]:
-    """Files, and folders that are a POMATO case or that are not entered.
+    """Files, and folders that are one grid model or that are not entered.
 
     A workspace is never entered: its own results would come back as supplied rows.
     """
-    if (
-        not path.is_dir()
-        or _is_workspace(path)
-        or pomato.is_case(entry.name for entry in _entries(path))
-    ):
+    if not path.is_dir() or _is_workspace(path) or is_case(entry.name for entry in _entries(path)):
         yield path
         return
     for entry in _entries(path):
@@ -106,7 +103,7 @@ def _entries(folder: Path) -> list[Path]:
 
 def _read_folder(folder: Path, settings: Settings) -> Iterable[Reading]:
     paths = [entry for entry in _entries(folder) if entry.is_file()]
-    if pomato.is_case(path.name for path in paths):
+    if is_case(path.name for path in paths):
         files = [read_file(path, settings.files) for path in paths]
         return Reader(settings).read_together(folder, files)
     return [Reading(folder, "folder", {}, [f"{folder}: the files in this folder were not read."])]

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from gridclock.core.calendar import localise
 from gridclock.core.errors import InputError
 from gridclock.formats.entsoe.readers import read_document
 from gridclock.formats.files import File, Unpacker, is_archive, is_workbook
-from gridclock.formats.grids import matpower, pomato, powsybl
+from gridclock.formats.grids import cgmes, powsybl
+from gridclock.formats.grids import readers as grids
 from gridclock.formats.markup import is_xml
 from gridclock.formats.reading import Reading
 from gridclock.formats.sheets import read_sheet, table_titled, vocabulary
@@ -34,8 +34,6 @@ class Reader:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._unpacker = Unpacker(settings.files)
-        start = settings.files.case_start
-        self._case_start = start and localise(start, settings.zone)
 
     def read(self, file: File, depth: int = 0) -> Iterator[Reading]:
         if is_archive(file):
@@ -46,22 +44,22 @@ class Reader:
 
     def read_together(self, path: Path, files: Sequence[File], depth: int = 0) -> Iterator[Reading]:
         """The files of an archive or folder, some of which may make one grid model."""
-        if pomato.is_case(file.path.name for file in files):
-            members = {file.path.relative_to(path).as_posix(): file.content for file in files}
-            planned = self._settings.files.planned_lines
-            case = pomato.read_case(str(path), members, self._case_start, planned)
-            yield from _signed([case], files)
+        if grids.is_case(file.path.name for file in files):
+            yield from _signed([grids.read_case(path, files, self._settings)], files)
             return
         if not files:
             yield unrecognised(path)
         profiles: list[File] = []
         for file in files:
-            if powsybl.is_profile(file):
-                profiles += self._unpacker.members(file, depth) if is_archive(file) else [file]
-            else:
-                yield from self.read(file, depth)
+            is_packed = is_archive(file) and cgmes.is_profile(file)
+            for part in self._unpacker.members(file, depth) if is_packed else [file]:
+                if cgmes.is_profile(part):
+                    profiles.append(part)
+                else:
+                    yield from self.read(part, depth)
         if profiles:
-            yield from _signed([powsybl.read_cgmes(path, profiles, self._case_start)], profiles)
+            start = grids.case_start(self._settings)
+            yield from _signed([powsybl.read_cgmes(path, profiles, start)], profiles)
 
     def _read_plain(self, file: File) -> list[Reading]:
         if not file.content.strip() and file.path.suffix.lower() in NEVER_EMPTY:
@@ -75,6 +73,8 @@ class Reader:
             sheets = workbook_sheets(file, self._unpacker, vocabulary(mapping), mapping)
             if not sheets:
                 raise _empty(file)
+            if not mapping.match and (grid := grids.read_workbook(file, sheets, self._settings)):
+                return [grid]
             return self._read_sheets(file, sheets, "workbook", mapping)
         if is_json(file):
             code_page = mapping.encoding or self._settings.files.encoding
@@ -84,13 +84,8 @@ class Reader:
         return [self._read_single_sheet(file, mapping)]
 
     def _read_grid(self, file: File) -> Reading | None:
-        if extension := powsybl.extension_of(file):
-            code_page = self._settings.files.encoding
-            return powsybl.read_grid(file, extension, self._case_start, code_page)
         is_other = file.path.suffix.lower() in (*DELIMITED, *BINARY) or is_xml(file)
-        if not is_other and matpower.is_case(file.content):
-            return matpower.read_case(str(file.path), file.content, self._case_start)
-        return None
+        return grids.read_grid(file, not is_other, self._settings, self._unpacker)
 
     def _read_sheets(
         self, file: File, sheets: dict[str, Sheet], kind: str, mapping: SourceMapping

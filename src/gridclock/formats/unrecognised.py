@@ -20,7 +20,6 @@ UNPACK = "Unpack it first: only zip and gzip are opened."
 AS_TEXT = "Save it as text in MATPOWER's version 2, with savecase('case.m', loadcase(...))."
 SIGNATURES = (
     (rb"MATLAB \d\.\d MAT-file", "a binary MATLAB file", AS_TEXT),
-    (rb"(?s).{0,4096}?function\s*\[\s*baseMVA\b", "a MATPOWER version 1 case", AS_TEXT),
     (rb"\x89HDF|CDF[\x01\x02\x05]", "a netCDF or HDF5 file", GRID_FORMATS),
     (rb"%PDF", "a PDF document", TABLE_FORMATS),
     (rb"\x89PNG|\xff\xd8\xff|GIF8", "a picture", TABLE_FORMATS),

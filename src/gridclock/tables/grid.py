@@ -18,6 +18,7 @@ BUS = text("bus", "The bus.", refers_to="buses.bus")
 FROM_BUS = text("from_bus", "Where a positive flow starts.", refers_to="buses.bus")
 TO_BUS = text("to_bus", "Where a positive flow ends.", refers_to="buses.bus")
 UNIT = text("unit", "The unit.", refers_to="units.unit")
+NAME = text("name", "What people call it, where the identifier does not say.").optional()
 
 BUSES = Table(
     "buses",
@@ -30,6 +31,7 @@ BUSES = Table(
         text("cri_zone", "Electrical zone; empty where no CRI is determined.").optional(),
         number("lat", "Latitude, for the map.").optional(),
         number("lon", "Longitude, for the map.").optional(),
+        NAME,
     ),
 )
 BRANCHES = Table(
@@ -47,6 +49,7 @@ BRANCHES = Table(
         number("min_shift_deg", "Phase shifter: lowest angle that may be set.").optional(),
         number("max_shift_deg", "Phase shifter: highest angle that may be set.").optional(),
         flag("contingency", "Whether its loss is part of N-1.").optional(True),
+        NAME,
     ),
 )
 DC_LINKS = Table(
@@ -58,7 +61,9 @@ DC_LINKS = Table(
         text("link", "Identifier."),
         FROM_BUS,
         TO_BUS,
-        magnitude("limit_mw", "Limit in each direction."),
+        magnitude("limit_mw", "Limit from `from_bus` to `to_bus`."),
+        magnitude("reverse_limit_mw", "Limit the other way; `limit_mw` if empty.").optional(),
+        NAME,
     ),
 )
 OUTAGES = Table(
@@ -92,6 +97,7 @@ UNITS = Table(
         number("heat_cost_eur_mwh", "Heat: marginal cost.").optional(),
         magnitude("power_to_heat", "Heat: least power that comes with each MW of it.").optional(),
         magnitude("power_loss", "Heat: available power lost to each MW of it.").optional(),
+        NAME,
     ),
 )
 LOADS = Table(

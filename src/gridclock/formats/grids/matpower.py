@@ -1,180 +1,181 @@
-"""MATPOWER case files, format version 2. The file is parsed as data and never run."""
+"""MATPOWER case files, of format 1 or 2, as our tables."""
 
 import re
-from collections.abc import Iterator
-from datetime import UTC, datetime
-from pathlib import Path
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
 
 from gridclock.core.errors import InputError, Place
+from gridclock.formats.grids.matlab import REMEDY, Script
+from gridclock.formats.grids.matpower_case import decode, frame_of, parse
+from gridclock.formats.grids.matpower_dc import dc_grids
+from gridclock.formats.grids.notes import BASE_MVA, Notes, grid_reading, joined, usable_branches
 from gridclock.formats.reading import Reading
-from gridclock.tables import TABLES
-from gridclock.tables.frames import FILE, LINE, conform
 
-DEFAULT_START = datetime(2026, 1, 1, tzinfo=UTC)
-COLUMNS = {
-    "bus": {"bus": 0, "type": 1, "load": 2, "shunt": 4, "area": 6},
-    "gen": {"bus": 0, "status": 7, "max": 8, "min": 9},
-    "branch": {"from": 0, "to": 1, "x": 3, "rating": 5, "tap": 8, "shift": 9, "status": 10},
-    "dcline": {"from": 0, "to": 1, "status": 2, "min": 9, "max": 10},
-}
 ISOLATED_BUS = 4
-PIECEWISE_COST = 1
-REMEDY = "Save the case again with MATPOWER's savecase."
+PIECEWISE_COST, POLYNOMIAL_COST = 1, 2
+RENEWABLE_FUELS = ("wind", "solar")
+OF_NO_CONSEQUENCE = ("version", "areas", "gentype", "genfuel", "bus_name", "gen_name", "dcpol")
+"""The further fields that are read, or that change no DC result."""
 
 
 def is_case(content: bytes) -> bool:
-    return re.search(r"^\s*\w+\.bus\s*=\s*\[", _decode(content), re.MULTILINE) is not None
+    return re.search(r"^\s*(\w+\.)?bus\s*=\s*\[", decode(content), re.MULTILINE) is not None
 
 
 def read_case(name: str, content: bytes, start: datetime | None = None) -> Reading:
-    """The grid, and its loads as one hour from `start`. Areas become zones."""
-    text = re.sub(r"%.*", "", _decode(content))
-    _refuse_code(name, text)
-    bus, gen, branch, dcline = (_frame(name, text, matrix) for matrix in COLUMNS)
-    gen = gen.assign(cost=_costs(name, text, gen))
-    isolated = bus.loc[bus["type"] == ISOLATED_BUS, "bus"]
-    bus = bus[bus["type"] != ISOLATED_BUS]
-    gen, branch, dcline = (_in_service(frame, isolated) for frame in (gen, branch, dcline))
-    time = start or DEFAULT_START
-    tables = {
-        "buses": bus.assign(zone=bus["area"]),
-        "branches": _branches(branch, _base_mva(name, text)),
-        "dc_links": _links(dcline),
-        "units": _units(gen),
-        "loads": bus.assign(time=time, mw=bus["load"] + bus["shunt"]).query("mw != 0"),
+    """The grid, and its loads and dispatch as one hour from `start`. Areas become zones."""
+    case, notes = parse(name, content), Notes(name)
+    bus, gen, branch, dcline = (frame_of(case, n) for n in ("bus", "gen", "branch", "dcline"))
+    bus = bus.assign(bus=bus["BUS_I"], zone=bus["BUS_AREA"], name=_listed(case, "bus_name", bus))
+    is_isolated = bus["BUS_TYPE"] == ISOLATED_BUS
+    isolated, bus = list(bus["bus"][is_isolated]), bus[~is_isolated]
+    notes.on(isolated, "bus", "marked as isolated, and left out")
+    units = _in_service(_units(case, gen, notes), "unit", isolated, notes)
+    rows = {
+        "buses": bus,
+        "branches": _in_service(_branches(case, branch, notes), "branch", isolated, notes),
+        "dc_links": _in_service(_links(dcline, notes), "link", isolated, notes),
+        "loads": bus.assign(mw=bus["PD"] + bus["GS"]),
     }
-    notes = [
-        f"{name}: the case has no date; its loads are taken for the hour from {time.isoformat()}.",
-        f"{name}: each unit's cost is the mean slope of its cost curve between Pmin and Pmax.",
-    ]
-    typed = {t: conform(TABLES[t], f.assign(**{FILE: name})) for t, f in tables.items() if len(f)}
-    return Reading(Path(name), "MATPOWER case", typed, notes)
+    for table, more in dc_grids(case, bus.set_index("bus")["zone"], notes):
+        rows[table] = joined(rows[table], more)
+    unread = [n for n in dict.fromkeys([*case.unread, *case.names]) if n not in OF_NO_CONSEQUENCE]
+    if unread:
+        notes.add(f"not read: {', '.join(f'mpc.{field}' for field in unread)}.")
+    return grid_reading(
+        "MATPOWER case", _tables(rows, units, start or notes.undated(), notes), notes
+    )
 
 
-def _decode(content: bytes) -> str:
-    """Only comments and names can be other than ASCII, and neither is read."""
-    is_utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-    text = content.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
-    return re.sub(r"\r\n?", "\n", text)
+def _tables(
+    rows: dict[str, pd.DataFrame], units: pd.DataFrame, time: datetime, notes: Notes
+) -> dict[str, pd.DataFrame]:
+    """A case whose units all stand at 0 holds no dispatch."""
+    tables = rows | {
+        "branches": usable_branches(rows["branches"], notes),
+        "units": units,
+        "loads": rows["loads"].query("mw != 0").assign(time=time),
+    }
+    if units["mw"].any():
+        tables["schedules"] = units.assign(time=time)
+        tables["dc_schedules"] = rows["dc_links"].assign(time=time)
+    return tables
 
 
-def _line_at(text: str, position: int) -> int:
-    return text.count("\n", 0, position) + 1
+def _listed(case: Script, field: str, rows: pd.DataFrame) -> pd.Series:
+    names = [name.replace("''", "'").strip() or None for name in case.names.get(field, ())]
+    return pd.Series(names if len(names) == len(rows) else None, rows.index, dtype="str")
 
 
-def _refuse_code(name: str, text: str) -> None:
-    """Some cases convert ohms or kW in code below their matrices; unconverted, they mislead."""
-    if found := re.search(r"^[ \t]*\w+\.(bus|gen|branch|gencost)\s*\(.*\)\s*=", text, re.MULTILINE):
-        place = Place(name, _line_at(text, found.start()))
-        raise InputError("This line changes the case in code, which is not run.", REMEDY, place)
+def _in_service(rows: pd.DataFrame, noun: str, isolated: list[str], notes: Notes) -> pd.DataFrame:
+    ends = rows[rows.columns.intersection(["bus", "from_bus", "to_bus"])]
+    is_on = (rows["status"] > 0) & ~ends.isin(isolated).any(axis=1)
+    notes.on(rows[noun][~is_on], noun, "out of service, and left out")
+    return rows[is_on]
 
 
-def _base_mva(name: str, text: str) -> float:
-    found = re.search(r"\.baseMVA\s*=\s*(\d+\.?\d*(?:[eE][-+]?\d+)?)\s*(;|$)", text, re.MULTILINE)
-    if not found or not float(found[1]):
-        raise InputError("The case has no positive number as baseMVA.", REMEDY, Place(name))
-    return float(found[1])
-
-
-def _rows(name: str, text: str, matrix: str) -> Iterator[tuple[int, list[float]]]:
-    found = re.search(rf"\w+\.{matrix}\s*=\s*\[([^\]=]*)(\]?)", text)
-    if not found:
-        return
-    line = _line_at(text, found.start(1))
-    if not found[2]:
-        problem = f"The matrix {matrix} is not closed."
-        raise InputError(problem, "Check that the file is whole.", Place(name, line))
-    for row in re.findall(r"(?:\.\.\..*\n|[^;\n])*[;\n]?", found[1]):
-        if cells := re.sub(r"\.\.\..*|[,;]", " ", row).split():
-            yield line, [_number(cell, Place(name, line)) for cell in cells]
-        line += row.count("\n")
-
-
-def _number(cell: str, place: Place) -> float:
-    try:
-        return float(cell)
-    except ValueError:
-        raise InputError(f'"{cell}" is not a number.', REMEDY, place) from None
-
-
-def _frame(name: str, text: str, matrix: str) -> pd.DataFrame:
-    """The columns that matter, with the row's number as `id` and identifiers as text."""
-    rows, columns = list(_rows(name, text, matrix)), COLUMNS[matrix]
-    if not rows and matrix != "dcline":
-        raise InputError(f"The case has no rows of {matrix}.", REMEDY, Place(name))
-    width = max(max(columns.values()) + 1, len(rows[0][1]) if rows else 0)
-    for line, cells in rows:
-        if len(cells) != width:
-            problem = f"This row of {matrix} has {len(cells)} numbers, not {width}."
-            raise InputError(problem, REMEDY, Place(name, line))
-    numbers = np.array([cells for _, cells in rows]).reshape(-1, width)
-    frame = pd.DataFrame({column: numbers[:, n] for column, n in columns.items()})
-    for column in frame.columns.intersection(["bus", "from", "to", "area"]):
-        frame[column] = [f"{value:.15g}" for value in frame[column]]
-    numbers_from_1 = (frame.index + 1).astype(str)
-    return frame.assign(id=numbers_from_1, **{LINE: [line for line, _ in rows]})
-
-
-def _in_service(frame: pd.DataFrame, isolated: pd.Series) -> pd.DataFrame:
-    ends = frame[frame.columns.intersection(["bus", "from", "to"])]
-    return frame[(frame["status"] > 0) & ~ends.isin(list(isolated)).any(axis=1)]
-
-
-def _branches(branch: pd.DataFrame, base_mva: float) -> pd.DataFrame:
+def _branches(case: Script, branch: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """A tap of 0 stands for 1, and a rating of 0 for no limit."""
+    base_mva = case.numbers.get("baseMVA", 0)
+    if np.ndim(base_mva) or not 0 < base_mva < np.inf:
+        raise InputError("The case has no positive number as baseMVA.", REMEDY, Place(case.name))
+    names, rating = "branch" + branch["id"], branch["RATE_A"]
+    emergency = branch[["RATE_B", "RATE_C"]]
+    differs = (emergency.ne(rating, axis=0) & (emergency != 0)).any(axis=1)
+    notes.on(
+        names[differs], "branch", "whose RATE_B or RATE_C is not used; RATE_A holds in N-1 too"
+    )
+    angles = branch[["ANGMIN", "ANGMAX"]].abs()
+    is_bounded = ((angles > 0) & (angles < 360)).any(axis=1)
+    notes.on(names[is_bounded], "branch", "whose ANGMIN or ANGMAX is not used")
     return branch.assign(
-        branch="branch" + branch["id"],
-        from_bus=branch["from"],
-        to_bus=branch["to"],
-        x_pu=branch["x"] * branch["tap"].replace(0, 1) * 100 / base_mva,
-        limit_mw=branch["rating"].replace([0, np.inf], np.nan),
-        shift_deg=branch["shift"],
+        branch=names,
+        from_bus=branch["F_BUS"],
+        to_bus=branch["T_BUS"],
+        x_pu=branch["BR_X"] * branch["TAP"].replace(0, 1) * BASE_MVA / base_mva,
+        limit_mw=rating.replace([0, np.inf], np.nan),
+        shift_deg=branch["SHIFT"],
+        status=branch["BR_STATUS"],
     )
 
 
-def _links(dcline: pd.DataFrame) -> pd.DataFrame:
+def _links(dcline: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    names, least, most = "dcline" + dcline["id"], dcline["PMIN"], dcline["PMAX"]
+    notes.on(names[dcline[["LOSS0", "LOSS1"]].any(axis=1)], "link", "whose losses are left out")
+    notes.on(names[(least > 0) | (most < 0)], "link", "that may rest at 0, against PMIN or PMAX")
     return dcline.assign(
-        link="dcline" + dcline["id"],
-        from_bus=dcline["from"],
-        to_bus=dcline["to"],
-        limit_mw=dcline[["min", "max"]].abs().max(axis=1),
+        link=names,
+        from_bus=dcline["F_BUS"],
+        to_bus=dcline["T_BUS"],
+        limit_mw=most.clip(lower=0),
+        reverse_limit_mw=(-least).clip(lower=0) + 0.0,
+        mw=dcline["PF"],
+        status=dcline["BR_STATUS"],
     )
 
 
-def _units(gen: pd.DataFrame) -> pd.DataFrame:
+def _units(case: Script, gen: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    names = "gen" + gen["id"]
+    notes.on(names[gen["PMAX"] < 0], "unit", "with PMAX below 0, which is raised to 0")
+    ramps = gen[["RAMP_AGC", "RAMP_10", "RAMP_30"]].replace(np.inf, 0)
+    notes.on(names[ramps.any(axis=1)], "unit", "whose ramp rates are not used")
+    is_renewable = _listed(case, "genfuel", gen).isin(RENEWABLE_FUELS)
     return gen.assign(
-        unit="gen" + gen["id"],
-        kind="thermal",
-        max_mw=gen["max"].clip(lower=0),
-        min_mw=gen["min"],
-        cost_eur_mwh=gen["cost"],
+        unit=names,
+        name=_listed(case, "gen_name", gen),
+        bus=gen["GEN_BUS"],
+        kind=np.where(is_renewable, "renewable", "thermal"),
+        max_mw=gen["PMAX"].clip(lower=0),
+        min_mw=gen["PMIN"],
+        cost_eur_mwh=_costs(case, gen, notes),
+        mw=gen["PG"],
+        status=gen["GEN_STATUS"],
     )
 
 
-def _costs(name: str, text: str, gen: pd.DataFrame) -> list[float]:
+def _costs(case: Script, gen: pd.DataFrame, notes: Notes) -> list[float]:
     """Rows beyond the generators' number price reactive power."""
-    rows = list(_rows(name, text, "gencost"))
-    if not rows:
+    costs = case.matrices.get("gencost")
+    if not (costs and costs.lines):
+        notes.add("the case has no gencost, so every unit costs 0.")
         return [0.0] * len(gen)
-    if len(rows) < len(gen):
-        problem = f"gencost has {len(rows)} rows for {len(gen)} generators."
-        raise InputError(problem, REMEDY, Place(name, rows[-1][0]))
+    if len(costs.lines) < len(gen):
+        problem = f"gencost has {len(costs.lines)} rows for {len(gen)} generators."
+        raise InputError(problem, REMEDY, Place(case.name, costs.lines[-1]))
+    notes.add(
+        "each unit's cost is the mean slope of its cost curve between PMIN and PMAX. "
+        "Costs of starting, stopping and running idle are left out."
+    )
     return [
-        _mean_slope(cells, low, high, Place(name, line))
-        for (line, cells), low, high in zip(rows, gen["min"], gen["max"], strict=False)
+        _mean_slope(cells[~np.isnan(cells)], low, high, Place(case.name, line))
+        for cells, line, low, high in zip(
+            costs.values, costs.lines, gen["PMIN"], gen["PMAX"], strict=False
+        )
     ]
 
 
-def _mean_slope(cells: list[float], low: float, high: float, place: Place) -> float:
+def _mean_slope(cells: np.ndarray, low: float, high: float, place: Place) -> float:
     is_piecewise, terms = cells[0] == PIECEWISE_COST, cells[4:]
-    count = cells[3] * (2 if is_piecewise else 1) if terms else 0
+    if cells[0] not in (PIECEWISE_COST, POLYNOMIAL_COST):
+        raise InputError(f"There is no cost model {cells[0]:g}.", "Write 1 or 2.", place)
+    count = cells[3] * (2 if is_piecewise else 1) if len(terms) else 0
     if not 1 <= count <= len(terms):
         raise InputError("This cost curve lacks some of its terms.", REMEDY, place)
-    terms, ends = terms[: int(count)], [low, high if low < high < np.inf else low + 1]
-    at_low, at_high = (
-        np.interp(ends, terms[::2], terms[1::2]) if is_piecewise else np.polyval(terms, ends)
+    terms, ends = terms[: int(count)], np.array([low, high if low < high < np.inf else low + 1])
+    costs = (
+        _along(terms[::2], terms[1::2], ends, place) if is_piecewise else np.polyval(terms, ends)
     )
-    return round(float((at_high - at_low) / (ends[1] - ends[0])), 9)
+    return round(float((costs[1] - costs[0]) / (ends[1] - ends[0])), 9)
+
+
+def _along(mw: np.ndarray, cost: np.ndarray, at: np.ndarray, place: Place) -> np.ndarray:
+    """The first and last segments go on beyond their points, as in MATPOWER."""
+    if (np.diff(mw) < 0).any():
+        raise InputError("The points of this cost curve are out of order.", REMEDY, place)
+    mw, first = np.unique(mw, return_index=True)
+    if len(mw) == 1:
+        return np.zeros(len(at))
+    cost, segment = cost[first], np.searchsorted(mw[1:-1], at)
+    return np.asarray(cost[segment] + (np.diff(cost) / np.diff(mw))[segment] * (at - mw[segment]))

@@ -1,18 +1,19 @@
-"""POMATO cases: a folder or zip of CSV files, with hourly time steps."""
+"""POMATO cases: a workbook, or a folder or zip of CSV files, with hourly time steps."""
 
 from collections.abc import Iterable, Mapping
 from datetime import datetime
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 
 import numpy as np
 import pandas as pd
 
 from gridclock.core.errors import InputError, Place
-from gridclock.formats.grids.matpower import DEFAULT_START
-from gridclock.formats.grids.pomato_sheet import CaseSheet
+from gridclock.formats.grids.case_sheet import CaseSheet
+from gridclock.formats.grids.notes import DEFAULT_START, Notes, grid_reading, usable_branches
 from gridclock.formats.reading import Reading
-from gridclock.tables import TABLES
-from gridclock.tables.frames import FILE, LINE, conform
+from gridclock.formats.tabular.sheet import Sheet
+from gridclock.settings.files import FileSettings
+from gridclock.tables.frames import FILE, LINE
 
 STANDING = ("nodes", "lines", "plants", "dclines", "ntc")
 SERIES = {
@@ -23,6 +24,7 @@ SERIES = {
     "demand_h": "heatarea",
 }
 """The time series, and the column that names their subject when they are in long form."""
+DESCRIPTIVE = ("zones.csv", "heatareas.csv", "plant_types.csv")
 NO_LIMIT_MW = 1e6
 """Cases give transformers a capacity of 1e8 MW and more to leave them unmonitored."""
 CHP_POWER_LOSS = 0.15
@@ -37,65 +39,66 @@ def is_case(names: Iterable[str]) -> bool:
 
 
 def read_case(
-    name: str, members: Mapping[str, bytes], start: datetime | None = None, planned: bool = True
+    name: str, members: Mapping[str, bytes | Sheet], start: datetime | None, rules: FileSettings
 ) -> Reading:
     """The case's tables, its first time step at `start` or else at its own time stamp.
 
-    Planned lines are kept unless `planned` is false: cases hang loads and plants on them.
+    Planned lines are kept unless the rules say otherwise: cases hang loads and plants on them.
     """
-    notes: list[str] = []
-    sheets = _sheets(name, members, notes)
-    _settle_planned_lines(name, sheets, planned, notes)
+    notes = Notes(name)
+    sheets = _sheets(members, rules, notes)
+    _settle_planned_lines(sheets, rules.planned_lines, notes)
     series = _series(sheets, start or _own_start(sheets["demand_el"], notes))
     units = _units(sheets["plants"], series)
     availability = _availability(series["availability"], units)
     units = _connected(units, notes)
     tables = {
         "buses": _buses(sheets["nodes"]),
-        "branches": _branches(sheets["lines"], notes),
+        "branches": usable_branches(_branches(sheets["lines"], notes), notes),
         "dc_links": _links(sheets["dclines"]),
         "ntc": _ntc(sheets["ntc"]),
         "units": units,
         "loads": _loads(series["demand_el"], series["net_export"]),
         "availability": availability[availability["unit"].isin(units["unit"])],
-        "inflows": _inflows(series["inflows"], units),
+        "inflows": _inflows(series["inflows"], units, notes),
         "heat_demand": series["demand_h"].rename(columns={"name": "heat_area", "value": "mw"}),
     }
-    typed = {table: conform(TABLES[table], frame) for table, frame in tables.items() if len(frame)}
-    return Reading(Path(name), "POMATO case", typed, notes)
+    return grid_reading("POMATO case", tables, notes)
 
 
-def _sheets(name: str, members: Mapping[str, bytes], notes: list[str]) -> Sheets:
+def _sheets(members: Mapping[str, bytes | Sheet], rules: FileSettings, notes: Notes) -> Sheets:
     """Where a series comes as real-time and day-ahead values, POMATO clears on the former."""
-    files = {PurePosixPath(member).name.lower(): member for member in members}
+    unread = {PurePosixPath(member).name.lower(): member for member in members}
     sheets = {}
     for table in (*STANDING, *SERIES):
-        found = [files[f] for end in ("", "_rt", "_da") if (f := f"{table}{end}.csv") in files]
-        if len(found) > 1:
-            notes.append(f"{name}: {found[0]} is read, and not {' or '.join(found[1:])}.")
-        member = found[0] if found else f"{table}.csv"
-        sheets[table] = CaseSheet.read(f"{name}/{member}", members.get(member))
-        notes += sheets[table].sheet.notes
-        if found and not len(sheets[table].sheet):
-            notes.append(f"{name}/{member} has no rows.")
+        names = (f"{table}{end}.csv" for end in ("", "_rt", "_da"))
+        if (member := next((unread.pop(name) for name in names if name in unread), None)) is None:
+            sheets[table] = CaseSheet.absent(f"{notes.source}/{table}.csv")
+            continue
+        sheets[table] = CaseSheet.read(f"{notes.source}/{member}", members[member], rules)
+        notes.lines += sheets[table].sheet.notes
+        if not len(sheets[table].sheet):
+            notes.add(f"{member} has no rows.")
+    if others := sorted(unread.keys() - set(DESCRIPTIVE)):
+        notes.add(f"not read: {', '.join(others)}.")
     return sheets
 
 
-def _settle_planned_lines(name: str, sheets: Sheets, keep: bool, notes: list[str]) -> None:
+def _settle_planned_lines(sheets: Sheets, keep: bool, notes: Notes) -> None:
     for table in ("lines", "dclines"):
         is_planned = sheets[table].text("status", required=False).str.lower() == "planned"
         if is_planned.any():
             fate = "in service; `files.planned_lines = false` drops them" if keep else "left out"
-            notes.append(f"{name}: {is_planned.sum()} planned in {table}.csv, taken as {fate}.")
+            notes.add(f"{is_planned.sum()} planned in {table}.csv, taken as {fate}.")
             sheets[table] = sheets[table].where(~is_planned | keep)
 
 
-def _own_start(demand: CaseSheet, notes: list[str]) -> datetime:
+def _own_start(demand: CaseSheet, notes: Notes) -> datetime:
     stamps = demand.stamps()
     if stamps.notna().any():
         return stamps.min().to_pydatetime()  # type: ignore[no-any-return]
     if len(demand.sheet):
-        notes.append(
+        notes.lines.append(
             f"{demand.sheet.name} has no dates; it is taken from {DEFAULT_START.isoformat()}."
         )
     return DEFAULT_START
@@ -132,7 +135,7 @@ def _buses(nodes: CaseSheet) -> pd.DataFrame:
     )
 
 
-def _branches(lines: CaseSheet, notes: list[str]) -> pd.DataFrame:
+def _branches(lines: CaseSheet, notes: Notes) -> pd.DataFrame:
     limit = lines.number("capacity", "maxflow")
     return lines.frame(
         branch=lines.ids,
@@ -144,13 +147,15 @@ def _branches(lines: CaseSheet, notes: list[str]) -> pd.DataFrame:
     )
 
 
-def _reactances(lines: CaseSheet, notes: list[str]) -> pd.Series:
+def _reactances(lines: CaseSheet, notes: Notes) -> pd.Series:
     """Some cases give ohms over kV squared, which is per unit of 1 MVA rather than of 100."""
     x_pu = lines.number("x_pu", "x")
     kilovolts = pd.to_numeric(lines.text("voltage", required=False), errors="coerce")
     base_mva = (x_pu * kilovolts**2 / lines.number("x", required=False)).dropna()
     if len(base_mva) and np.isclose(base_mva.median(), 1):
-        notes.append(f"{lines.sheet.name}: x_pu is on a 1 MVA base, and is converted to 100 MVA.")
+        notes.lines.append(
+            f"{lines.sheet.name}: x_pu is on a 1 MVA base, and is converted to 100 MVA."
+        )
         return x_pu * 100
     return x_pu
 
@@ -195,12 +200,14 @@ def _units(plants: CaseSheet, series: Mapping[str, pd.DataFrame]) -> pd.DataFram
     )
 
 
-def _connected(units: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def _connected(units: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Where no node was found for a plant, cases hold an empty cell or the text nan."""
     is_loose = units["bus"].isna() | (units["bus"] == "nan")
     for row in units[is_loose].to_dict("records"):
         place = Place(row[FILE], row[LINE])
-        notes.append(f"{place}: {row['unit']} ({row['max_mw']:g} MW) has no node and is left out.")
+        notes.lines.append(
+            f"{place}: {row['unit']} ({row['max_mw']:g} MW) has no node and is left out."
+        )
     return units[~is_loose]
 
 
@@ -222,7 +229,9 @@ def _availability(shares: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:
     return shares.assign(unit=shares["name"], mw=shares["value"] * installed.to_numpy())
 
 
-def _inflows(inflows: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:
+def _inflows(inflows: pd.DataFrame, units: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Cases list inflows for plants beyond their area too."""
-    storage = units.loc[units["kind"] == "storage", "unit"]
-    return inflows[inflows["name"].isin(storage)].rename(columns={"name": "unit", "value": "mw"})
+    is_stored = inflows["name"].isin(units.loc[units["kind"] == "storage", "unit"])
+    others = inflows["name"][~is_stored & (inflows["value"] != 0)].unique()
+    notes.on(others, "inflow", "left out, for no storage plant of the case")
+    return inflows[is_stored].rename(columns={"name": "unit", "value": "mw"})

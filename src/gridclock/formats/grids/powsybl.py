@@ -1,4 +1,4 @@
-"""CGMES, UCTE-DEF and PSS/E grids, which pypowsybl reads. It is an extra, imported when needed."""
+"""CGMES, UCTE-DEF, PSS/E and IIDM grids, which pypowsybl reads. It is imported when needed."""
 
 import io
 import logging
@@ -11,63 +11,72 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from lxml import etree
+
 from gridclock.core.calendar import QUARTER_HOUR, floor, to_utc
 from gridclock.core.errors import InputError, Place
-from gridclock.formats.files import File, glimpse
+from gridclock.formats.files import File
+from gridclock.formats.grids import cgmes
 from gridclock.formats.grids.dc_model import DcModel
-from gridclock.formats.grids.matpower import DEFAULT_START
-from gridclock.formats.markup import is_xml, parse_xml, root_name
+from gridclock.formats.grids.notes import Notes, grid_reading
+from gridclock.formats.grids.omissions import note_psse, note_ucte
+from gridclock.formats.markup import is_xml, parse_xml
 from gridclock.formats.reading import Reading
 from gridclock.formats.tabular.delimited import decode, opening_of
-from gridclock.tables import TABLES
-from gridclock.tables.frames import FILE, conform
 
-NAMES = {"uct": "UCTE-DEF", "raw": "PSS/E", "rawx": "PSS/E"}
+NAMES = {"uct": "UCTE-DEF", "raw": "PSS/E", "rawx": "PSS/E", "xiidm": "XIIDM", "jiidm": "JIIDM"}
 """By the extension under which pypowsybl knows each."""
+OMISSIONS = {"UCTE-DEF": note_ucte, "PSS/E": note_psse}
+IIDM_NAMESPACE = re.compile(r"(powsybl\.org|itesla_project\.eu)/schema/iidm/")
 QUIET = logging.NullHandler()
 UCTE_ZONE = ZoneInfo("Europe/Brussels")
 
 
-def is_profile(file: File) -> bool:
-    """Whether it is one part of a CGMES model. TSOs exchange each in a zip of its own."""
-    file = glimpse(file)
-    return is_xml(file) and root_name(file) == "RDF" and "iec.ch/TC57" in opening_of(file.content)
-
-
 def extension_of(file: File) -> str | None:
     """That of a grid in one file. PSS/E has no mark of its own, so its name must say."""
-    if re.match(r"##C \d{4}\.\d\d\.\d\d", opening_of(file.content)):
+    opening = opening_of(file.content)
+    if re.match(r"##C \d{4}\.\d\d\.\d\d", opening):
         return "uct"
+    if is_xml(file) and IIDM_NAMESPACE.search(opening):
+        return "xiidm"
     extension = file.path.suffix.lower().removeprefix(".")
     return extension if extension in NAMES else None
 
 
 def read_grid(file: File, extension: str, start: datetime | None, code_page: str | None) -> Reading:
-    text, notes = decode(file, code_page)
-    network = _load(file.path, lambda loader: loader.load_from_string(f"grid.{extension}", text))
-    start = start or _time_in_name(file.path)
-    if start is None:
-        notes += (
-            f"{file.path}: the grid has no date, so its injections are taken for the hour from "
-            f"{DEFAULT_START:%Y-%m-%dT%H:%MZ}. Set `case_start` under [files] for another.",
-        )
-    return _reading(file.path, NAMES[extension], network, start or DEFAULT_START, notes)
+    kind, notes = NAMES[extension], Notes(str(file.path))
+    if extension == "xiidm":
+        text = etree.tostring(parse_xml(file), encoding="unicode")
+    else:
+        text, decoding = decode(file, code_page)
+        notes.lines += decoding
+    network = _load(
+        lambda loader: loader.load_from_string(f"grid.{extension}", text),
+        "Export the grid again.",
+        file.place,
+    )
+    if kind in OMISSIONS:
+        OMISSIONS[kind](text, notes)
+        start = start or _time_in_name(file.path) or notes.undated()
+    return _reading(kind, network, start, notes)
 
 
 def read_cgmes(path: Path, profiles: Sequence[File], start: datetime | None) -> Reading:
     """The profiles are checked as any XML is, and handed over under names of our own."""
-    packed = io.BytesIO()
+    notes, packed = Notes(str(path)), io.BytesIO()
+    profiles = list({profile.content: profile for profile in profiles}.values())
     with zipfile.ZipFile(packed, "w") as archive:
         for number, profile in enumerate(profiles):
             parse_xml(profile)
             name = re.sub(r"\W", "_", profile.path.stem, flags=re.ASCII)
             archive.writestr(f"{number}_{name}.xml", profile.content)
-    network = _load(path, lambda loader: loader.load_from_binary_buffers([packed]))
-    return _reading(path, "CGMES", network, start or floor(network.case_date, QUARTER_HOUR), ())
+    cgmes.review(profiles, notes)
+    remedy, place = cgmes.remedy_for(profiles), Place(str(path))
+    network = _load(lambda loader: loader.load_from_binary_buffers([packed]), remedy, place)
+    return _reading("CGMES", network, start, notes)
 
 
-def _load(path: Path, load: Callable[[Any], Any]) -> Any:
-    place = Place(str(path))
+def _load(load: Callable[[Any], Any], remedy: str, place: Place) -> Any:
     # With no handler, its import tells the terminal of extras that we do not use.
     logging.getLogger("powsybl").addHandler(QUIET)
     try:
@@ -81,10 +90,9 @@ def _load(path: Path, load: Callable[[Any], Any]) -> Any:
     try:
         network = load(pypowsybl.network)
     except pypowsybl.PyPowsyblError as error:
-        remedy = "Export the grid again. A CGMES model needs all its profiles in one zip or folder."
         raise InputError(f"This grid cannot be read: {error}", remedy, place) from None
     if network.get_buses(attributes=[]).index.empty:
-        raise InputError("This grid has no buses in service.", "Export it again, whole.", place)
+        raise InputError("This grid has no buses in service.", remedy, place)
     return network
 
 
@@ -96,11 +104,7 @@ def _time_in_name(path: Path) -> datetime | None:
     return None
 
 
-def _reading(path: Path, kind: str, network: Any, start: datetime, notes: Sequence[str]) -> Reading:
-    model = DcModel(network)
-    origin = {"time": start, FILE: str(path)}
-    tables = {
-        name: conform(TABLES[name], frame.assign(**origin))
-        for name, frame in model.tables().items()
-    }
-    return Reading(path, f"{kind} grid", tables, [*notes, *(f"{path}: {n}" for n in model.notes)])
+def _reading(kind: str, network: Any, start: datetime | None, notes: Notes) -> Reading:
+    time = start or floor(to_utc(network.case_date), QUARTER_HOUR)
+    tables = DcModel(network, notes).tables()
+    return grid_reading(f"{kind} grid", {n: f.assign(time=time) for n, f in tables.items()}, notes)

@@ -1,7 +1,8 @@
-"""One CSV file of a POMATO case. Its identifiers are in `index`, or else in the first column."""
+"""One table of a POMATO case or a PyPSA network, read by the rules for any table."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 from zoneinfo import ZoneInfo
@@ -16,13 +17,15 @@ from gridclock.formats.tabular.identifiers import read_flag, read_text
 from gridclock.formats.tabular.numbers import NumberReader
 from gridclock.formats.tabular.sheet import Dialect, Parsed, Sheet, faults, plain
 from gridclock.formats.tabular.times import read_times
+from gridclock.settings.files import FileSettings
 from gridclock.tables.frames import FILE, LINE
 
 STAMPS = ("utc_timestamp", "datetime")
 HEADERS = ("index", "timestep", "zone", "node", "g_max", "node_i", "node_j", "zone_i", *STAMPS)
 UNNAMED = "#1"
 """What a sheet calls a first column that has no header."""
-DIALECT = Dialect(ZoneInfo("UTC"))
+UTC = ZoneInfo("UTC")
+DEFAULT_DIALECT = Dialect(UTC)
 
 
 @dataclass(frozen=True)
@@ -30,19 +33,28 @@ class CaseSheet:
     """An absent file has no rows and lacks no column."""
 
     sheet: Sheet
+    dialect: Dialect = DEFAULT_DIALECT
 
     @classmethod
-    def read(cls, name: str, content: bytes | None) -> Self:
-        if content is None:
-            return cls(Sheet(name, pd.DataFrame(), np.arange(0)))
-        text, notes = decode(File(Path(name), content), None)
-        sheet = split(name, text, {plain(header) for header in HEADERS})
+    def absent(cls, name: str) -> Self:
+        return cls(Sheet(name, pd.DataFrame(), np.arange(0)))
+
+    @classmethod
+    def read(
+        cls, name: str, content: bytes | Sheet, rules: FileSettings, header_first: bool = False
+    ) -> Self:
+        dialect = Dialect(UTC, rules.decimal, rules.day_first)
+        if isinstance(content, Sheet):
+            return cls(content, dialect)
+        text, notes = decode(File(Path(name), content), rules.encoding)
+        headers = re.split(r"[,;\t]", text.lstrip().splitlines()[0]) if header_first else HEADERS
+        sheet = split(name, text, {plain(header) for header in headers})
         for row, flaw in sheet.flaws.items():
             raise InputError(flaw, "Correct the row.", sheet.place(row))
-        return cls(sheet.noting(*notes))
+        return cls(sheet.noting(*notes), dialect)
 
     def where(self, kept: pd.Series) -> Self:
-        return type(self)(self.sheet.take(np.flatnonzero(kept)))
+        return replace(self, sheet=self.sheet.take(np.flatnonzero(kept)))
 
     def frame(self, **columns: object) -> pd.DataFrame:
         """Columns made from this sheet, with each row's origin."""
@@ -51,6 +63,7 @@ class CaseSheet:
 
     @property
     def ids(self) -> pd.Series:
+        """POMATO has them in `index`, or else in the first column."""
         first = list(self.sheet.cells.columns[:1])
         return self.text(*first) if first == [UNNAMED] else self.text("index", *first)
 
@@ -63,7 +76,7 @@ class CaseSheet:
     def number(self, *names: str, required: bool = True) -> pd.Series:
         if column := self._find(names, required):
             return (
-                NumberReader(self.sheet, [column], DIALECT)
+                NumberReader(self.sheet, [column], self.dialect)
                 .read(column)
                 .or_raise(self.sheet, column)
             )
@@ -74,9 +87,9 @@ class CaseSheet:
             return read_flag(self.sheet[column]).or_raise(self.sheet, column)
         return self._blank("boolean")
 
-    def stamps(self) -> pd.Series:
-        if column := self._find(STAMPS, required=False):
-            return read_times(self.sheet[column], DIALECT).or_raise(self.sheet, column)
+    def stamps(self, *names: str) -> pd.Series:
+        if column := self._find(names or STAMPS, required=False):
+            return read_times(self.sheet[column], self.dialect).or_raise(self.sheet, column)
         return self._blank("float64")
 
     def series(self, subject: str) -> pd.DataFrame:
@@ -95,6 +108,10 @@ class CaseSheet:
         }
         return pd.DataFrame(long)
 
+    def matrix(self, columns: list[str]) -> pd.DataFrame:
+        values = self._stacked(columns).to_numpy(float) if columns else np.zeros(0)
+        return pd.DataFrame(values.reshape(len(columns), len(self.sheet)).T, columns=columns)
+
     def _steps(self) -> pd.Series:
         numbers = self.text("timestep").str.extract(r"^\D*(\d{1,6})$")[0]
         found = faults(numbers.isna(), "{} is not a time step.", "Write it as t0001.")
@@ -107,7 +124,7 @@ class CaseSheet:
         long = Sheet(
             self.sheet.name, cells.to_frame("value"), lines, delimiter=self.sheet.delimiter
         )
-        parsed = NumberReader(long, ["value"], DIALECT).read("value")
+        parsed = NumberReader(long, ["value"], self.dialect).read("value")
         for fault in parsed.faults:
             self.number(columns[fault.rows[0] // len(self.sheet)])
         return parsed.or_raise(long, "value")
@@ -115,7 +132,7 @@ class CaseSheet:
     def _find(self, names: Sequence[str], required: bool) -> str | None:
         column = self.sheet.find(*names)
         if column is None and required and len(self.sheet):
-            remedy = "Add it, or check that this is a POMATO case."
+            remedy = "Add it, or export the case again."
             raise InputError(f"There is no column {names[0]}.", remedy, self.sheet.place())
         return column
 

@@ -1,0 +1,81 @@
+"""A pypowsybl network's elements as frames, with their voltages, limits and tap ranges."""
+
+from functools import cached_property
+from math import sqrt
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gridclock.formats.grids.notes import NO_ZONE
+
+SIDES = {"ONE": "1", "TWO": "2", "THREE": "3", "NONE": "", "": ""}
+PERMANENT = -1
+NO_LIMIT = 1e6
+
+
+class Elements:
+    def __init__(self, network: Any) -> None:
+        self._network = network
+        self._frames: dict[str, pd.DataFrame] = {}
+
+    def __getitem__(self, kind: str) -> pd.DataFrame:
+        if kind not in self._frames:
+            frame = getattr(self._network, f"get_{kind}")(all_attributes=True)
+            self._frames[kind] = frame.sort_index()
+        return self._frames[kind]
+
+    def extension(self, name: str) -> pd.DataFrame:
+        return self._network.get_extensions(name)
+
+    @cached_property
+    def levels(self) -> pd.DataFrame:
+        """The voltage levels, each with its `zone` and the name of its `substation`."""
+        levels, areas, stations = (
+            self["voltage_levels"],
+            self["areas_voltage_levels"],
+            self["substations"],
+        )
+        country = levels["substation_id"].map(stations["country"])
+        area = pd.Series(areas.index, areas["voltage_level_id"]).groupby(level=0).first()
+        return levels.assign(
+            zone=country.mask(country == "").fillna(area).fillna(NO_ZONE),
+            substation=levels["substation_id"].map(stations["name"]).fillna(""),
+        )
+
+    def kv(self, elements: pd.DataFrame, side: str) -> pd.Series:
+        return elements[f"voltage_level{side}_id"].map(self.levels["nominal_v"]).astype("float64")
+
+    @cached_property
+    def limits(self) -> pd.DataFrame:
+        """Those of each terminal's selected set, or of all its sets where none is selected."""
+        limits = self._network.get_loading_limits(all_attributes=True, show_inactive_sets=True)
+        limits = limits.reset_index().query(f"value < {NO_LIMIT}")
+        has_selected = limits.groupby(["element_id", "side"])["selected"].transform("any")
+        return limits[limits["selected"] | ~has_selected].assign(
+            side=lambda f: f["side"].map(SIDES)
+        )
+
+    def limit_mw(self, elements: pd.DataFrame, *sides: str) -> pd.Series:
+        """The least permanent limit. A current counts at nominal voltage and power factor 1."""
+        least = pd.Series(np.nan, elements.index)
+        permanent = self.limits[self.limits["acceptable_duration"] == PERMANENT]
+        for side in sides:
+            rows = permanent[permanent["side"] == side]
+            kv = self.kv(elements, side).reindex(rows["element_id"]).to_numpy()
+            mw = rows["value"].mask(rows["type"] == "CURRENT", rows["value"] * sqrt(3) * kv / 1000)
+            least = np.fmin(least, mw.groupby(rows["element_id"]).min().reindex(least.index))
+        return least.round(3)
+
+    def shifts(self, transformers: pd.DataFrame, leg: str = "") -> dict[str, pd.Series]:
+        """The present phase shift, and the range of the taps. IIDM's angle has the other sign."""
+        steps, present = self["phase_tap_changer_steps"], -transformers[f"alpha{leg}"]
+        steps = steps[steps["side"].map(SIDES) == leg]
+        angles = (-steps["alpha"]).groupby(level="id")
+        low, high = (angles.agg(end).reindex(transformers.index) for end in ("min", "max"))
+        can_turn = low < high
+        return {
+            "shift_deg": present + 0.0,
+            "min_shift_deg": np.minimum(low, present).where(can_turn),
+            "max_shift_deg": np.maximum(high, present).where(can_turn),
+        }

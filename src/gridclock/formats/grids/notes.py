@@ -1,0 +1,65 @@
+"""What every grid reader hands back: typed tables, and notes on all that it left out or assumed."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+
+import pandas as pd
+
+from gridclock.core.wording import counted
+from gridclock.formats.reading import Reading
+from gridclock.tables import TABLES
+from gridclock.tables.frames import FILE, conform
+
+DEFAULT_START = datetime(2026, 1, 1, tzinfo=UTC)
+NO_ZONE = "GRID"
+BASE_MVA = 100
+LEAST_X_PU = 1e-6
+NAMED_AT_MOST = 5
+
+
+@dataclass
+class Notes:
+    source: str
+    lines: list[str] = field(default_factory=list)
+
+    def add(self, text: str) -> None:
+        self.lines.append(f"{self.source}: {text}")
+
+    def on(self, names: Iterable[object], noun: str, fate: str) -> None:
+        """`2 branches with no limit: l1, l2.` Nothing, if there are no names."""
+        if listed := [str(name).strip() for name in names]:
+            more = f" and {len(listed) - NAMED_AT_MOST:,} more" if listed[NAMED_AT_MOST:] else ""
+            count = counted(len(listed), noun, f"{noun}es" if noun.endswith(("ch", "s")) else "")
+            self.add(f"{count} {fate}: {', '.join(listed[:NAMED_AT_MOST])}{more}.")
+
+    def undated(self) -> datetime:
+        self.add(
+            f"the grid has no date, so its injections are taken from "
+            f"{DEFAULT_START:%Y-%m-%dT%H:%MZ}. Set `case_start` under [files] for another."
+        )
+        return DEFAULT_START
+
+
+def usable_branches(branches: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    """Give a reactance to those with none, and tell which are not monitored."""
+    is_short = branches["x_pu"].abs() < LEAST_X_PU
+    notes.on(branches["branch"][is_short], "branch", f"with no reactance, given {LEAST_X_PU:g} pu")
+    unlimited = branches["branch"][branches["limit_mw"].isna()]
+    notes.on(unlimited, "branch", "with no limit, and so not monitored")
+    return branches.assign(x_pu=branches["x_pu"].mask(is_short, LEAST_X_PU))
+
+
+def grid_reading(kind: str, tables: Mapping[str, pd.DataFrame], notes: Notes) -> Reading:
+    """Rows with no file of their own get the source's. Empty tables are left out."""
+    typed = {
+        name: conform(TABLES[name], rows if FILE in rows else rows.assign(**{FILE: notes.source}))
+        for name, rows in tables.items()
+        if len(rows)
+    }
+    return Reading(Path(notes.source), kind, typed, notes.lines)
+
+
+def joined(*frames: pd.DataFrame) -> pd.DataFrame:
+    return pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
