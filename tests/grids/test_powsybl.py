@@ -41,7 +41,10 @@ def their_flows(path):
     rules = pypowsybl.loadflow.Parameters(
         component_mode=pypowsybl.loadflow.ComponentMode.ALL_CONNECTED,
         hvdc_ac_emulation=False,
-        provider_parameters={"useActiveLimits": "false"},
+        provider_parameters={
+            "useActiveLimits": "false",
+            "generatorsWithZeroMwTargetAreNotStarted": "false",
+        },
     )
     pypowsybl.loadflow.run_dc(network, rules)
     flows = network.get_branches()["p1"].dropna().rename(str.strip).to_dict()
