@@ -7,9 +7,9 @@ import pytest
 from tests.support import gridclock
 
 BIDS = """\
-time,bid,product,area,direction,volume_mw,price_eur_mwh
-2026-03-10 10:00,a,afrr,BE,up,5,50
-2026-03-10 10:00,b,afrr,BE,up,5,900
+time,bid,product,provider,area,direction,volume_mw,price_eur_mwh
+2026-03-10 10:00,a,afrr,,BE,up,5,50
+2026-03-10 10:00,b,afrr,,BE,up,5,900
 """
 CHEAP = {
     "type": "expect_column_values_to_be_between",

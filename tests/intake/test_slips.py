@@ -67,7 +67,7 @@ def test_only_another_value_for_another_file_s_row_is_a_warning(busy):
         ({"bids_2.csv": bids("B-2,afrr,BIRCH,North,up,5,90")}, '"BIRCH" and "Birch" count as two'),
         ({"bids_2.csv": bids("B-2,afrr,Birch,North,up,5000,90")}, "beyond its prequalified volume"),
         ({"demand_2.csv": cycles("time,area,mw", "North,9000", start="2026-02-02")}, None),
-        ({"demand.csv": cycles("time,area,mw", "North,9000")}, "far beyond all bids' volume"),
+        ({"demand.csv": cycles("time,area,mw", "North,9000")}, "far beyond all bids' mean volume"),
         (
             {"demand_2.csv": cycles("time,area,mw", "North,0.06", start="2026-02-01 10:15")},
             "was 60 just before",

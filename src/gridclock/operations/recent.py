@@ -62,10 +62,8 @@ def _days_with_inputs(workspace: Workspace, count: int) -> list[date]:
     index, days = StoredVersions(workspace.root, None), set[date]()
     dated = set(partitions_in(workspace.root / MANIFESTS)) - {STANDING}
     for partition in (STANDING, *sorted(dated, key=lambda name: name[LAST_DAY], reverse=True)):
-        if (
-            partition != STANDING
-            and sum(str(day - DAY) > partition[LAST_DAY] for day in days) >= count
-        ):
+        later = (day for day in days if str(day - DAY) > partition[LAST_DAY])
+        if len(list(later)) >= count:
             break
         loads = list(index.versions_in(partition, lambda outline: outline.stage == LOAD))
         tables = {part.table for load in loads for part in load.parts}

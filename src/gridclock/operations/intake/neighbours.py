@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from gridclock.core.calendar import DAY, HOUR, MINUTE, Period
 from gridclock.operations.intake.differences import FIRST_INSTANT, owner_column
@@ -13,6 +16,7 @@ from gridclock.operations.intake.plausibility.finding import Finding
 from gridclock.operations.intake.spans import by_day
 from gridclock.store.manifest import LOAD
 from gridclock.store.partitions import FIRST_DAY, LAST_DAY, STANDING, partitions_in
+from gridclock.store.parts import read_blob
 from gridclock.store.records import MANIFESTS
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.tables import TABLES
@@ -22,7 +26,7 @@ from gridclock.tables.spec import Table, Timing
 APART, FAR_APART = timedelta(days=20), timedelta(days=300)
 """A few rows this far from the rest of their table are suspect; that far from all data, any are."""
 FEW = 0.1
-SAMPLE_ROWS = 20_000
+SAMPLE_ROWS, SAMPLE_FILES = 20_000, 8
 JUMPS = {"MW": 200.0, "MWh": 200.0, "EUR/MWh": 50.0, "EUR/MW": 50.0}
 """By unit, the factor between typical values that no market moves by from one day to the next."""
 
@@ -56,11 +60,13 @@ def jumps(snapshot: Snapshot, table: Table, frame: pd.DataFrame) -> Iterator[Fin
         return
     start = frame["time"].min()
     just_before = Period(start - (HOUR if table.step < MINUTE else DAY), start)
-    query = Query(table.name, just_before, supplied_only=True)
-    if not snapshot.has_rows(query):
+    columns = [c for c in table.columns if c.kind == "number" and c.unit in JUMPS]
+    layers = snapshot.layers(Query(table.name, just_before, supplied_only=True))
+    if not (columns and (files := [layer.part.file for layer in layers if layer.part.file])):
         return
-    earlier, rows = snapshot.trace(query).tail(SAMPLE_ROWS), frame.head(SAMPLE_ROWS)
-    for column in (c for c in table.columns if c.kind == "number" and c.unit in JUMPS):
+    names = [owner, *(column.name for column in columns)]
+    earlier, rows = _last_rows(snapshot.root, files, names), frame.head(SAMPLE_ROWS)
+    for column in columns:
         was, now = (_typical(f[column.name], f[owner]) for f in (earlier, rows))
         ratios = (now / was).dropna()
         for name in ratios.index[np.abs(np.log(ratios)) > np.log(JUMPS[str(column.unit)])][:1]:
@@ -70,6 +76,17 @@ def jumps(snapshot: Snapshot, table: Table, frame: pd.DataFrame) -> Iterator[Fin
             )
             own, subject = frame[frame[owner] == name], f"{column.name} of {name}"
             yield Finding.of("unusual_value", table, own, subject, problem, "Check the unit.")
+
+
+def _last_rows(root: Path, files: list[str], names: list[str]) -> pd.DataFrame:
+    """A sample from the end of the last files, which is quicker than the rows that count."""
+    pieces: list[pd.DataFrame] = []
+    for file in reversed(files[-SAMPLE_FILES:]):
+        if sum(map(len, pieces)) < SAMPLE_ROWS:
+            with pq.ParquetFile(pa.BufferReader(read_blob(root, file))) as parquet:
+                rows = parquet.read_row_group(parquet.num_row_groups - 1, names, use_threads=False)
+            pieces.append(rows[-SAMPLE_ROWS:].to_pandas().reindex(columns=names))
+    return pd.concat(pieces, ignore_index=True)
 
 
 def _typical(values: pd.Series, owners: pd.Series) -> pd.Series:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridclock.core.calendar import merged
+from gridclock.core.calendar import day_period, merged
 from gridclock.core.wording import counted
 from gridclock.formats.reading import Reading
 from gridclock.operations.intake import leftovers, neighbours, replacements, standing
@@ -13,11 +13,14 @@ from gridclock.operations.intake.arrival import BIDS, not_counting
 from gridclock.operations.intake.differences import Difference, rows_in
 from gridclock.operations.intake.loaded_files import LoadedFiles
 from gridclock.operations.intake.plausibility import check_rows
+from gridclock.solvers.bids.validation import faults
 from gridclock.store.manifest import Version
 from gridclock.store.partitions import days_with_files
 from gridclock.store.parts import day_of_file
-from gridclock.store.snapshot import Snapshot
+from gridclock.store.snapshot import Query, Snapshot
+from gridclock.tables import TABLES
 from gridclock.tables.frames import VERSION, Frames, concat
+from gridclock.tables.spec import Timing
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,9 @@ class Review:
 
     def warnings(self) -> Iterator[str]:
         before, settings = self.loaded.snapshot, self.loaded.settings
-        yield from map(str, check_rows(self.after, settings, self.tables))
+        yield from map(
+            str, check_rows(self.after, settings, self.tables, self._first_of_their_days())
+        )
         yield from map(str, neighbours.stray_days(before, self.tables, settings.zone))
         for difference in self.differences:
             table, readings = difference.table, self._readings_of(difference)
@@ -60,6 +65,18 @@ class Review:
         files = (part.file for part in self.draft.parts if part.file and part.start)
         for month in sorted(closed & {f"{day_of_file(file):%Y-%m}" for file in files}):
             yield f"{month} is closed. `gridclock month correct {month}` books what this changes."
+
+    def _first_of_their_days(self) -> list[str]:
+        """The tables that had no rows on any day of this load."""
+        before, zone = self.loaded.snapshot, self.loaded.settings.zone
+        dated = (p.file for p in self.draft.parts if p.file and p.start)
+        days = merged(day_period(day_of_file(file), zone) for file in dated)
+        return [
+            name
+            for name in self.tables
+            if TABLES[name].timing is Timing.PERIODIC
+            and not any(before.has_rows(Query(name, span)) for span in days)
+        ]
 
     def _readings_of(self, difference: Difference) -> list[Reading]:
         return [reading for reading in self.readings if difference.table.name in reading.tables]
@@ -100,5 +117,7 @@ class Review:
             is_new = np.asarray(bids[VERSION] == self.draft.id) if len(bids) else np.ones(0, bool)
         else:
             bids = self.tables[BIDS.name]
+            if not faults(bids, self.loaded.settings).count():
+                return
             is_new = np.ones(len(bids), bool)
         yield from not_counting(bids, is_new, self.loaded.settings)

@@ -45,9 +45,15 @@ SETTLED = (
 """The tables whose supplied rows turn into a party's amounts."""
 
 
-def check_rows(snapshot: Snapshot, settings: Settings, tables: Frames) -> list[Finding]:
-    """What is suspect in some frames, each day's rows against that day's data in the snapshot."""
-    reference, zone = Reference(snapshot, settings, None), settings.zone
+def check_rows(
+    snapshot: Snapshot, settings: Settings, tables: Frames, whole: Iterable[str] = ()
+) -> list[Finding]:
+    """What is suspect in some frames, each day's rows against that day's data in the snapshot.
+
+    Of the tables in `whole`, the snapshot has no other rows on the days in question.
+    """
+    at_hand = {name: tables[name] for name in whole}
+    reference, zone = Reference(snapshot, settings, None, at_hand), settings.zone
     return _merged(
         finding
         for name, frame in tables.items()

@@ -9,10 +9,11 @@ import pandas as pd
 from gridclock.core.calendar import ALWAYS, Period, to_utc
 from gridclock.core.errors import Place
 from gridclock.core.wording import counted
+from gridclock.operations.intake.spans import within
 from gridclock.settings import Settings
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.tables import TABLES
-from gridclock.tables.frames import FILE, LINE, empty
+from gridclock.tables.frames import FILE, LINE, Frames, empty
 from gridclock.tables.spec import Table
 
 Kind = Literal["unknown_party", "impossible_value", "unknown_name", "unusual_value"]
@@ -60,6 +61,8 @@ class Reference:
     snapshot: Snapshot
     settings: Settings
     period: Period | None
+    at_hand: Frames = field(default_factory=dict)
+    """Tables that the caller holds and the snapshot has nothing to add to, so need no reading."""
     _read: dict[str, tuple[object, pd.DataFrame]] = field(default_factory=dict)
     """Each table as it was last read. Copies for other days share this."""
 
@@ -69,7 +72,14 @@ class Reference:
             return empty(table)
         key = self.period if table.time_column else [x.part for x in self.snapshot.layers(query)]
         if name not in self._read or self._read[name][0] != key:
-            self._read[name] = key, self.snapshot.read(name, query.period)
+            self._read[name] = (
+                key,
+                (
+                    within(table, self.at_hand[name], self.period)
+                    if name in self.at_hand
+                    else self.snapshot.read(name, query.period)
+                ),
+            )
         return self._read[name][1]
 
     def names(self, *paths: str) -> set[str]:

@@ -91,8 +91,8 @@ def _beyond_assets(table: Table, rows: pd.DataFrame, reference: Reference) -> It
 def _beyond_offers(table: Table, rows: pd.DataFrame, reference: Reference) -> Iterator[Finding]:
     """Only so large a demand is worth reading the bids for."""
     if 0.1 * BALANCING_MW < rows["mw"].abs().max() <= BALANCING_MW and len(reference["bids"]):
-        most = reference["bids"].groupby(["time", "direction"])["volume_mw"].sum().max()
-        offered, basis = pd.Series(most, rows["area"].unique()), "all bids' volume"
+        mean = reference["bids"]["volume_mw"].sum() / max(reference["bids"]["time"].nunique(), 1)
+        offered, basis = pd.Series(mean, rows["area"].unique()), "all bids' mean volume"
         yield from _beyond("unusual_value", table, rows, "mw", "area", offered, basis, WIDE_FACTOR)
 
 

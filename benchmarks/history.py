@@ -1,0 +1,135 @@
+"""What a T-10 run, a `status` and a small load cost as a workspace grows ten times as old.
+
+    python benchmarks/history.py [DAYS]
+
+Each made-up day has a border file for every quarter-hour, known from half an hour before, and the
+bids and filter runs of a few quarter-hours. Each command is measured in a new process, after its
+imports, in CPU seconds and in files of the store opened.
+"""
+
+import json
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import redirect_stderr, redirect_stdout
+from dataclasses import replace
+from datetime import date
+from io import StringIO
+from pathlib import Path
+
+import pandas as pd
+
+from gridclock.cli import main as gridclock
+from gridclock.core.calendar import DAY, HOUR, MINUTE, QUARTER_HOUR, day_period, now
+from gridclock.operations.intake.supply import supply
+from gridclock.operations.intake.writing import write_supplied
+from gridclock.store.manifest import LOAD
+from gridclock.store.provenance import new_run
+from gridclock.store.workspace import Workspace
+from gridclock.tables import TABLES
+from gridclock.tables.frames import conform
+from gridclock.timeline import flow_named, run_flow
+
+DAYS = 12
+"""More than `status` looks back over."""
+TODAY = date(2026, 9, 1)
+REPEATS = 3
+AREAS = ["North", "South", "East"]
+BORDERS = pd.DataFrame(
+    [(a, b) for a in AREAS for b in AREAS if a != b], columns=["from_area", "to_area"]
+)
+BID = {"product": "afrr", "provider": "Alder", "area": "North", "direction": "up"}
+
+
+def add_day(workspace, day):
+    """The border files skip the load's checks, which would take most of the time to build this."""
+    period = day_period(day, workspace.settings.zone)
+    for number, start in enumerate(period.starts(QUARTER_HOUR)):
+        limits = conform(TABLES["borders"], BORDERS.assign(time=start, limit_mw=100 + number))
+        run = new_run(LOAD, workspace.settings, now())
+        run = run.model_copy(update={"effective_at": start - 30 * MINUTE})
+        workspace.publish(run, write_supplied(workspace, "borders", limits, "borders.csv"))
+    noon = period.start + 12 * HOUR
+    bids = pd.DataFrame(BID | {"bid": ["a", "b"], "volume_mw": 5, "price_eur_mwh": 90})
+    demand = pd.DataFrame({"time": noon, "area": AREAS, "mw": 4})
+    supply(workspace, {"bids": bids.assign(time=noon), "demand": demand}, "day")
+    quiet = replace(workspace, writes_documents=False)
+    for flow in map(flow_named, ("filter", "replay")):
+        slots = [slot for slot in flow.slots(day, workspace.settings) if noon in slot.period]
+        list(run_flow(quiet, flow, slots))
+
+
+def commands(folder, repeat):
+    file = folder / "borders.csv"
+    BORDERS.assign(time=f"{TODAY + DAY} 00:00", limit_mw=repeat).to_csv(file, index=False)
+    return {
+        "T-10 run": ["run", "filter", "--time", f"{TODAY}T12:00"],
+        "replay of an hour": ["run", "replay", "--time", f"{TODAY}T12:00"],
+        "status": ["status"],
+        "small load": ["load", str(file)],
+    }
+
+
+def measure(root, warm_up, arguments):
+    """In the child. The same command on a workspace of one day loads the modules first."""
+    opened = []
+    sys.addaudithook(lambda event, values: event == "open" and opened.append(str(values[0])))
+    for workspace in (warm_up, root):
+        started = time.process_time()
+        with redirect_stdout(StringIO()), redirect_stderr(StringIO()) as said:
+            try:
+                gridclock([*arguments, "--workspace", workspace])
+            except SystemExit as stop:
+                if stop.code and arguments != ["status"]:
+                    raise RuntimeError(said.getvalue()) from None
+    print(json.dumps([time.process_time() - started, sum(p.startswith(root) for p in opened)]))
+
+
+def costs(folder, workspace, warm_up):
+    found = {}
+    for repeat in range(REPEATS):
+        for name, arguments in commands(folder, repeat).items():
+            child = [
+                sys.executable,
+                __file__,
+                "--measure",
+                workspace.root,
+                warm_up.root,
+                *arguments,
+            ]
+            output = subprocess.run(child, stdout=subprocess.PIPE, check=True).stdout
+            found.setdefault(name, []).append(json.loads(output.splitlines()[-1]))
+    return {
+        name: list(map(statistics.median, zip(*runs, strict=True))) for name, runs in found.items()
+    }
+
+
+def main(days):
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, results = Path(scratch), {}
+        warm_up, workspace = (Workspace.create(folder / name) for name in ("warm-up", "workspace"))
+        for each in (warm_up, workspace):
+            supply(
+                each, {"areas": pd.DataFrame({"area": AREAS, "picasso": True, "igcc": True})}, ""
+            )
+        add_day(warm_up, TODAY)
+        built = 0
+        for age in (days, 10 * days):
+            for back in range(built, age):
+                add_day(workspace, TODAY - back * DAY)
+            built, results[age] = age, costs(folder, workspace, warm_up)
+    young, old = results.values()
+    print(f"{'':18}{f'{days} days':>22}{f'{10 * days} days':>22}")
+    for name in young:
+        cells = (f"{cpu:.3f} s, {files:5.0f} files" for cpu, files in (young[name], old[name]))
+        print(f"{name:18}" + "".join(f"{cell:>22}" for cell in cells))
+    print(f"ratio: {max(old[name][0] / young[name][0] for name in young):.2f}")
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--measure"]:
+        measure(sys.argv[2], sys.argv[3], sys.argv[4:])
+    else:
+        main(int(sys.argv[1]) if sys.argv[1:] else DAYS)
