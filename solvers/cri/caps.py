@@ -1,9 +1,9 @@
 """The largest shift that no branch refuses. Importing this module loads Numba."""
 
 import numpy as np
-from numba import njit
 
 from gridclock.solvers.arrays import NOISE_MW, Floats, Ints
+from gridclock.solvers.compiling import compiled
 from gridclock.solvers.grid.cases import INTACT
 from gridclock.solvers.grid.states import States
 
@@ -69,4 +69,4 @@ def _tighten(
                         cap_branch[shift, period], cap_outage[shift, period] = branch, outage
 
 
-_compiled = njit(cache=True)(_tighten)
+_compiled = compiled(_tighten)

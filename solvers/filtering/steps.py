@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridclock.solvers.arrays import NOISE_MW, Floats, Ints, Mask
+from gridclock.solvers.compiling import compiled
 
 NONE = -1
 
@@ -87,10 +88,8 @@ def _book(path: Path, steps: Steps, taken: Floats, bid: int, sign: float) -> Non
 
 @cache
 def compiled_steps() -> Callable[[Path, Steps, bool, bool], None]:
-    from numba import njit
     from numba.extending import register_jitable
 
     for helper in (_try, _book):
         register_jitable(helper)
-    compiled: Callable[[Path, Steps, bool, bool], None] = njit(cache=True)(take_steps)
-    return compiled
+    return compiled(take_steps)

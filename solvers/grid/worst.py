@@ -1,9 +1,9 @@
 """Each branch's largest flow under N-1. Importing this module loads Numba."""
 
 import numpy as np
-from numba import njit
 
 from gridclock.solvers.arrays import NOISE_MW, Floats, Ints
+from gridclock.solvers.compiling import compiled
 from gridclock.solvers.grid.cases import INTACT
 
 
@@ -42,4 +42,4 @@ def _keep_worst(
                 lead = min(lead, abs(worst[branch, period]) - abs(intact[branch, period]))
 
 
-_compiled = njit(cache=True)(_keep_worst)
+_compiled = compiled(_keep_worst)

@@ -4,19 +4,18 @@ Numba renews a cached function only when its own file changes, so no kernel call
 file. They use loops rather than array expressions, which take many times as long to compile.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import NamedTuple, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from gridclock.solvers.arrays import Ints
+from gridclock.solvers.compiling import Function, compiled
 
 Place = np.uint32
 """A node or an arc. An unsigned index spares each access Numba's test for a negative one."""
 Places = NDArray[Place]
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 OPTIONS = {"no_cfunc_wrapper": True, "error_model": "numpy", "_nrt": False}
 """Without its runtime, Numba counts no references, and compiled code cannot allocate arrays."""
@@ -60,11 +59,7 @@ def merged_graph_of(nodes: int, tail: Ints, head: Ints) -> Graph:
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use. The code is kept beside the package, or else in the user's cache."""
-    try:
-        return cast(Function, numba.njit(cache=True, **OPTIONS)(function))
-    except RuntimeError:  # Neither folder can be written.
-        return cast(Function, numba.njit(**OPTIONS)(function))
+    return compiled(function, **OPTIONS)
 
 
 def helper(function: Function) -> Function:
