@@ -8,11 +8,18 @@ import pytest
 from tests.support import ROOT, gridclock
 
 LINKS = "link,from_bus,to_bus,limit_mw\n"
+EQUALITIES = "".join(
+    f"{n};2026-03-10T10:00:00Z;Equality;NA;True;0;{ptdfs};\n"
+    for n, ptdfs in enumerate(("1;1;0;0", "-1;-1;0;0", "1;1;1;1", "-1;-1;-1;-1"), start=3)
+)
+"""The rows by which JAO says that the two hubs cancel, and that all hubs do."""
 
 
 def cleared(tmp_path, links="", settings=""):
     folder = shutil.copytree(ROOT / "tests/formats/faults/jao-hubs-coupling/input", tmp_path / "in")
     (folder / "gridclock.toml").write_text(settings)
+    with (folder / "final_domain.csv").open("a") as domain:
+        domain.write(EQUALITIES)
     if links:
         (folder / "dc_links.csv").write_text(LINKS + links)
     outcome = gridclock("compute", "couple", folder, tmp_path / "out")

@@ -131,3 +131,16 @@ def test_text_in_parquet_is_read_by_the_same_rules(dtype, tmp_path):
     expected = table(tmp_path, "borders.csv", frame.to_csv(index=False))
     assert table(tmp_path, "borders.parquet", frame.to_parquet()).equals(expected)
     assert expected["from_area"].tolist() == ["A", "B"]
+
+
+def test_names_that_look_alike_are_pointed_out(tmp_path):
+    _, notes = read(write(tmp_path, "buses.csv", "bus,zone\nA,North\nB,NORTH"))
+    assert 'column zone: "North" and "NORTH" look alike' in notes
+
+
+def test_a_stray_cell_far_away_is_refused_before_the_sheet_is_laid_out(tmp_path):
+    far = borders_workbook(
+        1, lambda xml: xml.replace('r="3"', 'r="999999"').replace('"C3"', '"Z999999"')
+    )
+    with pytest.raises(InputError, match="stray cell"):
+        table(tmp_path, "borders.xlsx", far)

@@ -121,6 +121,9 @@ SOUND = {
     "Unavailability_MarketDocument of type A80": published("A80", root="Unavailability"),
     "of type A36 (deactivation)": activation("d", "A36", "A10"),
     'process type is "A46"': reserve_bids(bid("b")).replace(">A47<", ">A46<"),
+    "bids are for reserve capacity": reserve_bids(
+        bid("b", extra="<price_Measure_Unit.name>MAW</price_Measure_Unit.name>")
+    ).replace("energy_Price", "price"),
     "no data but a notice: 999": market_document(
         "Acknowledgement", "<Reason><code>999</code></Reason>"
     ),

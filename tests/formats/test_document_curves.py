@@ -77,3 +77,9 @@ def test_short_documents_in_one_archive_share_a_limit_on_rows(tmp_path):
             archive.writestr(name, published("A83", one, name=name, **span))
     with pytest.raises(InputError, match="c: The series in this file would fill more than 2,048"):
         table(tmp_path, "a.zip", packed.getvalue(), files={"max_expanded_mb": 8})
+
+
+def test_a_year_that_is_mistyped_throughout_rejects_the_bid(tmp_path):
+    xml = reserve_bids(bid("b", extra="<curveType>A03</curveType>"))
+    (defect,) = table(tmp_path, "a.xml", xml.replace("<end>2026", "<end>2027"))["defect"]
+    assert "would fill more than 93 days" in defect

@@ -90,12 +90,12 @@ class Unpacker:
             self.allow(sum(entry.file_size for entry in archive.infolist()), file)
             yield archive
 
-    def allow(self, size: int, file: File) -> None:
+    def allow(self, size: int, file: File, remedy: str = "Split it.") -> None:
         self._bytes_left -= size
         if self._bytes_left < 0:
             raise InputError(
                 f"This file expands to more than {self._limit_mb:,} MB.",
-                "Split it, or raise `max_expanded_mb` under [files] in gridclock.toml.",
+                f"{remedy} Or raise `max_expanded_mb` under [files] in gridclock.toml.",
                 file.place,
             )
 

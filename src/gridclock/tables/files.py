@@ -38,7 +38,7 @@ QUALIFIERS = (
     choice("status", "Empty unless a final value is to follow.", "intermediate").optional(),
     integer(
         "resolution_s",
-        "The publisher's period, if stated. A longer one is repeated in each quarter-hour.",
+        "The publisher's period, if stated; a month counts 30 days. Rows last 900 s at most.",
     ).optional(),
 )
 REPORTED_KEY = tuple(column.name for column in (*REPORTED_SERIES, *QUALIFIERS))
@@ -49,7 +49,7 @@ REPORTED_PRICES = Table(
     key=REPORTED_KEY,
     columns=(
         *REPORTED_SERIES,
-        number("price_eur_mwh", "Price of energy; for contracted reserves, per MW and hour."),
+        number("price_eur_mwh", "Price of energy; for contracted reserves, per MW as published."),
         *QUALIFIERS,
     ),
 )

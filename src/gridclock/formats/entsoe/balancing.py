@@ -66,7 +66,7 @@ def _records(document: Document, volumes: dict[str, str | None], series: Node) -
     codes, named = list(_codes(document, series)), list(_named_codes(document, series, labels))
     for block, point in whole_blocks(document, series):
         direction = point.get(DIRECTION) or series.get(DIRECTION, BOTH_DIRECTIONS)
-        other = direction not in (*DIRECTIONS, BOTH_DIRECTIONS) and f"direction={direction}"
+        other = None if direction in (*DIRECTIONS, BOTH_DIRECTIONS) else f"direction={direction}"
         detail = "|".join(filter(None, (*codes, point.get(CATEGORY), *named, other))) or None
         row = reported_row(document, block, point) | labels
         row |= {"direction": DIRECTIONS.get(direction), "detail": detail}

@@ -41,7 +41,7 @@ def _read(
     document: Document, kind: str, provider: str | None, is_own: bool, known: set[str]
 ) -> Reading:
     root, series = document.root, document.series
-    _check_process(root, series)
+    _check_product(root, series)
     has_needs = root.get("type") == NEED_DOCUMENT or any(_is_need(root, one) for one in series)
     edition = document.edition(is_submission=is_own and not has_needs)
     shared = UNPRICED | {"document": root.get("mrid"), "revision": edition.revision}
@@ -62,10 +62,12 @@ def _is_need(root: Node, series: Node) -> bool:
     return business in NEEDS or (root.get("type") == NEED_DOCUMENT and business != "B74")
 
 
-def _check_process(root: Node, series: list[Node]) -> None:
+def _check_product(root: Node, series: list[Node]) -> None:
     products = {offers.product_of(root, one) for one in series}
     if PROCESS in root and products and not products & {"afrr", "mfrr"}:
         raise NotReadError(
             f"Its process type is {quoted(root[PROCESS])}; bids for aFRR (A51, A67, A68) and mFRR "
             "(A47, A60, A61) are read."
         )
+    if series and all(map(offers.is_for_capacity, series)):
+        raise NotReadError("Its bids are for reserve capacity; those for energy are read.")

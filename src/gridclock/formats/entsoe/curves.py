@@ -45,7 +45,9 @@ def timing(start: datetime, end: datetime, step: timedelta) -> Record:
     return {"time": start, "_count": -((start - end) // step), "_step": step}
 
 
-def blocks_of(document: Document, series: Node) -> list[Block]:
+def blocks_of(
+    document: Document, series: Node, longest: timedelta = LONGEST_INTERVAL
+) -> list[Block]:
     """Under A01 each position has its point. Under A03 one holds until the next, or the end."""
     curve = series.get("curvetype", FIXED_BLOCKS).upper()
     if curve in OTHER_CURVES:
@@ -55,7 +57,7 @@ def blocks_of(document: Document, series: Node) -> list[Block]:
         raise UnusableError(f"The curve type {quoted(curve)} is not A01 or A03.")
     if not (periods := series.each("period")):
         raise UnusableError("The series has no Period.")
-    spans = [_span(document, series, period) for period in periods]
+    spans = [_span(document, series, period, longest) for period in periods]
     if any(one.overlaps(other) for one, other in pairwise(sorted(spans))):
         raise UnusableError("The Periods of the series overlap.")
     return [
@@ -73,7 +75,7 @@ def whole_blocks(document: Document, series: Node) -> list[tuple[Block, Node]]:
     return [(block, block.point) for block in blocks if block.point is not None]
 
 
-def _span(document: Document, series: Node, period: Node) -> Period:
+def _span(document: Document, series: Node, period: Node, longest: timedelta) -> Period:
     """Checked before any row is made, as a mistyped year would make millions."""
     span = period.interval("timeinterval")
     if span.end <= span.start:
@@ -85,8 +87,10 @@ def _span(document: Document, series: Node, period: Node) -> Period:
                 f"The Period {_in_words(span)} reaches outside its {whose}'s interval, "
                 f"{_in_words(outer)}."
             )
-    if span.end - span.start > LONGEST_INTERVAL:
-        raise UnusableError(f"The Period {_in_words(span)} would fill more than two years.")
+    if span.end - span.start > longest:
+        raise UnusableError(
+            f"The Period {_in_words(span)} would fill more than {longest.days} days."
+        )
     return span
 
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
-from gridclock.core.calendar import QUARTER_HOUR
+from gridclock.core.calendar import DAY, QUARTER_HOUR
 from gridclock.formats.entsoe.codes import CANCELLED, DIRECTIONS, NO, PROCESSES, PRODUCTS, YES
 from gridclock.formats.entsoe.curves import Block, blocks_of, timing
 from gridclock.formats.entsoe.document import PROCESS, Document, Record
 from gridclock.formats.entsoe.nodes import AGAIN, Node, UnusableError, number_of
 from gridclock.formats.tabular.sheet import quoted
 
+LONGEST_BID = 93 * DAY
 OFFERS = (None, "B74", "A96", "A97", "A10", "A12")
 """Business types. The last two are the older words for tertiary and secondary control."""
 STATUSES = {
@@ -47,7 +48,7 @@ def offer_records(document: Document, bid: Node, provider: str | None) -> list[R
     if (code := bid.get(PRODUCT_TYPE)) not in HONOURED_PRODUCTS:
         document.remark(f"the product type {quoted(code)} is not honoured", bid)
     try:
-        blocks = blocks_of(document, bid)
+        blocks = blocks_of(document, bid, LONGEST_BID)
     except UnusableError as error:
         if (period := document.period) is None:
             raise
@@ -67,6 +68,13 @@ def energy_price(series: Node, point: Node) -> float | str | None:
 def is_per_mwh(series: Node) -> bool:
     """`price.amount` is a price for capacity unless its unit says otherwise."""
     return series.get(PRICE_UNIT, "").upper() == "MWH"
+
+
+def is_for_capacity(series: Node) -> bool:
+    points = (point for period in series.each("period") for point in period.each("point"))
+    return series.get(PRICE_UNIT, "").upper() == "MAW" and not any(
+        ENERGY_PRICE in p for p in points
+    )
 
 
 def other_unit(series: Node) -> str | None:

@@ -50,12 +50,9 @@ def _prices(document: Document, series: Node) -> Records:
     area = series.first(INTO, OUT_OF)
     if series.get(OUT_OF, area) != area:
         raise NotReadError("The price is one between two zones; those of one zone are read.")
-    codes = (contract not in (DAILY, INTRADAY) and contract, sequence != "1" and f"{sequence=!s}")
-    labels = {
-        "area": area,
-        "kind": MARKETS[contract],
-        "detail": "|".join(filter(None, codes)) or None,
-    }
+    codes = [] if contract in (DAILY, INTRADAY) else [contract]
+    codes += [] if sequence == "1" else [f"sequence={sequence}"]
+    labels = {"area": area, "kind": MARKETS[contract], "detail": "|".join(codes) or None}
     for block, point in whole_blocks(document, series):
         if text := point.get("price.amount"):
             price = {"price_eur_mwh": price_in_eur(series, text)}

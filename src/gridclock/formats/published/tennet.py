@@ -71,11 +71,8 @@ def read_series(sheet: Sheet, dialect: Dialect) -> Result:
     time = read_times(sheet[start], dialect, one_series).or_raise(sheet, start)
     lengths = read_clocks(sheet[end], dialect)["wall"] - read_clocks(sheet[start], dialect)["wall"]
     shared = {"area": AREA, "resolution_s": lengths.dt.total_seconds().mode().max()}
-    tables, notes, used = (
-        {},
-        list(sheet.notes),
-        {start, end, *map(sheet.find, (*UNITS, *WITHOUT_EFFECT))},
-    )
+    tables: dict[str, pd.DataFrame] = {}
+    notes, used = list(sheet.notes), {start, end, *map(sheet.find, (*UNITS, *WITHOUT_EFFECT))}
     for table, quantities in QUANTITIES.items():
         found = {h: what for names, what in quantities.items() if (h := sheet.find(*names))}
         if found:

@@ -20,6 +20,8 @@ from gridclock.formats.tabular.sheet import Sheet, is_categorical
 from gridclock.settings.files import NO_MAPPING, SourceMapping
 
 PARQUET = b"PAR1"
+MOST_ROWS_PER_BYTE = 8
+"""Far more than real series compress to. Rows beyond that count as made from nothing."""
 NO_TEXT = pd.Index([], dtype="str")
 TEXT = (pa.string(), pa.large_string())
 
@@ -94,6 +96,7 @@ def parquet_sheet(file: File, unpacker: Unpacker) -> Sheet:
         about = pq.read_metadata(pa.BufferReader(file.content))
         stored = sum(about.row_group(n).total_byte_size for n in range(about.num_row_groups))
         unpacker.allow(max(stored, about.num_rows * about.num_columns * BYTES_PER_CELL), file)
+        unpacker.allow_rows(about.num_rows - len(file.content) * MOST_ROWS_PER_BYTE, file)
         texts = [field.name for field in about.schema.to_arrow_schema() if field.type in TEXT]
         parquet = pq.ParquetFile(
             pa.BufferReader(file.content), metadata=about, read_dictionary=texts

@@ -13,10 +13,12 @@ from zipfile import ZipFile
 
 from lxml import etree
 
-from gridclock.formats.files import BYTES_PER_CELL, ZIP, File, Unpacker
+from gridclock.formats.files import ZIP, File, Unpacker
 from gridclock.formats.markup import parse_xml, stream_xml
 from gridclock.formats.tabular.identifiers import NOT_CALCULATED
 
+BYTES_PER_UNWRITTEN_CELL = 256
+"""What a cell counts for that the file does not spell out, but that has to be laid out."""
 REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})")
 SUSPECT_CELLS = etree.XPath('*[@t="e" or *[local-name()="f"]]')
 ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -34,26 +36,27 @@ def error_cells(file: File, unpacker: Unpacker) -> dict[str, Errors]:
     found = {}
     with unpacker.opened(file) as archive:
         sheets = _ods_sheets if "content.xml" in archive.namelist() else _xlsx_sheets
-        for title, cells, errors in sheets(file, archive):
-            unpacker.allow(cells * BYTES_PER_CELL, file)
+        for title, unwritten, errors in sheets(file, archive):
+            remedy = f'Look for a stray cell far beyond the table in the sheet "{title}".'
+            unpacker.allow(max(unwritten, 0) * BYTES_PER_UNWRITTEN_CELL, file, remedy)
             found[title] = errors
     return found
 
 
 def _xlsx_sheets(file: File, archive: ZipFile) -> Iterator[tuple[str, int, Errors]]:
-    """Each sheet's title, its size in cells, and its errors. Rows and cells may be unnumbered."""
+    """Each sheet's title, its unwritten cells, and its errors. Rows and cells may be unnumbered."""
     for title, content in _worksheets(file, archive):
         errors: Errors = []
-        number = height = width = 0
+        number = height = width = written = 0
         for row in stream_xml(File(file.path, content), "row"):
-            number = int(row.get("r") or number + 1)
+            number, written = int(row.get("r") or number + 1), written + len(row)
             if (last := next((cell for cell in reversed(row) if len(cell)), None)) is not None:
                 height, width = max(height, number), max(width, _column_of(last) + 1)
             for cell in cast("list[etree._Element]", SUSPECT_CELLS(row)):
                 if text := _error_in(cell):
                     errors.append(([number - 1], [_column_of(cell)], text))
                     height, width = max(height, number), max(width, _column_of(cell) + 1)
-        yield title, height * width, errors
+        yield title, height * width - written, errors
 
 
 def _error_in(cell: etree._Element) -> str | None:
@@ -99,10 +102,10 @@ def _ods_sheets(file: File, archive: ZipFile) -> Iterator[tuple[str, int, Errors
     """The same for OpenDocument, which stores equal neighbours once, with their number."""
     for sheet in parse_xml(File(file.path, archive.read("content.xml"))).iter(f"{ODS}table"):
         errors: Errors = []
-        height = width = 0
+        height = width = written = 0
         for rows, row in _spans(sheet.iter(f"{ODS}table-row"), "rows"):
             for columns, cell in _spans(iter(row), "columns"):
-                text = "".join(map(str, cell.itertext()))
+                text, written = "".join(map(str, cell.itertext())), written + 1
                 if "error" in (cell.get(ODS_KIND), cell.get(ODS_VALUE)):
                     errors.append((rows, columns, text or "#N/A"))
                 elif cell.get(f"{ODS}formula") and not (cell.get(ODS_VALUE) or len(cell)):
@@ -110,7 +113,7 @@ def _ods_sheets(file: File, archive: ZipFile) -> Iterator[tuple[str, int, Errors
                 elif not cell.get(ODS_VALUE):
                     continue
                 height, width = rows.stop, max(width, columns.stop)
-        yield sheet.get(f"{ODS}name", ""), height * width, errors
+        yield sheet.get(f"{ODS}name", ""), height * width - written, errors
 
 
 def _spans(elements: Iterator[etree._Element], kind: str) -> Iterator[tuple[range, etree._Element]]:

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from itertools import accumulate
 
 import numpy as np
 import pandas as pd
@@ -82,12 +81,15 @@ def _title(cell: object) -> str:
 def _spread(above: Row, width: int) -> list[str]:
     """An upper header stands over the first of its columns only."""
     cells = [*map(_title, above), *[""] * width][:width]
-    return list(accumulate(cells, lambda before, cell: cell or before))
+    for number in range(1, width):
+        cells[number] = cells[number] or cells[number - 1]
+    return cells
 
 
 def _distinct(titles: list[str], uppers: list[str], may_repeat: bool) -> list[str]:
     pairs = list(zip(titles, uppers, strict=True))
-    title_count, upper_count, pair_count = Counter(titles), Counter(uppers), Counter(pairs)
+    title_count, pair_count = Counter(titles), Counter(pairs)
+    upper_count = Counter(upper for title, upper in pairs if title_count[title] > 1)
     names = []
     for number, (title, upper) in enumerate(pairs, start=1):
         is_repeated = title_count[title] > 1

@@ -9,12 +9,16 @@ from gridclock.formats.tabular.sheet import (
     by_distinct,
     expanded,
     faults,
+    folded,
     is_categorical,
     plain,
+    quoted,
     split_text,
 )
 
 EXACT_DIGITS = 15
+MOST_NAMES = 1000
+"""A column with more distinct values was not typed by a person."""
 FORMULA = r"'*\s*[=+\-@]"
 HARMLESS = r"[+\-][0-9]*(?:\.[0-9]+)?"
 WHOLE = r"[0-9]+[.,]0+"
@@ -45,10 +49,14 @@ def guarded(distinct: pd.Series) -> pd.Series:
 
 def read_text(cells: pd.Series) -> Parsed:
     """Text as given, but for what a spreadsheet did to it."""
+    lookalikes = None
     if cells.dtype == "str" or is_categorical(cells):
-        distinct = cells.cat.categories if is_categorical(cells) else cells.drop_duplicates()
+        distinct = (
+            cells.cat.categories.to_series() if is_categorical(cells) else cells.drop_duplicates()
+        )
+        lookalikes = _lookalikes(distinct.dropna())
         if not distinct.str.contains(NEEDS_CARE).any():
-            return Parsed(expanded(cells))
+            return Parsed(expanded(cells), note=lookalikes)
     text, typed = split_text(cells)
     read = by_distinct(text, _read_distinct)
     values, is_rounded = read["value"], read["is_rounded"]
@@ -64,8 +72,21 @@ def read_text(cells: pd.Series) -> Parsed:
             "Export it again with the column formatted as text.",
         )
         + faults(read["is_error"], "{} is a spreadsheet error.", "Correct the formula."),
-        "identifiers written like 12.0 were read as 12." if read["is_repaired"].any() else None,
+        "identifiers written like 12.0 were read as 12."
+        if read["is_repaired"].any()
+        else lookalikes,
     )
+
+
+def _lookalikes(distinct: pd.Series) -> str | None:
+    """A note on two names that differ only in case, width or a closing point."""
+    if len(distinct) > MOST_NAMES:
+        return None
+    seen: dict[str, str] = {}
+    for name in distinct.str.normalize("NFC").str.replace("\u00a0", " "):
+        if (other := seen.setdefault(folded(name).removesuffix("."), name)) != name:
+            return f"{quoted(other)} and {quoted(name)} look alike, and were read as two names."
+    return None
 
 
 def read_choice(cells: pd.Series, choices: tuple[str, ...]) -> Parsed:

@@ -166,7 +166,9 @@ def _chosen(
     if mapping.sheet:
         named = [address for address in lists if address[-1:] == (mapping.sheet,)]
         return [max(named, key=score)] if named else list(lists)
-    tables = [address for address in lists if len(address) == 1 and address[0] in TABLES]
+    tables: list[Address] = [
+        address for address in lists if len(address) == 1 and address[0] in TABLES
+    ]
     if tables and not mapping.table:
         return tables
     return [max(lists, key=score)] if lists else []

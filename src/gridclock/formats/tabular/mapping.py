@@ -13,7 +13,7 @@ from gridclock.core.errors import InputError, Place
 from gridclock.formats.tabular.identifiers import as_text
 from gridclock.formats.tabular.resampling import finer_resolution, resample
 from gridclock.formats.tabular.selection import factors_by_line, parts_by_line, their_column
-from gridclock.formats.tabular.sheet import Dialect, Sheet, quoted
+from gridclock.formats.tabular.sheet import Dialect, Sheet, folded, quoted
 from gridclock.formats.tabular.table import Conversion, column_named, read_table, under_our_names
 from gridclock.formats.tabular.times import read_clocks
 from gridclock.settings.files import NO_MAPPING, FileSettings, SourceMapping
@@ -131,8 +131,8 @@ def _translated(sheet: Sheet, mapping: SourceMapping, dialect: Dialect) -> pd.Da
     cells = sheet.cells.copy(deep=False)
     for name in set(mapping.values) & set(cells):
         text = as_text(cells[name])
-        words = {theirs.casefold(): ours for theirs, ours in mapping.values[name].items()}
-        text = text.str.casefold().map(words).astype("str").fillna(text)
+        words = {folded(theirs): ours for theirs, ours in mapping.values[name].items()}
+        text = text.map(folded, na_action="ignore").map(words).astype("str").fillna(text)
         cells[name] = text.mask(text == "")
     if mapping.stamps == "end_same_date":
         clocks = read_clocks(cells["time"], dialect)

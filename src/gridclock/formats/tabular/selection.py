@@ -7,7 +7,7 @@ import pandas as pd
 
 from gridclock.core.errors import InputError
 from gridclock.formats.tabular.identifiers import as_text
-from gridclock.formats.tabular.sheet import Sheet, faults, plain, quoted
+from gridclock.formats.tabular.sheet import Sheet, by_distinct, faults, folded, plain, quoted
 from gridclock.settings.files import SourceMapping
 
 
@@ -52,7 +52,7 @@ def factors_by_line(sheet: Sheet, mapping: SourceMapping) -> dict[str, pd.Series
     }
     for ours, columns in mapping.scale_by.items():
         for name, by_word in columns.items():
-            own = _words(sheet, name).map({word.casefold(): x for word, x in by_word.items()})
+            own = _words(sheet, name).map({folded(word): x for word, x in by_word.items()})
             problem = f"{{}} is not one of {', '.join(by_word)}."
             remedy = "Add it to `scale_by`, or `drop` such rows, under [files.sources]."
             for fault in faults(own.isna(), problem, remedy):
@@ -70,8 +70,9 @@ def parts_by_line(sheet: Sheet, mapping: SourceMapping) -> pd.Series | None:
 
 
 def _words(sheet: Sheet, name: str) -> pd.Series:
-    return as_text(sheet.cells[their_column(sheet, name)]).fillna("").str.casefold()
+    text = as_text(sheet.cells[their_column(sheet, name)])
+    return by_distinct(text, lambda distinct: distinct.fillna("").map(folded))
 
 
 def _is_one_of(sheet: Sheet, name: str, words: Collection[str]) -> np.ndarray:
-    return np.asarray(_words(sheet, name).isin([word.casefold() for word in words]))
+    return np.asarray(_words(sheet, name).isin(list(map(folded, words))))

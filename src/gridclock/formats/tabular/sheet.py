@@ -163,6 +163,11 @@ def plain(name: object) -> str:
     return _plain(str(name))
 
 
+def folded(word: str) -> str:
+    """A word whatever its case, and however its accents are encoded."""
+    return normalize("NFKC", word).casefold()
+
+
 def split_text(cells: pd.Series) -> tuple[pd.Series, pd.Series]:
     """A column's text cells and its typed cells, each empty where the other is filled."""
     if isinstance(cells.dtype, pd.StringDtype | pd.CategoricalDtype):
