@@ -21,7 +21,7 @@ VOLUME_DECIMALS = 9
 """As in dbt, so that both tools judge a gap that lies on the tolerance alike."""
 
 Condition = Callable[..., pd.Series]
-Keys = ClassVar[tuple[str, ...]]
+Keys = tuple[str, ...]
 
 COLUMN = providers.ColumnMapMetricProvider, providers.column_condition_partial
 PAIR = providers.ColumnPairMapMetricProvider, providers.column_pair_condition_partial
@@ -51,7 +51,7 @@ class PairExpectation(ColumnPairMapExpectation):
     ignore_row_if: Literal["both_values_are_missing", "either_value_is_missing", "neither"] = (
         "neither"
     )
-    domain_keys: Keys = (*ColumnPairMapExpectation.domain_keys, "ignore_row_if")
+    domain_keys: ClassVar[Keys] = (*ColumnPairMapExpectation.domain_keys, "ignore_row_if")
 
 
 def _each(columns: pd.DataFrame) -> list[pd.Series]:
@@ -72,7 +72,7 @@ class ExpectVolumesToMatch(PairExpectation):
     tolerance_mwh: float
     tolerance_pct: float
     map_metric = volumes_match
-    success_keys: Keys = ("mostly", "tolerance_mwh", "tolerance_pct")
+    success_keys: ClassVar[Keys] = ("mostly", "tolerance_mwh", "tolerance_pct")
 
 
 @metric(PAIR, "tolerance")
@@ -85,7 +85,7 @@ class ExpectMagnitudeToBeWithinLimit(PairExpectation):
 
     tolerance: float = 0
     map_metric = within_limit
-    success_keys: Keys = ("mostly", "tolerance")
+    success_keys: ClassVar[Keys] = ("mostly", "tolerance")
 
 
 @metric(PAIR)
@@ -109,7 +109,7 @@ class ExpectIntervalToLastAtMost(PairExpectation):
 
     longest_s: float
     map_metric = lasts_at_most
-    success_keys: Keys = ("mostly", "longest_s")
+    success_keys: ClassVar[Keys] = ("mostly", "longest_s")
 
 
 @metric(COLUMNS, "tolerance")
@@ -123,7 +123,7 @@ class ExpectTermsToAddUp(MulticolumnMapExpectation):
 
     tolerance: float = 0
     map_metric = add_up
-    success_keys: Keys = ("mostly", "tolerance")
+    success_keys: ClassVar[Keys] = ("mostly", "tolerance")
 
 
 @metric(COLUMNS, "tolerance")
@@ -137,7 +137,7 @@ class ExpectValueToLieBetweenColumns(MulticolumnMapExpectation):
 
     tolerance: float = 0
     map_metric = between_columns
-    success_keys: Keys = ("mostly", "tolerance")
+    success_keys: ClassVar[Keys] = ("mostly", "tolerance")
 
 
 @metric(COLUMNS)
@@ -162,7 +162,7 @@ class ExpectColumnTimesToStartAPeriod(ColumnMapExpectation):
 
     period_s: float
     map_metric = starts_a_period
-    success_keys: Keys = ("mostly", "period_s")
+    success_keys: ClassVar[Keys] = ("mostly", "period_s")
 
 
 @metric(COLUMN)

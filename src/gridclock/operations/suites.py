@@ -35,7 +35,8 @@ def stage_suites(workspace: Workspace, period: Period) -> Named:
     Their bounds come from the data and the settings, so each is taken from one run: the one
     that published most.
     """
-    snapshot, found = workspace.snapshot(), defaultdict(list)
+    snapshot = workspace.snapshot()
+    found: Named = defaultdict(list)
     for name in dict.fromkeys(name for flow in FLOWS.values() for name in flow.stages):
         if versions := [v for v in snapshot.versions(period, name) if not v.skipped]:
             fullest = max(reversed(versions), key=lambda v: sum(part.rows for part in v.parts))

@@ -93,7 +93,7 @@ class Component:
         names = pd.Index(self.sheet.text("name", UNNAMED))
         for row in np.flatnonzero(names.duplicated() | names.isna()):
             problem = "This name is empty or repeated."
-            raise InputError(problem, "Give each row its own.", self.sheet.sheet.place(row))
+            raise InputError(problem, "Give each row its own.", self.sheet.sheet.place(int(row)))
         return names
 
     def frame(self, **columns: object) -> pd.DataFrame:
