@@ -12,6 +12,7 @@ import pandas as pd
 
 from gridclock.core.checks import SAMPLE_ROWS, Check
 from gridclock.core.errors import InputError, Place
+from gridclock.core.process import deferred
 from gridclock.expectations.rules import UNIQUE
 from gridclock.expectations.suite import Rule, Suite
 
@@ -50,11 +51,9 @@ def validate(suite: Suite) -> list[Finding]:
 
 def as_gx_suite(name: str, rules: Iterable[Rule]) -> Any:
     """The rules as an `ExpectationSuite`."""
-    import great_expectations as gx
-
     _batch_definition()  # A suite needs a context.
     expectations = [_expectation(rule, position) for position, rule in enumerate(rules)]
-    return gx.ExpectationSuite(name=name, expectations=expectations)
+    return _gx().ExpectationSuite(name=name, expectations=expectations)
 
 
 def batch_of(frame: pd.DataFrame) -> Any:
@@ -171,8 +170,16 @@ def _raise_what_was_caught(results: list[Any]) -> None:
 
 
 @cache
+def _gx() -> Any:
+    """A third of its import would go to charts and statistics, which few expectations use."""
+    with deferred("altair", "scipy.stats"):
+        import great_expectations
+    return great_expectations
+
+
+@cache
 def _batch_definition() -> Any:
-    import great_expectations as gx
+    gx = _gx()
     from great_expectations.data_context.types.base import (
         DataContextConfig,
         InMemoryStoreBackendDefaults,

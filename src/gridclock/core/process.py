@@ -1,8 +1,13 @@
-"""Set-up of the processes that gridclock runs in: telemetry and garbage collection."""
+"""Set-up of the processes that gridclock runs in: telemetry, imports and memory."""
 
 import atexit
 import gc
 import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from types import ModuleType
 
 COLLECT_AFTER_OBJECTS = 50_000
 TELEMETRY_SWITCHES = {
@@ -27,3 +32,29 @@ def collect_less_often() -> None:
     """
     gc.set_threshold(COLLECT_AFTER_OBJECTS)
     atexit.register(gc.freeze)
+
+
+@contextmanager
+def deferred(*names: str) -> Iterator[None]:
+    """Whatever imports these modules meanwhile gets a stand-in, which imports on first use."""
+    stand_ins = {name: _Deferred(name) for name in names if name not in sys.modules}
+    sys.modules.update(stand_ins)
+    for name, stand_in in stand_ins.items():
+        if "." in name:  # Or `from package import module` may ask the package to import it.
+            package, _, member = name.rpartition(".")
+            setattr(import_module(package), member, stand_in)
+    try:
+        yield
+    finally:
+        for stand_in in stand_ins.values():
+            stand_in.withdraw()
+
+
+class _Deferred(ModuleType):
+    def withdraw(self) -> None:
+        if sys.modules.get(self.__name__) is self:
+            del sys.modules[self.__name__]
+
+    def __getattr__(self, name: str) -> object:
+        self.withdraw()
+        return getattr(import_module(self.__name__), name)

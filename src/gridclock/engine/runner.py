@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import groupby
 
 from gridclock.core.calendar import day_period
 from gridclock.engine.gates import calculate_if_possible, missing_input
-from gridclock.engine.shares import documents_by_period, has_rows, rows_of
+from gridclock.engine.shares import documents_by_period, has_rows, rows_by_period, rows_of
 from gridclock.engine.slots import (
     Slot,
     batches,
@@ -18,6 +19,7 @@ from gridclock.engine.slots import (
     query_for,
 )
 from gridclock.engine.staleness import Staleness
+from gridclock.expectations.own import OwnRules, own_rules
 from gridclock.stages.stage import Context, Stage
 from gridclock.store.manifest import Run, Version
 from gridclock.store.provenance import code_version, new_run
@@ -93,7 +95,9 @@ class _Job:
             groups = [list(slots) for _, slots in groupby(batch, key=keys.__getitem__)]
             if len(groups) == 1:
                 skipped, _ = keys[batch[0]]
-                results = {} if skipped else calculate_if_possible(self.stage, context)
+                results = (
+                    {} if skipped else calculate_if_possible(self.stage, context, self._own_rules)
+                )
                 if len(batch) == 1 or not context.set_aside:
                     yield from self._publish(batch, context, results, skipped)
                     return
@@ -139,20 +143,30 @@ class _Job:
         documents = stage.documents(context) if workspace.writes_documents and not skipped else ()
         outcome = {"checks": workspace.keep_checks(context.checks), "skipped": skipped}
         periods = [slot.period for slot in batch]
-        for slot, sent in zip(batch, documents_by_period(documents, periods), strict=True):
+        shares = zip(*(rows_by_period(name, own[name], periods) for name in own), strict=True)
+        sendings = documents_by_period(documents, periods)
+        for slot, share, sent in zip(batch, shares, sendings, strict=True):
             period = slot.period
             warnings = (text for text, time in context.warnings if time is None or time in period)
             update = outcome | {"warnings": tuple(dict.fromkeys(warnings))}
             run = self._run_record(slot).model_copy(update=update)
             parts = [
                 part
-                for name in own
-                for part in workspace.write(name, rows_of(name, own, period), stage.name, period)
+                for name, rows in zip(own, share, strict=True)
+                for part in workspace.write(name, rows, stage.name, period)
             ]
             yield workspace.publish(run, parts, [(d.path, d.content) for d in sent])
 
+    @cached_property
+    def _any_run(self) -> Run:
+        return new_run(self.stage.name, self.workspace.settings, self.snapshot.taken_at)
+
+    @cached_property
+    def _own_rules(self) -> OwnRules:
+        return own_rules(self.workspace.root)
+
     def _run_record(self, slot: Slot) -> Run:
-        return new_run(self.stage.name, self.workspace.settings, self.snapshot.taken_at).model_copy(
+        return self._any_run.model_copy(
             update={
                 "flow": self.flow,
                 "start": slot.period.start,

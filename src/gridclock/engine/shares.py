@@ -1,11 +1,14 @@
 """One run's share of what a batch has read and made."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 
 import pandas as pd
+import pyarrow as pa
 
 from gridclock.core.calendar import Period
 from gridclock.stages.stage import Document
+from gridclock.store.columnar import as_rows, starting_in
 from gridclock.store.layers import reach
 from gridclock.tables import TABLES
 from gridclock.tables.frames import Frames, empty
@@ -13,13 +16,15 @@ from gridclock.tables.spec import Timing
 
 
 def has_rows(name: str, frame: pd.DataFrame, period: Period) -> bool:
+    """The frame is in key order."""
     table = TABLES[name]
+    if frame.empty or table.timing not in (Timing.INTERVAL, Timing.PERIODIC):
+        return not frame.empty
     if table.timing is Timing.INTERVAL:
         return bool(((frame["start"] < period.end) & (frame["end"] > period.start)).any())
-    if table.timing is Timing.PERIODIC:
-        window = reach(table, period, supplied=False)
-        return bool(frame["time"].between(window.start, window.end, inclusive="left").any())
-    return not frame.empty
+    window = reach(table, period, supplied=False)
+    times = frame["time"] if table.key[0] == "time" else frame["time"].sort_values()
+    return bool(times.searchsorted(window.start) < times.searchsorted(window.end))
 
 
 def rows_of(name: str, results: Frames, period: Period) -> pd.DataFrame:
@@ -30,6 +35,21 @@ def rows_of(name: str, results: Frames, period: Period) -> pd.DataFrame:
         return frame
     starts = frame[table.time_column].array
     return frame[(starts >= period.start) & (starts < period.end)]
+
+
+def rows_by_period(name: str, frame: pd.DataFrame, periods: Sequence[Period]) -> list[pa.Table]:
+    """The same for each run of a batch, ready to be written."""
+    table = TABLES[name]
+    rows = as_rows(table, frame) if len(frame) else _no_rows(name)
+    if table.time_column is None or not len(rows):
+        return [rows] * len(periods)
+    rows = rows.combine_chunks()
+    return [starting_in(table, rows, period) for period in periods]
+
+
+@cache
+def _no_rows(name: str) -> pa.Table:
+    return as_rows(TABLES[name], empty(TABLES[name]))
 
 
 def documents_by_period(

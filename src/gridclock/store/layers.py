@@ -18,9 +18,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from gridclock.core.calendar import ALWAYS, DAY, Period, floor
+from gridclock.store.columnar import is_within, starting_in
 from gridclock.store.manifest import Part, Version
 from gridclock.store.parts import read_file
 from gridclock.tables.frames import (
@@ -156,32 +156,33 @@ def _in_order(layers: list[Layer]) -> list[Layer]:
 
 
 def _rows(root: Path, table: Table, layers: Sequence[Layer], period: Period) -> pd.DataFrame:
-    pieces = []
-    for layer, replaced in zip(layers, replacements(layers), strict=True):
-        if layer.part.file is None:
-            continue
-        rows = read_file(root, layer.part.file)
-        if layer.part.start is not None:
-            window = reach(table, period, layer.version.is_supplied)
-            if not window.covers(layer.scope):
-                rows = rows.filter(_within(table, window))
-            for scope in replaced:
-                rows = rows.filter(~_within(table, scope))
-        pieces.append(rows.append_column(VERSION, _repeated(layer.version.id, len(rows))))
-    if not pieces:
+    filled = [pair for pair in zip(layers, replacements(layers), strict=True) if pair[0].part.file]
+    if not filled:
         return empty(table)
+    window = reach(table, period, layers[0].version.is_supplied)
+    pieces = [_piece(root, table, layer, window, replaced) for layer, replaced in filled]
+    versions = pa.array([layer.version.id for layer, _ in filled]).dictionary_encode()
+    origins = np.arange(len(pieces)).repeat([len(piece) for piece in pieces])
     joined = pa.concat_tables(pieces, promote_options="permissive")
+    joined = joined.append_column(VERSION, versions.take(origins))
     exact = {DTYPES["money"].pyarrow_dtype: DTYPES["money"], pa.int64(): DTYPES["integer"]}
     return conform(table, joined.to_pandas(types_mapper=exact.get, use_threads=False))
 
 
-def _repeated(text: str, count: int) -> pa.Array:
-    return pa.DictionaryArray.from_arrays(np.zeros(count, np.int32), [text])
-
-
-def _within(table: Table, period: Period) -> pc.Expression:
-    time = pc.field(table.time_column)
-    return (time >= period.start) & (time < period.end)
+def _piece(
+    root: Path, table: Table, layer: Layer, window: Period, replaced: Sequence[Period]
+) -> pa.Table:
+    """A layer's rows in a window, less those that later layers have replaced."""
+    file, column = str(layer.part.file), table.time_column
+    if column is None or layer.part.start is None:
+        return read_file(root, file)
+    if window.covers(layer.scope):
+        rows = read_file(root, file)
+    else:
+        rows = starting_in(table, read_file(root, file, (column, window)), window)
+    for scope in replaced:
+        rows = rows.filter(~is_within(table, scope))
+    return rows
 
 
 def _not_supplied(table: Table, computed: pd.DataFrame, supplied: pd.DataFrame) -> pd.DataFrame:

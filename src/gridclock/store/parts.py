@@ -8,22 +8,25 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from gridclock.core.calendar import INSTANT, Period, day_of, day_period
 from gridclock.store.atomic import write_atomically
+from gridclock.store.columnar import RecentRows, as_parquet, as_rows, groups_within, starting_in
 from gridclock.store.manifest import Part
 from gridclock.store.packs import DamageError, read_bytes
-from gridclock.tables.frames import conform, in_key_order
 from gridclock.tables.spec import Table
 
 DATA = "data"
+
+_RECENT = RecentRows()
 
 
 def write_parts(
     root: Path,
     table: Table,
-    frame: pd.DataFrame,
+    frame: pd.DataFrame | pa.Table,
     source: str,
     zone: ZoneInfo,
     scope: Period | None = None,
@@ -31,10 +34,11 @@ def write_parts(
     """Write a frame's files; they mean nothing until a manifest names them.
 
     The parts speak for `scope`, by default the stretch from the frame's first row to its last.
+    Arrow rows must come from `as_rows`.
     """
-    if frame.empty and scope and table.time_column:  # Most parts of a day are such.
+    if not len(frame) and scope and table.time_column:  # Most parts of a day are such.
         return [Part(table=table.name, source=source, file=None, rows=0, **vars(scope))]
-    frame = in_key_order(table, conform(table, frame))
+    whole = frame if isinstance(frame, pa.Table) else as_rows(table, frame)
     return [
         Part(
             table=table.name,
@@ -44,7 +48,7 @@ def write_parts(
             start=stretch.start if stretch else None,
             end=stretch.end if stretch else None,
         )
-        for folder, stretch, rows in _by_day(table, frame, zone, scope)
+        for folder, stretch, rows in _by_day(table, whole, zone, scope)
     ]
 
 
@@ -72,52 +76,55 @@ def read_blob(root: Path, file: str) -> bytes:
     return content
 
 
-def read_file(root: Path, file: str) -> pa.Table:
-    with pq.ParquetFile(pa.BufferReader(read_blob(root, file))) as parquet:
-        return parquet.read(use_threads=False)
-
-
-def as_parquet(rows: pa.Table) -> bytes:
-    """The same rows give the same bytes."""
-    buffer = pa.BufferOutputStream()
-    repeating = [field.name for field in rows.schema if not pa.types.is_floating(field.type)]
-    pq.write_table(
-        rows.replace_schema_metadata().combine_chunks(),
-        buffer,
-        compression="zstd",
-        use_dictionary=repeating,
-    )
-    return bytes(buffer.getvalue())
+def read_file(root: Path, file: str, within: tuple[str, Period] | None = None) -> pa.Table:
+    """A file's rows. Those whose time in a column is not `within` a period may be left out."""
+    content, digest = read_blob(root, file), Path(file).stem
+    if (rows := _RECENT.get(digest)) is not None:
+        return rows
+    with pq.ParquetFile(pa.BufferReader(content)) as parquet:
+        count = parquet.num_row_groups
+        if within and count > 1 and len(groups := groups_within(parquet, *within)) < count:
+            return parquet.read_row_groups(groups, use_threads=False)
+        rows = parquet.read(use_threads=False)
+    _RECENT.keep(digest, rows)
+    return rows
 
 
 def _by_day(
-    table: Table, frame: pd.DataFrame, zone: ZoneInfo, scope: Period | None
-) -> Iterator[tuple[str, Period | None, pd.DataFrame]]:
+    table: Table, rows: pa.Table, zone: ZoneInfo, scope: Period | None
+) -> Iterator[tuple[str, Period | None, pa.Table]]:
     """A day's part also speaks for the empty days that follow it."""
     column = table.time_column
     if column is None:
-        yield "standing", None, frame
+        yield "standing", None, rows
         return
-    if frame[column].hasnans:
-        undated = frame[column].isna()
-        yield "standing", None, frame[undated]
-        frame = frame[~undated]
-    if scope is None and frame.empty:
+    if rows[column].null_count:
+        yield "standing", None, rows.filter(rows[column].is_null())
+        rows = rows.filter(rows[column].is_valid())
+    if scope is None and not len(rows):
         return
-    scope = scope or Period(frame[column].min(), frame[column].max() + INSTANT)
+    scope = scope or _span(rows[column])
     start = scope.start
     while start < scope.end:
-        day = day_of(frame[column].min() if len(frame) else start, zone)
-        today = frame[column].array < day_period(day, zone).end
-        if today.all():
-            yield str(day), Period(start, scope.end), frame
+        span = _span(rows[column]) if len(rows) else Period(start, start + INSTANT)
+        day = day_of(span.start, zone)
+        midnight = day_period(day, zone).end
+        if span.end <= midnight:
+            yield str(day), Period(start, scope.end), rows
             return
-        rows, frame = frame[today], frame[~today]
-        end = day_period(day_of(frame[column].min(), zone), zone).start
-        yield str(day), Period(start, end), rows
+        today = starting_in(table, rows, Period(span.start, midnight))
+        rows = starting_in(table, rows, Period(midnight, span.end))
+        end = day_period(day_of(_span(rows[column]).start, zone), zone).start
+        yield str(day), Period(start, end), today
         start = end
 
 
-def _write(root: Path, table: Table, frame: pd.DataFrame, folder: str) -> str:
-    arrow = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
-    return write_blob(root, f"{table.name}/{folder}", ".parquet", as_parquet(arrow))
+def _span(times: pa.ChunkedArray) -> Period:
+    bounds = pc.min_max(times)
+    return Period(bounds["min"].as_py(), bounds["max"].as_py() + INSTANT)
+
+
+def _write(root: Path, table: Table, rows: pa.Table, folder: str) -> str:
+    file = write_blob(root, f"{table.name}/{folder}", ".parquet", as_parquet(rows))
+    _RECENT.keep(Path(file).stem, rows)
+    return file

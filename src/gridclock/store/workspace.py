@@ -9,6 +9,7 @@ from secrets import token_hex
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from gridclock.core.calendar import Period, now
 from gridclock.core.checks import Check
@@ -75,7 +76,7 @@ class Workspace:
         return Snapshot(self.root, written_by)
 
     def write(
-        self, table: str, frame: pd.DataFrame, source: str, scope: Period | None = None
+        self, table: str, frame: pd.DataFrame | pa.Table, source: str, scope: Period | None = None
     ) -> list[Part]:
         """Write a frame's files. Nobody sees them until they are published."""
         return write_parts(self.root, TABLES[table], frame, source, self.settings.zone, scope)

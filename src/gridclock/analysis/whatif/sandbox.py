@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 
 from gridclock.core.calendar import Period, now
 from gridclock.settings import Settings
@@ -45,7 +46,7 @@ class Sandbox(Workspace):
         return self.record.overlaid(self.published, self.hidden.hides)
 
     def write(
-        self, table: str, frame: pd.DataFrame, source: str, scope: Period | None = None
+        self, table: str, frame: pd.DataFrame | pa.Table, source: str, scope: Period | None = None
     ) -> list[Part]:
         return [self._placed(part) for part in super().write(table, frame, source, scope)]
 

@@ -15,10 +15,11 @@ from gridclock.core.calendar import ALWAYS, DAY, INSTANT, day_of, now
 from gridclock.operations.warehouse.folders import UNDATED, Folders
 from gridclock.operations.warehouse.rows import VERSION_FIELDS, VERSIONS, files_of_day
 from gridclock.operations.warehouse.state import State
+from gridclock.store.columnar import as_parquet
 from gridclock.store.manifest import Version
 from gridclock.store.packs import entries, names_in
 from gridclock.store.partitions import partitions_in
-from gridclock.store.parts import DATA, as_parquet
+from gridclock.store.parts import DATA
 from gridclock.store.records import MANIFESTS, read_manifest
 from gridclock.store.workspace import Workspace
 from gridclock.tables import TABLES

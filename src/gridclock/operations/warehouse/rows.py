@@ -11,8 +11,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from gridclock.core.calendar import ALWAYS, DAY, Period, day_period
+from gridclock.store.columnar import as_parquet, as_rows
 from gridclock.store.layers import Layer
-from gridclock.store.parts import as_parquet, read_blob, read_file
+from gridclock.store.parts import read_blob, read_file
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.tables.spec import Table, Timing
 
@@ -37,7 +38,7 @@ class Files(NamedTuple):
 def files_of_day(snapshot: Snapshot, table: Table, day: date | None, zone: ZoneInfo) -> Files:
     """With no day, the rows that have no time."""
     if day is None:
-        return _encoded(_undated(snapshot, table))
+        return _encoded(table, _undated(snapshot, table))
     period = day_period(day, zone)
     layers = snapshot.layers(Query(table.name, period))
     if not any(layer.part.file for layer in layers):
@@ -45,7 +46,7 @@ def files_of_day(snapshot: Snapshot, table: Table, day: date | None, zone: ZoneI
     if _count_whole(table, layers, period) and (files := _as_stored(snapshot, table, layers)):
         return files
     rows = snapshot.read(table.name, period)
-    return _encoded(rows[rows[table.time_column] >= period.start])
+    return _encoded(table, rows[rows[table.time_column] >= period.start])
 
 
 def _undated(snapshot: Snapshot, table: Table) -> pd.DataFrame:
@@ -88,8 +89,8 @@ def _have_all_columns(table: Table, schemas: Sequence[pa.Schema]) -> bool:
     return all(wanted.issubset(schema.names) for schema in schemas)
 
 
-def _encoded(rows: pd.DataFrame) -> Files:
+def _encoded(table: Table, rows: pd.DataFrame) -> Files:
     if rows.empty:
         return Files([])
-    arrow = pa.Table.from_pandas(rows, preserve_index=False, nthreads=1)
+    arrow = as_rows(table, rows)
     return Files([as_parquet(arrow)], arrow.column_names)
