@@ -30,7 +30,8 @@ def their_flows(path):
     network = pypowsybl.network.load(str(path))
     units, ours = network.get_generators(), read(path)[0]["units"].set_index("unit")
     most = ours["max_mw"].reindex(units.index.str.strip()).fillna(0).to_numpy()
-    network.update_generators(id=units.index, min_p=most * 0 - 1e4, max_p=most)
+    started = units["target_p"].replace(0, 2e-4).to_numpy()  # One at 0 would take no share.
+    network.update_generators(id=units.index, min_p=most * 0 - 1e4, max_p=most, target_p=started)
     for kind in ("vsc", "lcc"):
         stations = getattr(network, f"get_{kind}_converter_stations")().index
         getattr(network, f"update_{kind}_converter_stations")(
@@ -41,10 +42,7 @@ def their_flows(path):
     rules = pypowsybl.loadflow.Parameters(
         component_mode=pypowsybl.loadflow.ComponentMode.ALL_CONNECTED,
         hvdc_ac_emulation=False,
-        provider_parameters={
-            "useActiveLimits": "false",
-            "generatorsWithZeroMwTargetAreNotStarted": "false",
-        },
+        provider_parameters={"useActiveLimits": "false"},
     )
     pypowsybl.loadflow.run_dc(network, rules)
     flows = network.get_branches()["p1"].dropna().rename(str.strip).to_dict()
