@@ -1,4 +1,4 @@
-"""How long `gridclock load` takes on merit order lists, a bid workbook and a large CSV file.
+"""How long `gridclock load` takes on merit order lists, a workbook, CSV and Parquet.
 
 The files are made up, in the layouts and sizes of the public ones. Each load is a process of its
 own and includes the imports, the quality gate and the store. Beside it stands pandas, which only
@@ -65,14 +65,22 @@ def workbook(folder, share):
     return lambda path: pd.read_excel(path, engine="calamine")
 
 
-def demand(folder, share):
+def cycle_demand(share):
     cycles = pd.date_range(START, periods=round(DEMAND_ROWS * share) // 30, freq="4s")
     index = pd.MultiIndex.from_product(
         [cycles, [f"Z{n}" for n in range(30)]], names=["time", "area"]
     )
-    frame = index.to_frame(index=False).assign(mw=RANDOM.normal(0, 99, len(index)).round(2))
-    (folder / "demand.csv").write_bytes(to_csv(frame))
+    return index.to_frame(index=False).assign(mw=RANDOM.normal(0, 99, len(index)).round(2))
+
+
+def demand(folder, share):
+    (folder / "demand.csv").write_bytes(to_csv(cycle_demand(share)))
     return lambda path: pd.read_csv(path, parse_dates=["time"])
+
+
+def demand_parquet(folder, share):
+    cycle_demand(share).to_parquet(folder / "demand.parquet")
+    return pd.read_parquet
 
 
 def cpu_seconds(work, *arguments):
@@ -108,7 +116,7 @@ def measure(make, share):
 
 
 def main():
-    workloads = (merit_order_lists, workbook, demand)
+    workloads = (merit_order_lists, workbook, demand, demand_parquet)
     results = [measure(make, share) for make in workloads for share in (0.1, 1)]
     print(pd.DataFrame(results).round(2).to_string(index=False))
 

@@ -20,6 +20,8 @@ from gridclock.formats.tabular.identifiers import NOT_CALCULATED
 BYTES_PER_UNWRITTEN_CELL = 256
 """What a cell counts for that the file does not spell out, but that has to be laid out."""
 REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})")
+SUSPECT_MARKS = (b'"e"', b"'e'", b"<f", b":f", b"&#", b"<!", b"\0")
+"""An error's type, a formula's tag, or a way to write them otherwise: references and UTF-16."""
 SUSPECT_CELLS = etree.XPath('*[@t="e" or *[local-name()="f"]]')
 ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 ODS_VALUE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
@@ -48,7 +50,7 @@ def _xlsx_sheets(file: File, archive: ZipFile) -> Iterator[tuple[str, int, Error
     for title, content in _worksheets(file, archive):
         errors: Errors = []
         number = height = width = written = 0
-        for row in stream_xml(File(file.path, content), "row"):
+        for row in stream_xml(File(file.path, content), "row") if _is_suspect(content) else ():
             number, written = int(row.get("r") or number + 1), written + len(row)
             if (last := next((cell for cell in reversed(row) if len(cell)), None)) is not None:
                 height, width = max(height, number), max(width, _column_of(last) + 1)
@@ -57,6 +59,16 @@ def _xlsx_sheets(file: File, archive: ZipFile) -> Iterator[tuple[str, int, Error
                     errors.append(([number - 1], [_column_of(cell)], text))
                     height, width = max(height, number), max(width, _column_of(cell) + 1)
         yield title, height * width - written, errors
+
+
+def _is_suspect(content: bytes) -> bool:
+    """False only where no spelling of XML can hold an error, a formula or a far cell.
+
+    Parsing takes longer than calamine's whole read, and most exports have none of these.
+    """
+    digits = len(str(len(content) // BYTES_PER_UNWRITTEN_CELL))
+    far = rb"r\s*=\s*.(?!http|urn)(?:\$|[A-Za-z]{2}|[A-Za-z]?\$?\d{%d})" % (digits + 1)
+    return any(mark in content for mark in SUSPECT_MARKS) or re.search(far, content) is not None
 
 
 def _error_in(cell: etree._Element) -> str | None:
