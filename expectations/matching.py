@@ -12,14 +12,16 @@ from gridclock.expectations.suite import Suite
 from gridclock.settings import Settings
 from gridclock.tables.frames import Frames
 
+PROCESSES = {"volume_matches": "afrr", "netting_matches": "netting", "mfrr_matches": "mfrr"}
 UNRESOLVED = ("mismatch", "missing")
 
 
 def volume_inputs(tables: Frames, _: Settings) -> Iterator[Suite]:
     """What every stage that sums cycles to volumes relies on."""
     yield from once_a_step(tables, "afrr_cycles", CYCLE, "4 seconds")
-    for table in ("platform_volumes", "platform_netting_volumes"):
-        yield from on_the_step(tables, table, QUARTER_HOUR, "quarter-hour")
+    for table in ("platform_volumes", "platform_netting_volumes", "platform_mfrr_volumes"):
+        if table in tables:
+            yield from on_the_step(tables, table, QUARTER_HOUR, "quarter-hour")
     if len(decisions := tables["resolutions"]):
         statement = "The side that is accepted must have a volume"
         remedy = "Accept the other side, or load the missing figures."
@@ -51,7 +53,7 @@ def match_results(tables: Frames, _: Settings) -> Iterator[Suite]:
         filled("investigation_status", statement).where("status", *UNRESOLVED),
         blank("investigation_status", statement).unless("status", *UNRESOLVED),
     ]
-    for table, process in (("volume_matches", "afrr"), ("netting_matches", "netting")):
+    for table, process in PROCESSES.items():
         if len(volumes := tables[table]):
             opened = cases[(cases["process"] == process) & (cases["status"] == "open")]
             opened = opened[key].assign(investigation_status="open")

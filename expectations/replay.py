@@ -34,17 +34,22 @@ def input_suites(tables: Frames, settings: Settings) -> Iterator[Suite]:
     )
     some = has_rows("There must be demand", "Supply it.")
     yield Suite("demand", tables["demand"], [some, plausible.or_empty()])
-    for name in ("borders", "technical_limits", "profiles"):
+    yield from limit_suites(tables, "borders")
+    if len(tables["elastic_demand"]):
+        limit = settings.bids.price_limit_eur_mwh
+        rule = between("price_eur_mwh", -limit, limit, f"A price must be within ±{limit:g} EUR/MWh")
+        yield Suite("elastic_demand", tables["elastic_demand"], [rule.or_empty()])
+
+
+def limit_suites(tables: Frames, borders: str) -> Iterator[Suite]:
+    """On a table of border limits, and on the technical limits and profiles."""
+    for name in (borders, "technical_limits", "profiles"):
         if len(rows := tables[name]):
             yield Suite(
                 name, rows, [differs("to_area", "from_area", "A border must join two areas")]
             )
     if len(tables["profiles"]):
         yield _whole_profiles(tables["profiles"])
-    if len(tables["elastic_demand"]):
-        limit = settings.bids.price_limit_eur_mwh
-        rule = between("price_eur_mwh", -limit, limit, f"A price must be within ±{limit:g} EUR/MWh")
-        yield Suite("elastic_demand", tables["elastic_demand"], [rule.or_empty()])
 
 
 def _whole_profiles(profiles: pd.DataFrame) -> Suite:

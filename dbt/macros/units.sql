@@ -26,3 +26,17 @@
 {% macro to_cents(amount) -%}
     cast(round({{ exact(amount) }}, 2) as decimal(18, 2))
 {%- endmacro %}
+
+{#- How much of a quarter-hour lies after a moment, in hours. -#}
+{% macro hours_in_force(since, quarter_hour) -%}
+    (least(epoch({{ quarter_hour }}) - epoch({{ since }}), 0) + 900) / 3600
+{%- endmacro %}
+
+{#- The mean price of the energy that meets a condition and has a price. -#}
+{% macro mean_price(energy, condition) -%}
+    round(
+        fsum(price_eur_mwh * {{ energy }}) filter (where {{ condition }})
+        / nullif(fsum({{ energy }}) filter (where {{ condition }} and price_eur_mwh is not null), 0),
+        9
+    )
+{%- endmacro %}

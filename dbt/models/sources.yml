@@ -341,6 +341,75 @@ sources:
           - {name: "area", description: "LFC area; empty: that of the bid, or of the provider."}
           - {name: "starts_at", description: "When a direct one steps to full power; empty: at `time`. It lasts to the end of the quarter-hour after `time`."}
 
+      - name: mfrr_direct_flows
+        description: "The flows of each direct activation. They last to the end of the quarter-hour after `time`."
+        columns:
+          - {name: "time", description: "Start of the period."}
+          - {name: "demand", description: "The demand that it serves."}
+          - {name: "area", description: "That demand's area."}
+          - {name: "direction", description: "Up is more injection, down is less."}
+          - {name: "from_area", description: "Exporting area."}
+          - {name: "to_area", description: "Importing area."}
+          - {name: "mw", description: "Flow."}
+          - {name: "starts_at", description: "When a direct activation steps to full power."}
+
+      - name: mfrr_exchanges
+        description: "mFRR exchanged between areas, which leaves that much less for aFRR and netting."
+        columns:
+          - {name: "time", description: "Start of the period."}
+          - {name: "from_area", description: "Exporting area."}
+          - {name: "to_area", description: "Importing area."}
+          - {name: "mw", description: "Exchange."}
+          - {name: "scheduled_mw", description: "The auction's part, beside those in `mfrr_direct_flows`. Empty: all of `mw`."}
+
+      - name: mfrr_provider_settlement
+        description: "What each provider is paid for the mFRR energy instructed."
+        columns:
+          - {name: "time", description: "Start of the period."}
+          - {name: "provider", description: "Balancing service provider."}
+          - {name: "up_mwh", description: "Upward energy."}
+          - {name: "down_mwh", description: "Downward energy."}
+          - {name: "amount_eur", description: "Paid to the provider."}
+          - {name: "up_price_eur_mwh", description: "Mean price of the upward energy."}
+          - {name: "down_price_eur_mwh", description: "Mean price of the downward energy."}
+          - {name: "unpriced_mwh", description: "Energy for which no price is known."}
+
+      - name: mfrr_results
+        description: "Each area's result in the scheduled auction, and in the direct activations after it."
+        columns:
+          - {name: "time", description: "Start of the period."}
+          - {name: "area", description: "LFC area."}
+          - {name: "satisfied_mw", description: "Scheduled demand that was satisfied; upward is positive."}
+          - {name: "price_eur_mwh", description: "Scheduled price; empty when no bid bounds it."}
+          - {name: "satisfied_up_mw", description: "The upward part of `satisfied_mw`."}
+          - {name: "satisfied_down_mw", description: "The downward part."}
+          - {name: "direct_up_mw", description: "Direct upward demand that was satisfied."}
+          - {name: "direct_down_mw", description: "Direct downward demand that was satisfied."}
+          - {name: "direct_up_price_eur_mwh", description: "Price of upward direct activations."}
+          - {name: "direct_down_price_eur_mwh", description: "Price of downward direct activations."}
+          - {name: "unsatisfied_mw", description: "Inelastic demand of any kind that was not met."}
+          - {name: "export_mw", description: "Net export in the scheduled auction."}
+          - {name: "price_area", description: "First, by name, of the areas joined to it by room both ways."}
+          - {name: "lower_eur_mwh", description: "The least price that its price area's bids leave."}
+          - {name: "upper_eur_mwh", description: "The greatest such price."}
+          - {name: "connected", description: "Whether the area was on the platform."}
+          - {name: "gap_mw", description: "After a time limit: the most further demand that the optimum could satisfy, in all areas together. Empty for a proven optimum."}
+          - {name: "gap_eur", description: "Likewise for surplus, where `gap_mw` is 0."}
+
+      - name: mfrr_tso_settlement
+        description: "What each area is paid for its mFRR exchange. Each quarter-hour sums to zero."
+        columns:
+          - {name: "time", description: "Start of the period."}
+          - {name: "area", description: "LFC area, or the platform's account for what no area answers for."}
+          - {name: "import_mwh", description: "Energy imported."}
+          - {name: "export_mwh", description: "Energy exported."}
+          - {name: "energy_eur", description: "Paid to the area for energy."}
+          - {name: "congestion_income_eur", description: "The area's share of congestion income."}
+          - {name: "import_price_eur_mwh", description: "Mean of its prices, by import."}
+          - {name: "export_price_eur_mwh", description: "Mean of its prices, by export."}
+          - {name: "resolved_eur", description: "The part of `energy_eur` that resolutions cause."}
+          - {name: "unpriced_mwh", description: "Energy for which no price is known."}
+
       - name: missing_deliveries
         description: "Requested aFRR that is not paid, as nothing tells what was delivered. Per quarter-hour."
         columns:
@@ -404,6 +473,14 @@ sources:
           - {name: "invoice", description: "Its number."}
           - {name: "amount_eur", description: "Paid to the party."}
 
+      - name: platform_mfrr_volumes
+        description: "mFRR exchanges as the platform counted them, per quarter-hour of delivery."
+        columns:
+          - {name: "time", description: "Start of the period."}
+          - {name: "area", description: "LFC area."}
+          - {name: "import_mwh", description: "Energy imported."}
+          - {name: "export_mwh", description: "Energy exported."}
+
       - name: platform_netting_volumes
         description: "Netted energy as the platform counted it, per quarter-hour."
         columns:
@@ -447,6 +524,15 @@ sources:
           - {name: "imbalance_price_eur_mwh", description: "Price of the energy beyond the request."}
           - {name: "undelivered_mwh", description: "Energy requested that the meter does not show."}
 
+      - name: providers
+        description: "Standing data of aFRR providers, by which their bids are converted and their requests ramped."
+        columns:
+          - {name: "provider", description: "Balancing service provider."}
+          - {name: "area", description: "LFC area."}
+          - {name: "ramp_mw_min", description: "Fastest change of its request; empty: no limit."}
+          - {name: "max_up_mw", description: "Prequalified upward volume; empty: no limit."}
+          - {name: "max_down_mw", description: "Prequalified downward volume; empty: no limit."}
+
       - name: resolutions
         description: "Decisions on investigations. The latest counts, while both volumes are as it found them."
         columns:
@@ -458,7 +544,7 @@ sources:
           - {name: "accepted", description: "The side whose volume is settled."}
           - {name: "own_mwh", description: "Summed from our cycles; empty when there are none."}
           - {name: "platform_mwh", description: "As the platform reports; empty when it does not."}
-          - {name: "price_eur_mwh", description: "Price of the aFRR difference, in place of our mean."}
+          - {name: "price_eur_mwh", description: "Price of an aFRR or mFRR difference, in place of ours."}
           - {name: "name", description: "Who decided."}
           - {name: "reason", description: "Why."}
 

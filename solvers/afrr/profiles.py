@@ -47,4 +47,5 @@ def profile_limits(profiles: pd.DataFrame, borders: BorderLimits, times: Ints) -
         if kind == "net":
             own -= np.isin(opposite_codes(borders.codes, len(borders.areas)), codes)
     applies_to = forms["applies_to"].to_numpy()
-    return ProfileLimits(counted, applies_to != "netting", applies_to != "afrr", limit_mw)
+    afrr, netting = (np.isin(applies_to, [process, "both"]) for process in ("afrr", "netting"))
+    return ProfileLimits(counted, afrr, netting, limit_mw)

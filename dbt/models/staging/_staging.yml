@@ -1,4 +1,6 @@
 models:
+  - name: stg_mfrr_flows
+    description: One row per quarter-hour of delivery, border and auction or direct activation.
   - name: stg_settings
     description: >
       One row: `period_start`, `period_end`, `time_zone`, and each setting as `<section>_<key>`.

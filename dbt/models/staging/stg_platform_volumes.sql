@@ -1,4 +1,4 @@
-with both_platforms as (
+with platforms as (
     select
         time,
         area,
@@ -14,6 +14,14 @@ with both_platforms as (
         import_mwh,
         export_mwh
     from {{ source('gridclock', 'platform_netting_volumes') }}
+    union all
+    select
+        time,
+        area,
+        'mfrr' as process,
+        import_mwh,
+        export_mwh
+    from {{ source('gridclock', 'platform_mfrr_volumes') }}
 )
 
 select
@@ -22,4 +30,4 @@ select
     process,
     unnest(['import', 'export']) as direction,
     round(unnest([import_mwh, export_mwh]), 9) as platform_mwh
-from both_platforms
+from platforms

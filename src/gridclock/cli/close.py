@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 AreaOption = Annotated[str | None, typer.Option(help="Only this area.")]
 ProcessOption = Annotated[
-    Literal["afrr", "netting"] | None, typer.Option(help="Only this process.")
+    Literal["afrr", "netting", "mfrr"] | None, typer.Option(help="Only this process.")
 ]
 SenseOption = Annotated[
     Literal["import", "export"] | None, typer.Option(help="Only this direction.")

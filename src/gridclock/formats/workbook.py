@@ -194,5 +194,5 @@ def _title(name: str) -> tuple[str, str]:
     """`afrr_energy_eur` as "aFRR energy (EUR)", and its unit."""
     end, unit = next(((end, unit) for end, unit in UNITS.items() if name.endswith(end)), ("", ""))
     words = name.removesuffix(end).replace("_", " ").capitalize()
-    words = words.replace("Afrr", "aFRR").replace("Utc", "UTC")
+    words = words.replace("Afrr", "aFRR").replace("Mfrr", "mFRR").replace("Utc", "UTC")
     return f"{words} ({unit})" if unit else words, unit

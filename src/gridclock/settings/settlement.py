@@ -14,6 +14,8 @@ class MatchingSettings(Section):
     """The areas whose volumes, statements and invoices the platform sends you. Empty means all."""
     netting: bool = True
     """Whether netted volumes are matched too."""
+    mfrr: bool = True
+    """Whether mFRR exchanges are matched too."""
     tolerance_mwh: float = Field(0.1, ge=0)
     """A gap is a mismatch when it exceeds both this and `tolerance_pct`."""
     tolerance_pct: float = Field(0.5, ge=0, le=100)

@@ -7,18 +7,24 @@ from gridclock.core.errors import InputError
 from gridclock.expectations.gate import validate
 from gridclock.expectations.matching import match_results, mismatches, volume_inputs
 from gridclock.solvers.settlement.history import advance, current
-from gridclock.stages.shared.volumes import DAYS_AT_ONCE, VOLUME_READS
+from gridclock.stages.shared.volumes import DAYS_AT_ONCE, MFRR_VOLUME_READS, VOLUME_READS
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames, local_days
 from gridclock.transform import build
 
-MATCHES = {"afrr": "volume_matches", "netting": "netting_matches"}
-REPORTS = {"afrr": "platform_volumes", "netting": "platform_netting_volumes"}
+MATCHES = {"afrr": "volume_matches", "netting": "netting_matches", "mfrr": "mfrr_matches"}
+REPORTS = {
+    "afrr": "platform_volumes",
+    "netting": "platform_netting_volumes",
+    "mfrr": "platform_mfrr_volumes",
+}
 
 
 def calculate(context: Context) -> Frames:
     _check_own_areas(context)
-    models = build([*MATCHES.values(), "volume_evidence"], context)
+    has_mfrr = any(len(context[name]) for name in ("mfrr_results", REPORTS["mfrr"]))
+    matches = [name for process, name in MATCHES.items() if has_mfrr or process != "mfrr"]
+    models = build([*matches, "volume_evidence"], context)
     volumes = models.pop("volume_evidence")
     history = advance(context["investigation_history"], _raised(volumes, context), volumes)
     investigations = current(history)
@@ -68,10 +74,11 @@ def _warn(opened: pd.DataFrame, volumes: pd.DataFrame, context: Context) -> None
 
 STAGE = Stage(
     name="match",
-    summary="Compare our aFRR and netting volumes with the platforms', and open investigations.",
-    subject=("afrr_cycles", *REPORTS.values(), "investigation_history"),
+    summary="Compare our exchanged volumes with the platforms', and open investigations.",
+    subject=("afrr_cycles", "mfrr_results", *REPORTS.values(), "investigation_history"),
     reads=(
         *VOLUME_READS,
+        *MFRR_VOLUME_READS,
         Read("disconnections"),
         Read("investigation_history", own=True, outdates=False),
     ),

@@ -4,12 +4,16 @@ from decimal import Decimal
 
 import pandas as pd
 
-from gridclock.core.calendar import DAY, HOUR, QUARTER_HOUR, day_period
-from gridclock.core.wording import counted
+from gridclock.core.calendar import DAY, HOUR, QUARTER_HOUR
 from gridclock.expectations.settlement import settle_inputs, settle_results
 from gridclock.solvers.settlement.month import is_closed
 from gridclock.stages.shared.bids import bid_reads, received_bids
-from gridclock.stages.shared.volumes import AMOUNT_SETTINGS, DAYS_AT_ONCE, EXCHANGE_READS
+from gridclock.stages.shared.volumes import (
+    AMOUNT_SETTINGS,
+    DAYS_AT_ONCE,
+    EXCHANGE_READS,
+    warn_daily,
+)
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables import TABLES
 from gridclock.tables.frames import Frames, concat, conform, local_days
@@ -80,7 +84,7 @@ def _warn(models: Frames, context: Context) -> None:
         "Delivered energy has neither a cycle price nor a bid": _unpriced(providers),
     }
     for message, rows in concerns.items():
-        _warn_daily(rows, message, context)
+        warn_daily(rows, message, context)
 
 
 def _warn_of_unpaid(gaps: pd.DataFrame, context: Context) -> None:
@@ -88,14 +92,7 @@ def _warn_of_unpaid(gaps: pd.DataFrame, context: Context) -> None:
         mwh = rows.groupby("provider")["unmeasured_mwh"].sum()
         unpaid = ", ".join(f"{provider} {energy:.3f} MWh" for provider, energy in mwh.items())
         message = "aFRR was requested, but is not paid without afrr_measurements or afrr_delivery"
-        _warn_daily(rows, f"{message} ({unpaid})", context)
-
-
-def _warn_daily(rows: pd.DataFrame, message: str, context: Context) -> None:
-    zone = context.settings.zone
-    for day, count in rows["time"].groupby(local_days(rows, zone)).nunique().items():
-        start = day_period(day, zone).start
-        context.warn(f"{day}, {counted(count, 'quarter-hour')}: {message}.", start)
+        warn_daily(rows, f"{message} ({unpaid})", context)
 
 
 def _without_cycles(minutes: pd.DataFrame, tso: pd.DataFrame) -> pd.DataFrame:

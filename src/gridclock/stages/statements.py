@@ -11,6 +11,7 @@ from gridclock.tables.frames import Frames
 from gridclock.transform import build
 
 SETTLED = ("tso_settlement", "netting_settlement", "provider_settlement")
+MFRR = ("mfrr_tso_settlement", "mfrr_provider_settlement")
 MODELS = ("statements", "statement_lines", "corrections", "statement_differences", "month_blockers")
 
 
@@ -47,13 +48,14 @@ def _warn(summary: dict[str, object], context: Context) -> None:
 STAGE = Stage(
     name="statements",
     summary="Draw up the month's statements, corrections and report for the billing agent.",
-    subject=(*SETTLED, "flex_settlement", "investigations", "month_events"),
+    subject=(*SETTLED, *MFRR, "flex_settlement", "investigations", "month_events"),
     reads=tuple(
         map(
             Read,
             (
                 *SETTLED,
                 *(f"revised_{table}" for table in SETTLED),
+                *MFRR,
                 "missing_deliveries",
                 "flex_settlement",
                 "flex_deliveries",

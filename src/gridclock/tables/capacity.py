@@ -61,6 +61,10 @@ MFRR_EXCHANGES = Table(
         text("from_area", "Exporting area."),
         text("to_area", "Importing area."),
         magnitude("mw", "Exchange."),
+        number(
+            "scheduled_mw",
+            "The auction's part, beside those in `mfrr_direct_flows`. Empty: all of `mw`.",
+        ).optional(),
     ),
 )
 CNEC_ADJUSTMENTS = Table(

@@ -8,6 +8,7 @@ from gridclock.tables.spec import (
     TIME,
     Table,
     choice,
+    flag,
     magnitude,
     moment,
     number,
@@ -17,6 +18,7 @@ from gridclock.tables.spec import (
 ACTIVATION = choice(
     "activation", "In the quarter-hour's auction, or directly after it.", "scheduled", "direct"
 )
+STARTS_AT = moment("starts_at", "When a direct activation steps to full power.")
 
 MFRR_BORDERS = replace(
     replay.BORDERS,
@@ -58,6 +60,7 @@ MFRR_AWARDS = Table(
         number("bid_price_eur_mwh", "The bid's own price.").optional(),
         number("price_eur_mwh", "Its area's scheduled or direct price.").optional(),
         text("demand", "The demand that a direct award serves.").optional(),
+        STARTS_AT.optional(),
     ),
 )
 MFRR_RESULTS = Table(
@@ -75,5 +78,60 @@ MFRR_RESULTS = Table(
         magnitude("direct_down_mw", "Direct downward demand that was satisfied.").optional(0.0),
         number("direct_up_price_eur_mwh", "Price of upward direct activations.").optional(),
         number("direct_down_price_eur_mwh", "Price of downward direct activations.").optional(),
+        magnitude("unsatisfied_mw", "Inelastic demand of any kind that was not met.").optional(),
+        number("export_mw", "Net export in the scheduled auction.").optional(),
+        text(
+            "price_area", "First, by name, of the areas joined to it by room both ways."
+        ).optional(),
+        number("lower_eur_mwh", "The least price that its price area's bids leave.").optional(),
+        number("upper_eur_mwh", "The greatest such price.").optional(),
+        flag("connected", "Whether the area was on the platform.").optional(True),
+        magnitude(
+            "gap_mw",
+            "After a time limit: the most further demand that the optimum could satisfy, in all "
+            "areas together. Empty for a proven optimum.",
+        ).optional(),
+        magnitude("gap_eur", "Likewise for surplus, where `gap_mw` is 0.").optional(),
+    ),
+)
+MFRR_BIDS = Table(
+    "mfrr_bids",
+    "What became of each mFRR bid in a quarter-hour that was cleared.",
+    key=("time", "bid"),
+    supplied_by=(),
+    columns=(
+        TIME,
+        text("bid", "The bid."),
+        choice(
+            "outcome",
+            "Activated (two ways); not in the money; left although in the money; kept out by a "
+            "link, its group, the filter, its provider, its area, or a fault.",
+            *("scheduled", "direct", "not_needed", "passed_over", "linked", "group"),
+            *("filtered", "unavailable", "not_member", "rejected"),
+        ),
+        magnitude("mw", "Power taken."),
+        text("reason", "Why, where the price does not tell.").optional(),
+        text("provider", "Balancing service provider.").optional(),
+        text("area", "LFC area.").optional(),
+        text("direction", "The bid's direction.").optional(),
+        number("volume_mw", "The bid's volume.").optional(),
+        number("min_volume_mw", "The bid's minimum.").optional(),
+        number("price_eur_mwh", "The bid's price.").optional(),
+    ),
+)
+MFRR_DIRECT_FLOWS = Table(
+    "mfrr_direct_flows",
+    "The flows of each direct activation. They last to the end of the quarter-hour after `time`.",
+    key=("time", "demand", "area", "from_area", "to_area"),
+    supplied_by=(),
+    columns=(
+        TIME,
+        text("demand", "The demand that it serves."),
+        text("area", "That demand's area."),
+        DIRECTION,
+        replay.FROM_AREA,
+        replay.TO_AREA,
+        magnitude("mw", "Flow."),
+        STARTS_AT,
     ),
 )

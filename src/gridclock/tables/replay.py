@@ -76,9 +76,11 @@ PROFILES = Table(
         ),
         *LISTED_BORDER,
         magnitude("limit_mw", "Limit on the sum; empty lifts it.").or_unlimited(),
-        choice("applies_to", "The process that it limits.", "afrr", "netting", "both").optional(
-            "both"
-        ),
+        choice(
+            "applies_to",
+            "The process that it limits; `both` stands for all of them.",
+            *("afrr", "netting", "mfrr", "both"),
+        ).optional("both"),
     ),
 )
 DEMAND = Table(

@@ -12,7 +12,7 @@ from gridclock.tables.spec import (
 )
 
 AREA = text("area", "LFC area.")
-PROCESS = choice("process", "The platform concerned.", "afrr", "netting")
+PROCESS = choice("process", "The platform concerned.", "afrr", "netting", "mfrr")
 SENSE = choice("direction", "Seen from the area.", "import", "export")
 OWN = magnitude("own_mwh", "Summed from our cycles; empty when there are none.").or_empty()
 PLATFORM = magnitude("platform_mwh", "As the platform reports; empty when it does not.").or_empty()
@@ -75,7 +75,9 @@ RESOLUTIONS = Table(
         ACCEPTED,
         OWN,
         PLATFORM,
-        number("price_eur_mwh", "Price of the aFRR difference, in place of our mean.").optional(),
+        number(
+            "price_eur_mwh", "Price of an aFRR or mFRR difference, in place of ours."
+        ).optional(),
         NAME,
         REASON,
     ),

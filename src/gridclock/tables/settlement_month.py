@@ -14,8 +14,8 @@ from gridclock.tables.spec import (
 
 CLOSING = "gridclock month"
 STATES = ("provisional", "calculated", "validated", "reported", "invoiced", "cleared")
-TSO_ITEMS = ("afrr_energy", "congestion_income", "netting")
-PROVIDER_ITEMS = ("afrr_energy", "imbalance", "band_charge", "flexibility")
+TSO_ITEMS = ("afrr_energy", "congestion_income", "netting", "mfrr_energy", "mfrr_congestion_income")
+PROVIDER_ITEMS = ("afrr_energy", "imbalance", "band_charge", "flexibility", "mfrr_energy")
 
 MONTH = moment("time", "Start of the month.")
 AREA = text("area", "LFC area.")

@@ -29,9 +29,12 @@ unit_tests:
         format: sql
         rows: >
           select 'UTC' as time_zone, []::text[] as matching_own_areas, false as matching_netting,
-          0.1 as matching_tolerance_mwh, 0.5 as matching_tolerance_pct
+          true as matching_mfrr, 0.1 as matching_tolerance_mwh, 0.5 as matching_tolerance_pct
       - input: source('gridclock', 'areas')
         rows: []
+      - input: ref('int_mfrr_exports')
+        format: sql
+        rows: select now() as time, 'A' as area, 0.0 as export_mwh limit 0
       - input: ref('int_area_quarter_hours')
         format: csv
         rows: |

@@ -50,7 +50,7 @@ select
     unmatched.direction,
     patterns.is_swapped,
     patterns.platform_later_h,
-    coalesce(quarter_hours.cycles, 0) as cycles,
+    if(unmatched.process = 'mfrr', null, coalesce(quarter_hours.cycles, 0)) as cycles,
     quarter_hours.disconnected_cycles > 0 or exists (
         select 1
         from {{ source('gridclock', 'disconnections') }} as spells

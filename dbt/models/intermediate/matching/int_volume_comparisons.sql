@@ -6,6 +6,15 @@ with own as (
         unnest(['import', 'export', 'import', 'export']) as direction,
         unnest([import_mwh, export_mwh, netting_import_mwh, netting_export_mwh]) as own_mwh
     from {{ ref('int_area_quarter_hours') }}
+    union all
+    select
+        time,
+        area,
+        'mfrr' as process,
+        unnest(['import', 'export']) as direction,
+        unnest([sum(greatest(-export_mwh, 0)), sum(greatest(export_mwh, 0))]) as own_mwh
+    from {{ ref('int_mfrr_exports') }}
+    group by time, area
 ),
 
 both_sides as (
@@ -14,7 +23,8 @@ both_sides as (
         area,
         process,
         direction,
-        own.own_mwh,
+        -- mFRR has rows only where something flowed.
+        coalesce(own.own_mwh, if(process = 'mfrr', 0, null)) as own_mwh,
         platform.platform_mwh
     from own
     full join {{ ref('stg_platform_volumes') }} as platform using (time, area, process, direction)
@@ -30,7 +40,8 @@ gaps as (
             settings.matching_tolerance_pct / 100 * greatest(sides.own_mwh, sides.platform_mwh)
         ), 9) as allowed_gap_mwh,
         {{ is_own_area('sides.area') }}
-        and (sides.process = 'afrr' or settings.matching_netting) as is_ours,
+        and (sides.process != 'netting' or settings.matching_netting)
+        and (sides.process != 'mfrr' or settings.matching_mfrr) as is_ours,
         sides.process = 'afrr' and coalesce(areas.picasso, true) as is_expected
     from both_sides as sides
     cross join {{ ref('stg_settings') }} as settings

@@ -1,4 +1,6 @@
 models:
+  - name: int_mfrr_lines
+    description: One row per quarter-hour, party and item of mFRR.
   - name: int_current_lines
     description: One row per quarter-hour, party and item, from the latest calculation.
   - name: int_provider_lines

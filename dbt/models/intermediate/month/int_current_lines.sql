@@ -36,6 +36,8 @@ with every_line as (
     union all by name
     from {{ ref('int_provider_lines') }}
     union all by name
+    from {{ ref('int_mfrr_lines') }}
+    union all by name
     select
         time,
         role,

@@ -18,7 +18,7 @@ with priced as (
         on volumes.time = own.time and volumes.area = own.area
     left join {{ manual_prices('exchange') }} as manual
         on volumes.time = manual.time and volumes.area = manual.party
-    where volumes.settled_mwh is not null
+    where volumes.settled_mwh is not null and volumes.process != 'mfrr'
 )
 
 select

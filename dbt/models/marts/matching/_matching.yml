@@ -7,9 +7,12 @@ models:
   - name: netting_matches
     description: One row per quarter-hour, area and direction, for imbalance netting.
     data_tests: *one_row_each
+  - name: mfrr_matches
+    description: One row per quarter-hour, area and direction, for mFRR.
+    data_tests: *one_row_each
   - name: volume_evidence
     description: >
-      One row per compared volume of either process. Great Expectations raises the mismatches
+      One row per compared volume of any process. Great Expectations raises the mismatches
       from it, and their investigations take its cause and evidence.
     data_tests:
       - holds:

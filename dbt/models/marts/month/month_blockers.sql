@@ -4,16 +4,18 @@ with coverage as (
 
 unpriced as (
     {%- for table, party, what in [
-        ('tso', 'area', 'aFRR exchange'),
-        ('netting', 'area', 'netted energy'),
-        ('provider', 'provider', 'delivery'),
+        (ref('stg_tso_settlement'), 'area', 'aFRR exchange'),
+        (ref('stg_netting_settlement'), 'area', 'netted energy'),
+        (ref('stg_provider_settlement'), 'provider', 'delivery'),
+        (source('gridclock', 'mfrr_tso_settlement'), 'area', 'mFRR exchange'),
+        (source('gridclock', 'mfrr_provider_settlement'), 'provider', 'instructed mFRR'),
     ] %}
         select
             time,
             {{ party }} as party,
             '{{ what }}' as what,
             unpriced_mwh
-        from {{ ref('stg_' ~ table ~ '_settlement') }}
+        from {{ table }}
         where unpriced_mwh > 1e-6
         {% if not loop.last %}union all{% endif %}
     {%- endfor %}

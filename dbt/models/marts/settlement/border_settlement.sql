@@ -17,25 +17,8 @@ with flows as (
     group by all
 ),
 
-keys_each_way as (
-    select
-        coalesce(time, '-infinity') as since,
-        unnest([from_area, to_area]) as from_area,
-        unnest([to_area, from_area]) as to_area,
-        unnest([share, 1 - share]) as share
-    from {{ source('gridclock', 'sharing_keys') }}
-),
-
 keys_in_force as (
-    select
-        flows.time,
-        flows.from_area,
-        flows.to_area,
-        arg_max(border_keys.share, border_keys.since) as share
-    from flows
-    inner join keys_each_way as border_keys using (from_area, to_area)
-    where border_keys.since <= flows.time
-    group by all
+    {{ exporter_shares('flows') }}
 )
 
 select

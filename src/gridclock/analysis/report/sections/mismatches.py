@@ -13,7 +13,7 @@ from gridclock.analysis.report.source import Source
 from gridclock.core.wording import counted
 from gridclock.solvers.ties import first_max
 
-TABLES = {"aFRR": "volume_matches", "netting": "netting_matches"}
+TABLES = {"aFRR": "volume_matches", "netting": "netting_matches", "mFRR": "mfrr_matches"}
 LOOKS = {
     "matched": (charts.PALE, ""),
     "resolved": (charts.BLUE, "R"),

@@ -1,0 +1,76 @@
+"""Why the scheduled auction did not take a bid, or not all of it."""
+
+import numpy as np
+
+from gridclock.solvers.arrays import NOISE_MW, Mask
+from gridclock.solvers.mfrr.book import Book
+from gridclock.solvers.mfrr.pricing import Prices
+from gridclock.solvers.reasons import mw
+
+AT_THE_PRICE = 1e-6
+
+
+def note_barred(book: Book, is_allowed: Mask, is_offered: Mask) -> None:
+    """Mark the bids that were kept out by an unavailable member of their group."""
+    barred = is_allowed & ~is_offered
+    book.outcome[barred] = "group"
+    for bid in np.flatnonzero(barred):
+        alone = is_offered.copy()
+        alone[bid] = True
+        bar = next(bar for own, bar in book.barred(alone) if own == bid)
+        book.reason[bid] = f'It cannot be taken without "{book.names[bar]}", which is not on offer.'
+
+
+def note_auction(book: Book, is_offered: Mask, prices: Prices) -> None:
+    """Give each bid of the auction its outcome, and a reason if it was left while in the money."""
+    gain = book.sign * (prices.price_eur_mwh[book.area] - book.price_eur_mwh)
+    is_left = is_offered & (book.taken_mw < book.volume_mw - NOISE_MW)
+    is_taken = book.taken_mw > NOISE_MW
+    is_passed_over = is_left & ~(gain <= AT_THE_PRICE)
+    book.outcome[is_offered] = "not_needed"
+    book.outcome[is_passed_over] = "passed_over"
+    book.outcome[is_taken] = "scheduled"
+    for bid in np.flatnonzero(is_passed_over):
+        is_near = is_taken & (prices.price_area[book.area] == prices.price_area[book.area[bid]])
+        why = _group_reason(book, bid, gain < -AT_THE_PRICE) or _volume_reason(book, bid, is_near)
+        book.reason[bid] = " ".join(filter(None, (book.reason[bid], why)))
+
+
+def _group_reason(book: Book, bid: int, would_lose: Mask) -> str | None:
+    def members(kind: int, column: str) -> list[int]:
+        groups = book.groups[kind] if book.columns[column][bid] else ()
+        return next((group.tolist() for group in groups if bid in group), [bid])
+
+    for other in members(0, "exclusive_group"):
+        if other != bid and book.taken_mw[other] > NOISE_MW:
+            return f'"{book.names[other]}" was taken, and their exclusive group allows one bid.'
+    parts = members(1, "parent_child_group")
+    for other in parts[: parts.index(bid)]:
+        if book.taken_mw[other] < book.volume_mw[other] - NOISE_MW:
+            return f'"{book.names[other]}" comes before it in their group, and is not full.'
+    if len(together := members(2, "inclusive_group")) > 1:
+        if losers := [other for other in together if would_lose[other]]:
+            return f'It goes only with "{book.names[losers[0]]}", which would lose money.'
+        total = mw(book.volume_mw[together].sum())
+        return f"Its inclusive group goes whole, {total}, and no better result has room for that."
+    return None
+
+
+def _volume_reason(book: Book, bid: int, is_near: Mask) -> str:
+    """`is_near` marks the bids that were taken in its price area."""
+    cost = book.sign * book.price_eur_mwh
+    is_behind = is_near & (book.sign == book.sign[bid]) & (cost > cost[bid])
+    if book.minimum_mw[bid] > 0 and book.taken_mw[bid] <= NOISE_MW:
+        least = "is indivisible, at" if book.minimum_mw[bid] >= book.volume_mw[bid] else "needs"
+        return (
+            f"It {least} {mw(book.minimum_mw[bid])}, and the bids taken after it in merit order "
+            f"give {mw(book.taken_mw[is_behind].sum())} in its price area. Making room for it "
+            "would give a worse result, or one in which an accepted bid loses money."
+        )
+    if len(rigid := np.flatnonzero(is_behind & (book.minimum_mw > 0))):
+        last = rigid[cost[rigid].argmax()]
+        return (
+            f'"{book.names[last]}", after it in merit order, was needed and cannot give less than '
+            f"{mw(book.minimum_mw[last])}, which left no room for more of it."
+        )
+    return "More of it has no counterpart, or only one with which an accepted bid loses money."
