@@ -42,6 +42,7 @@ def run_stage(
     A failure is recorded and raised; the slots before it stay published.
     """
     workspace.send_pending(stage.name)
+    stage = stage.under(workspace.settings)
     job = _Job(workspace, workspace.snapshot(), stage, flow)
     slots = slots_for(workspace, stage, slots)
     if only_outdated or stage.daily:

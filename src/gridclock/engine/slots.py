@@ -84,19 +84,22 @@ def batches(snapshot: Snapshot, stage: Stage, slots: Iterable[Slot]) -> Iterator
     standing = [read.table for read in stage.reads if TABLES[read.table].time_column is None]
     changes = {layer.version.valid_from for name in standing for layer in snapshot.dated(name)}
     batch: list[Slot] = []
-    steady_until = ALWAYS.end
+    steady_until, rows = ALWAYS.end, 0
     for slot in sorted(slots):
         if batch and not (
             len(batch) < stage.batch
+            and (stage.batch_rows is None or rows < stage.batch_rows)
             and batch[-1].period.end == slot.period.start
             and not any(change and change in slot.period for change in changes)
             and batch[-1].moment <= slot.moment < steady_until
         ):
             yield batch
-            batch, steady_until = [], ALWAYS.end
+            batch, steady_until, rows = [], ALWAYS.end, 0
         batch.append(slot)
         for read in stage.reads:
             steady_until = min(steady_until, snapshot.changes_at(query_for(stage, read, slot)))
+        for table in stage.subject if stage.batch_rows else ():
+            rows += sum(layer.part.rows for layer in snapshot.layers(Query(table, slot.period)))
     if batch:
         yield batch
 

@@ -38,7 +38,7 @@ class Staleness:
     """Judges the results of one stage against a snapshot and the settings in force."""
 
     def __init__(self, snapshot: Snapshot, stage: Stage, settings: Settings) -> None:
-        self._snapshot, self._stage, self._settings = snapshot, stage, settings
+        self._snapshot, self._stage, self._settings = snapshot, stage.under(settings), settings
         values = values_of(settings)
         self._current = {name: values[name] for name in expanded(("time_zone", *stage.settings))}
         self._compared: list[tuple[dict[str, Any], list[OtherSetting]]] = []

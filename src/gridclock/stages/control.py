@@ -90,7 +90,7 @@ STAGE = Stage(
         Read("bid_availability", before=LEAD_IN),
         Read("afrr_suspensions", before=LEAD_IN),
         Read("afrr_measurements"),
-        Read("mfrr_activations"),
+        Read("mfrr_activations", before=QUARTER_HOUR),
     ),
     writes=("afrr_requests", "afrr_delivery"),
     calculate=calculate,

@@ -1,7 +1,7 @@
 """The one unit of work. A stage declares what it reads and writes; `engine` does the rest."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 import pandas as pd
@@ -111,6 +111,15 @@ class Stage:
     """How many runs one calculation may serve; 1 unless cutting up a period changes nothing."""
     daily: bool = False
     """Cut a longer period into days, run them side by side, and skip those that are up to date."""
+    further_reads: Callable[[Settings], Iterable[Read]] = _nothing
+    """What it reads only under some settings. These replace its other reads of those tables."""
+    batch_rows: int | None = None
+    """A batch also ends when its subject has this many rows."""
+
+    def under(self, settings: Settings) -> "Stage":
+        """The stage with the reads that these settings call for: none while it is off."""
+        reads = {read.table: read for read in (*self.reads, *self.further_reads(settings))}
+        return replace(self, reads=tuple(reads.values()) if self.is_on(settings) else ())
 
     def is_on(self, settings: Settings) -> bool:
         name = self.switched_on_by

@@ -104,7 +104,7 @@ def flatten(root: Path, table: Table, layers: Sequence[Layer], period: Period) -
     )
     frame = supplied if len(supplied) else computed
     if len(supplied) and len(computed):
-        frame = concat(table, [_not_supplied(table, computed, supplied), supplied])
+        frame = concat(table, [not_supplied(table, computed, supplied), supplied])
     if sum(layer.part.file is not None for layer in layers) > 1 and not is_in_key_order(
         table, frame
     ):
@@ -185,7 +185,7 @@ def _piece(
     return rows
 
 
-def _not_supplied(table: Table, computed: pd.DataFrame, supplied: pd.DataFrame) -> pd.DataFrame:
+def not_supplied(table: Table, computed: pd.DataFrame, supplied: pd.DataFrame) -> pd.DataFrame:
     """The computed rows that no supplied row hides."""
     if table.timing is Timing.INTERVAL:
         return computed

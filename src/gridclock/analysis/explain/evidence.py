@@ -110,7 +110,7 @@ class Record:
         return found
 
     def _layers_behind(self, run: Version) -> Iterator[Layer]:
-        for read in stage_named(run.stage).reads:
+        for read in stage_named(run.stage).under(self.settings).reads:
             for layer in self._layers_read(run, read.table) if read.outdates else ():
                 window = reach(
                     TABLES[read.table], read.window(self.period), layer.version.is_supplied
@@ -119,7 +119,8 @@ class Record:
                     yield layer
 
     def _staleness(self, run: Version) -> Iterator[str]:
-        if tables := changed_inputs(self.snapshot, stage_named(run.stage), slot_of(run), run):
+        stage = stage_named(run.stage).under(self.settings)
+        if tables := changed_inputs(self.snapshot, stage, slot_of(run), run):
             yield (
                 f"Since the stage {run.stage} ran, there is a newer version of "
                 f"{', '.join(tables)}. Shown here is what the run read."
