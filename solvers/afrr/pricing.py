@@ -40,6 +40,15 @@ def select(ladder: Ladder, residual_mw: Floats, elastic_mw: Floats) -> Selection
     return Selection((residual_mw - unserved).clip(ladder.rung_mw[1], ladder.rung_mw[-2]), unserved)
 
 
+def reached(selected_mw: Floats, output_mw: Floats) -> Selection:
+    """What counts under the price rule of August 2024: as much as the controller has reached.
+
+    A merit order only gets dearer, so the lesser of two volumes has the lesser of their prices.
+    """
+    bids_mw = output_mw.clip(np.minimum(selected_mw, 0.0), np.maximum(selected_mw, 0.0))
+    return Selection(bids_mw, np.zeros_like(bids_mw))
+
+
 def prices(ladder: Ladder, selection: Selection, price_area: Ints, rules: ReplaySettings) -> Prices:
     """The last step that any of the areas has selected sets the price for all of them."""
     step, own = _own_margins(ladder, selection, counts_from_mw(rules))

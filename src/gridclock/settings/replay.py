@@ -3,7 +3,7 @@
 from datetime import time
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from gridclock.settings.section import Section
 
@@ -41,12 +41,20 @@ class ReplaySettings(Section):
     own_bids_first: bool = True
     """Whether, in a shortage, an area keeps what its own bids can cover. If not, the shortage is
     shared in proportion to whole demands."""
+    price_rule: Literal["2022", "2024"] = "2022"
+    """`"2022"`: the last selected bid sets the price. `"2024"`: the last one that the area's
+    controller has also reached, as on PICASSO since August 2024."""
     idle_price: Literal["midpoint", "none"] = "midpoint"
     """The price where no bid is selected: midway between the first bids on offer, or none."""
     negligible_mw: float = Field(0.005, ge=0.001, le=1)
     """In pricing, a selected volume or room on a border below this counts as nothing."""
     missing_demand: Literal["disconnect", "refuse"] = "disconnect"
     """Whether an area with no demand in a cycle is disconnected for it, or stops the run."""
+
+    @field_validator("price_rule", mode="before")
+    @classmethod
+    def _needs_no_quotes(cls, year: object) -> object:
+        return str(year) if isinstance(year, int) else year
 
 
 class ControlSettings(Section):

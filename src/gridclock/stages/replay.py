@@ -1,10 +1,13 @@
 """Clear every 4-second cycle of aFRR and imbalance netting."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from gridclock.core.calendar import CYCLE, QUARTER_HOUR, floor, local_text
 from gridclock.core.errors import RowError
 from gridclock.expectations.replay import input_suites, result_suites
+from gridclock.settings import Settings
 from gridclock.solvers.bids.merit_order import merit_order_lists
 from gridclock.stages.shared.bids import BID_READS, available_afrr_bids, received_bids
 from gridclock.stages.stage import Context, Read, Stage
@@ -21,6 +24,7 @@ def calculate(context: Context) -> Frames:
     results = replay(context.tables, bids, context.settings.replay)
     _report_missing_demand(context, results["disconnections"])
     _report_gaps(context, bids)
+    _report_instant_controllers(context)
     return results | {
         "afrr_merit_order": merit_order_lists(bids, areas.loc[areas["picasso"], "area"]),
         "rejected_bids": rejected,
@@ -105,22 +109,48 @@ def _report_gaps(context: Context, bids: pd.DataFrame) -> None:
             context.warn(f"No aFRR bids are on offer for {when}.", start)
 
 
+def _report_instant_controllers(context: Context) -> None:
+    if context.settings.replay.price_rule != "2024":
+        return
+    ramped = context["providers"].dropna(subset="ramp_mw_min")
+    known = (ramped, context["afrr_requests"], context["controller_outputs"].dropna(subset="mw"))
+    members = context["areas"].loc[context["areas"]["picasso"], "area"]
+    if instant := sorted(set(members).difference(*(rows["area"].unique() for rows in known))):
+        context.warn(
+            f"The controllers of {', '.join(instant)} are taken to reach their selected volumes "
+            "at once. Supply controller_outputs, or `ramp_mw_min` in providers."
+        )
+
+
+READS = (
+    Read("demand", required=True),
+    Read("areas", required=True),
+    *BID_READS,
+    Read("bid_availability"),
+    Read("afrr_suspensions"),
+    Read("borders"),
+    Read("technical_limits"),
+    Read("profiles"),
+    Read("elastic_demand"),
+    Read("disconnections", supplied_only=True),
+    Read("controller_outputs", supplied_only=True),
+)
+
+
+def _reads_for_ramps(settings: Settings) -> list[Read]:
+    """Under the price rule of 2024 the quarter-hour before is cleared too: ramps start there."""
+    if settings.replay.price_rule != "2024":
+        return []
+    reads = (*READS, Read("afrr_requests", supplied_only=True))
+    return [replace(read, before=QUARTER_HOUR) for read in reads]
+
+
 STAGE = Stage(
     name="replay",
     summary="Clear every 4-second cycle of aFRR and imbalance netting.",
     subject=("demand",),
-    reads=(
-        Read("demand", required=True),
-        Read("areas", required=True),
-        *BID_READS,
-        Read("bid_availability"),
-        Read("afrr_suspensions"),
-        Read("borders"),
-        Read("technical_limits"),
-        Read("profiles"),
-        Read("elastic_demand"),
-        Read("disconnections", supplied_only=True),
-    ),
+    reads=READS,
+    further_reads=_reads_for_ramps,
     writes=(
         "afrr_cycles",
         "afrr_exchanges",
@@ -128,6 +158,7 @@ STAGE = Stage(
         "afrr_merit_order",
         "rejected_bids",
         "disconnections",
+        "controller_outputs",
     ),
     calculate=calculate,
     settings=("replay", "bids"),

@@ -95,6 +95,13 @@ DEMAND = Table(
         number("mw", "Positive when the area is short; empty when missing.").or_empty(),
     ),
 )
+CONTROLLER_OUTPUTS = Table(
+    "controller_outputs",
+    "The output of each area's load-frequency controller, for the price rule of August 2024.",
+    key=("time", "area"),
+    step=CYCLE,
+    columns=(TIME, AREA, number("mw", "aFRR asked of its providers; positive upward.").or_empty()),
+)
 ELASTIC_DEMAND = Table(
     "elastic_demand",
     "A price on the part of an area's demand that exceeds a threshold.",

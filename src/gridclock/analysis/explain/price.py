@@ -51,18 +51,21 @@ def _price_setter(cycle: Rows) -> Iterator[Step]:
     record, run, period = cycle.record, cycle.run, _quarter_hour(cycle)
     areas = _members(cycle).frame["area"]
     bids = record.written_by(run, "afrr_merit_order", period).among("area", areas)
+    is_by_output = run.settings["replay"].get("price_rule") == "2024"
+    counts = "selected" + " and reached by its controller" * is_by_output
     if cycle["price_eur_mwh"] is None:
         area = record.read_by(run, "areas").where(area=cycle["area"])
         if not area["picasso"]:
             yield area.step("It is not a member of PICASSO.")
         else:
-            yield Step("No bid is selected, and no offer stands in for one.")
+            yield Step(f"No bid is {counts}, and no offer stands in for one.")
     elif cycle["price_set_by"] == "bid":
         for bid in bids.where(bid=cycle["marginal_bid"]):
             extreme = "dearest upward" if bid["direction"] == "up" else "lowest-priced downward"
             yield bid.step(
-                f"That is the price of {bid['bid']} in {bid['area']}, the {extreme} bid selected. "
+                f"That is the price of {bid['bid']} in {bid['area']}, the {extreme} bid {counts}. "
                 f"It is number {bid['rank']} in the common merit order.",
+                *_controller(cycle, bid["area"]),
                 *offer_steps(record, run, bid["bid"], period),
             )
     elif cycle["price_set_by"] == "elastic_demand":
@@ -74,7 +77,14 @@ def _price_setter(cycle: Rows) -> Iterator[Step]:
         firsts = bids.where(~bids.frame["direction"].duplicated())
         offers = (step for bid in firsts for step in offer_steps(record, run, bid["bid"], period))
         rule = "midway between the first bids" if len(firsts) > 1 else "that of the first bid"
-        yield firsts.step(f"No bid is selected, so the price is {rule} on offer.", *offers)
+        yield firsts.step(f"No bid is {counts}, so the price is {rule} on offer.", *offers)
+
+
+def _controller(cycle: Rows, area: str) -> Iterator[Step]:
+    record, run = cycle.record, cycle.run
+    supplied = record.read_by(run, "controller_outputs").where(area=area)
+    if output := record.written_by(run, "controller_outputs").where(area=area):
+        yield (supplied or output).step(f"The controller of {area} gave {mw(output['mw'])}.")
 
 
 def _price_area(cycle: Rows) -> Iterator[Step]:
