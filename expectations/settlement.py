@@ -11,6 +11,7 @@ from gridclock.expectations.rules import between, covers, has_rows, none_of, sum
 from gridclock.expectations.suite import Suite
 from gridclock.settings import Settings
 from gridclock.tables.frames import Frames
+from gridclock.tables.imbalance import TERMS
 
 LARGEST = 1e6
 """In MW or EUR/MWh. Beyond it a figure is a slip of units, and would overflow the money type."""
@@ -27,6 +28,7 @@ SIZED = {
     "platform_netting_volumes": ["import_mwh", "export_mwh"],
     "opportunity_prices": ["import_price_eur_mwh", "export_price_eur_mwh"],
     "imbalance_prices": ["price_eur_mwh"],
+    "imbalance_components": ["imbalance_mw", *(f"{term}_eur_mwh" for term in TERMS)],
     "resolutions": ["price_eur_mwh"],
 }
 
@@ -36,7 +38,7 @@ def exchange_inputs(tables: Frames, settings: Settings) -> Iterator[Suite]:
     yield from volume_inputs(tables, settings)
     yield from once_a_step(tables, "afrr_exchanges", CYCLE, "4 seconds")
     yield from on_the_step(tables, "opportunity_prices", QUARTER_HOUR, "quarter-hour")
-    yield from _plausible_sizes(tables)
+    yield from plausible_sizes(tables)
     if len(keys := tables["sharing_keys"]):
         sides = keys[["from_area", "to_area"]]
         borders = keys.assign(one_area=sides.min(axis=1), other_area=sides.max(axis=1))
@@ -104,7 +106,7 @@ def yearly_results(tables: Frames, _: Settings) -> Iterator[Suite]:
     yield Suite("yearly_summary", tables["yearly_summary"], [rule])
 
 
-def _plausible_sizes(tables: Frames) -> Iterator[Suite]:
+def plausible_sizes(tables: Frames) -> Iterator[Suite]:
     """Each column's two extreme rows stand for the rest."""
     for table, names in SIZED.items():
         rows = tables.get(table, pd.DataFrame())

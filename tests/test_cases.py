@@ -29,7 +29,11 @@ FOLDERS = sorted(
 
 def tolerance(column):
     """Absolute and relative, by the precision with which the expected values were published."""
-    exact = {"cap_mw": (0.11, 0), "price_eur_mwh": (0.006, 0), "generation_cost_eur": (0.011, 1e-6)}
+    exact = {
+        "cap_mw": (0.11, 0),
+        "price_eur_mwh": (0.0101, 0),
+        "generation_cost_eur": (0.011, 1e-6),
+    }
     by_unit = {"mwh": (0.0002, 0), "mw": (0.02, 0), "eur": (0.011, 0)}
     return exact.get(column) or by_unit.get(column.split("_")[-1])
 

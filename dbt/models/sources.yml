@@ -218,7 +218,9 @@ sources:
           - {name: "link", description: "Identifier."}
           - {name: "from_bus", description: "Where a positive flow starts."}
           - {name: "to_bus", description: "Where a positive flow ends."}
-          - {name: "limit_mw", description: "Limit in each direction."}
+          - {name: "limit_mw", description: "Limit from `from_bus` to `to_bus`."}
+          - {name: "reverse_limit_mw", description: "Limit the other way; `limit_mw` if empty."}
+          - {name: "name", description: "What people call it, where the identifier does not say."}
 
       - name: dc_schedules
         description: "Planned flow on the DC links. A link with no row carries nothing."
@@ -291,8 +293,26 @@ sources:
           - {name: "time", description: "Start of the period."}
           - {name: "price_eur_mwh", description: "Usually the day-ahead price."}
 
+      - name: imbalance_components
+        description: "Terms of the imbalance price that you supply. An empty one is derived, or else left out."
+        columns:
+          - {name: "time", description: "Start of the period."}
+          - {name: "area", description: "LFC area."}
+          - {name: "imbalance_mw", description: "System imbalance; positive when the area is short."}
+          - {name: "state", description: "The side of the imbalance, whatever its sign."}
+          - {name: "afrr_eur_mwh", description: "Mean of the aFRR cycle prices, weighted by the demand satisfied."}
+          - {name: "afrr_up_eur_mwh", description: "The same over the cycles with upward demand."}
+          - {name: "afrr_down_eur_mwh", description: "The same over those with downward demand."}
+          - {name: "mfrr_up_eur_mwh", description: "Greatest mFRR price at which upward demand was satisfied."}
+          - {name: "mfrr_down_eur_mwh", description: "Least mFRR price at which downward demand was satisfied."}
+          - {name: "avoided_up_eur_mwh", description: "First upward bid in the area's own merit order."}
+          - {name: "avoided_down_eur_mwh", description: "First downward bid in the area's own merit order."}
+          - {name: "marginal_up_eur_mwh", description: "Greatest of `afrr`, `mfrr_up` and the two avoided prices."}
+          - {name: "marginal_down_eur_mwh", description: "Least of `afrr`, `mfrr_down` and the two avoided prices."}
+          - {name: "day_ahead_eur_mwh", description: "Day-ahead price of the area's bidding zone."}
+
       - name: imbalance_prices
-        description: "The price of energy delivered beyond the request, per quarter-hour."
+        description: "The imbalance price, which pays for energy delivered beyond the request."
         columns:
           - {name: "time", description: "Start of the period."}
           - {name: "area", description: "LFC area."}
@@ -340,6 +360,18 @@ sources:
           - {name: "point", description: "The delivery point; it gives the zone where that is empty."}
           - {name: "area", description: "LFC area; empty: that of the bid, or of the provider."}
           - {name: "starts_at", description: "When a direct one steps to full power; empty: at `time`. It lasts to the end of the quarter-hour after `time`."}
+
+      - name: mfrr_demand
+        description: "What the TSOs ask of MARI. Upward demand is that of an area which is short."
+        columns:
+          - {name: "time", description: "Start of the period."}
+          - {name: "demand", description: "Identifier."}
+          - {name: "area", description: "LFC area."}
+          - {name: "direction", description: "Up is more injection, down is less."}
+          - {name: "mw", description: "Power asked for."}
+          - {name: "price_eur_mwh", description: "The most that it pays (down: the least it takes); empty: inelastic."}
+          - {name: "activation", description: "In the quarter-hour's auction, or directly after it."}
+          - {name: "requested_at", description: "When a direct activation was asked for."}
 
       - name: mfrr_direct_flows
         description: "The flows of each direct activation. They last to the end of the quarter-hour after `time`."
@@ -630,3 +662,15 @@ sources:
           - {name: "status", description: "Outcome."}
           - {name: "gap_mwh", description: "The platform's volume less ours."}
           - {name: "settled_mwh", description: "The volume that settlement uses."}
+
+      - name: zone_results
+        description: "The market result of each zone."
+        columns:
+          - {name: "time", description: "Start of the period."}
+          - {name: "zone", description: "Bidding zone."}
+          - {name: "net_position_mw", description: "Export less import."}
+          - {name: "price_eur_mwh", description: "Clearing price; the mean by load where buses differ."}
+          - {name: "load_mw", description: "Consumption."}
+          - {name: "curtailed_mw", description: "Renewable power left unused."}
+          - {name: "unserved_mw", description: "Load that is not served."}
+          - {name: "surplus_mw", description: "Must-run power that nothing can take."}

@@ -17,9 +17,11 @@ if TYPE_CHECKING:
         GridclockWarning,
         InputError,
         QualityError,
+        Scorecard,
         StoreError,
         Workspace,
         WriteError,
+        compare,
         compute,
     )
 
@@ -33,9 +35,11 @@ __all__ = [
     "GridclockWarning",
     "InputError",
     "QualityError",
+    "Scorecard",
     "StoreError",
     "Workspace",
     "WriteError",
+    "compare",
     "compute",
 ]
 

@@ -98,7 +98,7 @@ FLOWS = {
         Flow(
             "matching",
             "D+1 08:00",
-            ("match", "baseline", "flex_verify", "cri_statistics", "publish"),
+            ("match", "imbalance", "baseline", "flex_verify", "cri_statistics", "publish"),
             _once(1, time(8)),
         ),
         Flow(

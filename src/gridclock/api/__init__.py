@@ -1,8 +1,10 @@
 """The Python API, which the package exports. Nothing in it may be renamed or removed."""
 
+from gridclock.analysis.compare import Scorecard
 from gridclock.analysis.explain import Explanation
 from gridclock.analysis.whatif import Comparison
 from gridclock.api.arguments import GridclockWarning
+from gridclock.api.comparing import compare
 from gridclock.api.computing import compute
 from gridclock.api.workspace import Workspace
 from gridclock.core.errors import GridclockError, InputError, QualityError, StoreError, WriteError
@@ -14,8 +16,10 @@ __all__ = [
     "GridclockWarning",
     "InputError",
     "QualityError",
+    "Scorecard",
     "StoreError",
     "Workspace",
     "WriteError",
+    "compare",
     "compute",
 ]

@@ -12,10 +12,12 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from gridclock.core import calendar
+from gridclock.core.calendar import DAY
 from gridclock.core.errors import InputError
 from gridclock.formats import read_frame, read_paths
 from gridclock.formats.csv_writer import to_csv
 from gridclock.formats.reading import Reading
+from gridclock.operations.periods import days_from_to
 from gridclock.settings import Settings
 
 Location = str | PathLike[str]
@@ -31,9 +33,10 @@ class GridclockWarning(UserWarning):
     """What the command line would print as a warning."""
 
 
-def warn(messages: Iterable[str]) -> None:
+def warn(messages: Iterable[str], depth: int = 1) -> None:
+    """`depth` counts our own calls between the caller's code and this one."""
     for message in dict.fromkeys(messages):
-        warnings.warn(message, GridclockWarning, stacklevel=3)
+        warnings.warn(message, GridclockWarning, stacklevel=depth + 2)
 
 
 def readings_of(data: Data, settings: Settings, subfolders: bool = True) -> list[Reading]:
@@ -77,3 +80,16 @@ def period_of(
     if day:
         return calendar.day_period(day_of(day, zone), zone)
     return calendar.month_period(calendar.parse_month(month), zone) if month else None
+
+
+def span_of(
+    zone: ZoneInfo, day: Day | None, month: str | None, first: Day | None, last: Day | None
+) -> calendar.Period | None:
+    """A day, a month, or the days from a first to a last."""
+    period = period_of(zone, day, month)
+    if not (first or last):
+        return period
+    if period or not (first and last):
+        raise InputError("The period is unclear.", "Give a day, a month, or a first and last day.")
+    days = days_from_to(day_of(first, zone), day_of(last, zone))
+    return calendar.Period(*(calendar.day_period(d, zone).start for d in (days[0], days[-1] + DAY)))

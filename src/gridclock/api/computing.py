@@ -10,6 +10,7 @@ from gridclock.engine import standalone
 from gridclock.formats import combine
 from gridclock.settings import Settings
 from gridclock.settings.loading import read_settings, with_changes
+from gridclock.tables.frames import Frames
 
 
 def compute(stage: str, data: Data, *, settings: Changes | None = None) -> dict[str, pd.DataFrame]:
@@ -17,10 +18,14 @@ def compute(stage: str, data: Data, *, settings: Changes | None = None) -> dict[
 
     A folder's `gridclock.toml` is read, and `settings` go on top of it.
     """
-    found = read_settings(Path(data)) if isinstance(data, str | PathLike) else Settings()
-    chosen = with_changes(found, settings or {})
-    readings = readings_of(data, chosen, subfolders=False)
-    warn(note for reading in readings for note in reading.notes)
-    computed = standalone.compute(stage, combine(readings), chosen)
+    computed = standalone.compute(stage, *read_inputs(data, settings))
     warn(computed.warnings)
     return computed.tables
+
+
+def read_inputs(data: Data, changes: Changes | None) -> tuple[Frames, Settings]:
+    found = read_settings(Path(data)) if isinstance(data, str | PathLike) else Settings()
+    settings = with_changes(found, changes or {})
+    readings = readings_of(data, settings, subfolders=False)
+    warn((note for reading in readings for note in reading.notes), depth=2)
+    return combine(readings), settings

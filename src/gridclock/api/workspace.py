@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
+from gridclock.analysis import compare as comparing
 from gridclock.analysis import explain, whatif
 from gridclock.api import arguments
 from gridclock.api.arguments import Changes, Data, Day, Location, Moment, readings_of, warn
@@ -140,6 +141,10 @@ class Workspace:
         """Why an area has its aFRR price in one cycle."""
         return explain.explain_price(self._open(), area, arguments.moment_of(time, self._zone))
 
+    def explain_imbalance(self, area: str, *, time: Moment) -> explain.Explanation:
+        """Why an area has its imbalance price in one quarter-hour."""
+        return explain.explain_imbalance(self._open(), area, arguments.moment_of(time, self._zone))
+
     def explain_amount(
         self,
         party: str,
@@ -169,6 +174,30 @@ class Workspace:
         lines = [lines_out] if isinstance(lines_out, str) else list(lines_out)
         change = whatif.Change(dict(settings or {}), readings, lines)
         return whatif.what_if(opened, arguments.day_of(day, self._zone), change)
+
+    def compare(
+        self,
+        *,
+        day: Day | None = None,
+        month: str | None = None,
+        first: Day | None = None,
+        last: Day | None = None,
+        settings: Changes | None = None,
+        chart: Location | None = None,
+    ) -> comparing.Scorecard:
+        """Our results against the published ones of some days: by default, all that are loaded.
+
+        `settings` may change the tolerances under [compare]. `chart` names an HTML file to write.
+        """
+        opened = self._open(settings)
+        card = comparing.compare_stored(
+            opened, arguments.span_of(self._zone, day, month, first, last)
+        )
+        if chart:
+            from gridclock.analysis.report import write_scorecard
+
+            write_scorecard(card, opened.settings, Path(chart))
+        return card
 
     def report(
         self, *, day: Day | None = None, month: str | None = None, output: Location | None = None

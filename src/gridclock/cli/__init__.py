@@ -27,6 +27,7 @@ COMMAND_MODULES = (
     "expectations",
     "report",
     "ask",
+    "compare",
     "study",
 )
 

@@ -74,7 +74,11 @@ class Highlights:
 
     def _matching(self) -> str:
         status = self._read("investigations")["status"]
-        return f"mismatches: {len(status)} found, {(status != 'open').sum()} resolved"
+        prices = self._read("imbalance_prices")["price_eur_mwh"]
+        return (
+            f"mismatches: {len(status)} found, {(status != 'open').sum()} resolved; "
+            f"imbalance prices from {prices.min():,.0f} to {prices.max():,.0f} EUR/MWh"
+        )
 
     def _settlement(self) -> str:
         paid = self._read("provider_settlement")["amount_eur"].sum()

@@ -20,6 +20,9 @@ n_1 = {n_1}
 [security]
 urgent_loading_pct = 103
 
+[imbalance]
+rule = "belgium"
+
 [settlement]
 band_charge_eur_mwh = 20
 """

@@ -12,8 +12,9 @@ from gridclock.engine.gates import calculate, layout_of, missing_input
 from gridclock.settings import Settings
 from gridclock.stages import STAGE_NAMES, stage_named
 from gridclock.stages.stage import Context, Document, Stage
+from gridclock.store.layers import not_supplied
 from gridclock.tables import TABLES
-from gridclock.tables.frames import Frames, conform, empty, in_key_order, without_origin
+from gridclock.tables.frames import Frames, concat, conform, empty, in_key_order, without_origin
 from gridclock.tables.spec import Timing
 
 COMPUTE_STEPS: dict[str, tuple[str, ...]] = {name: (name,) for name in STAGE_NAMES} | {
@@ -24,7 +25,7 @@ COMPUTE_STEPS: dict[str, tuple[str, ...]] = {name: (name,) for name in STAGE_NAM
     "flex_settle": ("baseline", "flex_verify", "flex_settle"),
     "filter": ("filter", "security", "exposure"),
     "replay": ("security", "replay", "control"),
-    "settle": ("settle", "flex_settle"),
+    "settle": ("imbalance", "settle", "flex_settle"),
 }
 """The stages behind each name. All but the named one are passed over if their input is absent."""
 
@@ -55,14 +56,20 @@ def compute(name: str, supplied: Frames, settings: Settings) -> Computed:
     }
     computed = Computed()
     for stage in map(stage_named, steps_of(name)):
-        _run(stage, given, settings, computed, is_main=stage.name == name)
+        if stage.is_on(settings):
+            _run(stage.under(settings), given, settings, computed, is_main=stage.name == name)
+        elif stage.name == name:
+            raise InputError(
+                f"The stage {name} is off until `{stage.switched_on_by}` is set.",
+                "Set it in the input folder's gridclock.toml, or with --set.",
+            )
     return computed
 
 
 def _run(
     stage: Stage, given: Frames, settings: Settings, computed: Computed, is_main: bool
 ) -> None:
-    known = {**computed.tables, **given}
+    known = _overlaid(computed.tables, given)
     tables = {
         read.table: (given if read.supplied_only else known).get(
             read.table, empty(TABLES[read.table])
@@ -84,6 +91,17 @@ def _run(
     }
     computed.warnings += dict.fromkeys(message for message, _ in context.warnings)
     computed.checks += context.checks
+
+
+def _overlaid(computed: Frames, given: Frames) -> Frames:
+    """Supplied rows win. Where they cover only some periods, the computed ones fill the rest."""
+    known = {**computed, **given}
+    for table in (TABLES[name] for name in computed.keys() & given.keys()):
+        if table.timing is Timing.PERIODIC and len(ours := computed[table.name]):
+            theirs = given[table.name]
+            if len(rest := not_supplied(table, ours, theirs)):
+                known[table.name] = in_key_order(table, concat(table, [rest, theirs]))
+    return known
 
 
 def span_of(tables: Frames) -> Period | None:

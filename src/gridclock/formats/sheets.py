@@ -8,7 +8,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from gridclock.core.wording import counted
-from gridclock.formats.published import domains, elia, german, series, tennet
+from gridclock.formats.published import domains, elia, german, imbalance, series, tennet
 from gridclock.formats.reading import Reading
 from gridclock.formats.tabular.mapping import read_mapped, with_constants
 from gridclock.formats.tabular.selection import selected
@@ -31,6 +31,8 @@ LAYOUTS = (
     tennet.DELTA,
     tennet.DELTA_DOWNLOAD,
     tennet.SETTLEMENT,
+    imbalance.ELIA,
+    imbalance.ENERGINET,
     domains.JAO,
     domains.CWE_DOMAIN,
     domains.CWE_VERTICES,

@@ -1,5 +1,6 @@
 """The dbt-duckdb plugin that gives the `dbt` command its sources, read from a workspace."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -51,8 +52,7 @@ def _read(workspace: Workspace, day_or_month: str, names: list[str]) -> Context:
     period, snapshot = _period(workspace, day_or_month), workspace.snapshot()
     needed = {*names, *(read.table for read in BID_READS)}
     context = Context(period, workspace.settings, {n: snapshot.read(n, period) for n in needed})
-    context.tables["bids"] = received_bids(context).accepted
-    return context
+    return replace(context, tables={**context.tables, "bids": received_bids(context).accepted})
 
 
 def _period(workspace: Workspace, day_or_month: str) -> Period:

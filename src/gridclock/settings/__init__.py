@@ -11,6 +11,7 @@ from gridclock.settings.congestion import (
 from gridclock.settings.coupling import CouplingSettings, RedispatchSettings
 from gridclock.settings.files import FileSettings
 from gridclock.settings.flex import BaselineSettings, FlexSettings
+from gridclock.settings.imbalance import CompareSettings, ImbalanceSettings
 from gridclock.settings.mfrr import MariSettings
 from gridclock.settings.operations import OperationSettings
 from gridclock.settings.replay import BidSettings, ControlSettings, ReplaySettings
@@ -40,7 +41,9 @@ class Settings(Section):
     replay: ReplaySettings = ReplaySettings()
     control: ControlSettings = ControlSettings()
     matching: MatchingSettings = MatchingSettings()
+    imbalance: ImbalanceSettings = ImbalanceSettings()
     settlement: SettlementSettings = SettlementSettings()
+    compare: CompareSettings = CompareSettings()
     operations: OperationSettings = OperationSettings()
 
     @property

@@ -126,3 +126,10 @@ ACKNOWLEDGEMENTS = Table(
         text("reason", "Its reason codes and their texts.").optional(),
     ),
 )
+AREA_ALIASES = Table(
+    "area_aliases",
+    "Which of our areas a publisher's name stands for. Several rows make a sum of areas.",
+    key=("alias", "area"),
+    timing=Timing.STANDING,
+    columns=(text("alias", "The publisher's name or EIC code."), text("area", "Our LFC area.")),
+)

@@ -49,7 +49,7 @@ OPPORTUNITY_PRICES = Table(
 )
 IMBALANCE_PRICES = Table(
     "imbalance_prices",
-    "The price of energy delivered beyond the request, per quarter-hour.",
+    "The imbalance price, which pays for energy delivered beyond the request.",
     key=("time", "area"),
     columns=(TIME, AREA, number("price_eur_mwh", "Imbalance price.")),
 )

@@ -88,6 +88,9 @@ def settings_row(period: Period, settings: Settings) -> pd.DataFrame:
 def _cell(value: object) -> pd.Series:
     if isinstance(value, list):
         return pd.Series([list(map(str, value))], dtype=pd.ArrowDtype(pa.list_(pa.string())))
+    if isinstance(value, dict) and all(isinstance(member, str) for member in value.values()):
+        mapping = pa.map_(pa.string(), pa.string())
+        return pd.Series([list(value.items())], dtype=pd.ArrowDtype(mapping))
     if value is None or isinstance(value, dict):
         return pd.Series([None], dtype=DTYPES["text"])
     return pd.Series([value])

@@ -36,7 +36,7 @@ dated as (
                 then market.quarter_hour
             when ramps.is_ramping_out then ramps.bid_time
             else market.quarter_hour
-        end as bid_time
+        end as steps_time
     from market
     left join first_steps using (quarter_hour, provider, area, direction)
     left join {{ ref('int_provider_ramps') }} as ramps
@@ -44,7 +44,7 @@ dated as (
 )
 
 select
-    dated.* exclude (bid_time),
+    dated.*,  -- noqa: AM04
     steps.bid,
     steps.time as bid_time,
     steps.price_eur_mwh as bid_price_eur_mwh,
@@ -58,7 +58,7 @@ from dated
 left join {{ manual_prices('delivery') }} as manual
     on dated.quarter_hour = manual.time and dated.provider = manual.party
 left join {{ ref('int_provider_steps') }} as steps
-    on dated.bid_time = steps.time
+    on dated.steps_time = steps.time
         and dated.provider = steps.provider
         and dated.area = steps.area
         and dated.direction = steps.direction

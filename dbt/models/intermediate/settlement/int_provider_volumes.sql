@@ -44,7 +44,7 @@ volumes as (
         -- Less than this is the rounding of measured energy.
         if(mfrr.offset_mwh > 1e-8, mfrr.offset_mwh, 0) as offset_mwh,
         if(delivery.time is null and mfrr.states_band, 0, delivery.outside_band_mwh)
-            as outside_band_mwh
+            as stated_band_mwh
     from delivery
     full join by_direction as mfrr using (time, provider, area, direction)
     where delivery.time is not null or mfrr.offset_mwh > 1e-8
@@ -58,11 +58,11 @@ deducted as (
 )
 
 select
-    deducted.* exclude (afrr_mwh, outside_band_mwh),
+    deducted.*,
     {{ quarter_hour('deducted.time') }} as quarter_hour,
     least(deducted.afrr_mwh, deducted.requested_mwh) as settled_mwh,
     round(greatest(deducted.afrr_mwh - deducted.requested_mwh, 0), 12) as excess_mwh,
-    coalesce(deducted.outside_band_mwh, round(greatest(
+    coalesce(deducted.stated_band_mwh, round(greatest(
         abs(deducted.afrr_mwh - deducted.requested_mwh) - greatest(
             settings.control_band_pct / 100 * deducted.requested_mwh,
             settings.control_band_floor_mw / 60

@@ -4,6 +4,7 @@ from gridclock.analysis.explain.amounts import KINDS, explain_amount
 from gridclock.analysis.explain.bid import explain_bid
 from gridclock.analysis.explain.chain import Explanation, Source, Step
 from gridclock.analysis.explain.cri import explain_cri
+from gridclock.analysis.explain.imbalance import explain_imbalance
 from gridclock.analysis.explain.price import explain_price
 
 __all__ = [
@@ -14,5 +15,6 @@ __all__ = [
     "explain_amount",
     "explain_bid",
     "explain_cri",
+    "explain_imbalance",
     "explain_price",
 ]

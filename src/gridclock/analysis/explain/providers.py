@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from gridclock.analysis.explain.chain import Step
 from gridclock.analysis.explain.evidence import Rows
+from gridclock.analysis.explain.imbalance import imbalance_steps
 from gridclock.analysis.explain.offers import offer_steps
 from gridclock.analysis.explain.quantities import eur, figure, mwh, paid, price
 from gridclock.core.calendar import QUARTER_HOUR, Period
@@ -60,8 +61,10 @@ def _further_amounts(amount: Rows, run: Version) -> Iterator[Step]:
         else:
             prices = record.read_by(run, "imbalance_prices")
             areas = record.read_by(run, "afrr_delivery").where(provider=amount["provider"])
-            yield prices.among("area", areas.frame["area"]).step(
-                f"{text}, and gives {eur(amount['imbalance_eur'])} at the imbalance price."
+            prices = prices.among("area", areas.frame["area"])
+            yield prices.step(
+                f"{text}, and gives {eur(amount['imbalance_eur'])} at the imbalance price.",
+                *(step for row in prices for step in imbalance_steps(row)),
             )
     if outside := amount["outside_band_mwh"]:
         text = f"{mwh(outside)} lay outside the tolerance band"

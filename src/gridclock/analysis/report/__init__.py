@@ -3,7 +3,7 @@
 Each module of `sections` reads the store and returns plain `content`; `page` writes it out.
 """
 
-from gridclock.analysis.report.page import write_report
+from gridclock.analysis.report.page import scorecard_path, write_report, write_scorecard
 from gridclock.analysis.report.source import latest_day
 
-__all__ = ["latest_day", "write_report"]
+__all__ = ["latest_day", "scorecard_path", "write_report", "write_scorecard"]

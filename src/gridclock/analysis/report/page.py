@@ -4,7 +4,6 @@ import gzip
 import hashlib
 import json
 from base64 import b64encode
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -13,12 +12,14 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 import gridclock
+from gridclock.analysis.compare import Scorecard
 from gridclock.analysis.report.content import Block, Chart, Content, Fact, Finding, Folder, Urgency
-from gridclock.analysis.report.sections import SECTIONS
+from gridclock.analysis.report.sections import SECTIONS, validation
 from gridclock.analysis.report.source import Source
 from gridclock.analysis.report.times import Times
-from gridclock.core.calendar import HOUR, Period, local_text
+from gridclock.core.calendar import ALWAYS, HOUR, Period, local_text, now
 from gridclock.operations.periods import period_name
+from gridclock.settings import Settings
 from gridclock.store.atomic import write_atomically
 from gridclock.store.workspace import Workspace
 
@@ -42,23 +43,48 @@ class Section:
 def write_report(workspace: Workspace, period: Period, path: Path | None = None) -> Path:
     """Write the report of a day or a month, by default in the workspace's folder `reports`."""
     path = path or workspace.root / REPORTS / f"{period_name(period, workspace.settings.zone)}.html"
-    write_atomically(path, _page(Source.of(workspace, period)).encode())
+    source = Source.of(workspace, period)
+    page = _page(
+        workspace.settings,
+        title=_title(source.times),
+        clock_note=_clock_note(source.times),
+        written=local_text(source.snapshot.taken_at, source.times.zone),
+        sections=sections_of(source),
+        lists_findings=True,
+    )
+    write_atomically(path, page.encode())
     return path
 
 
+def scorecard_path(workspace: Workspace, card: Scorecard) -> Path:
+    name = period_name(card.period or ALWAYS, workspace.settings.zone).replace(" ", "-")
+    return workspace.root / REPORTS / f"compare-{name}.html"
+
+
+def write_scorecard(card: Scorecard, settings: Settings, path: Path) -> None:
+    """Write the report's section on published results as a page of its own."""
+    zone = settings.zone
+    page = _page(
+        settings,
+        title=period_name(card.period, zone) if card.period else "No published results",
+        clock_note=f"Times are local, {zone.key}",
+        written=local_text(now(), zone),
+        sections=[_section("validation", SECTIONS["validation"][0], validation.scored(card, zone))],
+        lists_findings=False,
+    )
+    write_atomically(path, page.encode())
+
+
 def sections_of(source: Source) -> list[Section]:
-    return [_section(source, anchor, title, build) for anchor, (title, build) in SECTIONS.items()]
+    return [_section(anchor, title, build(source)) for anchor, (title, build) in SECTIONS.items()]
 
 
-def _section(
-    source: Source, anchor: str, title: str, build: Callable[[Source], Content]
-) -> Section:
-    found = build(source)
+def _section(anchor: str, title: str, found: Content) -> Section:
     blocks = [block for block in found.blocks if block]
     return Section(anchor, title, found.summary, blocks, list(found.findings), list(found.facts))
 
 
-def _page(source: Source) -> str:
+def _page(settings: Settings, **parts: object) -> str:
     environment = Environment(
         loader=PackageLoader(__package__, "assets"),
         autoescape=True,
@@ -71,12 +97,9 @@ def _page(source: Source) -> str:
     environment.tests["folder"] = lambda block: isinstance(block, Folder)
     script, (plotly, plotly_hash) = _asset("report.js"), _plotly()
     return environment.get_template("page.html.jinja").render(
-        title=_title(source.times),
-        clock_note=_clock_note(source.times),
-        label=source.workspace.settings.label,
-        written=local_text(source.snapshot.taken_at, source.times.zone),
+        **parts,
+        label=settings.label,
         version=gridclock.__version__,
-        sections=sections_of(source),
         style=_asset("report.css"),
         script=script,
         plotly=plotly,

@@ -83,6 +83,8 @@ def _balancing(read: Reader) -> Iterator[Figure]:
     unsatisfied = cycles["unsatisfied_mw"].abs()
     yield "tso", "demand unsatisfied", "MWh", _sum(cycles, "area", unsatisfied * CYCLE_HOURS)
     yield "tso", "most demand unsatisfied", "MW", unsatisfied.groupby(cycles["area"]).max()
+    prices = read("imbalance_prices").groupby("area")["price_eur_mwh"]
+    yield "tso", "mean imbalance price", "EUR/MWh", prices.mean()
 
 
 def _tsos(read: Reader) -> Iterator[Figure]:

@@ -30,6 +30,7 @@ COMPARED = (
     "afrr_borders",
     "replay",
     "control",
+    "imbalance",
     "baseline",
     "flex_verify",
     "settle",
@@ -40,7 +41,7 @@ COMPARED = (
 None reads what a later one writes, so one pass in this order settles the day.
 """
 
-SETTLING = ("flex_verify", "settle", "flex_settle")
+SETTLING = ("imbalance", "flex_verify", "settle", "flex_settle")
 
 Plan = dict[str, list[Slot]]
 """The runs of a day, by stage."""

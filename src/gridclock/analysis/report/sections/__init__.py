@@ -8,6 +8,7 @@ from gridclock.analysis.report.sections import (
     domain,
     flexibility,
     grid,
+    imbalance,
     merit_order,
     mismatches,
     prices,
@@ -15,6 +16,7 @@ from gridclock.analysis.report.sections import (
     runs,
     security,
     settlement,
+    validation,
 )
 from gridclock.analysis.report.source import Source
 
@@ -26,8 +28,10 @@ SECTIONS: dict[str, tuple[str, Callable[[Source], Content]]] = {
     "domain": ("Flow-based domain", domain.content),
     "merit-order": ("Merit order", merit_order.content),
     "prices": ("Prices and exchanges", prices.content),
+    "imbalance": ("Imbalance price", imbalance.content),
     "flexibility": ("Flexibility", flexibility.content),
     "mismatches": ("Mismatches", mismatches.content),
     "settlement": ("Settlement", settlement.content),
+    "validation": ("Against published results", validation.content),
     "quality": ("Data quality", quality.content),
 }
