@@ -101,3 +101,12 @@ def test_tennets_balance_delta_through_the_repeated_hour(tmp_path):
     assert clock(volumes["time"]) == ["00:58", "00:59", "01:00"] * 2
     assert (clock(prices["time"]), prices["price_eur_mwh"][0]) == (["01:00"], 58.57)
     assert (set(volumes["resolution_s"]), notes) == ({60}, "")
+
+
+def test_a_record_that_lacks_its_limit_is_said_to_be_unlimited(tmp_path):
+    records = [
+        {"from_area": "A", "to_area": "B", "limit_mw": 5},
+        {"from_area": "B", "to_area": "A"},
+    ]
+    _, notes = read(write(tmp_path, "borders.json", json.dumps(records)))
+    assert "line 2, column limit_mw: B to A is taken as unlimited" in notes

@@ -103,3 +103,12 @@ def test_an_empty_row_for_the_skipped_hour_is_left_out():
     assert prices["price_eur_mwh"].tolist() == [41.5] * 4 + [38.25] * 4
     assert clock(prices["time"])[::4] == ["00:00", "01:00"]
     assert "line 3: the hour that the clocks skip" in notes
+
+
+@pytest.mark.parametrize(("stamps", "first"), [("start", 28), ("end", 29)])
+def test_a_daily_row_lasts_its_own_day(stamps, first, tmp_path):
+    lines = (f"2026-03-{first + n},A,{mwh},0" for n, mwh in enumerate((96, 184, 288)))
+    content = "\n".join(["time,area,import_mwh,export_mwh", *lines])
+    mapping = source(table="platform_volumes", resolution_s=86_400, stamps=stamps)
+    volumes = table(tmp_path, "x.csv", content, **mapping)
+    assert volumes["import_mwh"].round(9).value_counts().to_dict() == {1: 96, 2: 92, 3: 96}

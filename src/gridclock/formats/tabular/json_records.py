@@ -178,7 +178,9 @@ def _sheet(name: str, records: list[Record], file: File, unpacker: Unpacker) -> 
     header = list(dict.fromkeys(key for record in records for key in record))
     unpacker.allow(len(records) * len(header) * BYTES_PER_CELL, file)
     columns = [pd.Series([record.get(key) for record in records], dtype=object) for key in header]
-    blank = Sheet(name, pd.DataFrame(), np.arange(len(records)) + 1, decimal=".")
+    short = [number for number, record in enumerate(records, start=1) if len(record) < len(header)]
+    lines = np.arange(len(records)) + 1
+    blank = Sheet(name, pd.DataFrame(), lines, decimal=".", unsure_lines=short)
     return assemble(blank, header, columns)
 
 

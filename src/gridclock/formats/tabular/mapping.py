@@ -11,7 +11,7 @@ import pandas as pd
 from gridclock.core.calendar import DAY
 from gridclock.core.errors import InputError, Place
 from gridclock.formats.tabular.identifiers import as_text
-from gridclock.formats.tabular.resampling import finer_resolution, resample
+from gridclock.formats.tabular.resampling import finer_resolution, resample, shifted
 from gridclock.formats.tabular.selection import factors_by_line, parts_by_line, their_column
 from gridclock.formats.tabular.sheet import Dialect, Sheet, folded, quoted
 from gridclock.formats.tabular.table import Conversion, column_named, read_table, under_our_names
@@ -44,10 +44,11 @@ def read_mapped(
         resolution = finer_resolution(table, frame)
     else:
         resolution = timedelta(seconds=mapping.resolution_s)
-        frame["time"] -= timedelta() if mapping.stamps == "start" else resolution
+        if mapping.stamps != "start":
+            frame["time"] = shifted(frame["time"], -resolution, dialect.zone)
     if resolution is None:
         return frame, notes
-    frame, resampled = resample(table, frame, resolution)
+    frame, resampled = resample(table, frame, resolution, dialect.zone)
     return frame, notes + resampled
 
 
