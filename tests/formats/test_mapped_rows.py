@@ -19,6 +19,8 @@ HEADER = "Day;From;Point;Register;Volume\n"
 
 
 def test_offtake_less_injection():
+    with pytest.raises(InputError, match=r"(?s)line 3: .*`add_up`"):
+        read_case(EXPORT.parent)
     meter = read(EXPORT, **source(**REGISTERS, **NET))[0]["meter"]
     assert meter["mw"].tolist() == pytest.approx([0.002, -0.001])
     assert clock(meter["time"]) == ["11:00", "11:15"]

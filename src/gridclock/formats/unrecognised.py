@@ -51,7 +51,7 @@ def unrecognised(
 
 def not_read(path: Path, what: str, advice: str) -> Reading:
     """A sound file of a kind for which there is no reader."""
-    problem = f"This is {what}, which is not read."
+    problem = f"This file, {what}, is not read."
     return Reading(
         path, UNRECOGNISED, {}, [f"{path}: {problem} {advice}"], refusal=(problem, advice)
     )

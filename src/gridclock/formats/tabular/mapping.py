@@ -18,6 +18,7 @@ from gridclock.formats.tabular.table import Conversion, column_named, read_table
 from gridclock.formats.tabular.times import read_clocks
 from gridclock.settings.files import NO_MAPPING, FileSettings, SourceMapping
 from gridclock.settings.loading import FILE_NAME
+from gridclock.tables.frames import FILE, LINE
 from gridclock.tables.spec import Table, Timing
 
 
@@ -40,6 +41,8 @@ def read_mapped(
     sheet = under_our_names(table, _reshaped(table, sheet, mapping))
     sheet = replace(sheet, cells=_translated(sheet, mapping, dialect))
     frame, notes = read_table(table, sheet, dialect, conversion)
+    if mapping.columns and not table.keeps_defects:
+        _refuse_repeats(table, frame)
     if mapping.resolution_s is None:
         resolution = finer_resolution(table, frame)
     else:
@@ -69,6 +72,18 @@ def _check(table: Table, mapping: SourceMapping) -> None:
             f'In the source for "{mapping.match}", {problem}.',
             "Correct it under [files.sources].",
             Place(FILE_NAME),
+        )
+
+
+def _refuse_repeats(table: Table, frame: pd.DataFrame) -> None:
+    """Under a mapping, rows with one key mostly differ in a column that it leaves out."""
+    repeats = frame[frame.duplicated(list(table.key))]
+    if len(repeats):
+        raise InputError(
+            f"Each {', '.join(table.key)} must appear once, and this row repeats an earlier one.",
+            "If another column tells them apart, pick rows by it with `keep`, or sum them with "
+            "`scale_by` and `add_up`, under [files.sources]. Otherwise remove the repeated row.",
+            Place(repeats[FILE].iloc[0], int(repeats[LINE].iloc[0])),
         )
 
 
