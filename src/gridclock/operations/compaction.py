@@ -1,4 +1,4 @@
-"""Pack small files, and clear away what crashes left behind. No content changes or is lost."""
+"""Pack small files, and clear away what has expired or crashes left. No version is lost."""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
@@ -9,6 +9,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from gridclock.core.calendar import DAY, now
 from gridclock.core.wording import counted
+from gridclock.operations.retention import remove_expired
 from gridclock.store.atomic import UNFINISHED, locked, remove, replacing
 from gridclock.store.catalogue import CACHE, keep_catalogue
 from gridclock.store.manifest import Failure, Version
@@ -30,11 +31,13 @@ class Compacted:
     files: int
     packs: int
     unfinished: int
+    expired: int = 0
 
     def __str__(self) -> str:
+        expired = f" and {self.expired:,} expired from the outbox and reports" * bool(self.expired)
         return (
             f"Packed {counted(self.files, 'small file')} into {counted(self.packs, 'pack')}, "
-            f"and removed {counted(self.unfinished, 'unfinished file')}."
+            f"and removed {counted(self.unfinished, 'unfinished file')}{expired}."
         )
 
 
@@ -49,7 +52,8 @@ def compact(workspace: Workspace, older_than: timedelta | None = None) -> Compac
         abandoned = [p for p in unfinished_files(workspace.root) if _is_older(p, ABANDONED_AFTER)]
         for path in abandoned:
             remove(path)
-    return Compacted(sum(packed), sum(map(bool, packed)), len(abandoned))
+        expired = remove_expired(workspace)
+    return Compacted(sum(packed), sum(map(bool, packed)), len(abandoned), expired)
 
 
 def no_compaction(workspace: Workspace) -> AbstractContextManager[None]:

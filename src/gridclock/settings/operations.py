@@ -32,3 +32,7 @@ class OperationSettings(Section):
     """How many delivery days `status` and the catch-up flow go back, unless they are given days."""
     compact_after_days: float = Field(3, ge=0, le=3660)
     """The age at which small files are packed."""
+    keep_outbox_days: float | None = Field(None, gt=0, le=36600)
+    """The age at which compaction removes the outbox's files, except statements. Unset: never."""
+    keep_reports_days: float | None = Field(None, gt=0, le=36600)
+    """The age at which compaction removes reports, which can be written again. Unset: never."""

@@ -19,11 +19,10 @@ from gridclock.analysis.report.source import Source
 from gridclock.analysis.report.times import Times
 from gridclock.core.calendar import ALWAYS, HOUR, Period, local_text, now
 from gridclock.operations.periods import period_name
+from gridclock.operations.retention import REPORTS
 from gridclock.settings import Settings
 from gridclock.store.atomic import write_atomically
 from gridclock.store.workspace import Workspace
-
-REPORTS = "reports"
 
 
 @dataclass(frozen=True)
