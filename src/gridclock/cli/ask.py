@@ -1,6 +1,7 @@
 """`gridclock explain`, `gridclock what-if` and `gridclock sql`."""
 
 import json
+import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,7 +11,8 @@ import typer
 from gridclock.cli import explain
 from gridclock.cli.frames import print_csv, print_frame, records
 from gridclock.cli.options import DEFAULT_WORKSPACE, SetOption, WorkspaceOption, open_workspace
-from gridclock.cli.terminal import print_table, warn
+from gridclock.cli.terminal import print_table, progress_shown, warn
+from gridclock.core.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +36,11 @@ def register(app: typer.Typer) -> None:
 
 
 def what_if(
-    day: Annotated[str, typer.Option(help="The delivery day: 2026-03-10.")],
+    day: Annotated[str | None, typer.Option(help="The delivery day: 2026-03-10.")] = None,
+    first: Annotated[str | None, typer.Option("--from", help="The first day of a range.")] = None,
+    last: Annotated[
+        str | None, typer.Option("--to", help="Its last day, which is included.")
+    ] = None,
     changes: SetOption = None,
     files: Annotated[
         list[Path] | None, typer.Option("--file", help="A file or folder to lay over the record.")
@@ -55,12 +61,13 @@ def what_if(
     every_figure: Annotated[
         bool, typer.Option("--all", help="Also show the figures that stay the same.")
     ] = False,
+    by_day: Annotated[
+        bool, typer.Option("--by-day", help="Show each day's figures instead of the totals.")
+    ] = False,
     form: FormatOption = Format.TABLE,
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
-    """Rerun a day with a change, beside the record, and show the difference for each party."""
-    from rich.console import Console
-
+    """Rerun days with a change, beside the record, and show the difference for each party."""
     from gridclock.api import Workspace
     from gridclock.settings.loading import parse_changes
 
@@ -72,14 +79,22 @@ def what_if(
     settings: dict[str, object] = {path: False for path, is_off in switches.items() if is_off}
     settings |= {} if min_ram is None else {"coupling.min_ram": min_ram}
     settings |= parse_changes(changes or ())
-    with Console(stderr=True).status("Running the day again"):
+    start = day or first
+    if not start or bool(first) != bool(last) or (day and first):
+        raise InputError("The days are not clear.", "Give either --day, or --from and --to.")
+    with progress_shown(str, sys.stderr) as progress:
         found = Workspace(folder).what_if(
-            day, settings=settings, data=files or None, lines_out=lines_out or ()
+            start,
+            settings=settings,
+            data=files or None,
+            lines_out=lines_out or (),
+            last_day=last,
+            progress=progress,
         )
-    figures = found.figures if every_figure else found.differences
+    figures = found.by_day.astype({"day": "str"}) if by_day else found.figures
+    figures = figures if every_figure else figures[figures["difference"] != 0]
     if form is Format.JSON:
-        whole = {**vars(found), "day": str(found.day), "figures": records(figures)}
-        print(json.dumps(whole, indent=2, ensure_ascii=False))
+        print(json.dumps(_as_json(found, figures), indent=2, ensure_ascii=False))
     elif form is Format.CSV:
         warn(found.notes)
         print_csv(figures)
@@ -87,11 +102,26 @@ def what_if(
         _show(found, figures)
 
 
+def _as_json(found: "Comparison", figures: "pd.DataFrame") -> dict[str, object]:
+    return {
+        "day": str(found.day),
+        **({"last_day": str(found.last_day)} if found.last_day else {}),
+        "changes": found.changes,
+        "figures": records(figures),
+        "reruns": found.reruns,
+        "notes": found.notes,
+    }
+
+
 def _show(found: "Comparison", figures: "pd.DataFrame") -> None:
-    print(f"{found.day}, if {'; '.join(found.changes) or 'nothing changes'}")
+    days = f"{found.day} to {found.last_day}" if found.last_day else found.day
+    print(f"{days}, if {'; '.join(found.changes) or 'nothing changes'}")
     if found.reruns:
         print(f"Run again: {', '.join(found.reruns)}")
-    for role, rows in figures.groupby("role", sort=False):
+    if "day" in figures:
+        figures = figures.assign(item=figures["day"] + " " + figures["item"])
+    for role, its_rows in figures.groupby("role", sort=False):
+        rows = its_rows.sort_values("party", kind="stable")
         print()
         heading = {"tso": "TSO", "cri_zone": "CRI zone"}.get(
             role, role.replace("_", " ").capitalize()

@@ -1,8 +1,7 @@
 """`gridclock init`, `load`, `loads` and `unload`."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 from zoneinfo import ZoneInfo
@@ -18,7 +17,7 @@ from gridclock.cli.options import (
     chosen_period,
     open_workspace,
 )
-from gridclock.cli.terminal import print_table, warn
+from gridclock.cli.terminal import print_table, progress_shown, warn
 from gridclock.core.calendar import local_text, parse_day, parse_moment
 from gridclock.core.errors import InputError
 from gridclock.core.wording import first_few
@@ -77,7 +76,7 @@ def load(
     moment = parse_moment(known_at, opened.settings.zone) if known_at else None
     day = parse_day(first_day) if first_day is not None else None
     try:
-        with _progress() as progress:
+        with progress_shown(lambda path: path.name, sys.stdout) as progress:
             resolved = (path.resolve() for path in paths)
             readings = read_paths(resolved, opened.settings, subfolders=True, progress=progress)
             done = loading.load(
@@ -147,24 +146,6 @@ def unload(
 def _print_differences(differences: Sequence["Difference"], zone: ZoneInfo) -> None:
     for difference in differences:
         print(difference.text(zone))
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[int, int, Path], None]]:
-    """A bar on a terminal, and a line for each file in a log."""
-    if not sys.stderr.isatty():
-        yield lambda done, total, path: print(f"[{done + 1}/{total}] {path.name}", flush=True)
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn
-
-    name = TextColumn("{task.description}", markup=False)
-    columns = (SpinnerColumn(), BarColumn(), MofNCompleteColumn(), name)
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("")
-        yield lambda done, total, path: bar.update(
-            task, completed=done, total=total, description=path.name
-        )
 
 
 def _shown(path: Path) -> Path:

@@ -2,5 +2,6 @@
 
 from gridclock.analysis.whatif.change import Change
 from gridclock.analysis.whatif.comparison import Comparison, what_if
+from gridclock.analysis.whatif.ranges import Progress, what_if_over
 
-__all__ = ["Change", "Comparison", "what_if"]
+__all__ = ["Change", "Comparison", "Progress", "what_if", "what_if_over"]

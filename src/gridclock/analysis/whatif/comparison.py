@@ -1,8 +1,8 @@
-"""Run a day without a change and with it, and compare the two."""
+"""Run days without a change and with it, and compare the two."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -33,9 +33,10 @@ MOST_WARNINGS = 3
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """A day without a change and with it."""
+    """A day, or a range of days, without a change and with it."""
 
     day: date
+    """The first day."""
     changes: tuple[str, ...]
     figures: pd.DataFrame
     """`role`, `party`, `item`, `unit`, `before`, `after` and `difference`."""
@@ -43,6 +44,10 @@ class Comparison:
     """How many runs of each stage the change called for."""
     notes: tuple[str, ...]
     """What was assumed, and what the change could not reach."""
+    last_day: date | None = None
+    """The last day of a range, whose `figures` are totals, or else means and extremes."""
+    by_day: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The figures of each day that was compared, with a column `day`."""
 
     @property
     def differences(self) -> pd.DataFrame:
@@ -53,7 +58,8 @@ class Comparison:
 def what_if(workspace: Workspace, day: date, change: Change) -> Comparison:
     """Nothing is written to the workspace."""
     period, record = day_period(day, workspace.settings.zone), workspace.snapshot()
-    _check_day(record, day, period)
+    if not has_results(record, period):
+        raise nothing_to_compare(f"{day} has")
     change.check_lines(record)
     settings = change.applied_to(workspace.settings)
     changed = differing(workspace.settings, settings)
@@ -84,20 +90,25 @@ def what_if(workspace: Workspace, day: date, change: Change) -> Comparison:
         notes.append("No run of this day reads anything that the change alters.")
     notes += [*common.notes, *_new_warnings(reruns, [*record.versions(period), *usual])]
     counts = dict(Counter(version.stage for version in reruns))
-    return Comparison(day, change.in_words(), _side_by_side(*sides), counts, tuple(notes))
+    both = side_by_side(*sides)
+    by_day = both.assign(day=day)[["day", *both]]
+    return Comparison(day, change.in_words(), both, counts, tuple(notes), by_day=by_day)
 
 
-def _check_day(record: Snapshot, day: date, period: Period) -> None:
-    if not any(
+def has_results(record: Snapshot, period: Period) -> bool:
+    return any(
         part.rows
         for version in record.versions(period)
         if not version.is_supplied and period.covers(version.period)
         for part in version.parts
-    ):
-        raise InputError(
-            f"{day} has no results to compare with.",
-            "Run its flows first: a what-if repeats the runs that the day really had.",
-        )
+    )
+
+
+def nothing_to_compare(subject: str) -> InputError:
+    return InputError(
+        f"{subject} no results to compare with.",
+        "Run its flows first: a what-if repeats the runs that the day really had.",
+    )
 
 
 def _new_warnings(reruns: Sequence[Version], others: Sequence[Version]) -> Iterator[str]:
@@ -109,7 +120,7 @@ def _new_warnings(reruns: Sequence[Version], others: Sequence[Version]) -> Itera
         yield f"With the change, the runs give {more:,} more new warnings."
 
 
-def _side_by_side(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
+def side_by_side(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
     """In order of role and party. Money is taken to the cent, and the rest to three decimals."""
     sides = {"before": before.set_index(KEY)["value"], "after": after.set_index(KEY)["value"]}
     both = pd.concat(sides, axis=1, sort=False).fillna(0.0).reset_index()
