@@ -1,10 +1,10 @@
 """Write a file so that readers, and a restart after a crash, see all of it or none."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from uuid import uuid4
+from secrets import token_hex
 
 from filelock import FileLock
 
@@ -15,20 +15,42 @@ UNFINISHED = ".partial"
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    with replacing(path) as scratch:
-        scratch.write_bytes(content)
+    write_each({path: content})
+
+
+def write_each(contents: Mapping[Path, bytes]) -> None:
+    """Write files, each of them atomically. Syncing them together spares the disk's journal."""
+    scratches = {path: _scratch_for(path) for path in contents}
+    try:
+        for path, scratch in scratches.items():
+            with _writing(path):
+                make_folder(path.parent)
+                scratch.write_bytes(contents[path])
+        for path, scratch in scratches.items():
+            with _writing(path):
+                _sync(scratch, os.O_RDWR)
+        for path, scratch in scratches.items():
+            with _writing(path):
+                scratch.replace(path)
+    except BaseException:
+        for scratch in scratches.values():
+            with suppress(OSError):
+                scratch.unlink()
+        raise
+    for folder in {path.parent for path in contents}:
+        with _writing(folder):
+            sync_folder(folder)
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Give a scratch file to fill. It takes the place of `path` once it is safely on disk."""
-    scratch = path.with_name(f".{uuid4().hex}{UNFINISHED}")
+    scratch = _scratch_for(path)
     with _writing(path):
         make_folder(path.parent)
         try:
             yield scratch
-            with scratch.open("r+b") as file:
-                os.fsync(file.fileno())
+            _sync(scratch, os.O_RDWR)
             scratch.replace(path)
         except BaseException:
             scratch.unlink(missing_ok=True)
@@ -52,9 +74,9 @@ def locked(path: Path) -> Iterator[None]:
 
 
 def make_folder(folder: Path) -> None:
-    if folder.is_file():
-        raise WriteError(folder, "it is a file, where a folder is needed")
     if not folder.is_dir():
+        if folder.is_file():
+            raise WriteError(folder, "it is a file, where a folder is needed")
         make_folder(folder.parent)
         with _writing(folder):
             folder.mkdir(exist_ok=True)
@@ -64,11 +86,19 @@ def make_folder(folder: Path) -> None:
 def sync_folder(folder: Path) -> None:
     """Make a rename survive a power cut. Windows cannot open a folder, and does not need to."""
     if os.name == "posix":
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+        _sync(folder, os.O_RDONLY)
+
+
+def _sync(path: Path, mode: int) -> None:
+    descriptor = os.open(path, mode)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def _scratch_for(path: Path) -> Path:
+    return path.with_name(f".{token_hex(16)}{UNFINISHED}")
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 from unicodedata import normalize
 
-from gridclock.store.atomic import write_atomically
+from gridclock.store.atomic import write_each
 
 LONGEST_NAME = 80
 LONGEST_NAME_BYTES = 200
@@ -17,11 +17,9 @@ Documents = Iterable[tuple[tuple[str, ...], bytes]]
 
 
 def deliver(folder: Path, documents: Documents) -> list[Path]:
-    paths = []
-    for steps, content in documents:
-        paths.append(path_of(folder, steps))
-        write_atomically(paths[-1], content)
-    return paths
+    contents = {path_of(folder, steps): content for steps, content in documents}
+    write_each(contents)
+    return list(contents)
 
 
 def path_of(outbox: Path, steps: tuple[str, ...]) -> Path:

@@ -9,6 +9,7 @@ from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from pydantic import BaseModel
+from pydantic_core import to_json
 
 from gridclock.core.calendar import Period
 from gridclock.store.atomic import locked, remove, write_atomically
@@ -30,15 +31,15 @@ class Parcel(BaseModel, ser_json_bytes="base64", val_json_bytes="base64"):
 @contextmanager
 def sending(root: Path, version: Version, documents: Documents) -> Iterator[None]:
     """Surround the writing of a version's manifest."""
-    parcel = Parcel(version=version.id, period=version.period, documents=list(documents))
-    if not parcel.documents:
+    if not (documents := list(documents)):
         yield
         return
+    parcel = Parcel(version=version.id, period=version.period, documents=documents)
     folder = root / PENDING / safe_name(version.stage)
     with _turn(folder):
-        write_atomically(folder / f"{version.id}.json", parcel.model_dump_json().encode())
+        write_atomically(folder / f"{version.id}.json", to_json(parcel))
         yield
-        _send_all(root, folder)
+        _send_all(root, folder, parcel)
 
 
 def send_pending(root: Path, stage: str | None = None) -> None:
@@ -53,9 +54,12 @@ def _turn(folder: Path) -> AbstractContextManager[None]:
     return locked(folder / ".lock")
 
 
-def _send_all(root: Path, folder: Path) -> None:
+def _send_all(root: Path, folder: Path, at_hand: Parcel | None = None) -> None:
     for name in loose_names(folder):
-        parcel = Parcel.model_validate_json((folder / name).read_bytes())
+        if at_hand and name == f"{at_hand.version}.json":
+            parcel = at_hand
+        else:
+            parcel = Parcel.model_validate_json((folder / name).read_bytes())
         versions = Snapshot(root).versions(parcel.period)
         own = next((version for version in versions if version.id == parcel.version), None)
         if own and not any(v.stage == own.stage and v.rank > own.rank for v in versions):

@@ -4,7 +4,10 @@ Each takes rows of `bids`, with the `status` and `reason` that filtering gave th
 """
 
 from collections.abc import Sequence
-from typing import Any
+from functools import cache, lru_cache, partial
+from operator import attrgetter
+from typing import Any, NamedTuple
+from xml.sax.saxutils import escape
 
 import pandas as pd
 
@@ -12,6 +15,7 @@ from gridclock.core.calendar import Period
 from gridclock.formats.entsoe.codes import DIRECTIONS
 from gridclock.formats.entsoe.offers import STATUSES
 from gridclock.formats.entsoe.writing import (
+    NEXT_LINE,
     Lines,
     Sender,
     branch,
@@ -29,7 +33,24 @@ CODES = {word: code for code, word in (DIRECTIONS | STATUSES).items()}
 PROVIDER, LIST_RESPONSIBLE, TSO = "A46", "A35", "A49"
 LAST_REVISION = 999
 
+BLANK = "\0"
+"""Marks a place to fill in. No value can hold it."""
+
 Bids = Sequence[Any]
+
+
+class _Kind(NamedTuple):
+    """What many bids of a merit order list have in common."""
+
+    product: str
+    provider: str | None
+    area: str
+    direction: str
+    status: str
+    min_volume_mw: float | None
+
+
+_kind_of = attrgetter(*_Kind._fields)
 
 
 def acknowledgement(sender: Sender, period: Period, bids: Bids) -> bytes:
@@ -58,8 +79,13 @@ def merit_order_list(sender: Sender, receiver: str, period: Period, bids: Bids) 
         sender.created,
         *interval("period.timeInterval", period),
     ]
+    form, figure = cache(partial(_listing_form, sender, period)), cache(decimal)
     for bid in bids:
-        lines += branch("TimeSeries", *_listed(sender, period, bid))
+        a, b, c, d, e = form(_kind_of(bid))
+        name, note = _listed_name(bid.bid)
+        lines.append(
+            f"{a}{name}{b}{figure(bid.volume_mw)}{c}{figure(bid.price_eur_mwh)}{d}{note}{e}"
+        )
     return document("MeritOrderList_MarketDocument", "451-7:moldocument:7:3", lines)
 
 
@@ -100,17 +126,19 @@ def _received(prefix: str, bid: Any) -> Lines:
     ]
 
 
-def _listed(sender: Sender, period: Period, bid: Any) -> Lines:
+def _listing_form(sender: Sender, period: Period, kind: tuple[Any, ...]) -> list[str]:
+    """The text that bids of one kind share: around their name, volume, price and note."""
+    bid = _Kind(*kind)
     provider = [] if pd.isna(bid.provider) else sender.participant("resourceProvider", bid.provider)
     least = [] if pd.isna(bid.min_volume_mw) else [decimal(bid.min_volume_mw)]
     point = branch(
         "Point",
         leaf("position", 1),
-        leaf("quantity.quantity", decimal(bid.volume_mw)),
-        leaf("energy_Price.amount", decimal(bid.price_eur_mwh)),
+        leaf("quantity.quantity", BLANK),
+        leaf("energy_Price.amount", BLANK),
     )
-    return [
-        leaf("marketAgreement.mRID", fitted(bid.bid)),
+    lines = [
+        leaf("marketAgreement.mRID", BLANK),
         *provider,
         sender.area("acquiring_Domain", bid.area),
         sender.area("connecting_Domain", bid.area),
@@ -124,5 +152,12 @@ def _listed(sender: Sender, period: Period, bid: Any) -> Lines:
         *(leaf("minimumActivation_Quantity.quantity", volume) for volume in least),
         leaf("marketObjectStatus.status", CODES[bid.status]),
         *branch("Period", *interval("timeInterval", period), leaf("resolution", "PT15M"), *point),
-        *full_name(bid.bid),
     ]
+    lines[-1] += BLANK
+    return NEXT_LINE.join(branch("TimeSeries", *lines)).split(BLANK)
+
+
+@lru_cache(maxsize=2**14)
+def _listed_name(bid: str) -> tuple[str, str]:
+    """The name as XML, and the note that gives it in full if it had to be shortened."""
+    return escape(fitted(bid)), "".join(f"{NEXT_LINE}  {line}" for line in full_name(bid))

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from xml.sax.saxutils import escape
 
 from gridclock.core.calendar import Period
@@ -14,6 +14,8 @@ LONGEST_ID, LONGEST_PARTY, LONGEST_AREA, LONGEST_REASON = 60, 16, 18, 512
 EIC, GS1 = "A01", "A10"
 NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 NAMESPACE = "urn:iec62325.351:tc57wg16:"
+NEXT_LINE = "\n  "
+"""What parts the lines within a document's root."""
 
 Lines = list[str]
 
@@ -85,16 +87,15 @@ class Sender:
         operator = self.participant("sender", self.party, "A04")
         return [*operator, *self.participant("receiver", receiver, role)]
 
-    @property
+    @cached_property
     def created(self) -> str:
         return leaf("createdDateTime", f"{self.created_at:%Y-%m-%dT%H:%M:%SZ}")
 
 
 def document(root: str, schema: str, lines: Iterable[str]) -> bytes:
     """Its mRID is a hash of the rest, so a rerun gives the same document unless it has news."""
-    body = "\n  ".join(lines)
-    identifier = leaf("mRID", hashlib.sha256(body.encode()).hexdigest()[:32])
-    return (
-        f'<?xml version="1.0" encoding="UTF-8"?>\n<{root} xmlns="{NAMESPACE}{schema}">\n'
-        f"  {identifier}\n  {body}\n</{root}>\n"
-    ).encode()
+    body = NEXT_LINE.join(lines).encode()
+    identifier = leaf("mRID", hashlib.sha256(body).hexdigest()[:32])
+    head = f'<?xml version="1.0" encoding="UTF-8"?>\n<{root} xmlns="{NAMESPACE}{schema}">'
+    opening = f"{head}{NEXT_LINE}{identifier}{NEXT_LINE}"
+    return b"".join((opening.encode(), body, f"\n</{root}>\n".encode()))

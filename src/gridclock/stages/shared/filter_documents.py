@@ -1,20 +1,28 @@
 """What goes out at T-10: acknowledgements, the local merit order lists, and bid availability."""
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
 
 import pandas as pd
 
-from gridclock.core.calendar import QUARTER_HOUR, Period, floor
+from gridclock.core.calendar import QUARTER_HOUR, Period, to_utc
 from gridclock.formats.entsoe.outgoing import acknowledgement, bid_availability, merit_order_list
 from gridclock.formats.entsoe.writing import Sender
 from gridclock.solvers.bids.merit_order import in_merit_order
 from gridclock.solvers.bids.reception import KEY
 from gridclock.solvers.filtering import FILTER_LEAD
+from gridclock.solvers.records import records
 from gridclock.stages.shared.bids import received_bids
 from gridclock.stages.stage import Context, Document
 from gridclock.tables.filtering import FILTER_CAUSES
+
+WRITTEN = (
+    *("product", "provider", "area", "direction", "volume_mw", "min_volume_mw", "price_eur_mwh"),
+    *("document", "revision"),
+)
+"""The columns of a bid that its documents draw on."""
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -22,11 +30,12 @@ Key = TypeVar("Key", bound=Hashable)
 def filter_documents(context: Context) -> Iterator[Document]:
     """The documents of each quarter-hour, dated at its T-10. They are named by its start in UTC."""
     rules = context.settings.files
-    bids = _outcomes(context).itertuples(index=False)
-    for start, its_bids in _grouped(bids, lambda bid: floor(bid.time, QUARTER_HOUR)).items():
+    bids = _outcomes(context)
+    for time, its_bids in bids.drop(columns="time").groupby(bids["time"].dt.floor(QUARTER_HOUR)):
+        start = to_utc(time)
         sender = Sender(rules.party, rules.eic_codes, start - FILTER_LEAD)
         period = Period(start, start + QUARTER_HOUR)
-        for path, content in _documents(sender, rules.platform, period, its_bids):
+        for path, content in _documents(sender, rules.platform, period, records(its_bids)):
             yield Document(path, content, start)
 
 
@@ -42,7 +51,7 @@ def _outcomes(context: Context) -> pd.DataFrame:
     if len(reception.rejected):
         bids = pd.concat([bids, reception.rejected])
     outcomes = context["bid_availability"][[*KEY, "status", "reason", "cause"]]
-    bids = bids.drop(columns=["status", "reason"]).merge(outcomes, on=KEY)
+    bids = bids[[*KEY, *WRITTEN]].merge(outcomes, on=KEY)
     return in_merit_order(bids, ["time", "area", "direction"])
 
 
@@ -50,10 +59,8 @@ def _documents(
     sender: Sender, platform: str, period: Period, bids: list[Any]
 ) -> Iterator[tuple[tuple[str, ...], bytes]]:
     day, stamp = f"{period.start:%Y-%m-%d}", f"{period.start:%Y%m%dT%H%MZ}"
-    named = [bid for bid in bids if pd.notna(bid.provider)]
-    by_document = _grouped(
-        named, lambda b: (b.provider, b.document if pd.notna(b.document) else "")
-    )
+    named = [bid for bid in bids if bid.provider is not None]
+    by_document = _grouped(named, lambda bid: (bid.provider, bid.document or ""))
     for (provider, received), group in by_document.items():
         name = f"{stamp}_{received}.xml" if received else f"{stamp}.xml"
         yield ("acknowledgements", day, provider, name), acknowledgement(sender, period, group)
@@ -68,7 +75,7 @@ def _documents(
 
 
 def _grouped(bids: Iterable[Any], key: Callable[[Any], Key]) -> dict[Key, list[Any]]:
-    groups: dict[Key, list[Any]] = {}
+    groups: dict[Key, list[Any]] = defaultdict(list)
     for bid in bids:
-        groups.setdefault(key(bid), []).append(bid)
+        groups[key(bid)].append(bid)
     return groups
