@@ -32,7 +32,7 @@ def test_a_range_adds_up_its_days_and_names_the_one_without_results(small):
 
 def test_each_day_s_figures_and_the_progress_are_at_hand(small):
     seen = []
-    found = small.what_if("2026-03-09", last_day="2026-03-10", progress=lambda *x: seen.append(x))
+    found = small.what_if("2026-03-09", last="2026-03-10", progress=lambda *x: seen.append(x))
     assert seen == [(0, 2, date(2026, 3, 9)), (1, 2, date(2026, 3, 10))]
     assert set(found.by_day["day"]) == {date(2026, 3, 10)}
     assert found.by_day.drop(columns="day").equals(found.figures)

@@ -167,22 +167,22 @@ class Workspace:
         settings: Changes | None = None,
         data: Data | None = None,
         lines_out: Iterable[str] = (),
-        last_day: Day | None = None,
+        last: Day | None = None,
         progress: whatif.Progress | None = None,
     ) -> whatif.Comparison:
         """The day with other settings, other data or branches out. The record is not touched.
 
-        With `last_day`, all days up to that one. `progress(done, total, day)` precedes each.
+        With `last`, all days up to that one. `progress(done, total, day)` precedes each.
         """
         opened = self._open()
         readings = [] if data is None else readings_of(data, self._open(settings).settings)
         lines = [lines_out] if isinstance(lines_out, str) else list(lines_out)
         change = whatif.Change(dict(settings or {}), readings, lines)
         first = arguments.day_of(day, self._zone)
-        if last_day is None:
+        if last is None:
             return whatif.what_if(opened, first, change)
-        last = arguments.day_of(last_day, self._zone)
-        return whatif.what_if_over(opened, first, last, change, progress)
+        end = arguments.day_of(last, self._zone)
+        return whatif.what_if_over(opened, first, end, change, progress)
 
     def compare(
         self,

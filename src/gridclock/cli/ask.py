@@ -88,7 +88,7 @@ def what_if(
             settings=settings,
             data=files or None,
             lines_out=lines_out or (),
-            last_day=last,
+            last=last,
             progress=progress,
         )
     figures = found.by_day.astype({"day": "str"}) if by_day else found.figures
