@@ -30,6 +30,10 @@ SIZED = {
     "imbalance_prices": ["price_eur_mwh"],
     "imbalance_components": ["imbalance_mw", *(f"{term}_eur_mwh" for term in TERMS)],
     "resolutions": ["price_eur_mwh"],
+    "mfrr_results": ["price_eur_mwh", "direct_up_price_eur_mwh", "direct_down_price_eur_mwh"],
+    "mfrr_activations": ["mw"],
+    "mfrr_exchanges": ["mw"],
+    "platform_mfrr_volumes": ["import_mwh", "export_mwh"],
 }
 
 
@@ -39,6 +43,10 @@ def exchange_inputs(tables: Frames, settings: Settings) -> Iterator[Suite]:
     yield from once_a_step(tables, "afrr_exchanges", CYCLE, "4 seconds")
     yield from on_the_step(tables, "opportunity_prices", QUARTER_HOUR, "quarter-hour")
     yield from plausible_sizes(tables)
+    yield from _one_key_a_border(tables)
+
+
+def _one_key_a_border(tables: Frames) -> Iterator[Suite]:
     if len(keys := tables["sharing_keys"]):
         sides = keys[["from_area", "to_area"]]
         borders = keys.assign(one_area=sides.min(axis=1), other_area=sides.max(axis=1))
@@ -54,26 +62,44 @@ def settle_inputs(tables: Frames, settings: Settings) -> Iterator[Suite]:
     yield from exchange_inputs(tables, settings)
     yield from on_the_step(tables, "afrr_delivery", MINUTE, "minute")
     yield from on_the_step(tables, "imbalance_prices", QUARTER_HOUR, "quarter-hour")
-    if len(areas := tables["afrr_cycles"].drop_duplicates("area")):
+    yield from _unlike_the_account(tables, "afrr_cycles", settings)
+
+
+def mfrr_inputs(tables: Frames, settings: Settings) -> Iterator[Suite]:
+    for table in ("mfrr_results", "mfrr_exchanges", "platform_mfrr_volumes"):
+        yield from on_the_step(tables, table, QUARTER_HOUR, "quarter-hour")
+    yield from plausible_sizes(tables)
+    yield from _one_key_a_border(tables)
+    yield from _unlike_the_account(tables, "mfrr_results", settings)
+
+
+def _unlike_the_account(tables: Frames, table: str, settings: Settings) -> Iterator[Suite]:
+    if len(areas := tables[table].drop_duplicates("area")):
         rule = none_of(
             "area",
             [settings.settlement.platform_account],
             "An area must not be named like the platform's account",
             "Set another `platform_account` under [settlement] in gridclock.toml.",
         )
-        yield Suite("afrr_cycles", areas, [rule])
+        yield Suite(table, areas, [rule])
 
 
 def settle_results(tables: Frames, _: Settings) -> Iterator[Suite]:
     for prefix in ("", "revised_"):
         for table, columns in ZERO_SUMS.items():
-            if len(rows := tables[prefix + table]):
-                totals = sum(
-                    map(_cents, (rows[name] for name in columns)), pd.Series(0, rows.index)
-                )
-                frame = totals.groupby(rows["time"]).sum().reset_index(name="cents")
-                rule = between("cents", 0, 0, "TSO amounts must sum to zero in each quarter-hour")
-                yield Suite(prefix + table, frame, [rule])
+            yield from _zero_sum(tables, prefix + table, columns)
+
+
+def mfrr_results(tables: Frames, _: Settings) -> Iterator[Suite]:
+    yield from _zero_sum(tables, "mfrr_tso_settlement", ZERO_SUMS["tso_settlement"])
+
+
+def _zero_sum(tables: Frames, table: str, columns: list[str]) -> Iterator[Suite]:
+    if len(rows := tables[table]):
+        totals = sum(map(_cents, (rows[name] for name in columns)), pd.Series(0, rows.index))
+        frame = totals.groupby(rows["time"]).sum().reset_index(name="cents")
+        rule = between("cents", 0, 0, "TSO amounts must sum to zero in each quarter-hour")
+        yield Suite(table, frame, [rule])
 
 
 def statement_inputs(tables: Frames, _: Settings) -> Iterator[Suite]:

@@ -88,7 +88,8 @@ def amount(
     day: DayOption = None,
     month: MonthOption = None,
     kind: Annotated[
-        str | None, typer.Option(help="provider, tso, netting or flex. Default: all that it has.")
+        str | None,
+        typer.Option(help="provider, tso, netting, flex, mfrr_provider or mfrr_tso. Default: all."),
     ] = None,
     revised: Annotated[
         bool, typer.Option("--revised", help="As calculated after the month closed.")

@@ -5,6 +5,7 @@ from gridclock.analysis.explain.bid import explain_bid
 from gridclock.analysis.explain.chain import Explanation, Source, Step
 from gridclock.analysis.explain.cri import explain_cri
 from gridclock.analysis.explain.imbalance import explain_imbalance
+from gridclock.analysis.explain.mfrr import explain_mfrr
 from gridclock.analysis.explain.price import explain_price
 
 __all__ = [
@@ -16,5 +17,6 @@ __all__ = [
     "explain_bid",
     "explain_cri",
     "explain_imbalance",
+    "explain_mfrr",
     "explain_price",
 ]

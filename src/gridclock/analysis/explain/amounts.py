@@ -9,6 +9,7 @@ import pandas as pd
 from gridclock.analysis.explain.chain import Explanation, Step
 from gridclock.analysis.explain.evidence import Record, Rows
 from gridclock.analysis.explain.flex import flex_amount_step
+from gridclock.analysis.explain.mfrr_amounts import mfrr_provider_step, mfrr_tso_step
 from gridclock.analysis.explain.providers import provider_amount_step
 from gridclock.analysis.explain.quantities import eur, paid
 from gridclock.analysis.explain.suggestions import not_found
@@ -54,6 +55,16 @@ KINDS = {
     ),
     "netting": Kind("netting_settlement", "area", "netting", ("amount_eur",), netting_amount_step),
     "flex": Kind("flex_settlement", "provider", "flexibility", ("amount_eur",), flex_amount_step),
+    "mfrr_provider": Kind(
+        "mfrr_provider_settlement", "provider", "mFRR", ("amount_eur",), mfrr_provider_step
+    ),
+    "mfrr_tso": Kind(
+        "mfrr_tso_settlement",
+        "area",
+        "its mFRR exchange",
+        ("energy_eur", "congestion_income_eur"),
+        mfrr_tso_step,
+    ),
 }
 
 

@@ -7,6 +7,7 @@ from gridclock.analysis.explain.chain import Explanation, Step
 from gridclock.analysis.explain.cri import level_step
 from gridclock.analysis.explain.evidence import Record, Rows
 from gridclock.analysis.explain.flex import flex_bid_steps
+from gridclock.analysis.explain.mfrr import mfrr_bid_step
 from gridclock.analysis.explain.offers import offer_steps, unseen_offer_steps
 from gridclock.analysis.explain.quantities import figure, listed, mw, price
 from gridclock.analysis.explain.suggestions import not_found
@@ -22,7 +23,8 @@ def explain_bid(workspace: Workspace, bid: str, time: datetime) -> Explanation:
     start = floor(time, QUARTER_HOUR)
     record = Record(workspace, Period(start, start + QUARTER_HOUR))
     verdict, place, refusal, outcome = (record.now(table).where(bid=bid) for table in RESULTS)
-    runs = [rows.run for rows in (verdict, place, refusal) if rows]
+    cleared = record.now("mfrr_bids").where(bid=bid)
+    runs = [rows.run for rows in (verdict, place, refusal, cleared) if rows]
     steps = [
         *flex_bid_steps(record, bid, outcome),
         *offer_steps(record, runs[0] if runs else None, bid, record.period),
@@ -37,9 +39,12 @@ def explain_bid(workspace: Workspace, bid: str, time: datetime) -> Explanation:
         steps.append(refusal.step(f"The replay left it out. {refusal['reason']}"))
     if place:
         steps.append(_selection(place))
+    if cleared:
+        steps.append(mfrr_bid_step(cleared))
     for activation in record.now("mfrr_activations").where(bid=bid):
-        text = f"It was activated for {mw(activation['mw'])} ({activation['activation']})."
-        steps.append(activation.step(text))
+        if activation.run.is_supplied:
+            text = f"It was activated for {mw(activation['mw'])} ({activation['activation']})."
+            steps.append(activation.step(text))
     runs += [outcome.run] if outcome else []
     notes = [] if runs else ["No run has taken this bid yet."]
     subject = f"Bid {bid}, {local_text(start, record.zone)}"

@@ -1,12 +1,15 @@
 """What the mFRR clearing made of a bid, and why an area has its mFRR price."""
 
 from collections.abc import Iterator
+from datetime import datetime
 
-from gridclock.analysis.explain.chain import Step
-from gridclock.analysis.explain.evidence import Rows
+from gridclock.analysis.explain.chain import Explanation, Step
+from gridclock.analysis.explain.evidence import Record, Rows
 from gridclock.analysis.explain.quantities import eur, listed, mw, price
-from gridclock.core.calendar import QUARTER_HOUR, Period
+from gridclock.analysis.explain.suggestions import not_found
+from gridclock.core.calendar import QUARTER_HOUR, Period, floor, local_text
 from gridclock.solvers.arrays import NOISE_MW, SIGNS
+from gridclock.store.workspace import Workspace
 
 SAME_PRICE = 1e-5
 IN_AUCTION = ("scheduled", "direct", "not_needed", "passed_over")
@@ -31,8 +34,17 @@ def mfrr_bid_step(bid: Rows) -> Step:
     return bid.step(text, *reasons, *prices)
 
 
-def mfrr_price_steps(result: Rows) -> list[Step]:
-    """From a row of `mfrr_results`."""
+def explain_mfrr(workspace: Workspace, area: str, time: datetime) -> Explanation:
+    """An area's scheduled and direct prices, in the quarter-hour in which a time lies."""
+    start = floor(time, QUARTER_HOUR)
+    record = Record(workspace, Period(start, start + QUARTER_HOUR))
+    if not (result := record.now("mfrr_results").where(area=area)):
+        raise not_found(record, "mFRR result for", area, {"mfrr_results": "area"}, "replay")
+    subject = f"mFRR price of {area}, {local_text(start, record.zone)}"
+    return record.explanation(subject, _price_steps(result), [result.run])
+
+
+def _price_steps(result: Rows) -> list[Step]:
     if result.run.is_supplied:
         text = f"{result['area']} has {price(result['price_eur_mwh'])} for scheduled mFRR."
         return [result.step(f"{text} This result was supplied, not calculated.")]
@@ -150,8 +162,7 @@ def _balance(result: Rows) -> Step:
 
 
 def _direct_prices(result: Rows) -> Iterator[Step]:
-    period = Period(result["time"], result["time"] + QUARTER_HOUR)
-    awards = result.record.written_by(result.run, "mfrr_awards", period).where(activation="direct")
+    awards = result.record.written_by(result.run, "mfrr_awards").where(activation="direct")
     for direction in SIGNS:
         if (value := result[f"direct_{direction}_price_eur_mwh"]) is None:
             continue

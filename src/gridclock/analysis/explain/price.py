@@ -5,6 +5,7 @@ from datetime import datetime
 
 from gridclock.analysis.explain.chain import Explanation, Step
 from gridclock.analysis.explain.evidence import Record, Rows
+from gridclock.analysis.explain.mfrr import explain_mfrr
 from gridclock.analysis.explain.offers import offer_steps
 from gridclock.analysis.explain.quantities import figure, listed, mw, price
 from gridclock.analysis.explain.suggestions import not_found
@@ -14,10 +15,12 @@ from gridclock.tables.filtering import FILTER_CAUSES
 
 
 def explain_price(workspace: Workspace, area: str, time: datetime) -> Explanation:
-    """The cycle in which a time lies."""
+    """The aFRR cycle in which a time lies, or the mFRR auction if the area has only that."""
     start = floor(time, CYCLE)
     record = Record(workspace, Period(start, start + CYCLE))
     cycle = record.now("afrr_cycles").where(area=area)
+    if not cycle and record.now("mfrr_results").where(area=area):
+        return explain_mfrr(workspace, area, time)
     if not cycle:
         raise not_found(record, "cycle for the area", area, {"afrr_cycles": "area"}, "replay")
     local = start.astimezone(record.zone)

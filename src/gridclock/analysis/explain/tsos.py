@@ -19,9 +19,10 @@ def tso_amount_step(amount: Rows, run: Version) -> Step:
     energy = Step(
         f"Energy is {eur(amount['energy_eur'])}: in each cycle its net export at its own price. "
         "The quarter-hour's amounts are rounded so that they sum to zero.",
-        because=(*_exchanged(amount, run), *_resolutions(amount, run, "afrr")),
+        because=(*_exchanged(amount, run), *resolutions(amount, run, "afrr")),
     )
-    return amount.step(text, energy, *_congestion_income(amount, run), total_eur=total)
+    flows = amount.record.read_by(run, "afrr_exchanges").where(process="afrr")
+    return amount.step(text, energy, *congestion_income(amount, run, flows), total_eur=total)
 
 
 def _exchanged(amount: Rows, run: Version) -> Iterator[Step]:
@@ -41,7 +42,7 @@ def _exchanged(amount: Rows, run: Version) -> Iterator[Step]:
         yield Step(f"{mwh(amount['unpriced_mwh'])} has no price, and is settled at 0.")
 
 
-def _resolutions(amount: Rows, run: Version, process: str) -> Iterator[Step]:
+def resolutions(amount: Rows, run: Version, process: str) -> Iterator[Step]:
     decisions = amount.record.read_by(run, "resolutions")
     decisions = decisions.where(area=amount["area"], process=process)
     for decision in decisions.where(~decisions.frame["direction"].duplicated(keep="last")):
@@ -52,19 +53,18 @@ def _resolutions(amount: Rows, run: Version, process: str) -> Iterator[Step]:
             f"accepted {'ours' if decision['accepted'] == 'own' else 'theirs'}: "
             f"{decision['reason']}"
         )
-    if process == "afrr" and amount["resolved_eur"]:
+    if process != "netting" and amount["resolved_eur"]:
         resolved = float(amount["resolved_eur"])
         text = f"Settling the platform's volume instead of ours gives {eur(resolved)}."
         yield Step(text, {"unrounded_eur": resolved})
 
 
-def _congestion_income(amount: Rows, run: Version) -> Iterator[Step]:
+def congestion_income(amount: Rows, run: Version, flows: Rows) -> Iterator[Step]:
     record, area = amount.record, amount["area"]
     borders = record.written_by(run, amount.table.replace("tso_", "border_"))
     frame = borders.frame
     touches = (frame["from_area"] == area) | (frame["to_area"] == area)
     if borders := borders.where(touches & (frame["income_eur"] != 0)):
-        flows = record.read_by(run, "afrr_exchanges").where(process="afrr")
         flows = flows.where((flows.frame["from_area"] == area) | (flows.frame["to_area"] == area))
         keys = record.read_by(run, "sharing_keys").at(amount["time"])
         yield Step(
@@ -100,7 +100,7 @@ def netting_amount_step(amount: Rows, run: Version) -> Step:
         cycles.step(
             f"It exported {mwh(amount['export_mwh'])} and imported {mwh(amount['import_mwh'])}. "
             f"At {price(common)} the difference gives {eur(value)}.",
-            *_resolutions(amount, run, "netting"),
+            *resolutions(amount, run, "netting"),
             unrounded_eur=value,
         )
     ]

@@ -15,8 +15,21 @@ from gridclock.settings import Settings
 from gridclock.stages import stage_named
 from gridclock.store.snapshot import Query, Snapshot
 
-DECIDED = ("platform_volumes", "platform_netting_volumes", "resolutions", "month_events")
-BEHIND_REQUESTS = ("afrr_cycles", "bids", "providers", "bid_availability", "afrr_suspensions")
+DECIDED = (
+    "platform_volumes",
+    "platform_netting_volumes",
+    "platform_mfrr_volumes",
+    "resolutions",
+    "month_events",
+)
+BEHIND_REQUESTS = (
+    "afrr_cycles",
+    "bids",
+    "providers",
+    "bid_availability",
+    "afrr_suspensions",
+    "mfrr_activations",
+)
 AFRR_ANSWERS = ("afrr_measurements", "afrr_requests", "afrr_delivery")
 FLEX_ANSWERS = ("meter", "baselines", "flex_deliveries", "flex_asset_energy")
 ADDED_TO = ("disconnections", "overloads")
@@ -77,7 +90,13 @@ def common_assumptions(
         common.recomputed.update(FLEX_ANSWERS)
         if record.has_rows(Query("flex_awards", day)):
             common.notes.append("On both sides flexibility is paid as awarded, without meters.")
-    if "filter" in reach:
+    if record.has_rows(Query("mfrr_results", day)):
+        if change.settings.get("filtering.enabled") is False:
+            common.notes.append(
+                "The fall in a TSO's net cost of balancing is what congestion cost it. The rise "
+                "in a provider's total settled is the revenue that it lost."
+            )
+    elif "filter" in reach:
         common.notes.append("mFRR activations stay as they were, so mFRR bids move no money.")
     if "schedules" in moved and record.has_rows(Query("demand", day)):
         common.notes.append(

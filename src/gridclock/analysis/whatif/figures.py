@@ -12,6 +12,11 @@ from gridclock.tables.filtering import FILTER_CAUSES
 
 KEY = ["role", "party", "item", "unit"]
 ROLES = ("system", "bidding_zone", "cri_zone", "branch", "tso", "provider")
+TSO_TABLES = {
+    "aFRR": "tso_settlement",
+    "netting": "netting_settlement",
+    "mFRR": "mfrr_tso_settlement",
+}
 
 Reader = Callable[[str], pd.DataFrame]
 Figure = tuple[str, str, str, pd.Series]
@@ -21,7 +26,7 @@ Figure = tuple[str, str, str, pd.Series]
 def figures(snapshot: Snapshot, day: Period) -> pd.DataFrame:
     """Rows of `KEY` and `value`. Settled amounts are positive when paid to the party."""
     read = cache(partial(snapshot.read, period=day))
-    parts = (_market, _congestion, _balancing, _tsos, _providers)
+    parts = (_market, _congestion, _balancing, _mfrr, _tsos, _providers)
     rows = [
         (role, party, item, unit, float(value))
         for part in parts
@@ -77,7 +82,7 @@ def _balancing(read: Reader) -> Iterator[Figure]:
     selected_mwh = (cycles["residual_mw"] - cycles["unsatisfied_mw"]) * CYCLE_HOURS
     yield "tso", "aFRR selected up", "MWh", _sum(cycles, "area", selected_mwh.clip(lower=0))
     yield "tso", "aFRR selected down", "MWh", _sum(cycles, "area", -selected_mwh.clip(upper=0))
-    cost = _sum(cycles, "area", selected_mwh * cycles["price_eur_mwh"])
+    cost = _afrr_cost(cycles)
     yield "tso", "its cost at cycle prices", "EUR", cost
     yield "system", "aFRR cost at cycle prices", "EUR", cost.groupby(lambda _: "all").sum()
     unsatisfied = cycles["unsatisfied_mw"].abs()
@@ -87,17 +92,44 @@ def _balancing(read: Reader) -> Iterator[Figure]:
     yield "tso", "mean imbalance price", "EUR/MWh", prices.mean()
 
 
+def _mfrr(read: Reader) -> Iterator[Figure]:
+    """An area's net cost is what is activated in it, less what the other TSOs pay it."""
+    if (results := read("mfrr_results")).empty:
+        return
+    for direction in ("up", "down"):
+        satisfied = _sum(results, "area", f"satisfied_{direction}_mw") * QUARTER_HOUR_HOURS
+        yield "tso", f"scheduled mFRR demand satisfied {direction}", "MWh", satisfied
+    unsatisfied = _sum(results, "area", "unsatisfied_mw") * QUARTER_HOUR_HOURS
+    yield "tso", "mFRR demand unsatisfied", "MWh", unsatisfied
+    yield "tso", "mean mFRR price", "EUR/MWh", results.groupby("area")["price_eur_mwh"].mean()
+    activated = _sum(read("mfrr_payments"), "area", "unrounded_eur")
+    yield "tso", "mFRR activated, at its prices", "EUR", activated
+    cost = _total(activated, _afrr_cost(read("afrr_cycles")), -_total(*_tso_amounts(read).values()))
+    yield "tso", "net cost of balancing", "EUR", cost
+    yield "system", "net cost of balancing", "EUR", cost.groupby(lambda _: "all").sum()
+
+
+def _afrr_cost(cycles: pd.DataFrame) -> pd.Series:
+    selected_mwh = (cycles["residual_mw"] - cycles["unsatisfied_mw"]) * CYCLE_HOURS
+    return _sum(cycles, "area", selected_mwh * cycles["price_eur_mwh"])
+
+
 def _tsos(read: Reader) -> Iterator[Figure]:
-    afrr, netting = read("tso_settlement"), read("netting_settlement")
-    for process, rows in (("aFRR", afrr), ("netting", netting)):
+    for process, table in TSO_TABLES.items():
         for sense in ("import", "export"):
-            yield "tso", f"{process} {sense}", "MWh", _sum(rows, "area", f"{sense}_mwh")
-    amounts = {
+            yield "tso", f"{process} {sense}", "MWh", _sum(read(table), "area", f"{sense}_mwh")
+    yield from _amounts("tso", _tso_amounts(read))
+
+
+def _tso_amounts(read: Reader) -> dict[str, pd.Series]:
+    afrr, netting, mfrr = map(read, TSO_TABLES.values())
+    return {
         "aFRR energy": _sum(afrr, "area", "energy_eur"),
         "congestion income": _sum(afrr, "area", "congestion_income_eur"),
         "netting": _sum(netting, "area", "amount_eur"),
+        "mFRR energy": _sum(mfrr, "area", "energy_eur"),
+        "mFRR congestion income": _sum(mfrr, "area", "congestion_income_eur"),
     }
-    yield from _amounts("tso", amounts)
 
 
 def _providers(read: Reader) -> Iterator[Figure]:
@@ -106,7 +138,8 @@ def _providers(read: Reader) -> Iterator[Figure]:
         filtered = _sum(rows, "provider", "volume_mw") * QUARTER_HOUR_HOURS
         yield "provider", f"{product[0]}FRR bids filtered", "MWh", filtered
     afrr, flex = read("provider_settlement"), read("flex_settlement")
-    for market, rows in (("aFRR", afrr), ("flexibility", flex)):
+    mfrr = read("mfrr_provider_settlement")
+    for market, rows in (("aFRR", afrr), ("mFRR", mfrr), ("flexibility", flex)):
         for direction in ("up", "down"):
             energy = _sum(rows, "provider", f"{direction}_mwh")
             yield "provider", f"{market} {direction}", "MWh", energy
@@ -114,6 +147,7 @@ def _providers(read: Reader) -> Iterator[Figure]:
         "aFRR energy": _sum(afrr, "provider", "amount_eur"),
         "imbalance": _sum(afrr, "provider", "imbalance_eur"),
         "band charges": _sum(afrr, "provider", "band_charge_eur"),
+        "mFRR energy": _sum(mfrr, "provider", "amount_eur"),
         "flexibility": _sum(flex, "provider", "amount_eur"),
     }
     yield from _amounts("provider", amounts)
