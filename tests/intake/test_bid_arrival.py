@@ -30,7 +30,7 @@ def explained(desk):
 def test_a_late_revision_is_reported_everywhere_and_sets_no_price(busy):
     assert "after the gate closed" in busy.load({"bids_late.csv": bids(DEARER)}, *at("10:10")).err
     busy.must("run", "filter", "--time", "2026-02-01T10:00")
-    busy.replay()
+    assert 'Bid "B-1": A later version was refused' in busy.replay().err
     assert busy.read("afrr_cycles")["price_eur_mwh"].max() == 120
     assert "This version does not count. It arrived at 2026-02-01 10:10" in explained(busy)
 

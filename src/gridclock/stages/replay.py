@@ -9,7 +9,12 @@ from gridclock.core.errors import RowError
 from gridclock.expectations.replay import input_suites, result_suites
 from gridclock.settings import Settings
 from gridclock.solvers.bids.merit_order import merit_order_lists
-from gridclock.stages.shared.bids import BID_READS, available_afrr_bids, received_bids
+from gridclock.stages.shared.bids import (
+    BID_READS,
+    available_afrr_bids,
+    received_bids,
+    report_refusals,
+)
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames
 from gridclock.tables.replay import COMPUTED
@@ -35,21 +40,16 @@ def _bids(context: Context) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The bids on offer and the rejected ones, in the quarter-hours that have cycles."""
     reception = received_bids(context)
     starts = context["demand"]["time"].drop_duplicates().dt.floor(QUARTER_HOUR).unique()
-    bids, refused = (
+    offered = available_afrr_bids(context, reception.accepted)
+    bids, refused, uncorrected = (
         frame[frame["time"].dt.floor(QUARTER_HOUR).isin(starts)]
-        for frame in (available_afrr_bids(context, reception.accepted), reception.rejected)
+        for frame in (offered, reception.rejected, reception.uncorrected)
     )
     is_placed = bids["area"].isin(context["areas"]["area"])
     strays = bids[~is_placed]
     strays = strays.assign(reason='Its area, "' + strays["area"] + '", is not listed in areas.')
     rejected = pd.concat([refused[refused["product"] != "mfrr"], strays])
-    for time, group in rejected.groupby("time"):
-        first = group.iloc[0]
-        context.warn(
-            f"{len(group)} of the bids for {local_text(time, context.settings.zone)} took no part; "
-            f'see rejected_bids. Bid "{first["bid"]}": {first["reason"]}',
-            time,
-        )
+    report_refusals(context, rejected, uncorrected, "rejected_bids")
     return bids[is_placed].reset_index(drop=True), rejected
 
 

@@ -38,7 +38,7 @@ def calculate(context: Context) -> Frames:
     results, bids = clear_tenders(
         tenders, flows, admission.admit(bids), products, systems, settings
     )
-    _warn(context, results)
+    _warn(context, results, bids)
     return {
         "flex_reservations": reservations(bids, context.period),
         "flex_tender_results": _from_first_moment(results, context),
@@ -52,7 +52,9 @@ def _from_first_moment(rows: pd.DataFrame, context: Context) -> pd.DataFrame:
     return rows.assign(time=[max(start, context.period.start) for start in rows["start"]])
 
 
-def _warn(context: Context, results: pd.DataFrame) -> None:
+def _warn(context: Context, results: pd.DataFrame, bids: pd.DataFrame) -> None:
+    if rejected := int((bids["status"] == "rejected").sum()):
+        context.warn(f"Rejected bids in flex_capacity_outcomes: {rejected}.")
     for row in results.itertuples():
         if row.status != "covered":
             start = local_text(row.start, context.settings.zone)

@@ -30,9 +30,14 @@ def received_bids(context: Context) -> Reception:
     return reception
 
 
-def report_refusals(context: Context, rejected: pd.DataFrame, uncorrected: pd.DataFrame) -> None:
+def report_refusals(
+    context: Context, rejected: pd.DataFrame, uncorrected: pd.DataFrame, table: str
+) -> None:
     """Warn, for each quarter-hour, of rejected bids and of corrections that do not count."""
-    outcomes = (("took no part", rejected), ("stand in an earlier version", uncorrected))
+    outcomes = (
+        (f"took no part; see {table}", rejected),
+        ("count as they were before a correction or withdrawal", uncorrected),
+    )
     for outcome, bids in outcomes:
         for time, group in bids.groupby("time"):
             first, when = group.iloc[0], local_text(time, context.settings.zone)
