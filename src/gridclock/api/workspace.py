@@ -141,6 +141,10 @@ class Workspace:
         """Why an area has its aFRR price in one cycle."""
         return explain.explain_price(self._open(), area, arguments.moment_of(time, self._zone))
 
+    def explain_mfrr(self, area: str, *, time: Moment) -> explain.Explanation:
+        """Why an area has its mFRR prices in one quarter-hour."""
+        return explain.explain_mfrr(self._open(), area, arguments.moment_of(time, self._zone))
+
     def explain_imbalance(self, area: str, *, time: Moment) -> explain.Explanation:
         """Why an area has its imbalance price in one quarter-hour."""
         return explain.explain_imbalance(self._open(), area, arguments.moment_of(time, self._zone))

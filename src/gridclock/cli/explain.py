@@ -33,7 +33,7 @@ def commands() -> typer.Typer:
     group = typer.Typer(
         no_args_is_help=True, help="Tell why a figure is what it is, down to the input files."
     )
-    for command in (bid, cri, price, imbalance, amount):
+    for command in (bid, cri, price, mfrr, imbalance, amount):
         group.command()(command)
     return group
 
@@ -70,6 +70,16 @@ def price(
 ) -> None:
     """Why an area has its aFRR price in one 4-second cycle."""
     _print(_open(folder).explain_price(area, time=time), form)
+
+
+def mfrr(
+    area: Annotated[str, typer.Argument(help="An LFC area.")],
+    time: RequiredTime,
+    form: FormatOption = Format.TEXT,
+    folder: WorkspaceOption = DEFAULT_WORKSPACE,
+) -> None:
+    """Why an area has its scheduled and direct mFRR prices in one quarter-hour."""
+    _print(_open(folder).explain_mfrr(area, time=time), form)
 
 
 def imbalance(
