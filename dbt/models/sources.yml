@@ -301,8 +301,8 @@ sources:
           - {name: "imbalance_mw", description: "System imbalance; positive when the area is short."}
           - {name: "state", description: "The side of the imbalance, whatever its sign."}
           - {name: "afrr_eur_mwh", description: "Mean of the aFRR cycle prices, weighted by the demand satisfied."}
-          - {name: "afrr_up_eur_mwh", description: "The same over the cycles with upward demand."}
-          - {name: "afrr_down_eur_mwh", description: "The same over those with downward demand."}
+          - {name: "afrr_up_eur_mwh", description: "Weighted mean of the aFRR prices of the cycles with upward demand."}
+          - {name: "afrr_down_eur_mwh", description: "Weighted mean of the aFRR prices of the cycles with downward demand."}
           - {name: "mfrr_up_eur_mwh", description: "Greatest mFRR price at which upward demand was satisfied."}
           - {name: "mfrr_down_eur_mwh", description: "Least mFRR price at which downward demand was satisfied."}
           - {name: "avoided_up_eur_mwh", description: "First upward bid in the area's own merit order."}
@@ -360,6 +360,21 @@ sources:
           - {name: "point", description: "The delivery point; it gives the zone where that is empty."}
           - {name: "area", description: "LFC area; empty: that of the bid, or of the provider."}
           - {name: "starts_at", description: "When a direct one steps to full power; empty: at `time`. It lasts to the end of the quarter-hour after `time`."}
+
+      - name: mfrr_bids
+        description: "What became of each mFRR bid in a quarter-hour that was cleared."
+        columns:
+          - {name: "time", description: "Start of the period."}
+          - {name: "bid", description: "The bid."}
+          - {name: "outcome", description: "Activated (two ways); not in the money; left although in the money; kept out by a link, its group, the filter, its provider, its area, or a fault."}
+          - {name: "mw", description: "Power taken."}
+          - {name: "reason", description: "Why, where the price does not tell."}
+          - {name: "provider", description: "Balancing service provider."}
+          - {name: "area", description: "LFC area."}
+          - {name: "direction", description: "The bid's direction."}
+          - {name: "volume_mw", description: "The bid's volume."}
+          - {name: "min_volume_mw", description: "The bid's minimum."}
+          - {name: "price_eur_mwh", description: "The bid's price."}
 
       - name: mfrr_demand
         description: "What the TSOs ask of MARI. Upward demand is that of an area which is short."

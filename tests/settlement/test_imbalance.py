@@ -67,6 +67,7 @@ def outcome():
         "bids",
         """time,bid,product,provider,area,direction,volume_mw,price_eur_mwh
         2026-03-10T09:15Z,filtered,mfrr,P,derived,up,10,55
+        2026-03-10T09:15Z,lost,mfrr,P,derived,up,10,56
         2026-03-10T09:15Z,first up,mfrr,P,derived,up,10,60
         2026-03-10T09:15Z,second up,afrr,P,derived,up,10,65
         2026-03-10T09:15Z,first down,afrr,P,derived,down,10,35
@@ -81,6 +82,7 @@ def outcome():
         afrr_cycles=pd.concat(replayed),
         mfrr_results=pd.DataFrame(auction | {"area": derived}),
         bids=bids,
+        mfrr_bids=bids[["time", "bid"]][1:2].assign(outcome="linked", mw=0),
         bid_availability=bids[["time", "bid"]].head(1).assign(status="unavailable"),
         areas=rows(
             "areas", "area,picasso,igcc,bidding_zone\nderived,true,true,Z\nmixed,true,true,"

@@ -3,6 +3,7 @@
 import json
 import sys
 from enum import StrEnum
+from math import isnan
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -145,7 +146,7 @@ def _show(found: "Comparison", figures: "pd.DataFrame") -> None:
 def _aligned(rows: "pd.DataFrame", column: str) -> list[str]:
     sign = "+" if column == "difference" else ""
     cells = [
-        f"{value:{sign},.{2 if unit.startswith('EUR') else 3}f}"
+        "" if isnan(value) else f"{value:{sign},.{2 if unit.startswith('EUR') else 3}f}"
         for value, unit in zip(rows[column], rows["unit"], strict=True)
     ]
     width = max(len(column), *map(len, cells))

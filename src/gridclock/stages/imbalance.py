@@ -57,6 +57,7 @@ STAGE = Stage(
         Read("zone_results"),
         *BID_READS,
         Read("bid_availability"),
+        Read("mfrr_bids"),
     ),
     writes=("imbalance_prices", "imbalance_terms"),
     calculate=calculate,

@@ -4,8 +4,8 @@ from gridclock.tables.spec import TIME, Table, choice, number, text
 
 TERMS = {
     "afrr": "Mean of the aFRR cycle prices, weighted by the demand satisfied",
-    "afrr_up": "The same over the cycles with upward demand",
-    "afrr_down": "The same over those with downward demand",
+    "afrr_up": "Weighted mean of the aFRR prices of the cycles with upward demand",
+    "afrr_down": "Weighted mean of the aFRR prices of the cycles with downward demand",
     "mfrr_up": "Greatest mFRR price at which upward demand was satisfied",
     "mfrr_down": "Least mFRR price at which downward demand was satisfied",
     "avoided_up": "First upward bid in the area's own merit order",

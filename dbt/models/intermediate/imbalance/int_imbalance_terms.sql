@@ -4,13 +4,33 @@
     'avoided_up': 'first_bids', 'avoided_down': 'first_bids',
 } -%}
 
-with first_bids as (
+-- Where mFRR was cleared, the auction knows which bids their links left on offer.
+with offers as (
+    select
+        bids.time,
+        bids.area,
+        bids.direction,
+        bids.price_eur_mwh
+    from {{ ref('stg_available_bids') }} as bids
+    anti join {{ source('gridclock', 'mfrr_bids') }} as cleared
+        on bids.time = cleared.time and bids.bid = cleared.bid and cleared.outcome = 'linked'
+    union all
+    select
+        time,
+        area,
+        direction,
+        price_eur_mwh
+    from {{ source('gridclock', 'mfrr_bids') }}
+    where outcome in ('scheduled', 'direct', 'not_needed', 'passed_over')
+),
+
+first_bids as (
     select
         time,
         area,
         min(price_eur_mwh) filter (where direction = 'up') as avoided_up_eur_mwh,
         max(price_eur_mwh) filter (where direction = 'down') as avoided_down_eur_mwh
-    from {{ ref('stg_available_bids') }}
+    from offers
     group by time, area
 ),
 

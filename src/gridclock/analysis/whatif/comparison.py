@@ -123,7 +123,9 @@ def _new_warnings(reruns: Sequence[Version], others: Sequence[Version]) -> Itera
 def side_by_side(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
     """In order of role and party. Money is taken to the cent, and the rest to three decimals."""
     sides = {"before": before.set_index(KEY)["value"], "after": after.set_index(KEY)["value"]}
-    both = pd.concat(sides, axis=1, sort=False).fillna(0.0).reset_index()
+    both = pd.concat(sides, axis=1, sort=False).reset_index()
+    is_sum = both["unit"] != "EUR/MWh"  # A sum of nothing is 0, but no price is not a price of 0.
+    both = both.assign(**{side: both[side].mask(is_sum & both[side].isna(), 0.0) for side in sides})
     is_money = both["unit"].str.startswith("EUR") if len(both) else []
 
     def rounded(values: pd.Series) -> pd.Series:

@@ -70,19 +70,23 @@ def _chart(card: Scorecard, zone: ZoneInfo) -> Chart:
 
 def _view(rows: pd.DataFrame, zone: ZoneInfo) -> View:
     """The axis holds local clock times with no zone, so the reader's own plays no part."""
-    values, note = rows.set_index("time")[["reported", "ours"]], ""
+    values = rows.set_index("time")[["reported", "ours", "error"]]
+    values, note = values.assign(error=values["error"].abs()), ""
     step = pd.Timedelta(seconds=rows["resolution_s"].iloc[0])
     span = values.index[-1] - values.index[0]
     for longer, name in CHART_STEPS.items():
         if span / step > MOST_POINTS and pd.Timedelta(longer) > step:
             step, note = pd.Timedelta(longer), f", mean of each {name}"
     if step < pd.Timedelta(days=1) or note:
-        values = values.resample(step).mean()
+        values = values.resample(step).agg({"reported": "mean", "ours": "mean", "error": "max"})
     times = values.index.tz_convert(zone).strftime("%Y-%m-%d %H:%M:%S")
     axis = Axis(values.index, list(times), "period", {})
     traces = [
         charts.line(axis, "Published", values["reported"], charts.AMBER),
         charts.line(axis, "Ours", values["ours"], charts.BLUE, "dot"),
+        charts.line(
+            axis, "Largest error" if note else "Size of the error", values["error"], charts.RUST
+        ),
     ]
     xaxis = charts.titled(f"Local time ({zone.key}){note}", type="date", showgrid=False)
     return View(
