@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from threading import Lock
 from typing import Any
@@ -94,7 +94,8 @@ def _verdicts(frame: pd.DataFrame, rules: list[Rule]) -> list[bool]:
     key = _digest(frame, rules) if len(frame) <= REMEMBERED_ROWS else None
     if key and (known := _VERDICTS.get(key)):
         return known
-    results = _run(frame, rules, {"result_format": "BOOLEAN_ONLY"})
+    quick = rules if key else list(map(_for_many_rows, rules))
+    results = _run(frame[_looked_at(frame, rules)], quick, {"result_format": "BOOLEAN_ONLY"})
     verdicts = [bool(result.success) for result in results]
     if len(_VERDICTS) >= REMEMBERED_SUITES:
         _VERDICTS.clear()
@@ -103,12 +104,20 @@ def _verdicts(frame: pd.DataFrame, rules: list[Rule]) -> list[bool]:
     return verdicts
 
 
+def _for_many_rows(rule: Rule) -> Rule:
+    is_key = rule.expectation == "ExpectCompoundColumnsToBeUnique"
+    return replace(rule, expectation="ExpectKeyToBeUnique") if is_key else rule
+
+
+def _looked_at(frame: pd.DataFrame, rules: list[Rule]) -> list[str]:
+    """The columns that the rules may look at."""
+    if any(rule.origin or not rule.columns or "row_condition" in rule.arguments for rule in rules):
+        return list(frame.columns)
+    return list(dict.fromkeys(name for rule in rules for name in rule.columns))
+
+
 def _digest(frame: pd.DataFrame, rules: list[Rule]) -> bytes:
-    """Of all that the rules may look at."""
-    if any(not rule.columns or "row_condition" in rule.arguments for rule in rules):
-        names = list(frame.columns)
-    else:
-        names = list(dict.fromkeys(name for rule in rules for name in rule.columns))
+    names = _looked_at(frame, rules)
     digest = hashlib.sha256(repr((rules, names)).encode())
     for name in names:
         digest.update(str(frame[name].dtype).encode())
@@ -155,9 +164,31 @@ def _sample(failing: pd.DataFrame) -> tuple[dict[str, str], ...]:
 def _run(frame: pd.DataFrame, rules: list[Rule], result_format: dict[str, object]) -> list[Any]:
     with _ONE_AT_A_TIME, _blaming_its_file(rules[0]):
         suite = as_gx_suite("gate", rules)
-        results = batch_of(frame).validate(suite, result_format=result_format).results
+        with _configurations_kept():
+            results = batch_of(frame).validate(suite, result_format=result_format).results
         _raise_what_was_caught(results)
     return sorted(results, key=lambda result: result.expectation_config.meta["position"])
+
+
+@contextmanager
+def _configurations_kept() -> Iterator[None]:
+    """An expectation builds its configuration anew for each of the hundred times that GX asks.
+
+    That is half the cost of validating a small table, and nothing changes during a validation.
+    """
+    base, known = _gx().expectations.Expectation, dict[int, tuple[Any, Any]]()
+    plain = base.configuration
+
+    def kept(expectation: Any) -> Any:
+        if id(expectation) not in known:
+            known[id(expectation)] = expectation, plain.fget(expectation)
+        return known[id(expectation)][1]
+
+    base.configuration = property(kept)
+    try:
+        yield
+    finally:
+        base.configuration = plain
 
 
 def _raise_what_was_caught(results: list[Any]) -> None:

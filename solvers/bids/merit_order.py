@@ -7,6 +7,7 @@ import pandas as pd
 from gridclock.solvers.ties import ranks
 
 LIST = ["time", "direction"]
+LISTED = [*LIST, "bid", "provider", "area", "volume_mw", "price_eur_mwh"]
 
 
 def in_merit_order(bids: pd.DataFrame, within: Sequence[str] = LIST) -> pd.DataFrame:
@@ -19,7 +20,7 @@ def in_merit_order(bids: pd.DataFrame, within: Sequence[str] = LIST) -> pd.DataF
 
 def merit_order_lists(bids: pd.DataFrame, members: Sequence[str]) -> pd.DataFrame:
     """One product's bids with their places in the local lists and in the members' common list."""
-    ordered = in_merit_order(bids)
+    ordered = in_merit_order(bids[LISTED])
     offered = ordered["volume_mw"].where(ordered["area"].isin(members))
     common = ordered.assign(volume_mw=offered).groupby(LIST, sort=False)["volume_mw"]
     local = ordered.groupby([*LIST, "area"], sort=False)["volume_mw"]

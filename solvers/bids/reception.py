@@ -7,6 +7,7 @@ import pandas as pd
 from gridclock.settings import Settings
 from gridclock.solvers.bids.conversion import converted
 from gridclock.solvers.bids.validation import faults
+from gridclock.tables.frames import is_rising
 
 KEY = ["time", "bid"]
 REFUSED = "A later version was refused. "
@@ -72,8 +73,7 @@ def _offers_nothing(bids: pd.DataFrame) -> pd.Series:
 def _standing_versions(bids: pd.DataFrame) -> pd.DataFrame:
     """One row per bid: its last valid version, else its last. `refusal` tells of a later one."""
     bids = bids.assign(refusal=bids["reason"].where(bids["reason"].isna()))
-    has_versions = bids.duplicated(KEY, keep=False)
-    if not has_versions.any():
+    if is_rising(bids, KEY) or not (has_versions := bids.duplicated(KEY, keep=False)).any():
         return bids
     versions = bids[has_versions].sort_values("received_at", kind="stable", na_position="first")
     by_bid = [versions[name] for name in KEY]

@@ -49,7 +49,7 @@ def filter_bids(
     rows: list[dict[str, object]] = []
     caps: list[dict[str, object]] = []
     warnings = []
-    due = reception.accepted[reception.accepted["time"].between(period.start, period.end, "left")]
+    due = _starting_in(reception.accepted, period)
     is_unplaced = unplaced.is_unplaced(due)
     placed, others = replace(reception, accepted=due[~is_unplaced]), due[is_unplaced]
     offered = unplaced.offered_by_area(others)
@@ -70,6 +70,15 @@ def filter_bids(
     answers = (pd.DataFrame(rows), unplaced.availability(others, settings))
     availability = concat(BID_AVAILABILITY, (conform(BID_AVAILABILITY, part) for part in answers))
     return Filtered(availability, pd.DataFrame(caps), warnings)
+
+
+def _starting_in(bids: pd.DataFrame, period: Period) -> pd.DataFrame:
+    """Bids mostly come in order of time, and then none needs to be copied."""
+    if not bids["time"].is_monotonic_increasing:
+        bids = bids.sort_values("time", kind="stable")
+    return bids.iloc[
+        bids["time"].searchsorted(period.start) : bids["time"].searchsorted(period.end)
+    ]
 
 
 def _situations(

@@ -43,7 +43,6 @@ def rows_by_period(name: str, frame: pd.DataFrame, periods: Sequence[Period]) ->
     rows = as_rows(table, frame) if len(frame) else _no_rows(name)
     if table.time_column is None or not len(rows):
         return [rows] * len(periods)
-    rows = rows.combine_chunks()
     return [starting_in(table, rows, period) for period in periods]
 
 

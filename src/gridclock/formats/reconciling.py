@@ -9,6 +9,7 @@ import pandas as pd
 from gridclock.formats.reading import Edition, Reading
 from gridclock.formats.tabular.defects import defect_notes, with_distinct_keys
 from gridclock.tables import TABLES
+from gridclock.tables.frames import is_rising
 from gridclock.tables.spec import Table
 
 
@@ -78,7 +79,7 @@ def _without_overlap(table: Table, readings: list[Reading]) -> list[Reading]:
     """A repeat between two plain files is a fault: of the row if it is a bid, else for the gate."""
     frames = [reading.tables[table.name] for reading in readings]
     keys = pd.concat([frame[list(table.key)] for frame in frames], ignore_index=True)
-    if not keys.duplicated().any():
+    if is_rising(keys, keys) or not keys.duplicated().any():
         return readings
     owner = pd.Series(np.repeat(np.arange(len(frames)), list(map(len, frames))))
     newest = owner.groupby([keys[name] for name in keys], dropna=False).transform("max")

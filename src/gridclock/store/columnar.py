@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from gridclock.core.calendar import Period
-from gridclock.tables.frames import conform, in_key_order
+from gridclock.tables.frames import conform, in_key_order, no_text
 from gridclock.tables.spec import Table
 
 ROW_GROUP = 65_536
@@ -55,6 +55,14 @@ def as_parquet(rows: pa.Table) -> bytes:
     return bytes(buffer.getvalue())
 
 
+def lean(rows: pa.Table) -> pa.Table:
+    """The same rows, whose empty text columns take no memory."""
+    if len(rows) < ROW_GROUP:
+        return rows
+    columns = [no_text(len(rows)) if _is_blank(column) else column for column in rows.columns]
+    return pa.Table.from_arrays(columns, schema=rows.schema)
+
+
 def groups_within(parquet: pq.ParquetFile, column: str, period: Period) -> list[int]:
     """The row groups that may have a time in the period."""
     index = parquet.schema_arrow.get_field_index(column)
@@ -87,13 +95,18 @@ class RecentRows:
             return self._rows[digest][0]
 
     def keep(self, digest: str, rows: pa.Table) -> None:
-        size = rows.nbytes + 2_000 * rows.num_columns  # Small tables are mostly overhead.
+        filled = (column for column in rows.columns if not _is_blank(column))
+        size = sum(column.nbytes for column in filled) + 2_000 * rows.num_columns  # Overhead.
         with self._lock:
             if digest not in self._rows:
                 self._rows[digest] = rows, size
                 self._room -= size
             while self._room < 0:
                 self._room += self._rows.popitem(last=False)[1][1]
+
+
+def _is_blank(column: pa.ChunkedArray) -> bool:
+    return bool(column.null_count == len(column) and column.type == pa.large_string())
 
 
 def _naive(moment: datetime) -> datetime:

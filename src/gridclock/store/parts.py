@@ -13,7 +13,14 @@ import pyarrow.parquet as pq
 
 from gridclock.core.calendar import INSTANT, Period, day_of, day_period
 from gridclock.store.atomic import write_atomically
-from gridclock.store.columnar import RecentRows, as_parquet, as_rows, groups_within, starting_in
+from gridclock.store.columnar import (
+    RecentRows,
+    as_parquet,
+    as_rows,
+    groups_within,
+    lean,
+    starting_in,
+)
 from gridclock.store.manifest import Part
 from gridclock.store.packs import DamageError, read_bytes
 from gridclock.tables.spec import Table
@@ -85,7 +92,7 @@ def read_file(root: Path, file: str, within: tuple[str, Period] | None = None) -
         count = parquet.num_row_groups
         if within and count > 1 and len(groups := groups_within(parquet, *within)) < count:
             return parquet.read_row_groups(groups, use_threads=False)
-        rows = parquet.read(use_threads=False)
+        rows = lean(parquet.read(use_threads=False))
     _RECENT.keep(digest, rows)
     return rows
 

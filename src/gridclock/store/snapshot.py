@@ -53,6 +53,7 @@ class Snapshot:
         self._index = index or StoredVersions(root, written_by)
         self._hides = hides
         self._layers: dict[tuple[str, str], list[Layer]] = {}
+        self._spans: dict[tuple[str, str], list[tuple[datetime, datetime, Layer]]] = {}
 
     def overlaid(
         self, versions: Sequence[Version], hides: Callable[[Layer], bool] = lambda _: False
@@ -135,10 +136,19 @@ class Snapshot:
             self._layers[partition, table] = [x for x in layers if not self._hides(x)]
         return self._layers[partition, table]
 
+    def _spans_in(self, partition: str, table: str) -> list[tuple[datetime, datetime, Layer]]:
+        """The same, laid out for the thousands of searches that a day's runs make."""
+        if (partition, table) not in self._spans:
+            layers = self._layers_in(partition, table)
+            self._spans[partition, table] = [(x.scope.start, x.scope.end, x) for x in layers]
+        return self._spans[partition, table]
+
     def _search(self, query: Query) -> tuple[list[Layer], list[Layer]]:
         """The layers behind a query, and those that were looked at but are not known yet."""
         table, partitions = table_named(query.table), self._index.partitions_for(query.period)
         visited, found = set(partitions), list(self._candidates(query, partitions))
+        if not found and table.timing in (Timing.PERIODIC, Timing.STANDING):
+            return [], []
         while True:
             layers = stack(table, (layer for layer in found if _is_known(layer, query.as_of)))
             further: set[str] = set()
@@ -151,9 +161,12 @@ class Snapshot:
 
     def _candidates(self, query: Query, partitions: Sequence[str]) -> Iterator[Layer]:
         table = table_named(query.table)
+        if not (spans := [x for p in partitions if (x := self._spans_in(p, table.name))]):
+            return
         windows = {supplied: reach(table, query.period, supplied) for supplied in (False, True)}
-        for partition in partitions:
-            for layer in self._layers_in(partition, table.name):
+        first, last = min(window.start for window in windows.values()), windows[True].end
+        for found in spans:
+            for layer in [layer for start, end, layer in found if start < last and end > first]:
                 supplied = layer.version.is_supplied
                 if (
                     layer.scope.overlaps(windows[supplied])

@@ -57,6 +57,8 @@ def empty(table: Table) -> pd.DataFrame:
 
 def filled_with(value: object, kind: Kind, length: int) -> pd.Series:
     """A column of one value. Arrow repeats text many times faster than pandas does."""
+    if value is None and kind == "text":
+        return pd.Series(no_text(length), dtype=DTYPES[kind])
     if kind == "text":
         return pd.Series(pa.repeat(pa.scalar(value, pa.large_string()), length), dtype=DTYPES[kind])
     return pd.Series(pd.array([value], dtype=DTYPES[kind]).repeat(length), copy=False)
@@ -71,8 +73,13 @@ def concat(table: Table, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 def is_in_key_order(table: Table, frame: pd.DataFrame) -> bool:
     """Whether each row's key is greater than the last, so that none repeats."""
+    return is_rising(frame, table.key)
+
+
+def is_rising(frame: pd.DataFrame, columns: Iterable[str]) -> bool:
+    """The same for any columns. It is many times quicker than looking for repeats."""
     is_tied = np.ones(max(len(frame) - 1, 0), bool)
-    for name in table.key:
+    for name in columns:
         if not is_tied.any():
             break
         rises, stays = _steps(frame[name])
@@ -106,6 +113,16 @@ def _steps(values: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     rises = pc.coalesce(pc.less(earlier, later), pc.invert(is_empty))
     stays = pc.coalesce(pc.equal(earlier, later), pc.and_(was_empty, is_empty))
     return np.asarray(rises), np.asarray(stays)
+
+
+def no_text(count: int) -> pa.Array:
+    """An empty column. All share their memory, as half of a day's bids is such columns."""
+    return _no_text(1 << count.bit_length())[:count]
+
+
+@cache
+def _no_text(count: int) -> pa.Array:
+    return pa.nulls(count, pa.large_string())
 
 
 @cache

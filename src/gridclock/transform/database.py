@@ -19,8 +19,6 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 LEAST_MEMORY_BYTES = 2**30
-UNUSED = {"afrr_cycles": ["price_area", "price_set_by", "marginal_bid"]}
-"""Text that no model reads, in a table so long that copying it would cost seconds."""
 
 
 @contextmanager
@@ -57,8 +55,8 @@ def limit_memory(connection: "DuckDBPyConnection") -> None:
 
 def add_source(connection: "DuckDBPyConnection", name: str, frame: pd.DataFrame) -> None:
     """Copy a frame in. A view on it would leave the planner with no statistics."""
-    used = frame.drop(columns=UNUSED.get(name, []))
-    connection.from_arrow(pa.Table.from_pandas(used, preserve_index=False, nthreads=1)).create(name)
+    columns = {column: pa.array(cells, from_pandas=True) for column, cells in frame.items()}
+    connection.from_arrow(pa.table(columns)).create(name)
 
 
 def read_model(connection: "DuckDBPyConnection", name: str) -> pd.DataFrame:

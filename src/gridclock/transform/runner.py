@@ -1,6 +1,7 @@
 """Build models, run their tests, and hand back the rows."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Container, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, Protocol
 
 import pandas as pd
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 OPTIONS = ("--indirect-selection=cautious", "--exclude-resource-type=unit_test")
+LONG = ("afrr_cycles", "bid_availability", "bids")
+"""Copying all their text would cost seconds. A model must name the columns that it reads."""
 
 
 class Inputs(Protocol):
@@ -39,7 +42,8 @@ def build(
     context's checks, and a failed model or test raises a `QualityError`.
     """
     with private_database() as (database, path):
-        add_sources(database, sources_behind(select), context, {**context.tables, **sources})
+        names, words = needs_of(select)
+        add_sources(database, names, context, {**context.tables, **sources}, words)
         selection = [f"+{name}" for name in select]
         results = invoke(
             ["build", "--select", *selection, *OPTIONS], path, parsed=manifest()
@@ -52,22 +56,38 @@ def build(
 
 
 def add_sources(
-    database: "DuckDBPyConnection", names: Iterable[str], context: Inputs, frames: Frames
+    database: "DuckDBPyConnection",
+    names: Iterable[str],
+    context: Inputs,
+    frames: Frames,
+    words: Container[str] | None = None,
 ) -> None:
+    """Given the `words` of the SQL to come, a long table gets only the columns among them."""
     add_source(database, SETTINGS, settings_row(context.period, context.settings))
     for table in (TABLES[name] for name in sorted(names) if name != SETTINGS):
-        frame = without_origin(frames.get(table.name, empty(table)))
-        add_source(database, table.name, conform(table, frame))
+        frame = conform(table, without_origin(frames.get(table.name, empty(table))))
+        if words is not None and table.name in LONG:
+            frame = frame[[column for column in frame if column in words]]
+        add_source(database, table.name, frame)
 
 
-def sources_behind(models: Iterable[str]) -> set[str]:
+def needs_of(models: Iterable[str]) -> tuple[set[str], set[str]]:
+    """The sources behind some models, and the words in the SQL that reads those."""
     parsed, seen = manifest(), set()
     pending = [f"model.gridclock.{name}" for name in models]
     while pending:
         seen.add(node := pending.pop())
         if node not in parsed.sources:
             pending += set(parsed.nodes[node].depends_on.nodes) - seen
-    return {parsed.sources[node].name for node in seen if node in parsed.sources}
+    readers = (
+        node.raw_code
+        for name, node in parsed.nodes.items()
+        if (name in seen or node.resource_type == "test")
+        and not parsed.sources.keys().isdisjoint(node.depends_on.nodes)
+    )
+    macros = (m.macro_sql for m in parsed.macros.values() if m.package_name == "gridclock")
+    words = set(re.findall(r"\w+", " ".join([*readers, *macros])))
+    return {parsed.sources[node].name for node in seen if node in parsed.sources}, words
 
 
 def _is_verdict(result: Any) -> bool:

@@ -1,0 +1,138 @@
+"""European days from Parquet files to published results, beside the released commit.
+
+    python benchmarks/year.py
+
+The day is that of benchmarks/replay.py. Each side runs `load` and `backfill --workers 1`, and is
+charged the CPU time of those commands, start-up included.
+
+The released commit takes two minutes a day, so it runs ONE day, which is scaled: its start-up,
+taken as the cost of a day with a single quarter-hour, counts once, and the rest for each day. It
+always writes its documents. It runs in a second thread, to keep the whole under five minutes.
+"""
+
+import shutil
+import statistics
+import sys
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+from released import Gridclock
+from replay_day import european_day
+
+from gridclock.core.calendar import DAY
+from gridclock.core.process import collect_less_often
+from gridclock.operations.backfill import fill_day
+from gridclock.operations.intake.supply import supply
+from gridclock.operations.warehouse import refresh
+from gridclock.store.workspace import Workspace
+
+FIRST = date(2026, 3, 10)
+DAYS, DAYS_WITH_DOCUMENTS, MONTH = 4, 2, 30
+COMPARED = {
+    "bid_availability": "time, bid, status, reason",
+    "afrr_cycles": "time, area, round(residual_mw, 3) + 0, price_eur_mwh",
+    "afrr_merit_order": "time, direction, rank, bid",
+    "daily_benefits": "area, exchange_benefit_eur",
+}
+
+
+def later(day, days):
+    """The tables of a day, moved on. The areas come only with the first."""
+    moved = {
+        name: day[name].assign(time=day[name]["time"] + pd.Timedelta(days=days))
+        for name in ("bids", "borders", "demand")
+    }
+    return moved if days else moved | {"areas": day["areas"]}
+
+
+def as_files(folder, day, count):
+    folders = [folder / str(FIRST + n * DAY) for n in range(count)]
+    for n, own in enumerate(folders):
+        own.mkdir(parents=True)
+        for name, frame in later(day, n).items():
+            frame.dropna(axis=1, how="all").to_parquet(own / f"{name}.parquet", index=False)
+    return folders
+
+
+def load_and_backfill(gridclock, workspace, folders, *options):
+    shutil.rmtree(workspace, ignore_errors=True)
+    gridclock("init", "-w", workspace)
+    days = ("--from", folders[0].name, "--to", folders[-1].name)
+    cost = gridclock("load", *folders, "-w", workspace)
+    return cost + gridclock("backfill", *days, "--workers", 1, *options, "-w", workspace)
+
+
+def released_side(folder, tiny, whole):
+    """Its start-up, and one day. The first run compiles its kernels and parses its dbt project."""
+    gridclock, workspace = Gridclock.released(folder / "release"), folder / "theirs"
+    return [load_and_backfill(gridclock, workspace, days) for days in (tiny, tiny, whole[:1])][1:]
+
+
+def cost_of_each_day(folder, day):
+    """A month in one process, as a backfill's worker does it, with a refresh after each day.
+
+    The days have one quarter-hour of data and all their runs, so what grows with history shows.
+    """
+    collect_less_often()
+    workspace, seconds = replace(Workspace.create(folder), writes_documents=False), []
+    for n in range(MONTH + 1):
+        started = time.process_time()
+        supply(workspace, later(day, n), f"day {n + 1}")
+        if error := fill_day(workspace, FIRST + n * DAY).error:
+            raise error
+        refresh(workspace)
+        seconds.append(time.process_time() - started)
+    return seconds
+
+
+def differing_tables(theirs, ours):
+    """Among those of the first day."""
+    with duckdb.connect() as both:
+        for name, workspace in (("theirs", theirs), ("ours", ours)):
+            both.execute(f"attach '{workspace}/warehouse.duckdb' as {name} (read_only)")
+        query = "select count(*), sum(hash({})) from {}.{} where time < '{} 00:00:00+01'"
+        return [
+            table
+            for table, columns in COMPARED.items()
+            if both.sql(query.format(columns, "theirs", table, FIRST + DAY)).fetchall()
+            != both.sql(query.format(columns, "ours", table, FIRST + DAY)).fetchall()
+        ]
+
+
+def main(folder):
+    gridclock, quarter_hour = Gridclock(), european_day(quarter_hours=1)
+    tiny = as_files(folder / "tiny", quarter_hour, 1)
+    whole = as_files(folder / "whole", european_day(), DAYS)
+    with ThreadPoolExecutor(1) as thread:
+        theirs = thread.submit(released_side, folder, tiny, whole)
+        load_and_backfill(gridclock, folder / "ours", tiny)
+        written = load_and_backfill(gridclock, folder / "ours", whole[:DAYS_WITH_DOCUMENTS])
+        plain = load_and_backfill(gridclock, folder / "ours", whole, "--no-outbox")
+        each_s = cost_of_each_day(folder / "month", quarter_hour)
+        start_up, one_day = theirs.result()
+
+    def ratio(cost, days):
+        return (start_up.cpu_s + days * (one_day.cpu_s - start_up.cpu_s)) / cost.cpu_s
+
+    print(f"Released, one day: {one_day.cpu_s:.0f} s, of which {start_up.cpu_s:.0f} s start-up")
+    for name, cost, days in (("with", written, DAYS_WITH_DOCUMENTS), ("without", plain, DAYS)):
+        print(
+            f"{days} days {name} documents: {cost.cpu_s / days:.1f} s a day, "
+            f"{cost.peak_mb:,.0f} MB, {ratio(cost, days):.1f} times faster"
+        )
+    early, late = (statistics.median(each_s[day - 2 : day + 1]) for day in (3, MONTH))
+    print(f"A small day, as the median of three: day 3 takes {early:.2f} s, day 30 {late:.2f} s")
+    if different := differing_tables(folder / "theirs", folder / "ours"):
+        sys.exit(f"The results differ in {', '.join(different)}.")
+    print(f"ratio: {ratio(plain, DAYS):.1f}")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))
