@@ -25,7 +25,8 @@ from gridclock.store.manifest import Run, Version
 from gridclock.store.provenance import code_version, new_run
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.store.workspace import Workspace
-from gridclock.tables.frames import Frames, without_origin
+from gridclock.tables import TABLES
+from gridclock.tables.frames import Frames, empty, without_origin
 
 BATCHES_AT_ONCE = 2
 
@@ -107,8 +108,15 @@ class _Job:
             yield from self.run(slots)
 
     def _read(self, context: Context, slot: Slot) -> None:
+        """A stage that can have nothing to do gets empty tables, and no file is read for it."""
         queries = [query_for(self.stage, read, slot) for read in self.stage.reads]
-        context.tables = {query.table: self.snapshot.trace(query) for query in queries}
+        has_work = self.stage.is_on(context.settings) and any(
+            self.snapshot.has_rows(query) for query in queries if query.table in self.stage.subject
+        )
+        context.tables = {
+            query.table: self.snapshot.trace(query) if has_work else empty(TABLES[query.table])
+            for query in queries
+        }
         context.supplied = frozenset(q.table for q in queries if self._is_supplied(q))
 
     def _is_supplied(self, query: Query) -> bool:

@@ -46,6 +46,8 @@ def within(table: Table, frame: pd.DataFrame, span: Period | None) -> pd.DataFra
     if table.time_column is None:
         return frame
     times = frame[table.time_column]
+    if span and times.is_monotonic_increasing:  # As a large file is, which is then not copied.
+        return frame.iloc[times.searchsorted(span.start) : times.searchsorted(span.end)]
     is_within = (times >= span.start) & (times < span.end) if span else times.isna()
     return frame if is_within.all() else frame[is_within]
 

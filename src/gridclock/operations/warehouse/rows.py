@@ -26,7 +26,7 @@ VERSION_FIELDS = pa.schema(
         **dict.fromkeys(("code_version", "skipped"), _TEXT),
     }
 )
-ROWS_WORTH_A_FILE = 20_000
+ROWS_WORTH_A_FILE = 5_000
 """Smaller parts are joined into one file, as a query pays for each file that it opens."""
 
 
