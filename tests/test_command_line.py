@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from gridclock.cli import main
-from gridclock.operations.outcome import varied
+from gridclock.operations.outcome import grouped
 from tests.support import gridclock
 
 
@@ -40,7 +40,7 @@ def test_a_letter_that_the_terminal_lacks_is_escaped(tmp_path, monkeypatch):
 
 def test_a_warning_for_every_quarter_hour_does_not_drown_the_others():
     repeated = [f"Bids for {hour}:00 went out unchecked." for hour in range(24)]
-    assert varied([*repeated, "No meters."], 2) == [*repeated[:2], "No meters."]
+    assert grouped([*repeated, "No meters."]) == [f"{repeated[0]} (24 of this kind)", "No meters."]
 
 
 def test_a_mistyped_stage_is_named_before_any_file_is_read(tmp_path):

@@ -9,12 +9,12 @@ import pandas as pd
 import pytest
 
 from gridclock import timeline
-from gridclock.core.calendar import day_period
+from gridclock.core.calendar import day_period, month_period
 from gridclock.demo.delivery import hand_in
 from gridclock.demo.flex import flex_tables, meter_deliveries
 from gridclock.engine.runner import run_stage
 from gridclock.formats import combine, read_paths
-from gridclock.operations.closing.refresh import derive_deliveries
+from gridclock.operations.closing.upstream import Upstream
 from gridclock.operations.intake.supply import supply
 from gridclock.stages import stage_named
 from gridclock.store.workspace import Workspace
@@ -151,7 +151,7 @@ def test_closing_verifies_awards_again_when_meter_readings_are_corrected(market,
     meter = workspace.snapshot().read("meter", day_period(DAY, workspace.settings.zone))
     baselines = workspace.snapshot().read("baselines")[["time", "point", "mw"]]
     supply(workspace, {"meter": baselines.merge(meter[["time", "point"]])}, "nobody moved")
-    derive_deliveries(workspace, [DAY])
+    Upstream(workspace, month_period(DAY, workspace.settings.zone)).recalculate()
     after = workspace.snapshot().read("flex_deliveries")
     assert (before["delivered_mw"] > 0).all()
     assert after["delivered_mw"].tolist() == pytest.approx([0] * 4, abs=1e-3)

@@ -14,7 +14,8 @@ from python_calamine import CalamineWorkbook
 
 from gridclock.core.calendar import QUARTER_HOUR, month_period
 from gridclock.operations.closing.month import Month
-from gridclock.operations.closing.refresh import derive_deliveries, refresh
+from gridclock.operations.closing.refresh import refresh
+from gridclock.operations.closing.upstream import Upstream
 from gridclock.operations.intake.supply import supply
 from gridclock.settings import Settings
 from gridclock.settings.settlement import SettlementSettings
@@ -240,12 +241,12 @@ def test_late_measurements_are_paid_without_a_run_of_the_controller(workspace):
     each = {"time": TIMES[:1], "provider": "P", "area": "A"}
     bid = {"bid": "b", "product": "afrr", "direction": "up", "volume_mw": 900, "price_eur_mwh": 1}
     supply(workspace, platform_data(TIMES[:1]) | {"bids": pd.DataFrame(each | bid)}, "cycles")
-    days = [date(2026, 10, 1)]
+    upstream = Upstream(workspace, month_period(date(2026, 10, 1), workspace.settings.zone))
     for mw in (450, 900):
         supply(workspace, {"afrr_measurements": pd.DataFrame(each | {"mw": mw})}, "meters")
-        derive_deliveries(workspace, days)
+        upstream.recalculate()
         assert workspace.snapshot().read("afrr_delivery")["measured_mwh"].item() == mw / 900
-    derive_deliveries(workspace, days)
+    upstream.recalculate()
     assert len(workspace.snapshot().versions(stage="control")) == 2
 
 

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from gridclock.cli import month as month_commands
+from gridclock.cli.month_views import NameOption, cells, period_of
 from gridclock.cli.options import (
     DEFAULT_WORKSPACE,
     DayOption,
     MonthOption,
     TimeOption,
     WorkspaceOption,
-    chosen_period,
     open_workspace,
 )
 from gridclock.cli.terminal import print_table, warn
@@ -55,7 +55,7 @@ def investigations(
     from gridclock.operations.closing import investigations as cases
 
     workspace = open_workspace(folder)
-    period = _period(workspace, day, month, time) or calendar.ALWAYS
+    period = period_of(workspace, day, month, time) or calendar.ALWAYS
     statuses = ("open", "resolved", "corrected") if history else ("open",)
     selection = cases.Selection(period, area, process, direction, statuses)
     found = (cases.history if history else cases.find)(workspace, selection)
@@ -76,7 +76,7 @@ def investigations(
 
 def resolve(
     accept: Annotated[Literal["own", "platform"], typer.Option(help="Whose volume is settled.")],
-    name: month_commands.NameOption,
+    name: NameOption,
     reason: Annotated[str, typer.Option(help="Why that side is right.")],
     day: DayOption = None,
     month: MonthOption = None,
@@ -95,7 +95,7 @@ def resolve(
     from gridclock.operations.closing import investigations as cases
 
     workspace = open_workspace(folder)
-    period = _period(workspace, day, month, time) or calendar.ALWAYS
+    period = period_of(workspace, day, month, time) or calendar.ALWAYS
     statuses = ("open", "resolved") if again else ("open",)
     selection = cases.Selection(period, area, process, direction, statuses)
     if not every and len(found := cases.find_afresh(workspace, selection)) > 1:
@@ -124,20 +124,8 @@ def yearly_summary(
         "netting_benefit_eur": "Netting (EUR)",
         "total_benefit_eur": "Total (EUR)",
     }
-    print_table(list(columns.values()), month_commands.cells(summary[list(columns)]))
+    print_table(list(columns.values()), cells(summary[list(columns)]))
     print(f"Written to {files}")
-
-
-def _period(
-    workspace: "Workspace", day: str | None, month: str | None, time: str | None
-) -> calendar.Period | None:
-    if time is None:
-        return chosen_period(workspace, day, month)
-    if day or month:
-        raise InputError("--time was given with --day or --month.", "Give one of them.")
-    moment = calendar.parse_moment(time, workspace.settings.zone)
-    start = calendar.floor(moment, calendar.QUARTER_HOUR)
-    return calendar.Period(start, start + calendar.QUARTER_HOUR)
 
 
 def _print_cases(cases: "pd.DataFrame", workspace: "Workspace") -> None:
@@ -148,4 +136,4 @@ def _print_cases(cases: "pd.DataFrame", workspace: "Workspace") -> None:
     )
     columns = ["time", "area", "process", "direction", "step", "status", "likely_cause", "evidence"]
     header = [column.replace("_", " ").capitalize() for column in columns]
-    print_table(header, month_commands.cells(shown[columns]))
+    print_table(header, cells(shown[columns]))

@@ -1,63 +1,55 @@
 """`gridclock month`: the steps from a provisional month to a cleared one."""
 
-from collections.abc import Iterator
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from gridclock.cli.options import DEFAULT_WORKSPACE, WorkspaceOption, open_workspace
-from gridclock.cli.running import show_warnings
-from gridclock.cli.terminal import print_table
-from gridclock.core import calendar
+from gridclock.cli import month_decisions, month_views
+from gridclock.cli.month_views import MonthArgument, NameOption, open_month
+from gridclock.cli.options import DEFAULT_WORKSPACE, WorkspaceOption
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from gridclock.operations.closing.month import Month
-
-MonthArgument = Annotated[str, typer.Argument(help="A month: 2026-03.")]
-NameOption = Annotated[str, typer.Option("--name", "--by", help="Who takes this decision.")]
 NoteOption = Annotated[str | None, typer.Option(help="A remark or reference to keep with it.")]
 OverrideOption = Annotated[
     str | None, typer.Option(metavar="REASON", help="Go on although it differs or is absent.")
+]
+BookerOption = Annotated[
+    str, typer.Option("--name", "--by", help="Who takes this decision. A dry run needs none.")
+]
+DryRunOption = Annotated[
+    bool, typer.Option("--dry-run", help="Recalculate and show what would be booked; book nothing.")
+]
+DraftOption = Annotated[
+    str | None, typer.Option(metavar="ID", help="Book only if the amounts are this draft's.")
 ]
 
 
 def build_app() -> typer.Typer:
     app = typer.Typer(help="Close a month, and correct a closed one.", no_args_is_help=True)
-    for command in (status, close, validate, report, invoice, clear, correct):
+    steps = (status, close, validate, report, invoice, clear, correct)
+    for command in (*steps, *month_decisions.COMMANDS):
         app.command()(command)
     return app
 
 
 def status(month: MonthArgument, folder: WorkspaceOption = DEFAULT_WORKSPACE) -> None:
-    """Show the state, the due dates, and what stood in the way at the last calculation."""
-    from gridclock.operations.closing.month import describe_blockers
-
-    books = _open(month, folder)
-    print(f"{books} is {books.state}.")
-    print_table(["Step", "Due", "Done", "By", "Note"], _steps(books))
-    if (summary := books.read("months")).empty:
-        print(f"It has not been calculated: `gridclock run settlement --month {books}` does that.")
-        return
-    show_warnings(books.warnings())
-    for line in describe_blockers(books.read("month_blockers"), books.workspace.settings.zone):
-        print(line)
-    if pending := summary["pending_corrections"].item():
-        print(f"{pending} changed lines await `gridclock month correct {books}`.")
+    """Show the state, the due dates, and what stands in the way. Nothing is recalculated."""
+    month_views.print_status(open_month(month, folder))
 
 
 def close(
     month: MonthArgument,
-    name: NameOption,
+    name: BookerOption = "",
     note: NoteOption = None,
+    dry_run: DryRunOption = False,
+    draft: DraftOption = None,
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Bring the month up to date and book it. It then never changes."""
-    (books := _open(month, folder)).close(name, note)
-    show_warnings(books.warnings())
-    _confirm(books, "final")
+    booking = month_views.booking_of(books := open_month(month, folder))
+    if dry_run:
+        month_views.confirm_preview(books, booking.preview("calculated"))
+    else:
+        month_views.confirm(books, 0, booking.close(name, note, draft))
 
 
 def validate(
@@ -67,8 +59,10 @@ def validate(
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Compare our amounts with the platform's statement."""
-    (books := _open(month, folder)).validate(name, accept_differences)
-    _confirm(books)
+    from gridclock.operations.closing import steps
+
+    steps.validate(books := open_month(month, folder), name, accept_differences)
+    month_views.confirm(books)
 
 
 def report(
@@ -78,8 +72,10 @@ def report(
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Record that the report has gone to the billing agent."""
-    (books := _open(month, folder)).report(name, note)
-    _confirm(books, "final")
+    from gridclock.operations.closing import steps
+
+    steps.report(books := open_month(month, folder), name, note)
+    month_views.confirm(books, 0)
 
 
 def invoice(
@@ -89,8 +85,10 @@ def invoice(
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Compare our totals with the billing agent's invoices."""
-    (books := _open(month, folder)).invoice(name, accept_differences)
-    _confirm(books)
+    from gridclock.operations.closing import steps
+
+    steps.invoice(books := open_month(month, folder), name, accept_differences)
+    month_views.confirm(books)
 
 
 def clear(
@@ -100,51 +98,24 @@ def clear(
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Record that the invoices are paid."""
-    (books := _open(month, folder)).clear(name, note)
-    _confirm(books)
+    from gridclock.operations.closing import steps
+
+    steps.clear(books := open_month(month, folder), name, note)
+    month_views.confirm(books)
 
 
 def correct(
     month: MonthArgument,
-    name: NameOption,
-    reason: Annotated[str, typer.Option(help="What arrived late.")],
+    name: BookerOption = "",
+    reason: Annotated[str, typer.Option(help="What arrived late.")] = "",
+    dry_run: DryRunOption = False,
+    draft: DraftOption = None,
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
-    """Book the differences that late data make to a closed month."""
-    changes = (books := _open(month, folder)).correct(name, reason)
-    parties = changes.groupby(["role", "party"])["difference_eur"].agg(["size", "sum"])
-    print_table(["Role", "Party", "Lines", "Difference (EUR)"], cells(parties.reset_index()))
-    _confirm(books, f"correction-{changes['run'].iloc[0]}")
-
-
-def cells(frame: "pd.DataFrame") -> list[list[object]]:
-    """A frame's rows for printing, with None for what is empty."""
-    return list(frame.astype(object).where(frame.notna(), None).to_numpy().tolist())
-
-
-def _open(month: str, folder: Path) -> "Month":
-    from gridclock.operations.closing.month import Month
-
-    return Month(open_workspace(folder), calendar.parse_month(month))
-
-
-def _confirm(books: "Month", run: str | None = None) -> None:
-    print(f"{books} is {books.state}.")
-    if run:
-        print(f"Statements and report: {books.workspace.outbox / 'settlement' / str(books) / run}")
-
-
-def _steps(books: "Month") -> Iterator[list[object]]:
-    from gridclock.solvers.settlement.month import due_dates
-
-    settings = books.workspace.settings
-    due, today = due_dates(books.day, settings.settlement), calendar.now().astimezone(settings.zone)
-    for event, run, moment, name, note in (
-        books.read("month_events")[["event", "run", "recorded_at", "name", "note"]]
-        .fillna({"note": ""})
-        .itertuples(index=False)
-    ):
-        step = f"correction {run}" if event == "corrected" else event
-        yield [step, due.pop(event, None), calendar.local_text(moment, settings.zone), name, note]
-    for state, day in due.items():
-        yield [state, day, "overdue" if today.date() > day else None, None, None]
+    """Book the draft of the differences that late data make to a closed month."""
+    booking = month_views.booking_of(books := open_month(month, folder))
+    if dry_run:
+        month_views.confirm_preview(books, booking.preview("corrected"))
+    else:
+        is_new = booking.correct(name, reason, draft)
+        month_views.confirm(books, books.next_run - 1, is_new)

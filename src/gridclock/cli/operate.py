@@ -166,12 +166,14 @@ def backfill(
 
 
 def verify(folder: WorkspaceOption = DEFAULT_WORKSPACE) -> None:
-    """Check that every file of the store is there, and is what was written."""
-    from gridclock.operations.verification import verify as verify_store
+    """Check that every file of the store is intact, and the statements against the ledger."""
+    from gridclock.operations import verification
 
-    verified = verify_store(open_workspace(folder).root)
+    verified = verification.verify((workspace := open_workspace(folder)).root)
     verified.raise_if_damaged()
     print(verified)
+    if agreement := verification.verify_statements(workspace):
+        print(agreement)
 
 
 def compact(

@@ -20,7 +20,6 @@ NoOutboxOption = Annotated[
     bool, typer.Option("--no-outbox", help="Publish the results, but write no documents.")
 ]
 SHOWN_WARNINGS = 20
-SHOWN_OF_A_KIND = 3
 
 
 def run_flow(
@@ -53,10 +52,10 @@ def run_flow(
 
 
 def show_warnings(warnings: Sequence[str]) -> None:
-    """A few of each kind: a month may have thousands."""
-    from gridclock.operations.outcome import varied
+    """One line for each kind: a month may have thousands."""
+    from gridclock.operations.outcome import grouped
 
-    distinct = list(dict.fromkeys(warnings))
-    warn(shown := varied(distinct, SHOWN_OF_A_KIND)[:SHOWN_WARNINGS])
-    if more := len(distinct) - len(shown):
-        warn([f"{more} more are kept with the runs; `gridclock report` shows them."])
+    kinds = grouped(warnings)
+    warn(kinds[:SHOWN_WARNINGS])
+    if more := len(kinds[SHOWN_WARNINGS:]):
+        warn([f"{more} more kinds are kept with the runs; `gridclock report` shows them."])

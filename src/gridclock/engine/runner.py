@@ -22,6 +22,7 @@ from gridclock.engine.staleness import Staleness
 from gridclock.expectations.own import OwnRules, own_rules
 from gridclock.stages.stage import Context, Stage
 from gridclock.store.manifest import Run, Version
+from gridclock.store.outbox import path_of
 from gridclock.store.provenance import code_version, new_run
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.store.workspace import Workspace
@@ -118,6 +119,8 @@ class _Job:
             for query in queries
         }
         context.supplied = frozenset(q.table for q in queries if self._is_supplied(q))
+        supplied = {query.table: replace(query, supplied_only=True) for query in queries}
+        context.read_supplied = lambda table: without_origin(self.snapshot.trace(supplied[table]))
 
     def _is_supplied(self, query: Query) -> bool:
         return self.snapshot.has_rows(replace(query, supplied_only=True))
@@ -150,6 +153,9 @@ class _Job:
         own = {name: rows_of(name, results, context.period) for name in stage.writes}
         context.tables = {name: without_origin(f) for name, f in context.tables.items()} | own
         documents = stage.documents(context) if workspace.writes_documents and not skipped else ()
+        documents = (
+            d for d in documents if not (d.is_final and path_of(workspace.outbox, d.path).exists())
+        )
         outcome = {"checks": workspace.keep_checks(context.checks), "skipped": skipped}
         periods = [slot.period for slot in batch]
         shares = zip(*(rows_by_period(name, own[name], periods) for name in own), strict=True)

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from gridclock.core.calendar import ALWAYS, INSTANT, Period
 from gridclock.stages.stage import Read, Stage
+from gridclock.store.layers import Layer
 from gridclock.store.manifest import Input, Run, Version
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.tables import TABLES
@@ -24,6 +25,11 @@ class Slot:
     def as_of(self) -> datetime | None:
         return None if self.hindsight else self.moment
 
+    @property
+    def place(self) -> tuple[Period, datetime | None]:
+        """Runs after delivery for one period are one run, wherever the calendar once put it."""
+        return self.period, self.as_of
+
 
 def slot_of(run: Run) -> Slot:
     return Slot(run.period, run.effective_at or ALWAYS.start, run.hindsight)
@@ -31,20 +37,17 @@ def slot_of(run: Run) -> Slot:
 
 def query_for(stage: Stage, read: Read, slot: Slot) -> Query:
     """Standing data are those of the slot's own day, whatever the read's margins."""
-    without = None if read.own else stage.name
+    without = read.without or (None if read.own else stage.name)
     period = read.window(slot.period) if TABLES[read.table].time_column else slot.period
     return Query(read.table, period, slot.as_of, read.supplied_only, without)
 
 
 def inputs_of(snapshot: Snapshot, stage: Stage, slot: Slot) -> dict[str, tuple[Input, ...]]:
-    """The files that a run reads. Of the stage's own results, those of earlier slots count."""
-    before = replace(slot, moment=slot.moment - INSTANT, hindsight=False)
+    """The files that a run reads."""
     inputs = {
         read.table: tuple(
             Input(version=layer.version.id, file=layer.part.file)
-            for layer in snapshot.layers(
-                query_for(stage, read, before if stage.feeds_back(read) else slot)
-            )
+            for layer in _layers_read(snapshot, stage, read, slot)
             if layer.part.file
         )
         for read in stage.reads
@@ -53,27 +56,55 @@ def inputs_of(snapshot: Snapshot, stage: Stage, slot: Slot) -> dict[str, tuple[I
 
 
 def latest_versions(snapshot: Snapshot, stage: str, slots: Sequence[Slot]) -> dict[Slot, Version]:
-    """The version that counts for each slot that has one."""
+    """The version that counts for each slot that has one.
+
+    A run in another time zone has other days and months, and counts for all that it overlaps.
+    """
     if not slots:
         return {}
-    wanted = {(slot.period, slot.moment): slot for slot in slots}
-    versions = snapshot.versions(hull(slots), stage)
-    return {
-        slot: version
-        for version in sorted(versions, key=lambda version: version.started_at)
-        if (slot := wanted.get((version.period, version.effective_at or ALWAYS.start)))
-    }
+    wanted, found = {slot.place: slot for slot in slots}, dict[Slot, Version]()
+    for version in sorted(snapshot.versions(hull(slots), stage), key=lambda v: v.started_at):
+        if slot := wanted.get(slot_of(version).place):
+            found[slot] = version
+        elif version.hindsight:
+            zone = version.settings.get("time_zone")
+            for slot, earlier in found.items():
+                if earlier.settings.get("time_zone") != zone and slot.period.overlaps(
+                    version.period
+                ):
+                    found[slot] = version
+    return found
 
 
 def changed_inputs(snapshot: Snapshot, stage: Stage, slot: Slot, version: Version) -> list[str]:
     """The tables that no longer hold what a version read. An identical rerun changes none."""
-    current = inputs_of(snapshot, stage, slot)
 
-    def files(inputs: dict[str, tuple[Input, ...]], table: str) -> list[str]:
-        return [source.file for source in inputs.get(table, ())]
+    def has_changed(read: Read) -> bool:
+        layers = _layers_read(snapshot, stage, read, slot)
+        files = [layer.part.file for layer in layers if layer.part.file]
+        seen = [source.file for source in version.inputs.get(read.table, ())]
+        return files != seen or (len(files) < len(layers) and _loses_rows(layers, version))
 
-    tables = (read.table for read in stage.reads if read.outdates)
-    return [table for table in tables if files(current, table) != files(version.inputs, table)]
+    return [read.table for read in stage.reads if read.outdates and has_changed(read)]
+
+
+def _layers_read(snapshot: Snapshot, stage: Stage, read: Read, slot: Slot) -> list[Layer]:
+    """Of the stage's own results, those of earlier slots count."""
+    if stage.feeds_back(read):
+        slot = replace(slot, moment=slot.moment - INSTANT, hindsight=False)
+    return snapshot.layers(query_for(stage, read, slot))
+
+
+def _loses_rows(layers: Sequence[Layer], version: Version) -> bool:
+    """Whether a later load emptied part of a file's period. That leaves the same files to read."""
+    return any(
+        below.part.file and below.part.source == top.part.source and below.scope.overlaps(top.scope)
+        for n, top in enumerate(layers)
+        if top.version.is_supplied
+        and not top.part.file
+        and top.version.written_at > version.started_at
+        for below in layers[:n]
+    )
 
 
 def batches(snapshot: Snapshot, stage: Stage, slots: Iterable[Slot]) -> Iterator[list[Slot]]:

@@ -44,7 +44,7 @@ class Staleness:
         self._compared: list[tuple[dict[str, Any], list[OtherSetting]]] = []
 
     def other_settings(self, run: Run) -> list[OtherSetting]:
-        """Of a run that had nothing to do, only the setting that switches its stage on counts."""
+        """Of a run that had nothing to do, only the zone and what switches its stage on count."""
         found = next((found for used, found in self._compared if used is run.settings), None)
         if found is None:
             used = {**defaults(), **by_name(run.settings)}
@@ -54,7 +54,8 @@ class Staleness:
                 if used[name] != value
             ]
             self._compared.append((run.settings, found))
-        return [x for x in found if not run.skipped or x.name == self._stage.switched_on_by]
+        always = ("time_zone", self._stage.switched_on_by)
+        return [other for other in found if not run.skipped or other.name in always]
 
     def reason(self, slot: Slot, version: Version) -> str | None:
         """Why a result is stale, or None if it stands."""

@@ -55,6 +55,7 @@ def catch_up(
     """Go flow by flow, and then round again for what those runs made stale.
 
     A run that is due is not left to reach its deadline: after an outage nothing else may start it.
+    An unused run is started too if it has work, as whoever catches up wants every result.
     """
     moment = moment or now()
 
@@ -62,7 +63,9 @@ def catch_up(
         return [
             run
             for run in status(workspace, days, moment)
-            if run.state.needs_a_run or (run.state is State.UPCOMING and run.slot.moment <= moment)
+            if run.state.needs_a_run
+            or run.has_unused_work
+            or (run.state is State.UPCOMING and run.slot.moment <= moment)
         ]
 
     versions: list[Version] = []

@@ -1,12 +1,14 @@
 """What a run published, in a form for people."""
 
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from gridclock.core.wording import counted
 from gridclock.store.manifest import Version
+
+_PARTICULARS = re.compile(r"\([^()]*\)|\d[\d,.:-]*( [A-Z]{1,3}T\b)?|-")
 
 
 @dataclass(frozen=True)
@@ -38,15 +40,20 @@ def warnings_of(versions: Sequence[Version]) -> list[str]:
     return list(dict.fromkeys(text for version in versions for text in version.warnings))
 
 
-def varied(warnings: Sequence[str], most_of_a_kind: int) -> list[str]:
-    """The first few of those that differ only in their figures, so that no kind drowns another."""
-    seen: Counter[str] = Counter()
-    kept = []
-    for text in warnings:
-        seen[kind := re.sub(r"\d+", "", text)] += 1
-        if seen[kind] <= most_of_a_kind:
-            kept.append(text)
-    return kept
+def by_kind(warnings: Iterable[str]) -> list[list[str]]:
+    """Distinct warnings, grouped where they differ only in their figures, times and lists."""
+    kinds: dict[str, list[str]] = defaultdict(list)
+    for text in dict.fromkeys(warnings):
+        kinds[re.sub(r"s\b", "", _PARTICULARS.sub("", text))].append(text)
+    return list(kinds.values())
+
+
+def grouped(warnings: Iterable[str]) -> list[str]:
+    """The first of each kind, with a count, so that no kind drowns another."""
+    return [
+        f"{first} ({1 + len(rest):,} of this kind)" if rest else first
+        for first, *rest in by_kind(warnings)
+    ]
 
 
 def _outcome(stage: str, versions: Sequence[Version]) -> StageOutcome:

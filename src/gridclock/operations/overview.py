@@ -32,6 +32,8 @@ def findings(runs: Sequence[RunStatus], zone: ZoneInfo) -> Iterator[list[str]]:
 
 def _tally(runs: Sequence[RunStatus]) -> str:
     counts = Counter(run.state for run in runs)
-    if len(runs) == 1:
+    if len(runs) == 1 or counts[State.UNUSED] == len(runs):
         return runs[0].state
-    return "\n".join(f"{counts[state]} {state}" for state in State if counts[state])
+    return "\n".join(
+        f"{counts[state]} {state}" for state in State if counts[state] and state is not State.UNUSED
+    )

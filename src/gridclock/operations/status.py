@@ -8,8 +8,9 @@ from enum import StrEnum
 
 from gridclock.core.calendar import DAY, MINUTE, Period, day_period, now
 from gridclock.engine.runner import slots_for
-from gridclock.engine.slots import Slot, hull, latest_versions
+from gridclock.engine.slots import Slot, hull, latest_versions, slot_of
 from gridclock.engine.staleness import Staleness
+from gridclock.operations.settling import is_needed_to_settle, only_settles
 from gridclock.settings import Settings
 from gridclock.stages import stage_named
 from gridclock.stages.stage import Stage
@@ -35,6 +36,8 @@ class State(StrEnum):
     DONE = "done"
     IDLE = "idle"
     """It ran, and had nothing to do."""
+    UNUSED = "unused"
+    """It has not run, in a workspace that settles from supplied results and can do without it."""
 
     @property
     def needs_a_run(self) -> bool:
@@ -53,12 +56,14 @@ class RunStatus:
     deadline: datetime
     published_at: datetime | None
     """When all its stages first had a result."""
+    has_unused_work: bool = False
+    """Whether a stage that is not missed would find something to do."""
 
     @property
     def missed_its_deadline(self) -> bool:
         if self.published_at:
             return self.published_at > self.deadline
-        return self.state is not State.UPCOMING
+        return self.state not in (State.UPCOMING, State.UNUSED)
 
     def as_json(self) -> dict[str, object]:
         times = {
@@ -77,17 +82,24 @@ def status(
 ) -> list[RunStatus]:
     """Every run for some delivery days and their months, as it stands at `moment` (default now)."""
     moment = moment or now()
-    found = [run for day in days for run in _day_status(workspace, day, moment)]
+    settles = only_settles(workspace, days)
+    found = [run for day in days for run in _day_status(workspace, day, moment, settles)]
     settlement, settings = FLOWS["settlement"], workspace.settings
     for month in dict.fromkeys(day.replace(day=1) for day in days):
         slots = settlement.slots(month, settings)
-        found += flow_status(workspace, workspace.snapshot(), settlement, slots, moment)
+        found += flow_status(workspace, workspace.snapshot(), settlement, slots, moment, settles)
     return found
 
 
 def flow_status(
-    workspace: Workspace, snapshot: Snapshot, flow: Flow, slots: Sequence[Slot], moment: datetime
+    workspace: Workspace,
+    snapshot: Snapshot,
+    flow: Flow,
+    slots: Sequence[Slot],
+    moment: datetime,
+    settles: bool = False,
 ) -> list[RunStatus]:
+    """With `settles`, a stage that has not run is missed only if settlement needs it."""
     if not slots:
         return []
     findings: dict[Slot, list[_Finding]] = defaultdict(list)
@@ -96,7 +108,7 @@ def flow_status(
         for slot in slots:
             unpublished = _unpublished_state(flow, slot, workspace.settings, moment)
             pieces = slots_for(workspace, stage, [slot])
-            findings[slot] += [record.finding(piece, unpublished) for piece in pieces]
+            findings[slot] += [record.finding(piece, unpublished, settles) for piece in pieces]
     return [_summed_up(flow, slot, found, workspace.settings) for slot, found in findings.items()]
 
 
@@ -109,13 +121,21 @@ def deadline(flow: Flow, slot: Slot, settings: Settings) -> datetime:
     )
 
 
-def _day_status(workspace: Workspace, day: date, moment: datetime) -> Iterator[RunStatus]:
-    snapshot, settings = workspace.snapshot(), workspace.settings
-    for name in DAILY_FLOWS:
-        slots = FLOWS[name].slots(day, settings)
-        if name == "cri-intraday":
-            slots = sorted({*slots, *_ad_hoc_updates(snapshot, day_period(day, settings.zone))})
-        yield from flow_status(workspace, snapshot, FLOWS[name], slots, moment)
+def slots_of_day(snapshot: Snapshot, flow: Flow, day: date, settings: Settings) -> list[Slot]:
+    """Those of the timeline, and the updates that were asked for beside them."""
+    slots = flow.slots(day, settings)
+    if flow.name == "cri-intraday":
+        return sorted({*slots, *_ad_hoc_updates(snapshot, day_period(day, settings.zone))})
+    return slots
+
+
+def _day_status(
+    workspace: Workspace, day: date, moment: datetime, settles: bool
+) -> Iterator[RunStatus]:
+    snapshot = workspace.snapshot()
+    for flow in map(FLOWS.__getitem__, DAILY_FLOWS):
+        slots = slots_of_day(snapshot, flow, day, workspace.settings)
+        yield from flow_status(workspace, snapshot, flow, slots, moment, settles)
 
 
 def _ad_hoc_updates(snapshot: Snapshot, day: Period) -> list[Slot]:
@@ -139,7 +159,7 @@ class _Finding:
     state: State
     reason: str
     published_at: datetime | None
-    is_needless: bool
+    is_needless: bool = False
     """The stage has not run, and would have nothing to do."""
 
 
@@ -155,23 +175,33 @@ class _Record:
         slots: Sequence[Slot],
     ) -> None:
         self._stage, slots = stage, slots_for(workspace, stage, slots)
+        self._snapshot, self._flow = snapshot, flow
         self._staleness = Staleness(snapshot, stage, workspace.settings)
         self._latest = latest_versions(snapshot, stage.name, slots)
         failures = reversed(snapshot.failures(hull(slots)))
         self._failures = [f for f in failures if (f.flow, f.stage) == (flow.name, stage.name)]
         self._first_written = {
-            (version.period, version.effective_at): version.written_at
+            slot_of(version).place: version.written_at
             for version in reversed(snapshot.versions(hull(slots), stage.name))
         }
 
-    def finding(self, slot: Slot, unpublished: State) -> _Finding:
-        version = self._latest.get(slot)
+    def finding(self, slot: Slot, unpublished: State, settles: bool) -> _Finding:
+        version, published_at = self._latest.get(slot), self._first_written.get(slot.place)
         state, reason = self._standing(slot, version) if version else (unpublished, "")
         if (failure := self._failure_after(slot, version)) and (not version or state.needs_a_run):
-            state, reason = State.FAILED, f"{self._stage.name}: {failure.error}"
-        is_needless = not version and not failure and not self._staleness.has_work(slot)
-        published_at = self._first_written.get((slot.period, slot.moment))
-        return _Finding(state, reason, published_at, is_needless)
+            return _Finding(State.FAILED, f"{self._stage.name}: {failure.error}", published_at)
+        if version:
+            return _Finding(state, reason, published_at)
+        has_work = self._staleness.has_work(slot)
+        if settles and state.needs_a_run and not (has_work and self._is_needed(slot)):
+            state = State.UNUSED
+        return _Finding(state, reason, None, is_needless=not has_work)
+
+    def _is_needed(self, slot: Slot) -> bool:
+        """A stage that ran before delivery for part of a day is needed for the rest."""
+        if self._latest and not slot.hindsight:
+            return True
+        return is_needed_to_settle(self._snapshot, self._flow.name, self._stage.name, slot)
 
     def _standing(self, slot: Slot, version: Version) -> tuple[State, str]:
         if reason := self._staleness.reason(slot, version):
@@ -197,7 +227,8 @@ def _summed_up(
     if any(finding.published_at for finding in findings):
         findings = [finding for finding in findings if not finding.is_needless]
     worst = min(findings, key=lambda finding: list(State).index(finding.state))
-    times = [finding.published_at for finding in findings if finding.published_at]
-    published_at = max(times) if len(times) == len(findings) else None
+    used = [finding.published_at for finding in findings if finding.state is not State.UNUSED]
+    published_at = max(filter(None, used)) if used and all(used) else None
     due = deadline(flow, slot, settings)
-    return RunStatus(flow.name, slot, worst.state, worst.reason, due, published_at)
+    is_left = any(found.state is State.UNUSED and not found.is_needless for found in findings)
+    return RunStatus(flow.name, slot, worst.state, worst.reason, due, published_at, is_left)

@@ -7,11 +7,14 @@ from pathlib import Path
 
 from gridclock.core.errors import StoreError
 from gridclock.core.wording import counted
+from gridclock.operations.closing.audit import audit
+from gridclock.operations.closing.blockers import listed
 from gridclock.store.manifest import Failure, Version
 from gridclock.store.packs import DamageError
 from gridclock.store.partitions import partitions_in
 from gridclock.store.parts import read_blob
 from gridclock.store.records import FAILURES, MANIFESTS, read_record, records_in
+from gridclock.store.workspace import Workspace
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,19 @@ def verify(root: Path) -> Verified:
     for partition in partitions_in(root / FAILURES):
         check.partition(Failure, root / FAILURES / partition)
     return check.result()
+
+
+def verify_statements(workspace: Workspace) -> str:
+    """Raise unless the outbox holds the statements of every booked run, as the ledger has them."""
+    count, faults = audit(workspace)
+    if faults:
+        lines = listed([f"{what} {problem}." for what, problem in faults.items()])
+        remedy = (
+            "Remove a statement that differs. `gridclock month close MONTH --name NAME` writes the "
+            "missing ones from the ledger. `gridclock unload` takes back a load."
+        )
+        raise StoreError("\n".join(["The statements and the ledger disagree.", *lines, remedy]))
+    return f"The ledger agrees with its {counted(count, 'document')}." if count else ""
 
 
 class _Check:

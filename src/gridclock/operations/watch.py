@@ -8,13 +8,13 @@ from gridclock.core.calendar import DAY, MINUTE, Period, now
 from gridclock.core.wording import counted
 from gridclock.operations.alerts import alert
 from gridclock.operations.periods import run_name, slots_due
+from gridclock.operations.settling import WATCHED
 from gridclock.operations.status import RunStatus, deadline, flow_status
 from gridclock.solvers.filtering import FILTER_LEAD
 from gridclock.store.atomic import write_atomically
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import DAILY_FLOWS, FLOWS
 
-WATCHED = "watched.json"
 NAMED_IN_TEXT = 5
 
 

@@ -15,6 +15,7 @@ from gridclock.stages.shared.volumes import (
     warn_daily,
 )
 from gridclock.stages.stage import Context, Read, Stage
+from gridclock.store.manifest import LOAD
 from gridclock.tables import TABLES
 from gridclock.tables.frames import Frames, concat, conform, local_days
 from gridclock.transform import build
@@ -53,8 +54,6 @@ def _sparing_closed_months(name: str, rows: pd.DataFrame, context: Context) -> F
     rows, earlier = conform(table, rows), context[name]
     closed, kept = (is_closed(frame["time"], events, zone) for frame in (rows, earlier))
     spared = {name: concat(table, [earlier[kept], rows[~closed]])}
-    if name in context.supplied:
-        return spared
     revised = [rows[closed]]
     if name in AT_ZERO:
         key = list(table.key)
@@ -119,7 +118,7 @@ STAGE = Stage(
         Read("imbalance_prices"),
         Read("manual_prices"),
         Read("month_events", before=32 * DAY, outdates=False),
-        *(Read(table, own=True, outdates=False) for table in RESULTS),
+        *(Read(table, own=True, without=LOAD, outdates=False) for table in RESULTS),
     ),
     writes=(*RESULTS, *(f"revised_{table}" for table in RESULTS), "missing_deliveries"),
     calculate=calculate,

@@ -12,7 +12,8 @@ from gridclock.core.errors import InputError
 from gridclock.expectations.suite import Suite
 from gridclock.settings import Settings
 from gridclock.settings.names import defaults, values_of
-from gridclock.tables.frames import Frames
+from gridclock.tables import TABLES
+from gridclock.tables.frames import Frames, empty
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class Read:
     supplied_only: bool = False
     own: bool = False
     """Include the stage's own earlier results. They are left out otherwise, so reruns agree."""
+    without: str | None = None
+    """Leave out the results of this stage instead, which runs at the same moment."""
     outdates: bool = True
     """Whether a change in the table calls for a rerun."""
     dispensable: bool = False
@@ -55,6 +58,8 @@ class Context:
     """The fault for which the dispensable tables are empty. The stage must warn of it."""
     warnings: list[tuple[str, datetime | None]] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
+    read_supplied: Callable[[str], pd.DataFrame] = lambda table: empty(TABLES[table])
+    """Of a table that it reads, the rows from the user alone. Empty in `compute`."""
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         return self.tables[table]
@@ -73,6 +78,8 @@ class Document:
     content: bytes
     time: datetime | None = None
     """Says which run of a batch sends it."""
+    is_final: bool = False
+    """Whether a file that is in the outbox already must stay as it is."""
 
 
 Suites = Callable[[Frames, Settings], Iterable[Suite]]

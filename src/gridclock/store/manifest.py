@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import BaseModel, field_validator
 
-from gridclock.core.calendar import ALWAYS, Period
+from gridclock.core.calendar import ALWAYS, DAY, Period
 
 LOAD = "load"
 """The `stage` of a version that holds supplied tables."""
@@ -139,8 +139,11 @@ class Run(BaseModel, frozen=True):
 
         Runs after delivery see the same inputs whatever their moment, which a change of calendar
         can move. So they stand at the end of their period, and the one that started last counts.
+        Days and months end when the time zone says, so of those the start alone decides.
         """
         place = self.period.end if self.hindsight else self.effective_at
+        if self.hindsight and DAY / 2 < self.period.end - self.period.start < 32 * DAY:
+            place = ALWAYS.end
         return place or ALWAYS.start, self.started_at
 
 

@@ -59,8 +59,7 @@ def runs_of(record: Snapshot, day: Period) -> Plan:
 
 
 def _distinct(slots: Iterable[Slot]) -> list[Slot]:
-    """Runs after delivery for one period are one run, wherever the calendar once put it."""
-    by_place = {(slot.period, slot.as_of): slot for slot in sorted(slots)}
+    by_place = {slot.place: slot for slot in sorted(slots)}
     return sorted(by_place.values(), key=lambda slot: slot.moment)
 
 

@@ -8,8 +8,7 @@ import pandas as pd
 
 from gridclock.core.calendar import ALWAYS, Period, day_of, local_text, now
 from gridclock.core.errors import InputError
-from gridclock.expectations.settlement import LARGEST
-from gridclock.operations.closing.refresh import outdated, refresh, required
+from gridclock.operations.closing.refresh import check_price, outdated, refresh, required
 from gridclock.operations.intake.supply import supply
 from gridclock.store.workspace import Workspace
 from gridclock.tables.frames import local_days
@@ -95,8 +94,7 @@ def _days_of(cases: pd.DataFrame, workspace: Workspace) -> list[date]:
 def _check_choice(accept: str, price_eur_mwh: float | None) -> None:
     if accept not in ("own", "platform"):
         raise InputError(f'There is no side "{accept}".', "Accept own or platform.")
-    if price_eur_mwh is not None and not abs(price_eur_mwh) <= LARGEST:
-        raise InputError(f"{price_eur_mwh} is not a price.", "Give it in EUR/MWh.")
+    check_price(price_eur_mwh or 0)
 
 
 def _check_cases(cases: pd.DataFrame, accept: str, workspace: Workspace) -> None:

@@ -1,5 +1,6 @@
 """Statements and the billing agent's report, as CSV files and workbooks."""
 
+import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -15,7 +16,7 @@ from gridclock.settings import Settings
 from gridclock.solvers.settlement.month import payment_date
 from gridclock.stages.stage import Context, Document
 from gridclock.tables.frames import DTYPES, conform, local_days
-from gridclock.tables.settlement_month import DETAILS, ITEM, STATEMENT_LINES
+from gridclock.tables.settlement_month import DETAILS, ITEM, LINE, STATEMENT_LINES
 
 PARTY = ["role", "party"]
 DETAIL_NAMES = [column.name for column in DETAILS]
@@ -36,6 +37,7 @@ class Run:
     number: int
     is_booked: bool
     settings: Settings
+    draft: str = ""
 
     @property
     def name(self) -> str:
@@ -45,28 +47,38 @@ class Run:
 
     def heading(self, title: str) -> list[str]:
         note = DIFFERENCES if self.number else None
-        lines = (f"{title}, {self.month:%Y-%m}, {self.name}", self.settings.label, note, SIGNS)
+        first = f"{title}, {self.month:%Y-%m}, {self.name} {self.draft}".rstrip()
+        lines = (first, self.settings.label, note, SIGNS)
         return [line for line in lines if line]
 
-    def files(self, path: tuple[str, ...], rows: pd.DataFrame, *sheets: Sheet) -> list[Document]:
+    def paths(self, path: tuple[str, ...]) -> list[tuple[str, ...]]:
+        """Where a document goes in the outbox, as CSV and as a workbook."""
         *folder, stem = ("settlement", f"{self.month:%Y-%m}", self.name, *path)
+        return [(*folder, f"{stem}.{suffix}") for suffix in ("csv", "xlsx")]
+
+    def files(self, path: tuple[str, ...], rows: pd.DataFrame, *sheets: Sheet) -> list[Document]:
         details = rows.filter(DETAIL_NAMES)
         labelled = rows.drop(columns=details.columns).assign(run=f"{self.month:%Y-%m} {self.name}")
         if self.settings.label:
             labelled = labelled.assign(label=self.settings.label)
         labelled = pd.concat([labelled, details], axis=1)
-        return [
-            Document((*folder, f"{stem}.csv"), to_csv(labelled)),
-            Document((*folder, f"{stem}.xlsx"), to_workbook(sheets)),
-        ]
+        contents = zip(self.paths(path), (to_csv(labelled), to_workbook(sheets)), strict=True)
+        return [Document(*file, is_final=self.is_booked) for file in contents]
+
+
+def draft_id(lines: pd.DataFrame) -> str:
+    """A short name for some statement lines, which any change of an amount or a volume changes."""
+    stated = lines[(lines["amount_eur"] != 0) | (lines["volume_mwh"] != 0)]
+    ordered = stated.sort_values(list(LINE))[[*LINE, "volume_mwh", "amount_eur"]]
+    return hashlib.sha256(to_csv(ordered)).hexdigest()[:8]
 
 
 def statement_documents(context: Context) -> Iterator[Document]:
-    """The files of every run. Those of a booked run come out the same each time."""
+    """The files of every run. Those of a booked run are written only where they are missing."""
     settings, corrections = context.settings, context["corrections"]
     month = day_of(context.period.start, settings.zone)
     for (number, is_booked), lines in context["statement_lines"].groupby(["run", "booked"]):
-        run = Run(month, number, is_booked, settings)
+        run = Run(month, number, is_booked, settings, "" if is_booked else draft_id(lines))
         yield from _billing_report(run, lines)
         yield from _statements(run, lines if number else pd.concat([lines, _waivers(context)]))
         if number:

@@ -22,6 +22,7 @@ COLOURS = {
     State.UPCOMING: charts.PALE,
     State.DONE: "#4d94c9",
     State.IDLE: charts.GREY,
+    State.UNUSED: "#f0f0f0",
 }
 STEPS_FOR_A_WORD = 5
 

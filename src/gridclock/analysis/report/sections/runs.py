@@ -14,6 +14,7 @@ from gridclock.analysis.report.source import Source
 from gridclock.analysis.report.times import day_text
 from gridclock.core.calendar import Period, day_of
 from gridclock.core.wording import counted
+from gridclock.operations.outcome import by_kind
 from gridclock.operations.status import RunStatus, State, status
 from gridclock.timeline import DAILY_FLOWS
 
@@ -29,12 +30,13 @@ def content(source: Source) -> Content:
         f"Of {counted(len(runs), 'run')} on the timeline: {tally}.",
         [timeline(source, runs), _troubles(source, runs), _messages(source)],
         _findings(source, runs),
-        [Fact(f"{in_order:,} of {len(runs):,}", "runs are up to date")],
+        [Fact(f"{in_order:,} of {len(runs) - states[State.UNUSED]:,}", "runs are up to date")],
     )
 
 
 def _findings(source: Source, runs: Sequence[RunStatus]) -> Iterator[Finding]:
     """A flow or a day on which nothing ever ran is one remark, and not hundreds of faults."""
+    runs = [run for run in runs if run.state is not State.UNUSED]
     zone, tried = source.times.zone, [run for run in runs if run.state is not State.MISSING]
     flows = {run.flow for run in tried}
     days = {day_of(run.slot.period.start, zone) for run in tried if run.flow in DAILY_FLOWS}
@@ -85,14 +87,17 @@ def _troubles(source: Source, runs: Sequence[RunStatus]) -> Listing | None:
 
 
 def _messages(source: Source) -> Listing | None:
+    by_stage: dict[str, list[str]] = defaultdict(list)
+    for version in source.versions:
+        if version.warnings and not source.is_superseded(version):
+            by_stage[version.stage] += version.warnings
+    kinds = [(stage, kind) for stage, texts in by_stage.items() for kind in by_kind(texts)]
     rows = [
-        (version.stage, message)
-        for version in source.versions
-        if version.warnings and not source.is_superseded(version)
-        for message in version.warnings
+        (turn, stage, None if turn else len(kind), text)
+        for stage, kind in kinds
+        for turn, text in enumerate(kind)
     ]
-    columns = {"stage": "Stage", "message": "Message"}
-    frame = pd.DataFrame(list(dict.fromkeys(rows)), columns=list(columns))
-    turn = frame.groupby("stage").cumcount().argsort(kind="stable")
-    caption = "From the runs whose results stand, each stage's first message first."
-    return listing(source, "Warnings", frame.iloc[turn], columns, caption)
+    columns = {"stage": "Stage", "count": "Of this kind", "message": "Message"}
+    frame = pd.DataFrame(rows, columns=["turn", *columns]).astype({"count": "Int64"})
+    caption = "From the runs whose results stand. The first of each kind comes first, with a count."
+    return listing(source, "Warnings", frame.sort_values("turn", kind="stable"), columns, caption)

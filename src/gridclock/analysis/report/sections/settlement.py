@@ -11,6 +11,7 @@ from gridclock.analysis.report.phrases import number, some
 from gridclock.analysis.report.source import Source
 from gridclock.core.calendar import month_period
 from gridclock.core.wording import counted
+from gridclock.operations.closing.blockers import of_statements
 
 Items = dict[str, tuple[str, str]]
 """By its heading, the table and the column of each figure."""
@@ -40,7 +41,10 @@ def content(source: Source) -> Content:
         return Content("Nothing is settled yet: the flow settlement runs after the month's end.")
     paid = number(providers["total_eur"].sum(), 2)
     month = source.snapshot.read("months", month_period(source.times.days[0], source.times.zone))
-    state = "".join(f" The month is {state}." for state in month["state"])
+    state = "".join(
+        f" The month is {state}{'' if state == 'provisional' else ', and it is closed'}."
+        for state in month["state"]
+    )
     return Content(
         f"Providers are paid {paid} EUR in all, and the amounts between TSOs sum to "
         f"{number(areas['total_eur'].sum(), 2)} EUR. "
@@ -128,11 +132,15 @@ def _findings(source: Source) -> Iterator[Finding]:
     if pending := (~source["corrections"]["booked"]).sum():
         headline = f"Corrections to {counted(pending, 'line')} of a closed month are not booked."
         yield Finding(Urgency.ACT, headline, "", status)
-    if not source.times.is_day and len(blockers := source["month_blockers"]):
+    if not source.times.is_day and len(blockers := _blockers(source)):
         headline = f"{counted(len(blockers), 'thing keeps', 'things keep')} the month from closing."
         first = blockers.iloc[0]
         detail = f"The first is at {source.times.at(first['time'])}: {first['detail']}"
         yield Finding(Urgency.ACT, headline, detail, status)
+
+
+def _blockers(source: Source) -> pd.DataFrame:
+    return of_statements(source.snapshot, source.times.period)
 
 
 def _differences(source: Source) -> pd.DataFrame:
@@ -169,4 +177,4 @@ def _closing(source: Source) -> Iterator[Block | None]:
         yield listing(source, "Closing the month", source["month_steps"], columns)
         columns = {"time": "From", "kind": "Fault", "detail": "Detail"}
         title, table = "What keeps it from closing", "month_blockers"
-        yield listing(source, title, source[table], columns, export=table)
+        yield listing(source, title, _blockers(source), columns, export=table)
