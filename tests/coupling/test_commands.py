@@ -6,9 +6,11 @@ from datetime import date
 import pandas as pd
 import pytest
 
+from gridclock.analysis.study import run_study
 from gridclock.analysis.study.inputs import ntc_from_ties
 from gridclock.engine.runner import run_stage
 from gridclock.formats.csv_writer import to_csv
+from gridclock.settings import Settings
 from gridclock.stages import stage_named
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import FLOWS
@@ -119,6 +121,9 @@ def test_a_study_compares_the_designs(tmp_path):
     assert table["market_cost_eur"].tolist() == [3500, 12_700, 11_500]
     assert table["redispatch_cost_eur"].tolist() == [200 * (40 + 2 * 30), 0, 0]
     assert table["price_convergence_pct"].tolist() == [100, 0, 0]
+    moved = pd.read_csv(tmp_path / "out" / "study_redispatch.csv").groupby("design").sum()
+    total = (moved["up_mwh"] + moved["down_mwh"]).reindex(table.index, fill_value=0)
+    assert total.tolist() == pytest.approx(table["redispatch_mwh"].tolist(), abs=0.05)
     page = (tmp_path / "out" / "study.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;made up" in page
     assert not re.search(r"<(script|link)[^>]+(src|href)=\"http", page)
@@ -136,3 +141,25 @@ def test_a_study_of_a_workspace_counts_cut_load_once(tmp_path):
 def test_a_study_leaves_a_border_open_whose_tie_has_no_limit():
     tables = two_zones(branches="branch,from_bus,to_bus,x_pu,limit_mw\n ab,a,b,0.1,")
     assert ntc_from_ties(tables, 0.3)["limit_mw"].tolist() == [1000, 1000]
+
+
+def test_prices_that_the_market_joins_part_again_in_redispatch():
+    """By hand: 200 MWh move, and one more costs 10 - 30 in A and 50 + 30 in B."""
+    units = """unit,bus,kind,max_mw,cost_eur_mwh,technology
+        cheap,a,thermal,500,10,lignite
+        dear,b,thermal,500,50,"""
+    tables = two_zones(units=units, ntc="from_zone,to_zone,limit_mw\n A,B,999")
+    study = run_study(tables, Settings(), [], 0.3)
+    ntc = study.table.set_index("design").loc["NTC"]
+    assert (ntc["price_convergence_pct"], ntc["redispatch_price_convergence_pct"]) == (100, 0)
+    assert ntc["redispatch_price_spread_eur_mwh"] == 100
+    assert study.redispatch.to_numpy().tolist() == [
+        ["NTC", "A", "A", "lignite", 0, 200, 4000],
+        ["NTC", "B", "B", "thermal", 200, 0, 16_000],
+    ]
+    assert study.prices.to_numpy().tolist() == [
+        ["NTC", "A", 10, -20],
+        ["NTC", "B", 10, 80],
+        ["Nodal", "A", 10, 10],
+        ["Nodal", "B", 50, 50],
+    ]

@@ -27,7 +27,7 @@ def study(
         Path,
         typer.Argument(metavar="INPUT", help="A folder of files, a grid case or a workspace."),
     ],
-    output: Annotated[Path, typer.Argument(help="The folder for study.csv and study.html.")],
+    output: Annotated[Path, typer.Argument(help="The folder for the tables and study.html.")],
     min_ram: Annotated[
         list[float] | None,
         typer.Option(min=0, max=1, help="A minimum RAM; repeat it. Default: 0.2, 0.4 and 0.7."),
@@ -49,7 +49,12 @@ def study(
     tables, settings = _read(source, day, changes or [])
     result = run_study(tables, settings, min_ram or MIN_RAMS, ntc_share, _announce)
     warn(result.warnings)
-    files = {"study.csv": to_csv(result.table), "study.html": study_page(result)}
+    files = {
+        "study.csv": to_csv(result.table),
+        "study_redispatch.csv": to_csv(result.redispatch),
+        "study_prices.csv": to_csv(result.prices),
+        "study.html": study_page(result),
+    }
     deliver(output, [((name,), content) for name, content in files.items()])
     print_table(list(HEADINGS.values()), shown_rows(result))
     print(*(output / name for name in files), sep="\n")

@@ -98,6 +98,7 @@ UNITS = Table(
         magnitude("power_to_heat", "Heat: least power that comes with each MW of it.").optional(),
         magnitude("power_loss", "Heat: available power lost to each MW of it.").optional(),
         NAME,
+        text("technology", "Such as lignite or wind; a study groups redispatch by it.").optional(),
     ),
 )
 LOADS = Table(

@@ -6,12 +6,17 @@ from dataclasses import dataclass
 import pandas as pd
 
 from gridclock.analysis.study.inputs import market_inputs, ntc_from_ties
+from gridclock.analysis.study.regions import (
+    market_prices,
+    prices_after_redispatch,
+    redispatch_by_place,
+)
 from gridclock.engine.standalone import compute
 from gridclock.settings import Settings
 from gridclock.settings.loading import with_changes
 from gridclock.solvers.grid import held_values
 from gridclock.tables import TABLES
-from gridclock.tables.frames import Frames, concat
+from gridclock.tables.frames import Frames, concat, conform
 
 CONVERGED_EUR_MWH = 1.0
 BASE_CASE = ("base_schedules", "base_dc_schedules")
@@ -24,6 +29,10 @@ class Study:
     """One row for each design."""
     warnings: list[str]
     settings: Settings
+    redispatch: pd.DataFrame
+    """The energy moved, by design, zone, region and technology."""
+    prices: pd.DataFrame
+    """The mean price in the market and after redispatch, by design and zone."""
 
 
 def run_study(
@@ -34,7 +43,11 @@ def run_study(
     announce: Callable[[str], object] = lambda _: None,
 ) -> Study:
     """NTC, flow-based at each minimum RAM, and nodal. The flow-based runs share one base case."""
-    inputs = {name: tables[name] for name in market_inputs() if len(tables.get(name, ()))}
+    inputs = {
+        name: conform(TABLES[name], tables[name])
+        for name in market_inputs()
+        if len(tables.get(name, ()))
+    }
     designs = {
         f"Flow-based {100 * value:g}%": with_changes(
             settings, {"coupling.method": "flow_based", "coupling.min_ram": value}
@@ -44,6 +57,8 @@ def run_study(
     secure = {"coupling.method": "nodal", "coupling.n_1": settings.redispatch.n_1}
     designs["Nodal"] = with_changes(settings, secure)
     rows: list[dict[str, object]] = []
+    moved: dict[str, pd.DataFrame] = {}
+    prices: dict[str, pd.DataFrame] = {}
     warnings: list[str] = []
 
     def run(name: str, rules: Settings, given: Frames) -> Frames:
@@ -53,7 +68,10 @@ def run_study(
         served = {"loads": _served(given["loads"], market.tables)}
         after = compute("redispatch", {**given, **schedules, **served}, rules)
         warnings.extend(f"{name}: {text}" for text in market.warnings + after.warnings)
-        rows.append({"design": name} | _measures(market.tables | after.tables))
+        results = market.tables | after.tables
+        by_step = _timed_prices(given, results)
+        rows.append({"design": name} | _measures(results) | _convergence(by_step))
+        moved[name], prices[name] = redispatch_by_place(given, results), _mean_prices(by_step)
         return market.tables
 
     for name, rules in designs.items():
@@ -63,7 +81,14 @@ def run_study(
         inputs["ntc"] = ntc_from_ties(inputs, ntc_share)
         warnings.append(f"There is no ntc, so each border gets {ntc_share:.0%} of its AC limits.")
     run("NTC", with_changes(settings, {"coupling.method": "ntc"}), inputs)
-    return Study(pd.DataFrame([rows[-1], *rows[:-1]]).round(2), warnings, settings)
+    table = pd.DataFrame([rows[-1], *rows[:-1]]).round(2)
+    details = (_by_design(table["design"], parts) for parts in (moved, prices))
+    return Study(table, warnings, settings, *details)
+
+
+def _by_design(designs: pd.Series, parts: Frames) -> pd.DataFrame:
+    joined = pd.concat({name: parts[name] for name in designs}, names=["design"])
+    return joined.reset_index("design").reset_index(drop=True).round(2)
 
 
 def _laid_over(name: str, given: Frames, market: Frames) -> pd.DataFrame:
@@ -88,8 +113,6 @@ def _served(loads: pd.DataFrame, market: Frames) -> pd.DataFrame:
 def _measures(results: Frames) -> dict[str, object]:
     costs, zones = results["market_costs"].set_index("time"), results["zone_results"]
     moved, hours = results["redispatch_results"].sum(numeric_only=True), costs["duration_min"] / 60
-    prices = zones.groupby("time")["price_eur_mwh"]
-    spread = prices.max() - prices.min()
 
     def energy(power: pd.Series) -> float:
         return float((power * zones["time"].map(hours)).sum())
@@ -106,6 +129,33 @@ def _measures(results: Frames) -> dict[str, object]:
         "curtailment_mwh": energy(zones["curtailed_mw"]) + moved["curtailed_mwh"],
         "unserved_mwh": energy(zones["unserved_mw"]) + moved["unserved_mwh"],
         "exchange_mwh": energy(zones["net_position_mw"].clip(lower=0)),
-        "price_convergence_pct": 100 * hours[spread < CONVERGED_EUR_MWH].sum() / hours.sum(),
-        "price_spread_eur_mwh": (spread * hours).sum() / hours.sum(),
     }
+
+
+def _timed_prices(given: Frames, results: Frames) -> dict[str, tuple[pd.DataFrame, pd.Series]]:
+    """By the prefix of their columns: prices by period and zone, and each period's share."""
+    steps = {
+        "": (market_prices(results), results["market_costs"]),
+        "redispatch_": (prices_after_redispatch(given, results), results["redispatch_results"]),
+    }
+    return {
+        prefix: (prices, minutes / minutes.sum())
+        for prefix, (prices, periods) in steps.items()
+        for minutes in [periods.set_index("time")["duration_min"]]
+    }
+
+
+def _convergence(steps: dict[str, tuple[pd.DataFrame, pd.Series]]) -> dict[str, object]:
+    found: dict[str, object] = {}
+    for prefix, (prices, shares) in steps.items():
+        spread = prices.max(axis=1) - prices.min(axis=1)
+        found[f"{prefix}price_convergence_pct"] = 100 * shares[spread < CONVERGED_EUR_MWH].sum()
+        found[f"{prefix}price_spread_eur_mwh"] = (spread * shares).sum()
+    return found
+
+
+def _mean_prices(steps: dict[str, tuple[pd.DataFrame, pd.Series]]) -> pd.DataFrame:
+    means = {
+        f"{prefix}price_eur_mwh": shares @ prices for prefix, (prices, shares) in steps.items()
+    }
+    return pd.DataFrame(means).rename_axis("zone").reset_index()

@@ -39,12 +39,18 @@ def ntc_from_ties(tables: Frames, share: float) -> pd.DataFrame:
     """
     unlimited = tables["units"]["max_mw"].sum()
     zones = tables["buses"].set_index("bus")["zone"]
+
+    def limits(name: str, start: str) -> pd.Series:
+        rows = tables[name]
+        is_reverse = name == "dc_links" and start == "to_bus"
+        return rows["reverse_limit_mw"].fillna(rows["limit_mw"]) if is_reverse else rows["limit_mw"]
+
     ties = pd.concat(
         pd.DataFrame(
             {
                 "from_zone": tables[name][start].map(zones),
                 "to_zone": tables[name][end].map(zones),
-                "limit_mw": (tables[name]["limit_mw"] * weight).fillna(unlimited),
+                "limit_mw": (limits(name, start) * weight).fillna(unlimited),
             }
         )
         for name, weight in (("branches", share), ("dc_links", 1.0))

@@ -197,6 +197,7 @@ def _units(plants: CaseSheet, series: Mapping[str, pd.DataFrame]) -> pd.DataFram
         heat_cost_eur_mwh=plants.number("mc_heat", required=False).where(heat.notna()),
         power_to_heat=power * (1 - CHP_POWER_LOSS) / heat,
         power_loss=power * CHP_POWER_LOSS / heat,
+        technology=plants.text("fuel", "plant_type", required=False),
     )
 
 
