@@ -15,7 +15,7 @@ from gridclock.settings import Settings
 from gridclock.solvers.flex.clearing import DECIMALS, clear
 from gridclock.solvers.flex.energy import summary
 from gridclock.solvers.flex.grid import Grid
-from gridclock.solvers.flex.products import Products
+from gridclock.solvers.flex.products import ALSO_MET_BY, Products
 from gridclock.solvers.flex.purchase import Purchase, Total, signs
 from gridclock.solvers.flex.systems import Systems
 
@@ -79,13 +79,15 @@ def obligations(reserved: pd.DataFrame, bids: pd.DataFrame, products: Products) 
 
     They must be of its provider, at its node, in its direction and in the product that it obliges.
     """
-    key = ["time", "capacity_bid", "provider", "node", "direction", "product"]
-    offered = (
-        bids[bids["reason"].isna()].groupby(key, dropna=False, as_index=False)["volume_mw"].sum()
-    )
+    key = ["time", "capacity_bid", "provider", "node", "direction"]
     obliged = reserved["product"].map({name: p.energy_product for name, p in products.items()})
-    rows = reserved.assign(product=obliged.astype("str")).merge(offered, how="left", on=key)
-    offered_mw = rows["volume_mw"].fillna(0.0).round(DECIMALS).clip(upper=rows["mw"])
+    rows = reserved.assign(product=obliged.astype("str")).reset_index(drop=True)
+    admitted = bids.loc[bids["reason"].isna(), [*key, "product", "volume_mw"]]
+    named = rows[[*key, "product"]].reset_index().merge(admitted, on=key, suffixes=("", "_bid"))
+    is_met = named["product_bid"] == named["product"]
+    is_met |= named["product_bid"] == named["product"].replace(ALSO_MET_BY)
+    offered = named[is_met].groupby("index")["volume_mw"].sum().reindex(rows.index, fill_value=0.0)
+    offered_mw = offered.round(DECIMALS).clip(upper=rows["mw"])
     return rows.assign(reserved_mw=rows["mw"], offered_mw=offered_mw)
 
 

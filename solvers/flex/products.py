@@ -1,4 +1,4 @@
-"""The products, as data. The six of OneNet's northern demonstration are built in."""
+"""The products, as data. Those of OneNet's northern demonstration are built in."""
 
 from dataclasses import dataclass, fields
 from typing import Literal
@@ -35,8 +35,11 @@ ONENET = (
     Product("ST-P-E", "active", "energy", 0.1, 45, 15),
     Product("ST-P-C", "active", "capacity", 0.1, 12.5, 15, energy_product="NRT-P-E"),
     Product("LT-P-C", "active", "capacity", 0.1, 45, 15, energy_product="ST-P-E"),
-    Product("LT-Q-C", "reactive", "capacity", 0.1, 12.5, 15, energy_product="NRT-Q-E"),
+    Product("LT-Q-C", "reactive", "capacity", 0.1, 12.5, 15, energy_product="LT-Q-E"),
+    Product("LT-Q-E", "reactive", "energy", 0.1, 12.5, 15),
 )
+ALSO_MET_BY = {"LT-Q-E": "NRT-Q-E"}
+"""An obligation to bid in the first product may be met in the second, which is as fast."""
 
 
 def catalogue(supplied: pd.DataFrame) -> Products:

@@ -97,3 +97,23 @@ def test_flows_for_no_tender_are_refused():
     tables["flex_tender_flows"]["product"] = "LT-P-C"
     with pytest.raises(InputError, match="start, end and product of a tender"):
         compute("flex", tables, Settings())
+
+
+def test_long_term_reactive_capacity_has_an_energy_product_of_its_own():
+    offers = bids(
+        """own,B,up,1,0,9,P,u,LT-Q-E
+        fast,B,up,2,0,9,P,u,NRT-Q-E
+        active,B,up,9,0,9,P,u,NRT-P-E""",
+        ",provider,capacity_bid,product",
+    )
+    tables = tender(["u,B,up,9,0,2,P"], up_mw=4) | {"flex_bids": offers}
+    for name in ("flex_tenders", "flex_capacity_bids"):
+        tables[name] = tables[name].assign(product="LT-Q-C")
+    tables["flex_sensitivities"] = rows(
+        "flex_sensitivities", "line,node,factor,reactive_factor\nAB,B,-1,-1"
+    )
+    tables["flex_lines"] = tables["flex_lines"].assign(limit_mvar=5.0, flow_mvar=5.5)
+    results = calculate("reserve flex", tables)
+    assert results["flex_obligations"]["offered_mw"].iloc[0] == 3
+    reactive = results["flex_awards"].query("power == 'reactive'")
+    assert by(reactive, "product", "mw") == {"LT-Q-E": 0.5}
