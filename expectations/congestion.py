@@ -51,6 +51,12 @@ def cri_results(tables: Frames, settings: Settings) -> Iterator[Suite]:
         yield Suite("branch_loadings", loadings, [rule])
 
 
+def update_results(tables: Frames, settings: Settings) -> Iterator[Suite]:
+    if len(tables["cri"]):
+        yield _levels(tables["cri"])
+    yield from notice_results(tables, settings)
+
+
 def notice_results(tables: Frames, settings: Settings) -> Iterator[Suite]:
     if len(notices := tables["cri_notices"]):
         has_news = "A notice tells of a risk, or lifts one"

@@ -22,7 +22,6 @@ from gridclock.operations.outcome import summary, warnings_of
 from gridclock.service import artifacts
 from gridclock.service.context import RunContext
 from gridclock.service.lanes import LANE_OF, LIVE, T10
-from gridclock.stages import stage_named
 from gridclock.stages.stage import Stage
 from gridclock.store.manifest import Version
 from gridclock.timeline import FLOWS
@@ -83,10 +82,13 @@ def unread_files(run: RunContext, arrived_by: datetime) -> list[str]:
 
 def run_stages(run: RunContext, slots: Sequence[Slot], only_outdated: bool) -> None:
     """One task for each stage. The first to fail fails the flow."""
-    for stage in map(stage_named, FLOWS[run.flow].stages):
+
+    def as_task(stage: Stage) -> None:
         work = partial(_run_stage, run, stage, slots, only_outdated)
         versions = [*run.versions, *run.task(stage.name, work, stage.summary)]
         run.versions = list({(v.stage, v.period, v.effective_at): v for v in versions}.values())
+
+    FLOWS[run.flow].each_stage(as_task)
 
 
 def _run_stage(

@@ -8,6 +8,8 @@ Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 NOISE_MW = 1e-6
+LEAST_OVERLOAD_MW = 0.01
+"""A smaller overload is taken for rounding in the schedules or the measurements."""
 SIGNS = {"up": 1.0, "down": -1.0}
 """What 1 MW in each direction injects."""
 

@@ -25,7 +25,7 @@ def base_case(hubs: Hubs) -> State:
         output = np.where(missing, result.output - result.charge, output)
         links = np.where(missing, result.link_flow, links)
     turns = np.zeros((len(case.shifters), len(case.times)))
-    return State(case, np.nan_to_num(output), np.nan_to_num(links), turns)
+    return State(case, np.nan_to_num(output), case.carried(np.nan_to_num(links)), turns)
 
 
 def _dispatch(hubs: Hubs) -> least_cost.Dispatch:

@@ -28,8 +28,8 @@ def _ranges(borders: BordersAt) -> Iterator[Row]:
     case, hubs = borders.case, borders.hubs
     axes, names = np.eye(len(hubs.names)), hubs.names
     for axis, link in enumerate(hubs.links, len(hubs.zones)):
-        for sign, sense in zip((1, -1), SENSES, strict=True):
-            name, limit = f"{names[axis]} {sense}", case.link_limit[link]
+        for sign, sense, limit in zip((1, -1), SENSES, case.link_limits[:, link], strict=True):
+            name = f"{names[axis]} {sense}"
             yield Row(name, case.links[link], sense, sign * axes[axis], limit)
     for axis, shifter in enumerate(hubs.shifters, len(hubs.zones) + len(hubs.links)):
         down, up = case.turn_range[:, shifter]

@@ -27,7 +27,7 @@ def brought_home(case: Case, t: int, injections: Floats) -> Floats:
     at_home, ends = _is_at_home(case, t), case.link_ends
     zones, members = case.bus_zone[ends], np.eye(len(case.zones))[case.bus_zone]
     lands = at_home[ends] & ~at_home[ends[::-1]] & (zones[0] == zones[1])
-    limits = case.by_bus(ends.ravel(), (lands * case.link_limit).ravel())
+    limits = case.by_bus(ends.ravel(), (lands * case.link_rating).ravel())
     landings = _shares(members * limits[:, None])
     moved = injections * (~at_home & (landings.sum(axis=0) > 0)[case.bus_zone])[:, None]
     return np.asarray(injections - moved + landings @ case.by_zone(moved), float)

@@ -10,8 +10,9 @@ from gridclock.settings.congestion import CriSettings
 from gridclock.solvers.arrays import NOISE_MW, Floats, totals
 from gridclock.solvers.cri.caps import Caps
 from gridclock.solvers.cri.shifts import movable_mw, shift_injections, zone_shifts
-from gridclock.solvers.grid import Network, bus_injections, held_values
+from gridclock.solvers.grid import Network, bus_injections
 from gridclock.solvers.grid.cases import branch_names, n_1_blocks, worst_rows
+from gridclock.solvers.grid.injections import bus_loads
 from gridclock.solvers.grid.states import States, states
 from gridclock.solvers.grid.worst import WorstFlows
 from gridclock.tables.frames import Frames
@@ -40,7 +41,7 @@ def determine(
     network = Network.from_frames(tables["buses"], tables["branches"])
     injections = bus_injections(network, tables, starts)
     shifts, movable = zone_shifts(tables["buses"]), movable_mw(tables, offered, starts)
-    loads = np.nan_to_num(held_values(tables["loads"], "bus", network.buses, starts))
+    loads = bus_loads(network, tables, starts)
     gap_pct = np.zeros(len(starts))
     levels, loadings, skipped = [], [], []
     for state in states(network, tables, injections, starts):
@@ -55,11 +56,26 @@ def determine(
         skipped.append(_product(grid.branches[grid.splitting_outages].rename("branch"), hours))
         gap_pct[state.periods] = _gap_pct(state, injections, loads)
     return Determination(
-        cri=_worst_levels(pd.concat(levels)),
+        cri=worst_levels(pd.concat(levels)),
         branch_loadings=_worst_loadings(pd.concat(loadings)),
         skipped_outages=pd.concat(skipped).drop_duplicates(),
         gap_pct=pd.Series(gap_pct, starts),
     )
+
+
+def period_levels(
+    tables: Frames, movable: Floats, starts: pd.DatetimeIndex, rules: CriSettings
+) -> pd.DataFrame:
+    """The level of each period on its own, given what each zone can move in it."""
+    network = Network.from_frames(tables["buses"], tables["branches"])
+    shifts, levels = zone_shifts(tables["buses"]), []
+    for state in states(network, tables, bus_injections(network, tables, starts), starts):
+        grid, own = state.network, state.periods
+        caps = Caps(state, shift_injections(grid, tables, rules), rules.min_sensitivity)
+        for outages, lodf in n_1_blocks(grid):
+            caps.add(outages, lodf)
+        levels.append(_levels(grid, caps, movable[:, own], shifts, starts[own]))
+    return pd.concat(levels)
 
 
 def _levels(
@@ -84,7 +100,8 @@ def _levels(
     )
 
 
-def _worst_levels(levels: pd.DataFrame) -> pd.DataFrame:
+def worst_levels(levels: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `cri`: for each time, zone and direction, the one with least room."""
     worst = worst_rows(levels, ["time", "cri_zone", "direction"], ["rank", "shortfall"])
     return worst.drop(columns=["rank", "shortfall"]).round(ROUNDING)
 

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from gridclock.core.calendar import HOUR, QUARTER_HOUR, Period, floor
-from gridclock.solvers.cri.risks import Risk, Risks
+from gridclock.solvers.cri.risks import Risk, Risks, risk_of
 from gridclock.solvers.filtering.bids import Bid
 from gridclock.solvers.records import records
 
@@ -42,6 +42,30 @@ def notices(
                 "notified_at": moment,
             }
     return pd.DataFrame(list(rows.values()))
+
+
+def update_notices(
+    updates: pd.DataFrame,
+    bids: Mapping[datetime, Sequence[Bid]],
+    points: pd.DataFrame,
+    lead: timedelta,
+) -> pd.DataFrame:
+    """The notices for those rows of `cri_updates` that bring another level.
+
+    Each is dated with its quarter-hour, and concerns the bids from then to the end of the hour.
+    """
+    rows = []
+    is_news = updates["level"] != updates["previous_level"].fillna("low")
+    for start, group in updates[is_news].groupby("time"):
+        news = {(row.cri_zone, row.direction): row for row in records(group)}
+        rest = Period(start, floor(start, HOUR) + HOUR)
+        coming = {time: bids.get(time, ()) for time in rest.starts(QUARTER_HOUR)}
+        risks = {start: {side: risk_of(row) for side, row in news.items()}}
+        for (_, provider, point, way), threat in threats(rest, risks, coming, points).items():
+            update = news[threat.cri_zone, way]
+            stamps = {"previous_level": update.previous_level, "notified_at": update.issued_at}
+            rows.append(_row((start, provider, point, way), threat, lead) | stamps)
+    return pd.DataFrame(rows)
 
 
 def threats(

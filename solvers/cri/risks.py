@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 from math import inf
+from typing import Any
 from zoneinfo import ZoneInfo
 
 import pandas as pd
@@ -47,12 +48,16 @@ Risks = dict[datetime, dict[tuple[str, str], Risk]]
 """By quarter-hour, then by zone and direction."""
 
 
+def risk_of(row: Any) -> Risk:
+    cap = {"low": inf, "high": 0.0}.get(row.level, abs(row.cap_mw or 0.0))
+    return Risk(row.level, cap, row.branch, row.outage, row.issued_at)
+
+
 def risks_by_quarter_hour(cri: pd.DataFrame) -> Risks:
     """A row holds until the next for its zone and direction, or the end of its hour."""
     risks: Risks = {}
     for row in records(cri.sort_values("time", kind="stable")):
-        cap = {"low": inf, "high": 0.0}.get(row.level, abs(row.cap_mw or 0.0))
-        risk = Risk(row.level, cap, row.branch, row.outage, row.issued_at)
+        risk = risk_of(row)
         for start in Period(row.time, floor(row.time, HOUR) + HOUR).starts(QUARTER_HOUR):
             risks.setdefault(start, {})[row.cri_zone, row.direction] = risk
     return risks

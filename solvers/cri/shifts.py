@@ -41,7 +41,7 @@ def movable_mw(tables: Frames, offered: pd.DataFrame, starts: pd.DatetimeIndex) 
     room = {"up": available_mw(tables, starts) - scheduled, "down": scheduled - minimum[:, None]}
     zone_of_unit = units["bus"].map(tables["buses"].set_index("bus")["cri_zone"]).to_numpy()
     own = [room[way][zone_of_unit == zone].clip(min=0).sum(axis=0) for zone, way in shifts]
-    return np.maximum(own, _most_offered(offered, shifts, starts))
+    return np.maximum(own, most_offered(offered, shifts, starts))
 
 
 def _supplied_weights(network: Network, keys: pd.DataFrame, direction: str) -> Floats:
@@ -58,7 +58,7 @@ def _counterweights(network: Network, capacity: Floats, inside: Mask) -> Floats:
     return np.where(has_units, outside, ~inside)
 
 
-def _most_offered(offered: pd.DataFrame, shifts: pd.MultiIndex, starts: pd.DatetimeIndex) -> Floats:
+def most_offered(offered: pd.DataFrame, shifts: pd.MultiIndex, starts: pd.DatetimeIndex) -> Floats:
     """The largest offer among the quarter-hours that each period touches."""
     most = np.zeros((len(shifts), len(starts)))
     rows = shifts.get_indexer(pd.MultiIndex.from_frame(offered[list(shifts.names)]))

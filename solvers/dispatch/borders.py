@@ -78,7 +78,7 @@ class BordersAt:
 
     @cached_property
     def link_capacity(self) -> Floats:
-        capacity = self._between(self.case.link_ends, self.case.link_limit * self.outside_links)
+        capacity = self._between(self.case.link_ends, self.case.link_rating * self.outside_links)
         return capacity + capacity.T
 
     @cached_property
@@ -91,8 +91,10 @@ class BordersAt:
         """A border with no row in `ntc` has the capacity of its DC links."""
         stated = self.tables.ntc[self.t]
         is_dc_only = ~self.ties & (self.link_capacity > 0)
-        stated = np.where(is_dc_only, np.minimum(stated, self.link_capacity), stated)
-        return np.where(self._is_stated, stated, self.link_capacity)
+        limits = self.case.link_limits * self.outside_links
+        forward, reverse = (self._between(self.case.link_ends, mw) for mw in limits)
+        stated = np.where(is_dc_only, np.minimum(stated, forward + reverse.T), stated)
+        return np.where(self._is_stated, stated, forward + reverse.T)
 
     @cached_property
     def link_share(self) -> Floats:
@@ -117,7 +119,7 @@ class BordersAt:
             positions, flows = np.zeros(len(case.zones)), np.zeros(len(case.links))
             positions[[a, b]] = 1, -1
             if not self.ties[a, b] and (capacity := self._hub_link_capacity[a, b]):
-                flows = link_directions(zones, a, b) * case.link_limit / capacity
+                flows = link_directions(zones, a, b) * case.link_rating / capacity
             moves[:, n] = self.hubs.point(positions, flows, np.zeros(len(case.shifters)))
         return moves
 
@@ -135,7 +137,7 @@ class BordersAt:
 
     @cached_property
     def _hub_link_capacity(self) -> Floats:
-        capacity = self._between(self.case.link_ends, self.case.link_limit * ~self.outside_links)
+        capacity = self._between(self.case.link_ends, self.case.link_rating * ~self.outside_links)
         return capacity + capacity.T
 
     def _joined_by(self, network: Network) -> Mask:

@@ -1,6 +1,6 @@
 """The grid, its units and its loads over some periods, as arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Self
@@ -14,9 +14,13 @@ from gridclock.settings.coupling import CouplingSettings
 from gridclock.solvers.arrays import Floats, Ints, Mask, totals
 from gridclock.solvers.dispatch.topology import Topology
 from gridclock.solvers.grid import Network, held_values, topologies
+from gridclock.solvers.grid.links import carried_link_flows
 from gridclock.solvers.grid.periods import holding, scheduled_turns
 from gridclock.solvers.grid.units import available_mw
 from gridclock.tables.frames import Frames
+
+_TIMELESS = ("zones", "bus_zone", "units", "unit_bus", "capacity", "links", "link_ends")
+_TIMED = ("available", "heat_demand", "fixed_turns_rad")
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,8 +138,19 @@ class Case:
         return np.array([self._buses("dc_links", end) for end in ("from_bus", "to_bus")])
 
     @cached_property
-    def link_limit(self) -> Floats:
-        return np.asarray(self.tables["dc_links"]["limit_mw"], float)
+    def link_limits(self) -> Floats:
+        """Two rows: each link's limit from its `from_bus`, and from its `to_bus`."""
+        forward, reverse = (self.tables["dc_links"][n] for n in ("limit_mw", "reverse_limit_mw"))
+        return np.array([forward, reverse.fillna(forward)], float)
+
+    @property
+    def link_rating(self) -> Floats:
+        """The larger of the two."""
+        return np.asarray(self.link_limits.max(axis=0))
+
+    def link_limit_along(self, signs: Floats) -> Floats:
+        """Each link's limit in the direction of its sign."""
+        return np.where(signs < 0, *self.link_limits[::-1])
 
     @property
     def shifters(self) -> Ints:
@@ -182,6 +197,24 @@ class Case:
 
     def link_injections(self, flows: Floats) -> Floats:
         return self.by_bus(self.link_ends[1], flows) - self.by_bus(self.link_ends[0], flows)
+
+    def carried(self, link_flows: Floats) -> Floats:
+        """By link and period: as much of these flows as the islands can give and take."""
+        flows = link_flows.copy()
+        for topology in dict.fromkeys(self.topology):
+            alike = [t for t in self.periods if self.topology[t] is topology]
+            own = (self.times[alike], flows[:, alike], self.load[:, alike])
+            flows[:, alike] = carried_link_flows(topology.network, self.tables, *own)
+        return flows
+
+    def only(self, t: int, load: Floats) -> Self:
+        """One period on its own, with another load by bus. No table is read again."""
+        case = replace(self, times=self.times[[t]], hours=self.hours[[t]])
+        case = replace(case, topology=[self.topology[t]])
+        vars(case).update({name: getattr(self, name) for name in _TIMELESS})
+        vars(case).update({name: getattr(self, name)[:, [t]] for name in _TIMED})
+        vars(case).update(load=load[:, None])
+        return case
 
     def _buses(self, table: str, column: str) -> Ints:
         return np.asarray(self.network.buses.get_indexer(self.tables[table][column]))

@@ -153,7 +153,8 @@ def _link_bindings(model: Model, programme: Programme) -> Iterator[Binding]:
     case, flow = model.case, model.pyomo.link_flow
     for (n, t), cost in zip(flow, programme.reduced_costs(flow.values()), strict=True):
         link, sense, price = case.links[n], SENSES[int(cost > 0)], abs(cost) / case.hours[t]
-        yield Binding(t, "dc_link", f"{link} {sense}", case.link_limit[n], price, link, None, sense)
+        limit = case.link_limits[int(cost > 0), n]
+        yield Binding(t, "dc_link", f"{link} {sense}", limit, price, link, None, sense)
 
 
 def _no_dispatch(

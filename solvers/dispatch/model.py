@@ -64,10 +64,11 @@ class Model:
         prices = eur_mwh.tolist() if np.ndim(eur_mwh) else defaultdict(lambda: eur_mwh)
         self._costs += [prices[n] * hours[t] * x for (n, t), x in variable.items()]
 
-    def cost_of_moving(self, variable: Any, start: Floats, eur_mwh: float) -> None:
-        """Price the distance from `start`. At a bound there is one way to go, so it is linear."""
+    def cost_of_moving(self, variable: Any, start: Floats, eur_mwh: Floats | float) -> None:
+        """Price the distance from `start`, by thing. At a bound that is linear."""
+        prices = np.broadcast_to(eur_mwh, len(start)).tolist()
         for (n, t), x in variable.items():
-            origin, price = float(start[n, t]), eur_mwh * float(self.case.hours[t])
+            origin, price = float(start[n, t]), prices[n] * float(self.case.hours[t])
             lower, upper = x.bounds
             if lower < origin < upper:
                 distance = self.pyomo.distance.add()
@@ -129,8 +130,8 @@ class Model:
         self.supply(output, case.unit_bus)
 
     def _add_links(self) -> None:
-        case, limit = self.case, self.case.link_limit[:, None]
-        flow = self.variable("link_flow", range(len(case.links)), -limit, limit)
+        case, (forward, reverse) = self.case, self.case.link_limits[..., None]
+        flow = self.variable("link_flow", range(len(case.links)), -reverse, forward)
         self.cost_of_moving(flow, self.bounds.link_flows, TIE_BREAK_EUR_MWH)
         self.supply(flow, case.link_ends[0], -1)
         self.supply(flow, case.link_ends[1])

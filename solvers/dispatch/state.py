@@ -4,14 +4,11 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-import pandas as pd
 
 from gridclock.solvers.arrays import Floats
 from gridclock.solvers.dispatch.case import Case
 from gridclock.solvers.grid import balance
-from gridclock.solvers.grid.injections import scheduled_link_flows
-
-LEAST_MOVE = 1e-5
+from gridclock.solvers.grid.links import scheduled_link_flows
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,20 +29,8 @@ class State:
         return cls(
             case,
             np.nan_to_num(case.series("schedules", "unit", case.units)),
-            scheduled_link_flows(case.tables, case.times),
+            case.carried(scheduled_link_flows(case.tables, case.times)),
             np.nan_to_num(angles - case.resting_angles),
-        )
-
-    def redispatched(self) -> Self:
-        """With the moves of redispatch, also where supplied schedules hide its new ones."""
-        case, mw, degrees = self.case, ("scheduled_mw", "mw"), ("scheduled_deg", "shift_deg")
-        shifters, angles = case.network.branches[case.shifters], case.resting_angles + self.turns
-        angles = self._moved(angles, "redispatch_shifts", "branch", shifters, degrees)
-        return type(self)(
-            case,
-            self._moved(self.output, "redispatch_moves", "unit", case.units, mw),
-            self._moved(self.link_flows, "redispatch_links", "link", case.links, mw),
-            angles - case.resting_angles,
         )
 
     def unbalanced(self, t: int) -> Floats:
@@ -85,14 +70,3 @@ class State:
             case.heat_demand,
         )
         return case.topology[t], case.hours[t], *(values[:, t].tobytes() for values in series)
-
-    def _moved(
-        self, now: Floats, table: str, key: str, names: pd.Index, columns: tuple[str, str]
-    ) -> Floats:
-        """A move counts where the schedule is still the one that it started from."""
-        frame, result = self.case.tables[table], now.copy()
-        frame = frame[frame[key].isin(names) & frame["time"].isin(self.case.times)]
-        place = names.get_indexer(frame[key]), self.case.times.get_indexer(frame["time"])
-        old, new = frame[list(columns)].to_numpy(float).T
-        result[place] = np.where(abs(now[place] - old) < LEAST_MOVE, new, now[place])
-        return result

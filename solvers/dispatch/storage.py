@@ -3,12 +3,12 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyomo.environ as pyo
 
 from gridclock.solvers.arrays import Floats
 from gridclock.solvers.dispatch.case import Case
 from gridclock.solvers.dispatch.model import TIE_BREAK_EUR_MWH, Model
+from gridclock.solvers.grid.units import charging_mw
 
 
 def resting_levels(case: Case) -> Floats:
@@ -23,7 +23,7 @@ def add_storage(model: Model, start_levels: Floats) -> None:
     inflow = np.nan_to_num(case.series("inflows", "unit", case.units))
     efficiency, end_levels = case.unit_column("efficiency", 1.0), resting_levels(case)
     output = model.pyomo.output
-    charge = model.variable("charge", units, 0.0, _charging_mw(case.tables["units"])[:, None])
+    charge = model.variable("charge", units, 0.0, charging_mw(case.tables["units"])[:, None])
     spill = model.variable("spill", units, 0.0, inflow)
     level = model.variable("level", units, 0.0, case.unit_column("storage_mwh")[:, None])
     model.supply(charge, case.unit_bus, -1)
@@ -38,9 +38,3 @@ def add_storage(model: Model, start_levels: Floats) -> None:
     model.pyomo.carries_over = pyo.Constraint(units, model.periods, rule=carries_over)
     for u in units:
         level[u, last].fix(float(end_levels[u]))
-
-
-def _charging_mw(units: pd.DataFrame) -> Floats:
-    """For storage: `charge_mw`, or else what a negative `min_mw` says, or else `max_mw`."""
-    implied = units["max_mw"].mask(units["min_mw"] < 0, -units["min_mw"])
-    return np.asarray(units["charge_mw"].fillna(implied), float)

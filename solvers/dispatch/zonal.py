@@ -144,7 +144,7 @@ def shared_out(case: Case, t: int, flows: Floats, resting: Floats, hub_links: In
         along = link_directions(ends, a, b) * is_free
         change = along @ (flows - resting)
         pushed = along * np.sign(change)
-        room = (case.link_limit - pushed * resting).clip(min=0) * abs(pushed)
+        room = (case.link_limit_along(pushed) - pushed * resting).clip(min=0) * abs(pushed)
         shares = room / room.sum() if room.any() else room
         flows = np.where(along != 0, resting + along * change * shares, flows)
     return flows

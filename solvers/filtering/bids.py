@@ -57,10 +57,15 @@ class Bid:
     """What reception had to say."""
     zones: dict[str, float]
     """The reference volume in each zone where it has a point."""
+    is_on_offer: bool
+    """Whether it is available, or a link may make it so."""
 
-    @property
-    def is_on_offer(self) -> bool:
-        return self.status in ON_OFFER
+
+def may_be_activated(bids: pd.DataFrame) -> pd.Series:
+    """Only MARI resolves links, so only an mFRR bid can be freed by one."""
+    is_linked = (bids["product"] == "mfrr") & bids["conditional_links"].notna()
+    may_be_freed = is_linked & (bids["status"] == "conditionally_unavailable")
+    return bids["status"].isin(ON_OFFER) | may_be_freed
 
 
 def bids_by_quarter_hour(bids: pd.DataFrame, points: pd.DataFrame) -> dict[datetime, list[Bid]]:
@@ -71,7 +76,7 @@ def bids_by_quarter_hour(bids: pd.DataFrame, points: pd.DataFrame) -> dict[datet
     }
     portfolio = cache(partial(_portfolio, register))
     found: dict[datetime, list[Bid]] = {}
-    for row in records(in_merit_order(bids)):
+    for row in records(in_merit_order(bids.assign(is_on_offer=may_be_activated(bids)))):
         found.setdefault(row.time, []).append(_bid(row, portfolio(row.points), register))
     return found
 
@@ -119,6 +124,7 @@ def _bid(row: Any, portfolio: Portfolio, register: dict[str, Point]) -> Bid:
         groups=groups_of(row),
         note=row.reason,
         zones={zone: min(row.volume_mw, most) for zone, most in portfolio.most_mw.items()},
+        is_on_offer=row.is_on_offer,
     )
 
 

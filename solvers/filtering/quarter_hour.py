@@ -27,10 +27,11 @@ class Situation:
     next_risks: Mapping[Side, Risk]
     next_afrr_mw: Mapping[Side, float]
     direct_mw: Mapping[Side, float]
-    overloads: Mapping[Side, Overload]
     is_analysed: bool
     """False if the security analysis of T-10 failed, so that overloads may have been missed."""
     has_points: bool
+    overloads: Mapping[Side, Overload] = field(default_factory=dict)
+    """Those that aFRR causes at T-10, or would cause again."""
 
 
 @dataclass
@@ -43,6 +44,8 @@ class Filtering:
     caps: dict[Side, ZoneCaps] = field(default_factory=dict)
     gaps: dict[str, str] = field(default_factory=dict)
     """Why each unchecked bid could not be checked."""
+    overloading: set[Side] = field(default_factory=set)
+    """Where aFRR bids are filtered."""
 
     def run(self) -> "Filtering":
         known = self.situation
@@ -87,6 +90,7 @@ class Filtering:
                 if overload := self.situation.overloads.get((zone, bid.direction)):
                     verdict = verdicts.of_overload(overload, risk, self.settings.zone)
                     self.verdicts.setdefault(bid.name, verdict)
+                    self.overloading.add((zone, bid.direction))
 
     def _share_status(self, groups: Mapping[str, Sequence[str]]) -> None:
         for name, verdict in list(self.verdicts.items()):

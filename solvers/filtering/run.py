@@ -1,7 +1,7 @@
 """Filter a run of quarter-hours: from tables to situations, and from verdicts to tables."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from math import inf
@@ -19,11 +19,14 @@ from gridclock.solvers.filtering.caps import Side
 from gridclock.solvers.filtering.quarter_hour import Filtering, Situation
 from gridclock.solvers.filtering.verdicts import NO_POINT, availability_row
 from gridclock.solvers.records import records
-from gridclock.solvers.security.overloads import Overloads
+from gridclock.solvers.security.overloads import Overload, Overloads
 from gridclock.tables.filtering import BID_AVAILABILITY
 from gridclock.tables.frames import Frames, concat, conform
 
 NO_CRI = Risk("high", 0.0, is_presumed=True)
+
+Recurs = Callable[[datetime, Side], Overload | None]
+"""The overload that activating a zone's aFRR bids would cause, as the grid stood at a T-10."""
 
 
 @dataclass(frozen=True)
@@ -38,10 +41,11 @@ def filter_bids(
     early_bids: pd.DataFrame,
     tables: Frames,
     unanalysed: pd.DatetimeIndex,
+    recurs: Recurs,
     period: Period,
     settings: Settings,
 ) -> Filtered:
-    """`tables` holds cri, points, mfrr_activations and overloads.
+    """`tables` holds cri, points, mfrr_activations, overloads and the earlier effective_caps.
 
     `early_bids` are the accepted bids as they stood at the filtering of the quarter-hour before.
     `unanalysed` are the moments at which the security analysis could not be made.
@@ -57,8 +61,15 @@ def filter_bids(
     times = sorted(time for time in starts if time in period)
     is_ahead = (early_bids["product"] == "afrr") & (early_bids["time"] > period.start)
     early_afrr = early_bids[is_ahead & early_bids["points"].notna()]
+    overloads, held = Overloads(tables["overloads"]), _held_before(tables, period)
     for time, situation in _situations(times, placed, early_afrr, tables, unanalysed, settings):
-        filtering = Filtering(situation, settings).run()
+        mark = time - FILTER_LEAD
+        suspects = held[time - QUARTER_HOUR] | overloads.urgent_within(mark - QUARTER_HOUR, mark)
+        seen = overloads.seen_at(mark)
+        expected = {side: recurs(mark, side) for side in sorted(suspects - seen.keys())}
+        seen |= {side: overload for side, overload in expected.items() if overload}
+        filtering = Filtering(replace(situation, overloads=seen), settings).run()
+        held[time] = filtering.overloading
         risks = situation.risks if settings.filtering.enabled else {}
         rows += [
             availability_row(bid, filtering.verdicts[bid.name], risks, settings.zone)
@@ -95,7 +106,7 @@ def _situations(
     rejected = defaultdict(list)
     for row in records(reception.rejected):
         rejected[row.time].append(row)
-    risks, overloads = risks_by_quarter_hour(tables["cri"]), Overloads(tables["overloads"])
+    risks = risks_by_quarter_hour(tables["cri"])
     direct_mw = _direct_activations(tables["mfrr_activations"])
     for time in times:
         own, following = bids.get(time, []), time + QUARTER_HOUR
@@ -108,11 +119,18 @@ def _situations(
             next_risks=risks.get(following, {}),
             next_afrr_mw=volume_by_zone(next_afrr),
             direct_mw=direct_mw.get(time - QUARTER_HOUR, {}),
-            overloads=overloads.seen_at(time - FILTER_LEAD),
             is_analysed=time - FILTER_LEAD not in unanalysed,
             has_points=not points.empty,
         )
         yield time, situation
+
+
+def _held_before(tables: Frames, period: Period) -> dict[datetime, set[Side]]:
+    """By quarter-hour: where earlier runs have filtered aFRR."""
+    caps, held = tables["effective_caps"], defaultdict(set)
+    for row in records(caps[caps["afrr_filtered"] & (caps["time"] < period.start)]):
+        held[row.time].add((row.cri_zone, row.direction))
+    return held
 
 
 def _presumed_risks(bids: Sequence[Bid]) -> dict[Side, Risk]:
@@ -167,6 +185,7 @@ def _cap_rows(time: datetime, filtering: Filtering) -> Iterator[dict[str, object
             "branch": risk.branch,
             "outage": risk.outage,
             "issued_at": risk.issued_at,
+            "afrr_filtered": side in filtering.overloading,
             **{name: round(mw, 6) if mw < inf else None for name, mw in figures.items()},
         }
 

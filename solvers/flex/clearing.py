@@ -49,7 +49,7 @@ class _Solution:
 def clear(purchase: Purchase, rules: FlexSettings) -> Clearing:
     untouched = Clearing(np.zeros(len(purchase.bids)), purchase.situations)
     is_needed = untouched.overflow_mw or purchase.miss_mw(untouched.awards_mw)
-    if purchase.bids.empty or not (is_needed or purchase.price_eur_mw.min() < 0):
+    if purchase.bids.empty or not (is_needed or _may_pay(purchase)):
         return untouched
     watched = _limits_within(untouched, -NOISE_MW)
     relaxed = _solve_securely(replace(purchase, relaxed=True), watched, {}, rules)
@@ -60,6 +60,12 @@ def clear(purchase: Purchase, rules: FlexSettings) -> Clearing:
         relaxed.clearing, NEARLY_BINDING * float(np.median(purchase.volume_mw))
     )
     return _search(purchase, relaxed, watched, rules)
+
+
+def _may_pay(purchase: Purchase) -> bool:
+    """Whether some bid has a negative price, or one below the redispatch that it spares."""
+    slopes = [0.0, *(plane.slopes_eur_mw for plane in purchase.redispatch_cost)]
+    return any((purchase.price_eur_mw + slope).min() < 0 for slope in slopes)
 
 
 def _search(

@@ -12,11 +12,13 @@ from gridclock.core.calendar import local_text
 from gridclock.settings import Settings
 from gridclock.solvers.arrays import Floats
 from gridclock.solvers.flex.clearing import DECIMALS, clear
+from gridclock.solvers.flex.coordination import Redispatch
 from gridclock.solvers.flex.grid import Grid, figure
 from gridclock.solvers.flex.mari import check_for_mari
 from gridclock.solvers.flex.products import Power, Products, names_of
 from gridclock.solvers.flex.purchase import Clearing, Purchase, Total, signs
 from gridclock.solvers.flex.systems import SUFFIX, Systems
+from gridclock.solvers.redispatch.quotes import Quotes
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,8 @@ class Auction:
             return "out_of_band"
         if self.clearing.overflow_mw:
             return "overflow"
-        return "resolved" if self.purchase.situations[0].congestion_mw else "no_congestion"
+        was_congested = self.purchase.situations[0].congestion_mw or self.clearing.spared_eur
+        return "resolved" if was_congested else "no_congestion"
 
     def problems(self) -> Iterator[str]:
         """What the operator must be told."""
@@ -64,8 +67,12 @@ def clear_energy(
     products: Products,
     systems: Systems,
     settings: Settings,
+    quotes: Quotes | None = None,
 ) -> Market:
-    """`bids` are as admission leaves them, the rejected ones included."""
+    """`bids` are as admission leaves them, the rejected ones included.
+
+    With `quotes`, relief on the transmission grid is bought only where redispatch is dearer.
+    """
     awards = np.zeros(len(bids))
     admitted = bids[bids["reason"].isna()]
     offers = admitted.groupby(["time", "product"]).indices
@@ -77,7 +84,8 @@ def clear_energy(
         grids = systems.at(power, pd.DatetimeIndex(list(agenda))) if agenda else []
         for (time, wanted), grid in zip(agenda.items(), grids, strict=True):
             on_offer = {name: offers.get((time, name), admitted.iloc[:0]) for name in wanted}
-            auctions += _in_turn(time, wanted, on_offer, grid, settings)
+            redispatch = Redispatch.of(quotes, systems, time) if power == "active" else None
+            auctions += _in_turn(time, wanted, on_offer, grid, redispatch, settings)
             if power == "active":
                 final[time] = auctions[-1].clearing.situations[0]
     for auction in auctions:
@@ -110,6 +118,7 @@ def _in_turn(
     needs: dict[str, Any],
     offers: dict[str, pd.DataFrame],
     grid: Grid,
+    redispatch: Redispatch | None,
     settings: Settings,
 ) -> Iterator[Auction]:
     """Each product finds the flows and the imbalance as the slower ones have left them."""
@@ -120,7 +129,10 @@ def _in_turn(
         band = Total(signs(bids), float(low - before), float(high - before))
         name = f"The clearing of {product} for {local_text(time, settings.zone)}"
         purchase = Purchase(name, bids, [grid], [band])
-        clearing = clear(purchase, settings.flex)
+        if redispatch is None:
+            clearing = clear(purchase, settings.flex)
+        else:
+            purchase, clearing = redispatch.clear(purchase, settings.flex)
         bought_mw += float(purchase.sign @ clearing.awards_mw)
         (grid,) = clearing.situations
         yield Auction(time, product, purchase, clearing, need.imbalance_mw + bought_mw)
@@ -136,6 +148,7 @@ def tables_of(auctions: list[Auction]) -> dict[str, pd.DataFrame]:
             "product": auction.product,
             "status": auction.status,
             "imbalance_mw": round(auction.imbalance_mw, DECIMALS),
+            "spared_redispatch_eur": round(auction.clearing.spared_eur, 2),
             **summary(auction.purchase, auction.clearing),
         }
         for auction in auctions

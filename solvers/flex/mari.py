@@ -74,9 +74,9 @@ def as_mfrr_bids(
     listed = members[members["point"].isin(points["point"])]
     joined = listed.groupby(["time", "bid"])["point"].agg("|".join).rename("points")
     named_alike = forwarded["node"].where(forwarded["node"].isin(points["point"]))
-    top = forwarded["node"].map({node: path[-1] for node, path in systems.paths.items()})
+    top = forwarded["node"].map(systems.top_nodes)
     zones = systems.tables["buses"].set_index("bus")["zone"]
-    areas = zones.combine_first(systems.system_of)
+    areas = zones.replace(_sole_areas(systems.tables["areas"])).combine_first(systems.system_of)
     return forwarded[["time", "provider", "direction", "min_volume_mw"]].assign(
         bid=PREFIX + forwarded["bid"],
         product="mfrr",
@@ -86,6 +86,13 @@ def as_mfrr_bids(
         activation="sa",
         points=forwarded.join(joined, on=["time", "bid"])["points"].fillna(named_alike),
     )
+
+
+def _sole_areas(areas: pd.DataFrame) -> dict[str, str]:
+    """The area of each bidding zone that has just one."""
+    sole = areas.dropna(subset="bidding_zone").drop_duplicates("bidding_zone", keep=False)
+    sole = sole[~sole["bidding_zone"].isin(areas["area"])]
+    return dict(zip(sole["bidding_zone"], sole["area"], strict=True))
 
 
 def _product_reasons(

@@ -22,8 +22,19 @@ def clearing_model(purchase: Purchase, watched: Sequence[Watch]) -> Any:
     _add_injections(model, purchase)
     _add_limits(model, purchase, watched)
     prices = np.where(purchase.price_eur_mw == 0, NOMINAL_PRICE, purchase.price_eur_mw)
-    model.cost = pyo.Objective(expr=_dot(prices, list(model.award.values())))
+    paid = _dot(prices, list(model.award.values()))
+    model.cost = pyo.Objective(expr=paid + _redispatch_cost(model, purchase))
     return model
+
+
+def _redispatch_cost(model: Any, purchase: Purchase) -> Any:
+    if not purchase.redispatch_cost:
+        return 0.0
+    model.redispatch = pyo.Var(domain=pyo.NonNegativeReals)
+    model.planes = pyo.ConstraintList()
+    for offset, slopes in purchase.redispatch_cost:
+        model.planes.add(model.redispatch - _dot(slopes, list(model.award.values())) >= offset)
+    return model.redispatch
 
 
 def _add_bids(model: Any, purchase: Purchase) -> None:

@@ -33,6 +33,16 @@ class Total:
         return miss if miss > OVERFLOW_TOLERANCE_MW else 0.0
 
 
+class CostPlane(NamedTuple):
+    """A lower bound on a cost, linear in the awards."""
+
+    offset_eur: float
+    slopes_eur_mw: Floats
+
+    def at(self, awards_mw: Floats) -> float:
+        return self.offset_eur + float(self.slopes_eur_mw @ awards_mw)
+
+
 @dataclass(frozen=True, eq=False)
 class Purchase:
     """Admitted bids, and what they must achieve."""
@@ -46,6 +56,8 @@ class Purchase:
     """Whether an award is capacity, of which each situation calls on what it needs."""
     relaxed: bool = False
     """Whether an award may lie below its bid's minimum."""
+    redispatch_cost: tuple[CostPlane, ...] = ()
+    """What is known of the cost of the redispatch that the awards leave."""
 
     @cached_property
     def volume_mw(self) -> Floats:
@@ -99,6 +111,8 @@ class Clearing:
     situations: list[Grid]
     """With the flows that the awards leave."""
     gap_pct: float = 0.0
+    spared_eur: float = 0.0
+    """What redispatch would have cost more without the awards."""
 
     @property
     def overflow_mw(self) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
@@ -9,8 +10,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from gridclock.core.calendar import QUARTER_HOUR
+from gridclock.core.calendar import HOUR, QUARTER_HOUR, floor
 from gridclock.core.errors import InputError, RowError
+from gridclock.solvers.arrays import Mask
 from gridclock.solvers.flex.grid import Grid
 from gridclock.solvers.flex.products import UNIT, Power
 from gridclock.solvers.flex.sensitivities import factors_of_branches, factors_of_lines
@@ -47,6 +49,13 @@ class Systems:
         )
         return [grid.with_flows(flow) for grid, flow in zip(grids, flows.T, strict=True)]
 
+    def scheduled_branches(self, time: datetime) -> Mask:
+        """By element: the branches with no forecast of their own at this time."""
+        forecasts = self.tables["flex_forecasts"]
+        is_in_force = forecasts["time"].between(floor(time, HOUR), time)
+        named = forecasts.loc[is_in_force & forecasts["flow_mw"].notna(), "element"]
+        return np.asarray(self._is_branch & ~self.elements["element"].isin(named))
+
     def require_elements(self, table: str, rows: pd.DataFrame) -> None:
         """Refuse a flow that does not name exactly one line or interface."""
         names = self.elements["element"].drop_duplicates(keep=False)
@@ -70,7 +79,7 @@ class Systems:
     def system_of(self) -> pd.Series:
         """Each node's system."""
         nodes = self.tables["flex_nodes"].set_index("node")["system"]
-        if self._buses_serve:
+        if self.buses_serve:
             for node in nodes.index.intersection(self._network.buses):
                 problem, remedy = "A bus has the same name.", "Rename the node."
                 raise RowError(problem, remedy, "flex_nodes", {"node": node}, "node")
@@ -99,6 +108,16 @@ class Systems:
         return paths
 
     @cached_property
+    def top_nodes(self) -> pd.Series:
+        """Each node's connection point to the topmost system."""
+        return pd.Series({node: path[-1] for node, path in self.paths.items()}, dtype="str")
+
+    @cached_property
+    def _is_branch(self) -> pd.Series:
+        is_listed = self.elements["element"].isin(self.tables["flex_lines"]["line"])
+        return self.elements["is_line"].astype(bool) & ~is_listed
+
+    @cached_property
     def elements(self) -> pd.DataFrame:
         """Monitored branches first, then the other lines, then interfaces."""
         interfaces = self.tables["flex_interfaces"]
@@ -107,7 +126,8 @@ class Systems:
         return pd.concat([lines, interfaces], ignore_index=True)
 
     @cached_property
-    def _buses_serve(self) -> bool:
+    def buses_serve(self) -> bool:
+        """Whether the buses and branches are the market's transmission system."""
         systems, interfaces = self.tables["flex_nodes"]["system"], self.tables["flex_interfaces"]
         return len(self.tables["buses"]) > 0 and bool(systems.isin(interfaces["system"]).all())
 
@@ -118,7 +138,7 @@ class Systems:
     @cached_property
     def _lines(self) -> pd.DataFrame:
         lines = self.tables["flex_lines"]
-        if not self._buses_serve:
+        if not self.buses_serve:
             return lines
         branches = self.tables["branches"].dropna(subset="limit_mw")
         for line in lines.loc[lines["line"].isin(branches["branch"]), "line"]:
@@ -192,11 +212,11 @@ class Systems:
     def _scheduled(self, times: pd.DatetimeIndex) -> list[Grid]:
         """Where branches are lines of the market, outages and schedules change the grid."""
         tables, intact, reference = self.tables, self._network, self.reference("active")
-        if not (self._buses_serve or len(self._unsupplied[0])):
+        if not (self.buses_serve or len(self._unsupplied[0])):
             return [reference] * len(times)
         is_known = is_covered(tables["schedules"], times) & is_covered(tables["loads"], times)
-        is_known &= self._buses_serve
-        injections = bus_injections(intact, tables, times)
+        is_known &= self.buses_serve
+        injections = bus_injections(intact, tables, times, times + QUARTER_HOUR)
         grids: dict[int, Grid] = {}
         for state in states(intact, tables, injections, times, times + QUARTER_HOUR):
             is_intact = state.network is intact

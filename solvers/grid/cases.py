@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gridclock.solvers.arrays import NOISE_MW, Floats, Ints, Mask
+from gridclock.solvers.arrays import LEAST_OVERLOAD_MW, Floats, Ints, Mask
 from gridclock.solvers.grid.network import Network
 from gridclock.solvers.ties import ranks
 
@@ -57,7 +57,7 @@ def overloaded_cases(
     """
     reach = np.zeros_like(flows) if reach is None else reach
     peak = (abs(flows) + reach).max(axis=1)
-    limit = np.where(network.monitored, network.limit_mw + NOISE_MW, np.inf)
+    limit = np.where(network.monitored, network.limit_mw + LEAST_OVERLOAD_MW, np.inf)
     at_once = VALUES_AT_ONCE // flows.shape[1]
     for outages, lodf in n_1_blocks(network):
         pairs = np.argwhere(peak[:, None] + abs(lodf) * peak[outages] > limit[:, None])

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from gridclock.core.errors import RowError
 from gridclock.solvers.arrays import Floats, totals
+from gridclock.solvers.grid.links import carried_link_flows, scheduled_link_flows
 from gridclock.solvers.grid.network import Network
-from gridclock.solvers.grid.periods import held_values
+from gridclock.solvers.grid.periods import held_values, topologies
 from gridclock.tables.frames import Frames
 
 
@@ -21,32 +21,46 @@ def capacity_by_bus(network: Network, units: pd.DataFrame) -> Floats:
     return sum_by_bus(network, units["bus"], units["max_mw"].to_numpy(float))
 
 
-def scheduled_link_flows(tables: Frames, times: pd.DatetimeIndex) -> Floats:
-    """By DC link and time. No row means 0 MW."""
-    schedules, links = tables["dc_schedules"], pd.Index(tables["dc_links"]["link"])
-    for link in schedules.loc[~schedules["link"].isin(links), "link"]:
-        problem = f'Link "{link}" is not listed in dc_links, so its flow has nowhere to go.'
-        raise RowError(problem, "Supply dc_links.csv.", "dc_schedules", {"link": link}, "link")
-    return np.nan_to_num(held_values(schedules, "link", links, times))
-
-
-def bus_injections(network: Network, tables: Frames, times: pd.DatetimeIndex) -> Floats:
+def bus_injections(
+    network: Network,
+    tables: Frames,
+    times: pd.DatetimeIndex,
+    ends: pd.DatetimeIndex | None = None,
+    load: Floats | None = None,
+) -> Floats:
     """Schedules less loads, with the DC links, by bus and time. They need not balance yet.
 
-    `tables` holds units, schedules, loads, dc_links and dc_schedules. No row means 0 MW.
+    No row means 0 MW. `ends` are as for `topologies`, and `load` stands in for the table.
     """
-
-    def series(table: str, key: str, names: pd.Series) -> Floats:
-        return np.nan_to_num(held_values(tables[table], key, pd.Index(names), times))
-
     units, links = tables["units"], tables["dc_links"]
-    carried = scheduled_link_flows(tables, times)
+    load = bus_loads(network, tables, times) if load is None else load
+    output = np.nan_to_num(held_values(tables["schedules"], "unit", pd.Index(units["unit"]), times))
+    carried = link_flows(network, tables, times, ends, load)
     return (
-        sum_by_bus(network, units["bus"], series("schedules", "unit", units["unit"]))
-        - series("loads", "bus", network.buses)
+        sum_by_bus(network, units["bus"], output)
+        - load
         + sum_by_bus(network, links["to_bus"], carried)
         - sum_by_bus(network, links["from_bus"], carried)
     )
+
+
+def bus_loads(network: Network, tables: Frames, times: pd.DatetimeIndex) -> Floats:
+    return np.nan_to_num(held_values(tables["loads"], "bus", network.buses, times))
+
+
+def link_flows(
+    network: Network,
+    tables: Frames,
+    times: pd.DatetimeIndex,
+    ends: pd.DatetimeIndex | None,
+    load: Floats,
+) -> Floats:
+    """By DC link and time: what it carries of its schedule, given the planned outages."""
+    flows = scheduled_link_flows(tables, times)
+    for grid, alike in topologies(network, tables["outages"], times, ends) if flows.any() else ():
+        own = (times[alike], flows[:, alike], load[:, alike])
+        flows[:, alike] = carried_link_flows(grid, tables, *own)
+    return flows
 
 
 def bus_sensitivities(network: Network, buses: Iterable[str], weights: Floats) -> Floats:

@@ -1,7 +1,4 @@
-"""Move units from their schedules, at least cost, until the grid holds.
-
-Each period stands alone, as it does at T-45, so storage keeps its schedule.
-"""
+"""Move units from their schedules, at least cost, until the grid holds, one period at a time."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,7 +7,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from gridclock.core.errors import InputError
-from gridclock.solvers.arrays import Floats
+from gridclock.solvers.arrays import LEAST_OVERLOAD_MW, Floats
+from gridclock.solvers.dispatch.case import Case
 from gridclock.solvers.dispatch.heat import add_heat
 from gridclock.solvers.dispatch.hubs import chosen_zones
 from gridclock.solvers.dispatch.least_cost import Dispatch, optimum
@@ -18,10 +16,8 @@ from gridclock.solvers.dispatch.model import DispatchBounds, Model
 from gridclock.solvers.dispatch.nodal import Nodal
 from gridclock.solvers.dispatch.state import State
 from gridclock.solvers.highs import InfeasibleError
+from gridclock.solvers.redispatch.storage import Levels
 from gridclock.solvers.ties import first_max
-
-TOLERANCE_MW = 0.01
-"""A smaller overload is taken for rounding in the schedules."""
 
 
 class Overload(NamedTuple):
@@ -40,24 +36,36 @@ class Remedy:
     dispatch: Dispatch
 
 
-def redispatch(before: State) -> dict[int, Remedy]:
-    """The periods in which the grid does not hold. Those that are alike are solved once."""
-    bounds = _bounds(before)
+def redispatch(before: State, levels: Levels) -> dict[int, Remedy]:
+    """The periods that need it. Those that are alike are solved once."""
+    free = bounds_of(before)
     known: dict[object, Remedy | None] = {}
     remedies = {}
     for t in before.case.periods:
-        if (signature := before.signature(t)) not in known:
-            known[signature] = _remedy(before, bounds, t)
-        if remedy := known[signature]:
+        bounds = levels.limit(free, t)
+        alike = (before.signature(t), bounds.lower[:, t].tobytes(), bounds.upper[:, t].tobytes())
+        if alike not in known:
+            known[alike] = remedy_for(before, bounds, t)
+        if remedy := known[alike]:
             remedies[t] = remedy
+        levels.advance(t, remedy.dispatch.output[:, 0] if remedy else before.output[:, t])
     return remedies
 
 
-def _remedy(before: State, bounds: DispatchBounds, t: int) -> Remedy | None:
-    overloads = _overloads(before, t)
-    on_links = abs(before.link_flows[:, t]) - before.case.link_limit
-    worst = max([*(found.excess_mw for found in overloads), *on_links], default=0.0)
-    return Remedy(overloads, worst, _solve(before, bounds, t)) if worst > TOLERANCE_MW else None
+def remedy_for(before: State, bounds: DispatchBounds, t: int) -> Remedy | None:
+    """None if the grid holds and every unit can keep its schedule."""
+    overloads, output = _overloads(before, t), before.output[:, t]
+    on_links = abs(before.link_flows[:, t]) - before.case.link_limit_along(before.link_flows[:, t])
+    worst = max([0.0, *(found.excess_mw for found in overloads), *on_links])
+    forced = abs(output - output.clip(bounds.lower[:, t], bounds.upper[:, t])).sum()
+    if max(worst, forced) <= LEAST_OVERLOAD_MW:
+        return None
+    return Remedy(overloads, worst, _solve(before, bounds, t))
+
+
+def charges_eur_mwh(case: Case) -> Floats:
+    """By unit, for each MWh moved. Curtailment bears its own price instead."""
+    return case.settings.redispatch.charge_eur_mwh * ~case.is_kind("renewable")
 
 
 def _overloads(before: State, t: int) -> list[Overload]:
@@ -66,25 +74,26 @@ def _overloads(before: State, t: int) -> list[Overload]:
     excess = abs(flows) - case.network.limit_mw[:, None]
     return [
         Overload(int(branch), int(first_max(excess[branch])), float(excess[branch].max()))
-        for branch in np.flatnonzero(excess.max(axis=1) > TOLERANCE_MW)
+        for branch in np.flatnonzero(excess.max(axis=1) > LEAST_OVERLOAD_MW)
     ]
 
 
-def _bounds(before: State) -> DispatchBounds:
-    """Renewables only go down. A schedule outside a unit's range may stay, but go no further.
+def bounds_of(before: State) -> DispatchBounds:
+    """Renewables only go down, and storage only towards 0.
 
-    The gap between schedules and loads stays where the power flow puts it, so moves cancel.
+    A schedule outside a unit's range may stay, but go no further. The gap between schedules and
+    loads stays where the power flow puts it, so moves cancel.
     """
     case, scheduled = before.case, before.output
     zones = chosen_zones(case, case.settings.redispatch.zones, "redispatch.zones")
-    may_fall = (zones[case.bus_zone[case.unit_bus]] & ~case.is_kind("storage"))[:, None]
-    may_rise = may_fall & case.is_kind("thermal")[:, None]
-    least = np.minimum(case.unit_column("min_mw")[:, None], case.available)
+    may_move, is_store = zones[case.bus_zone[case.unit_bus], None], case.is_kind("storage")[:, None]
+    least = np.where(is_store, 0.0, np.minimum(case.unit_column("min_mw")[:, None], case.available))
+    most = np.select([is_store, case.is_kind("thermal")[:, None]], [0.0, case.available], scheduled)
     gaps = np.column_stack([before.injections(t) - before.unbalanced(t) for t in case.periods])
     return DispatchBounds(
         load=case.load - gaps.round(9),
-        lower=np.where(may_fall, np.minimum(least, scheduled), scheduled),
-        upper=np.where(may_rise, np.maximum(case.available, scheduled), scheduled),
+        lower=np.where(may_move, np.minimum(least, scheduled), scheduled),
+        upper=np.where(may_move, np.maximum(most, scheduled), scheduled),
         link_flows=before.link_flows,
         turns=before.turns,
     )
@@ -93,7 +102,7 @@ def _bounds(before: State) -> DispatchBounds:
 def _solve(before: State, bounds: DispatchBounds, t: int) -> Dispatch:
     case, rules = before.case, before.case.settings.redispatch
     model = Model(case, bounds, [t])
-    model.cost_of_moving(model.pyomo.output, before.output, rules.charge_eur_mwh)
+    model.cost_of_moving(model.pyomo.output, before.output, charges_eur_mwh(case))
     add_heat(model)
     if not rules.cross_zonal:
         _keep_net_positions(model, before.output[:, t], t)

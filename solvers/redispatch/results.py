@@ -5,11 +5,14 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from gridclock.solvers.arrays import Floats
+from gridclock.solvers.arrays import LEAST_OVERLOAD_MW, Floats
 from gridclock.solvers.dispatch.frames import Tables, by_period, schedule_tables, tidy
-from gridclock.solvers.dispatch.state import LEAST_MOVE, State
+from gridclock.solvers.dispatch.state import State
 from gridclock.solvers.grid.cases import INTACT
-from gridclock.solvers.redispatch.remedies import TOLERANCE_MW, Remedy
+from gridclock.solvers.grid.links import scheduled_link_flows
+from gridclock.solvers.grid.remedial import LEAST_MOVE
+from gridclock.solvers.redispatch.remaining import remaining_overloads
+from gridclock.solvers.redispatch.remedies import Remedy, charges_eur_mwh
 
 FLOW_COLUMNS = (
     "time",
@@ -35,9 +38,8 @@ class Redispatched:
 
     def tables(self) -> Tables:
         case, before, after = self._case, self._before, self._after
-        links = by_period(
-            case, "link", case.links, scheduled_mw=before.link_flows, mw=after.link_flows
-        )
+        planned = scheduled_link_flows(case.tables, case.times)
+        links = by_period(case, "link", case.links, scheduled_mw=planned, mw=after.link_flows)
         shifts = by_period(
             case,
             "branch",
@@ -56,6 +58,7 @@ class Redispatched:
             "redispatch_shifts": shifts[shifts["shift_deg"] != shifts["scheduled_deg"]],
             "redispatch_flows": pd.DataFrame(flows, columns=FLOW_COLUMNS),
             "redispatch_prices": self._prices(),
+            "remaining_overloads": remaining_overloads(after),
         }
 
     def _solved(self, name: str, count: int) -> Floats:
@@ -74,7 +77,7 @@ class Redispatched:
         """By period: the demand and the must-run power that are cut, or cut off from all units."""
         case, buses = self._case, len(self._case.network.buses)
         stranded = np.column_stack([self._before.stranded(t) for t in case.periods])
-        stranded[abs(stranded) <= TOLERANCE_MW] = 0.0
+        stranded[abs(stranded) <= LEAST_OVERLOAD_MW] = 0.0
         load = self._solved("unserved", buses) + stranded.clip(min=0)
         surplus = self._solved("surplus", buses) - stranded.clip(max=0)
         heat = self._solved("unserved_heat", len(case.heat_areas))
@@ -89,7 +92,7 @@ class Redispatched:
         for t, remedy in self._remedies.items():
             overload[t] = remedy.overload_mw
         generation = case.unit_column("cost_eur_mwh") @ energy
-        charge = case.settings.redispatch.charge_eur_mwh * (up + down).sum(axis=0)
+        charge = charges_eur_mwh(case) @ (up + down)
         penalty = case.rules.unserved_eur_mwh * (unserved + surplus)
         numbers = {
             "overload_mw": overload,
@@ -104,7 +107,8 @@ class Redispatched:
             "penalty_eur": penalty + case.rules.curtailment_eur_mwh * curtailed,
             "duration_min": case.hours * 60,
         }
-        status = np.select([penalty > 0, overload > 0], ["shortfall", "redispatched"], "secure")
+        is_solved = np.isin(case.periods, list(self._remedies))
+        status = np.select([penalty > 0, is_solved], ["shortfall", "redispatched"], "secure")
         columns = {name: tidy(values) for name, values in numbers.items()}
         return pd.DataFrame({"time": case.times, "status": status, **columns})
 
@@ -112,7 +116,7 @@ class Redispatched:
         case, before, after = self._case, self._before.output, self._after.output
         unit, t = np.nonzero(after != before)
         move = (after - before)[unit, t]
-        charge = case.settings.redispatch.charge_eur_mwh * abs(move)
+        charge = charges_eur_mwh(case)[unit] * abs(move)
         columns = {
             "time": case.times[t],
             "unit": case.units[unit],

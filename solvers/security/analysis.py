@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gridclock.settings import Settings
-from gridclock.solvers.arrays import NOISE_MW, Floats
+from gridclock.solvers.arrays import NOISE_MW, SIGNS, Floats
 from gridclock.solvers.grid import (
     Network,
     balance,
@@ -23,6 +24,8 @@ from gridclock.solvers.grid.cases import (
     overloaded_cases,
     worst_rows,
 )
+from gridclock.solvers.grid.injections import bus_loads
+from gridclock.solvers.grid.remedial import awarded_mw, delivered_mw
 from gridclock.solvers.grid.states import States, states
 from gridclock.solvers.security.snapshots import by_name_and_mark
 from gridclock.tables.frames import Frames
@@ -44,10 +47,26 @@ class Activation:
     """What it adds to the intact flows, by branch and period."""
 
 
-def analyse(tables: Frames, marks: pd.DatetimeIndex, settings: Settings) -> dict[str, pd.DataFrame]:
+class Trial(NamedTuple):
+    """An activation to put in place of the aFRR that a zone delivers in one direction."""
+
+    cri_zone: str
+    direction: str
+    mw: Floats
+    """By bus and mark, as magnitudes."""
+
+
+def analyse(
+    tables: Frames, marks: pd.DatetimeIndex, settings: Settings, trial: Trial | None = None
+) -> dict[str, pd.DataFrame]:
     """`violations` and `overloads` at the marks. The measurements in `tables` are snapshots."""
     network = Network.from_frames(tables["buses"], tables["branches"])
     injections, afrr = _measured_injections(network, tables, marks)
+    if trial:
+        inside = (tables["buses"]["cri_zone"] == trial.cri_zone).to_numpy()[:, None]
+        added = SIGNS[trial.direction] * trial.mw - afrr[trial.direction] * inside
+        injections += added
+        afrr[trial.direction] += added
     violations: list[pd.DataFrame] = []
     overloads: list[pd.DataFrame] = []
     for state in states(network, tables, injections, marks):
@@ -65,22 +84,34 @@ def analyse(tables: Frames, marks: pd.DatetimeIndex, settings: Settings) -> dict
 def _measured_injections(
     network: Network, tables: Frames, marks: pd.DatetimeIndex
 ) -> tuple[Floats, dict[str, Floats]]:
-    """By bus and mark: the injections, and the signed aFRR within them in each direction."""
-    injections = bus_injections(network, tables, marks)
-    afrr = {"up": np.zeros_like(injections), "down": np.zeros_like(injections)}
-    units, buses = tables["units"], tables["buses"]
-    for measured, planned, key, owners, sign in (
-        ("measurements", "schedules", "unit", units, 1.0),
-        ("load_measurements", "loads", "bus", buses, -1.0),
-    ):
-        names = pd.Index(owners[key])
-        actual = by_name_and_mark(tables[measured], key, names, marks, "mw")
-        deviation = actual - np.nan_to_num(held_values(tables[planned], key, names, marks))
-        injections += sign * sum_by_bus(network, owners["bus"], np.nan_to_num(deviation))
-        delivered = np.nan_to_num(by_name_and_mark(tables[measured], key, names, marks, "afrr_mw"))
-        afrr["up"] += sum_by_bus(network, owners["bus"], delivered.clip(min=0))
-        afrr["down"] += sum_by_bus(network, owners["bus"], delivered.clip(max=0))
-    return injections, afrr
+    """By bus and mark: the injections, and the signed aFRR within them in each direction.
+
+    The forecast loads hold the awards of flexibility. What measured units deliver of those must
+    not count twice.
+    """
+    units, buses = tables["units"], network.buses
+
+    def of_units(column: str) -> Floats:
+        names = pd.Index(units["unit"])
+        return by_name_and_mark(tables["measurements"], "unit", names, marks, column)
+
+    def of_buses(column: str) -> Floats:
+        return by_name_and_mark(tables["load_measurements"], "bus", buses, marks, column)
+
+    def by_bus(values: Floats) -> Floats:
+        return sum_by_bus(network, units["bus"], np.nan_to_num(values))
+
+    planned = held_values(tables["schedules"], "unit", pd.Index(units["unit"]), marks)
+    deviation = of_units("mw") - np.nan_to_num(planned)
+    shown = by_bus(deviation - of_units("afrr_mw") - of_units("mfrr_mw"))
+    awarded = awarded_mw(tables, buses, marks)
+    forecast = bus_loads(network, tables, marks) + delivered_mw(shown, awarded)
+    load = np.where(np.isnan(measured := of_buses("mw")), forecast, measured)
+    afrr = {
+        direction: by_bus(side(of_units("afrr_mw"), 0.0)) + side(of_buses("afrr_mw"), 0.0)
+        for direction, side in (("up", np.fmax), ("down", np.fmin))
+    }
+    return bus_injections(network, tables, marks, load=load) + by_bus(deviation), afrr
 
 
 def _activations(state: States, tables: Frames, afrr: dict[str, Floats]) -> Iterator[Activation]:

@@ -33,7 +33,7 @@ def exposures(tables: Frames, bids: Mapping[datetime, Sequence[Bid]]) -> pd.Data
     starts = pd.DatetimeIndex(list(bids))
     used = sorted({p.bus for some in bids.values() for bid in some for p in bid.points if p.bus})
     offers = [Offers(some, {bus: n for n, bus in enumerate(used)}) for some in bids.values()]
-    injections = bus_injections(network, tables, starts)
+    injections = bus_injections(network, tables, starts, starts + QUARTER_HOUR)
     rows = [
         row | {"time": starts[state.periods[period]]}
         for state in states(network, tables, injections, starts, starts + QUARTER_HOUR)

@@ -25,10 +25,13 @@ class Overload:
     limit_mw: float | None
     afrr_mw: float | None
     afrr_flow_mw: float | None
+    is_expected: bool = False
+    """Whether it is what activating the bids would cause, and not what was measured."""
 
     def describe(self, time_zone: ZoneInfo) -> str:
         """What the analysis found. It says nothing of the end, which was not yet known."""
         text = f"At {clock(self.start, time_zone)} the security analysis found "
+        text += "that activating the aFRR bids would bring back " * self.is_expected
         text += "an urgent overload" if self.urgent else "an overload"
         if self.branch:
             text += f" of {case_text(self.branch, self.outage)}"
@@ -42,7 +45,7 @@ class Overload:
 
 class Overloads:
     def __init__(self, frame: pd.DataFrame) -> None:
-        columns = [field.name for field in fields(Overload)]
+        columns = [field.name for field in fields(Overload) if field.name != "is_expected"]
         ordered = frame.sort_values(["start", "cri_zone", "direction"], kind="stable")[columns]
         self.rows = [Overload(*row) for row in records(ordered)]
         self._starts, self._ends = ordered["start"].array, ordered["end"].array
@@ -51,3 +54,9 @@ class Overloads:
         """Those going on at a moment, by zone and direction, however soon they then ended."""
         going_on = ((self._starts <= moment) & (self._ends > moment)).nonzero()[0]
         return {(row.cri_zone, row.direction): row for row in map(self.rows.__getitem__, going_on)}
+
+    def urgent_within(self, after: datetime, until: datetime) -> set[tuple[str, str]]:
+        """The zones and directions that had an urgent one between two moments."""
+        touching = ((self._starts <= until) & (self._ends > after)).nonzero()[0]
+        rows = map(self.rows.__getitem__, touching)
+        return {(row.cri_zone, row.direction) for row in rows if row.urgent}

@@ -7,9 +7,11 @@ import pandas as pd
 
 from gridclock.core.calendar import QUARTER_HOUR
 from gridclock.settings import Settings
-from gridclock.solvers.arrays import NOISE_MW, Floats
+from gridclock.solvers.arrays import Floats
 from gridclock.solvers.cri.risks import Risk, Risks
 from gridclock.solvers.grid import held_values, period_starts
+from gridclock.solvers.grid.periods import is_covered
+from gridclock.solvers.grid.remedial import awarded_mw, delivered_mw
 from gridclock.solvers.reasons import clock, mw
 from gridclock.solvers.records import records
 from gridclock.tables.frames import Frames
@@ -18,31 +20,45 @@ from gridclock.tables.frames import Frames
 def return_requests(tables: Frames, risks: Risks, settings: Settings) -> pd.DataFrame:
     """Ask back each unit that is off its schedule in the direction of a medium or high CRI.
 
-    A unit with no schedule has none to return to.
+    Nobody is asked to return in a direction that is high.
     """
     firsts = _deviations(tables, settings).drop_duplicates(["quarter_hour", "unit", "direction"])
-    rows = [
-        _request(row, risk, settings)
-        for row in records(firsts)
-        if (risk := risks.get(row.quarter_hour, {}).get((row.cri_zone, row.direction)))
-        and not risk.is_low
-    ]
+    rows = []
+    for row in records(firsts):
+        in_force = risks.get(row.quarter_hour, {})
+        risk = in_force.get((row.cri_zone, row.direction))
+        way_back = in_force.get((row.cri_zone, "down" if row.direction == "up" else "up"))
+        if risk and not risk.is_low and not (way_back and way_back.level == "high"):
+            rows.append(_request(row, risk, settings))
     return pd.DataFrame(rows)
 
 
 def _firm_mw(tables: Frames, units: pd.Index, times: pd.DatetimeIndex) -> Floats:
-    """By unit and time: its latest schedule, unless that has changed since T-45.
+    """By unit and time: the schedule that redispatch left it with, or else its latest.
 
-    Supplied schedules hide those of redispatch, so the one that it started from is no change.
+    No row means 0 MW, but where no unit has one there is nothing to return to.
     """
-    latest, firm = held_values(tables["schedules"], "unit", units, times), tables["firm_schedules"]
-    before, after = (held_values(firm, "unit", units, times, mw) for mw in ("scheduled_mw", "mw"))
-    was_fixed = times.floor(QUARTER_HOUR).isin(firm["time"])
-    return np.where(was_fixed & (abs(latest - before) > NOISE_MW), after, latest)
+    latest, firm = tables["schedules"], tables["firm_schedules"]
+    mw = np.where(is_covered(latest, times), 0.0, np.nan)
+    fixed = held_values(firm, "unit", units, times)
+    fixed[:, ~times.floor(QUARTER_HOUR).isin(firm["time"])] = np.nan
+    for values in (held_values(latest, "unit", units, times), fixed):
+        mw = np.where(np.isnan(values), mw, values)
+    return mw
+
+
+def _flexibility_mw(tables: Frames, measured: pd.DataFrame, gap: pd.Series) -> Floats:
+    """The part of each deviation that is awarded at its bus, shared pro rata among its units."""
+    buses, times = pd.Index(tables["buses"]["bus"]), period_starts([measured])
+    place = buses.get_indexer(measured["bus"]), times.get_indexer(measured["time"])
+    awarded = awarded_mw(tables, buses, times)[place]
+    along = gap.where(gap * awarded > 0, 0.0)
+    total = along.groupby(list(place)).transform("sum").to_numpy()
+    return np.asarray(along * delivered_mw(total, awarded) / np.where(total == 0, 1.0, total))
 
 
 def _deviations(tables: Frames, settings: Settings) -> pd.DataFrame:
-    """Balancing energy that the operator asked for is no deviation."""
+    """Balancing energy and flexibility that the operator asked for are no deviation."""
     rules = settings.security
     units = tables["units"][["unit", "bus", "max_mw"]].merge(tables["buses"][["bus", "cri_zone"]])
     measured = tables["measurements"].merge(units).sort_values("time", kind="stable")
@@ -50,12 +66,14 @@ def _deviations(tables: Frames, settings: Settings) -> pd.DataFrame:
     scheduled = _firm_mw(tables, names, times)[
         names.get_indexer(measured["unit"]), times.get_indexer(measured["time"])
     ]
-    gap = (measured["mw"] - measured["afrr_mw"] - measured["mfrr_mw"] - scheduled).round(6)
+    gap = measured["mw"] - measured["afrr_mw"] - measured["mfrr_mw"] - scheduled
+    flexibility = _flexibility_mw(tables, measured, gap)
+    gap = (gap - flexibility).round(6)
     share = measured["max_mw"] * rules.deviation_tolerance_pct / 100
     deviations = measured.assign(
         quarter_hour=measured["time"].dt.floor(QUARTER_HOUR),
         direction=np.where(gap > 0, "up", "down"),
-        scheduled_mw=scheduled,
+        scheduled_mw=(scheduled + flexibility).round(6),
         deviation_mw=gap.abs(),
     )
     return deviations[gap.abs() > share.clip(lower=rules.deviation_tolerance_mw)]

@@ -8,17 +8,18 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
 from gridclock.core import calendar
-from gridclock.core.calendar import DAY, HOUR, MINUTE, QUARTER_HOUR, Period, at, day_of, day_period
+from gridclock.core.calendar import DAY, HOUR, QUARTER_HOUR, Period, at, day_of, day_period
 from gridclock.core.errors import GridclockError, InputError
 from gridclock.engine.runner import run_stage
 from gridclock.engine.slots import Slot
 from gridclock.settings import Settings
 from gridclock.solvers.filtering import FILTER_LEAD
+from gridclock.solvers.redispatch import REDISPATCH_LEAD
 from gridclock.stages import stage_named
+from gridclock.stages.stage import Stage
 from gridclock.store.manifest import Version
 from gridclock.store.workspace import Workspace
 
-REDISPATCH_LEAD = 45 * MINUTE
 INTRADAY_UPDATES = (time(4), time(11), time(18))
 SETTLEMENT_TIME = time(9)
 ZONE_HISTORY = 365 * DAY
@@ -34,6 +35,22 @@ class Flow:
     stages: tuple[str, ...]
     slots: Slots
     """Its runs for a delivery day."""
+    optional: tuple[str, ...] = ()
+    """If one of these stages fails, the flow runs those that are not, and fails at its end."""
+
+    def each_stage(self, run: Callable[[Stage], object]) -> None:
+        """Run the stages in turn."""
+        fault: GridclockError | None = None
+        for name in self.stages:
+            try:
+                if not (fault and name in self.optional):
+                    run(stage_named(name))
+            except GridclockError as error:
+                if name not in self.optional or isinstance(error, TimeoutError):
+                    raise
+                fault = error
+        if fault:
+            raise fault
 
 
 def _once(days_later: int, clock: time) -> Slots:
@@ -85,8 +102,9 @@ FLOWS = {
         Flow(
             "congestion",
             "T-45",
-            ("redispatch", "border_limits", "qualify", "flex"),
+            ("qualify", "flex", "redispatch", "border_limits", "cri_update"),
             _before_each_quarter_hour(REDISPATCH_LEAD),
+            optional=("qualify", "flex"),
         ),
         Flow("filter", "T-10", ("filter",), _before_each_quarter_hour(FILTER_LEAD)),
         Flow(
@@ -146,9 +164,16 @@ def ad_hoc_update(start: datetime, asked_at: datetime, settings: Settings) -> Sl
 def run_flow(
     workspace: Workspace, flow: Flow, slots: Sequence[Slot], only_outdated: bool = False
 ) -> Iterator[Version]:
-    """Run a flow's stages in turn, without Prefect."""
-    for name in flow.stages:
-        yield from run_stage(workspace, stage_named(name), slots, flow.name, only_outdated)
+    """Run a flow's stages in turn, without Prefect. A failure comes after what was published."""
+    versions: list[Version] = []
+
+    def run(stage: Stage) -> None:
+        versions.extend(run_stage(workspace, stage, slots, flow.name, only_outdated))
+
+    try:
+        flow.each_stage(run)
+    finally:
+        yield from versions
 
 
 def run_days(workspace: Workspace, days: Sequence[date]) -> Iterator[Version]:

@@ -130,8 +130,12 @@ class SlowGrid:
         for row in (
             tables["dc_schedules"].query("time == @time").merge(tables["dc_links"]).itertuples()
         ):
-            self.injections[row.from_bus] -= row.mw
-            self.injections[row.to_bus] += row.mw
+            sender = row.from_bus if row.mw > 0 else row.to_bus
+            (island,) = (buses for buses in self.islands if sender in buses)
+            load = tables["loads"].query("time == @time and bus in @island")["mw"].sum()
+            spare = max(sum(unit.max_mw for unit in self.units if unit.bus in island) - load, 0)
+            self.injections[row.from_bus] -= np.clip(row.mw, -spare, spare)
+            self.injections[row.to_bus] += np.clip(row.mw, -spare, spare)
 
     def flows(self, outage=None, extra=()):
         """By branch, with the `extra` pairs of bus and MW on top of the schedules."""

@@ -125,7 +125,7 @@ def test_from_measurements_to_a_justified_suspension_and_a_filtered_bid():
     result = compute("filter", measured([10, 15, 20, 25], 70), Settings())
     assert spells(result.tables) == [[10, 30]]
     statuses = result.tables["bid_availability"]["status"].tolist()
-    assert statuses == ["available", "available", "unavailable", "available"]
+    assert statuses == ["available", "available", "unavailable", "unavailable"]
     (justification,) = (
         d.content.decode() for d in result.documents if d.path[0] == "afrr_suspensions"
     )

@@ -104,7 +104,7 @@ def test_an_overload_across_the_hour_gives_the_same_live_and_backfilled(workspac
     for flow, stage, times in (("filter", "filter", minutes), ("replay", "security", (0, 60))):
         for some in [times] if batched else [[time] for time in times]:
             run_at(workspace, flow, stage, *some)
-    assert statuses(workspace) == ["available", "available", "unavailable", "available"]
+    assert statuses(workspace) == ["available", "available", "unavailable", "unavailable"]
     spells = workspace.snapshot().read("afrr_suspensions")[["start", "end"]]
     assert spells.to_numpy().tolist() == [[at(55), at(75)]]
 

@@ -77,9 +77,10 @@ class Direct:
             flows.append(np.hstack([np.zeros((len(b), supply.shape[1])), -np.radians(b), angles]))
             padding = np.zeros((size, flows[-1].shape[1] - supply.shape[1]))
             balances.append(np.hstack([supply, padding]) - self.incidence.T @ flows[-1])
-        bounds = [(0, mw) for mw in np.r_[(top - start).clip(min=0), start, load]]
+        bounds = [(0, mw) for mw in np.r_[(top - start).clip(min=0), start, load.clip(min=0)]]
         bounds += [(-mw, mw) for mw in links] + list(zip(low, high, strict=True))
         bounds += [(None, None)] * size * len(outages)
+        charge = charge * (self.units["kind"] != "renewable").to_numpy()
         prices = np.r_[cost + charge, charge - cost, np.full(size, 10_000.0)]
         return linprog(
             np.pad(prices, (0, len(bounds) - len(prices))),

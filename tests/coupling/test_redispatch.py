@@ -51,7 +51,7 @@ def test_redispatch_costs_what_the_full_model_costs_and_the_grid_holds(seed, n_1
         assert (abs(direct.flows(injections, outage, shifts)) <= direct.limits + 1e-3).all()
 
 
-def test_curtailment_does_not_fall_and_storage_keeps_its_schedule():
+def test_curtailment_does_not_fall_and_storage_takes_less():
     units = """unit,bus,kind,max_mw,cost_eur_mwh
         cheap,a,renewable,500,0
         sun,b,renewable,500,0
@@ -62,8 +62,8 @@ def test_curtailment_does_not_fall_and_storage_keeps_its_schedule():
     assert first(results["schedules"], "unit") == {
         "cheap": 150,
         "sun": 20,
-        "lake": -10,
-        "dear": 190,
+        "lake": 0,
+        "dear": 180,
     }
     assert results["redispatch_results"]["curtailed_mwh"].item() == 190
 

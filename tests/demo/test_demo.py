@@ -36,8 +36,16 @@ def test_ten_zones_reach_every_level_and_an_update_changes_one(read):
     first, last = read("cri", as_of=utc("2026-03-09 22:00")), read("cri")
     assert last["cri_zone"].nunique() == 10
     assert set(first["level"]) == {"low", "medium", "high"}
-    changed = last[first["level"] != last["level"]]
+    both = last.merge(first, on=["time", "cri_zone", "direction"], suffixes=("", "_first"))
+    changed = both[both["level"] != both["level_first"]]
     assert set(changed["issued_at"]) >= {utc("2026-03-10 10:00")}
+    assert len(read("cri_updates"))
+
+
+def test_flexibility_takes_the_place_of_some_redispatch_and_the_grid_holds(read):
+    assert read("flex_results")["spared_redispatch_eur"].sum() > 0
+    assert read("flex_deliveries")["status"].tolist().count("under_delivered") == 1
+    assert read("remaining_overloads").empty
 
 
 def test_bids_are_filtered_and_two_bad_ones_are_rejected(read):

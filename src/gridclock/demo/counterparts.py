@@ -91,3 +91,21 @@ def _volumes(cycles: pd.DataFrame, correction: str) -> pd.DataFrame:
         .round(3)
         .reset_index()
     )
+
+
+def flexibility_meters(workspace: Workspace, day: date) -> list[Delivery]:
+    """The meters again, with the response to the awards that took the place of redispatch."""
+    snapshot, period = workspace.snapshot(), day_period(day, workspace.settings.zone)
+    clearings = snapshot.read("flex_results", period).query("spared_redispatch_eur > 0")
+    awards = snapshot.read("flex_awards", period).merge(clearings[["time", "product"]])
+    owed = awards[["time", "bid", "direction", "mw"]].merge(
+        snapshot.read("flex_activations", period)
+    )
+    if owed.empty:
+        return []
+    sign = np.where((owed["direction"] == "up") == (owed["meter_reads"] == "injection"), 1, -1)
+    share = sign * owed["mw"] / owed.groupby(["time", "bid"])["mw"].transform("size")
+    response = share.groupby([owed["time"], owed["point"]]).sum().rename("response")
+    meter = snapshot.read("meter", period).join(response, on=["time", "point"])
+    meter["mw"] = (meter["mw"] + meter.pop("response").fillna(0.0)).round(3)
+    return [Delivery("flexibility meters", {"meter": meter}, period.end)]

@@ -65,6 +65,7 @@ class Feed:
             yield replace(whole_day, tables=tables, known_at=span.start)
         if at(day, PLATFORM_FILES_AT, self._zone) in span and self._was_replayed(day - DAY):
             yield from counterparts.platform_files(workspace, day - DAY)
+            yield from counterparts.flexibility_meters(workspace, day - DAY)
 
     def _meter(self, until: datetime) -> bool:
         if until <= self._metered_until:

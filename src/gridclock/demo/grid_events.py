@@ -76,7 +76,11 @@ def measurements(workspace: Workspace, day: date) -> list[Delivery]:
     ].isin(zones_of_events)
     units, times = units[watched], pd.DatetimeIndex(period.starts(MEASURED_EVERY))
     names = pd.Index(units["unit"])
-    mw = np.nan_to_num(held_values(snapshot.read("schedules", period), "unit", names, times)).T
+    planned, firm = (
+        held_values(snapshot.read(table, period), "unit", names, times).T
+        for table in ("schedules", "firm_schedules")
+    )
+    mw = np.nan_to_num(np.where(np.isnan(firm), planned, firm))
     afrr = np.zeros_like(mw)
     if len(at_risk):
         surge, stray = at_risk.iloc[0], at_risk.iloc[-1]
@@ -99,7 +103,12 @@ def _units(snapshot: Snapshot) -> pd.DataFrame:
 
 
 def _at_risk(cri: pd.DataFrame, units: pd.DataFrame, loading_pct: float) -> pd.DataFrame:
-    """The medium and high hours, by how little aFRR it takes to cause an urgent overload."""
+    """The medium and high hours, by how little aFRR it takes to cause an urgent overload.
+
+    The other direction must not be high, or a stray unit could not be asked back.
+    """
+    highs = (cri["level"] == "high").groupby([cri["time"], cri["cri_zone"]]).transform("sum")
+    cri = cri[(highs == (cri["level"] == "high")) & (cri["time"] == cri["time"].dt.floor(HOUR))]
     rows = cri[cri["cri_zone"].isin(units.loc[units["max_mw"] > 0, "cri_zone"])]
     rows = rows[rows["level"] != "low"].dropna(subset="sensitivity")
     redispatched_mw = rows[["flow_mw", "limit_mw"]].min(axis=1)

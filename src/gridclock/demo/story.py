@@ -34,6 +34,7 @@ def play(workspace: Workspace, day: date, grid: Frames | None, done: Callable[[s
         hand_in(workspace, counterparts.metering(workspace, period))
         run("replay")
         hand_in(workspace, counterparts.platform_files(workspace, day))
+        hand_in(workspace, counterparts.flexibility_meters(workspace, day))
         session.run("matching", day=day, only_outdated=True)
         _resolve_mismatches(workspace, day)
         run("matching", "settlement", "zones")

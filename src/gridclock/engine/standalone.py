@@ -19,6 +19,7 @@ from gridclock.tables.spec import Timing
 
 COMPUTE_STEPS: dict[str, tuple[str, ...]] = {name: (name,) for name in STAGE_NAMES} | {
     "afrr_borders": ("border_limits", "afrr_borders"),
+    "redispatch": ("qualify", "flex", "redispatch"),
     "reserve": ("qualify", "reserve"),
     "flex": ("qualify", "reserve", "flex"),
     "flex_verify": ("baseline", "flex_verify"),
@@ -83,6 +84,7 @@ def _run(
     if fault or period is None:
         return
     context = Context(period, settings, tables, frozenset(given) & frozenset(tables))
+    context.prepares = not is_main
     results = calculate(stage, context)
     plain = {name: without_origin(frame) for name, frame in tables.items()}
     computed.documents += stage.documents(replace(context, tables=plain | results))

@@ -4,7 +4,7 @@ import pandas as pd
 
 from gridclock.core.calendar import QUARTER_HOUR
 from gridclock.expectations.coupling import border_suites, equipment_suites
-from gridclock.stages.shared.grid import INJECTION_READS
+from gridclock.stages.shared.grid import INJECTION_READS, REMEDY_READS, remedied
 from gridclock.stages.shared.market import (
     BORDER_READS,
     BORDER_SERIES,
@@ -16,7 +16,6 @@ from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames
 
 LATEST = (*BORDER_SERIES, "fb_domain", "zone_exchanges", "mfrr_exchanges")
-MOVES = ("redispatch_moves", "redispatch_links", "redispatch_shifts")
 
 
 def calculate(context: Context, also_at: pd.Series | None = None) -> Frames:
@@ -25,7 +24,7 @@ def calculate(context: Context, also_at: pd.Series | None = None) -> Frames:
     from gridclock.solvers.dispatch.state import State
 
     breaks = [_ends(context)] if also_at is None else [_ends(context), also_at]
-    case = case_of(context, ["schedules", "loads"], (*SCHEDULE_SERIES, *LATEST, *MOVES), breaks)
+    case = case_of(remedied(context), ["schedules", "loads"], (*SCHEDULE_SERIES, *LATEST), breaks)
     if case is None:
         return {}
     areas = Areas.of(context["areas"], case.zones)
@@ -34,15 +33,15 @@ def calculate(context: Context, also_at: pd.Series | None = None) -> Frames:
             f"No border limits are computed for {', '.join(areas.outside)}. Give each area a "
             f"`bidding_zone` of the grid ({', '.join(case.zones)}), or supply its borders."
         )
-    return border_limits(State.scheduled(case).redispatched(), areas)
+    return border_limits(State.scheduled(case), areas)
 
 
 def _ends(context: Context) -> pd.Series:
-    """Rows of mFRR and of redispatch last a quarter-hour, so their end starts a period too.
+    """A row of mFRR lasts a quarter-hour, so its end starts a period too.
 
     `compute` stops with its input: such a row beside the last schedules ends the last period.
     """
-    times = pd.concat([context[name]["time"] for name in ("mfrr_exchanges", *MOVES)])
+    times = context["mfrr_exchanges"]["time"]
     if not context.starts:
         times = times[times != context["schedules"]["time"].max()]
     return times + QUARTER_HOUR
@@ -56,7 +55,8 @@ STAGE = Stage(
         *SYSTEM_READS,
         *INJECTION_READS,
         *BORDER_READS,
-        *map(Read, ("fb_domain", "zone_exchanges", "mfrr_exchanges", "areas", *MOVES)),
+        *map(Read, ("fb_domain", "zone_exchanges", "mfrr_exchanges", "areas")),
+        *REMEDY_READS,
     ),
     writes=("borders", "mfrr_borders", "border_margins"),
     calculate=calculate,

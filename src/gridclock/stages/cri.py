@@ -1,15 +1,16 @@
 """The Congestion Risk Indicator of each electrical zone, from the latest schedules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
 
 import pandas as pd
 
 from gridclock.core.calendar import HOUR, day_of, local_text
 from gridclock.expectations.congestion import cri_results, zoned_grid
 from gridclock.formats.published.elia import cri_csv
-from gridclock.solvers.filtering.bids import bids_by_quarter_hour, volume_by_zone
+from gridclock.solvers.filtering.bids import Bid, bids_by_quarter_hour, volume_by_zone
 from gridclock.stages.shared.bids import BID_READS, received_bids
-from gridclock.stages.shared.grid import GRID_READS, INJECTION_READS
+from gridclock.stages.shared.grid import GRID_READS, INJECTION_READS, REMEDY_READS, remedied
 from gridclock.stages.stage import Context, Document, Read, Stage
 from gridclock.tables.frames import Frames
 
@@ -21,14 +22,22 @@ def calculate(context: Context) -> Frames:
     buses = context["buses"]
     if buses["cri_zone"].isna().all():
         context.warn("No bus has a `cri_zone`, so each bidding zone is taken as one.")
-    tables = {**context.tables, "buses": buses.assign(cri_zone=electrical_zones(buses))}
-    result = determine(tables, _offered(context), scheduled_starts(tables), context.settings.cri)
+    tables = {**remedied(context).tables, "buses": buses.assign(cri_zone=electrical_zones(buses))}
+    offered = offered_mw(bids_by_quarter_hour(received_bids(context).accepted, context["points"]))
+    result = determine(tables, offered, scheduled_starts(tables), context.settings.cri)
     _warn_of_gaps(context, result.gap_pct)
     return {
-        "cri": result.cri.assign(issued_at=context.moment),
+        "cri": _over_updates(result.cri, context["cri_updates"]).assign(issued_at=context.moment),
         "branch_loadings": result.branch_loadings,
         "skipped_outages": result.skipped_outages,
     }
+
+
+def _over_updates(cri: pd.DataFrame, updates: pd.DataFrame) -> pd.DataFrame:
+    """Repeat an hour's rows at each earlier update within it, which would otherwise hold on."""
+    places = updates[["time", "cri_zone"]].drop_duplicates().rename(columns={"time": "since"})
+    repeated = cri.merge(places.assign(time=places["since"].dt.floor(HOUR)).query("since > time"))
+    return pd.concat([cri, repeated.assign(time=repeated["since"])[cri.columns]])
 
 
 def documents(context: Context) -> Iterator[Document]:
@@ -44,8 +53,8 @@ def electrical_zones(buses: pd.DataFrame) -> pd.Series:
     return buses["zone" if buses["cri_zone"].isna().all() else "cri_zone"]
 
 
-def _offered(context: Context) -> pd.DataFrame:
-    bids = bids_by_quarter_hour(received_bids(context).accepted, context["points"])
+def offered_mw(bids: Mapping[datetime, Sequence[Bid]]) -> pd.DataFrame:
+    """The reference volume on offer, by time, zone and direction."""
     rows = [
         (time, zone, direction, mw)
         for time, some in bids.items()
@@ -76,8 +85,9 @@ STAGE = Stage(
     reads=(
         *GRID_READS,
         *INJECTION_READS,
+        *REMEDY_READS,
         *BID_READS,
-        *map(Read, ("availability", "cri_shift_keys", "points")),
+        *map(Read, ("availability", "cri_updates", "cri_shift_keys", "points")),
     ),
     writes=("cri", "branch_loadings", "skipped_outages"),
     calculate=calculate,

@@ -7,13 +7,13 @@ import pandas as pd
 from gridclock.core.calendar import HOUR, local_text
 from gridclock.core.errors import RowError
 from gridclock.expectations.filtering import exposure_results
-from gridclock.solvers.filtering.bids import ON_OFFER, bids_by_quarter_hour
+from gridclock.solvers.filtering.bids import bids_by_quarter_hour, may_be_activated
 from gridclock.stages.shared.bids import BID_READS, received_bids
-from gridclock.stages.shared.grid import GRID_READS, INJECTION_READS
+from gridclock.stages.shared.grid import GRID_READS, INJECTION_READS, REMEDY_READS, remedied
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames
 
-STATE_READS = (*GRID_READS, *INJECTION_READS)
+STATE_READS = (*GRID_READS, *INJECTION_READS, *REMEDY_READS, Read("availability"))
 
 
 def calculate(context: Context) -> Frames:
@@ -31,7 +31,7 @@ def calculate(context: Context) -> Frames:
         for time, bids in bids_by_quarter_hour(_left_available(context), context["points"]).items()
         if (located := [bid for bid in bids if any(point.bus for point in bid.points)])
     }
-    found = exposures(context.tables, placed) if placed else pd.DataFrame()
+    found = exposures(remedied(context).tables, placed) if placed else pd.DataFrame()
     _warn(context, found)
     return {"exposures": found}
 
@@ -42,7 +42,7 @@ def _left_available(context: Context) -> pd.DataFrame:
     verdicts = bids[["time", "bid"]].merge(context["bid_availability"], how="left")
     bids = bids.assign(status=verdicts["status"].fillna(bids["status"]))
     is_scheduled = bids["time"].dt.floor(HOUR).isin(context["schedules"]["time"].dt.floor(HOUR))
-    return bids[is_scheduled & bids["status"].isin(ON_OFFER)]
+    return bids[is_scheduled & may_be_activated(bids)]
 
 
 def _check_buses(context: Context) -> None:

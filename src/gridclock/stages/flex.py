@@ -1,9 +1,15 @@
 """Clear the flexibility market, and pass what is left on to MARI."""
 
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
 import pandas as pd
 
-from gridclock.core.calendar import local_text
+from gridclock.core.calendar import QUARTER_HOUR, local_text
 from gridclock.expectations import flex_market
+from gridclock.expectations.coupling import equipment_suites
+from gridclock.expectations.suite import Suite
+from gridclock.settings import Settings
 from gridclock.stages.shared.flex import (
     FORECAST_READS,
     MARKET_SETTINGS,
@@ -13,6 +19,9 @@ from gridclock.stages.shared.flex import (
 )
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames
+
+if TYPE_CHECKING:
+    from gridclock.solvers.redispatch.quotes import Quotes
 
 
 def calculate(context: Context) -> Frames:
@@ -31,13 +40,18 @@ def calculate(context: Context) -> Frames:
     register = context["flex_assets"], context["flex_qualifications"]
     admission = Admission("energy", products, systems, *register, settings.flex)
     bids = admission.admit(nameable_bids(context, "flex_bids", ["time", "bid"]))
-    market = energy.clear_energy(bids, needs, products, systems, settings)
+    market = energy.clear_energy(bids, needs, products, systems, settings, _quotes(context))
     awards = market.bids[market.bids["awarded_mw"] > 0]
     forwarded = market.bids[market.bids["status"] == "forwarded"]
     members = admission.assets_behind(forwarded)
+    buses = awards["node"].map(systems.top_nodes)
     results = {
         **energy.tables_of(market.auctions),
-        "flex_awards": awards.assign(mw=awards["awarded_mw"]),
+        "flex_awards": awards.assign(
+            mw=awards["awarded_mw"],
+            power=awards["product"].map({name: p.power for name, p in products.items()}),
+            bus=buses.where(buses.isin(context["buses"]["bus"])),
+        ),
         "flex_activations": admission.assets_behind(awards),
         "flex_forwarded": forwarded.assign(volume_mw=forwarded["forwarded_mw"]),
         "forwarded_bids": as_mfrr_bids(forwarded, members, systems, context["points"], settings),
@@ -52,6 +66,32 @@ def calculate(context: Context) -> Frames:
             context.warn(f"{auction.product} at {when}: {problem}", auction.time)
     _warn_of_bids(context, results)
     return results
+
+
+def _quotes(context: Context) -> "Quotes | None":
+    """For each quarter-hour of the market that redispatch will see.
+
+    None in `compute flex`, where no redispatch follows and the market must do all.
+    """
+    from gridclock.solvers.dispatch.case import Case
+    from gridclock.solvers.dispatch.state import State
+    from gridclock.solvers.grid.periods import is_covered, period_starts
+    from gridclock.solvers.redispatch.quotes import Quotes
+
+    if not (context.starts or context.prepares):
+        return None
+    times = period_starts([context["flex_bids"], context["flex_needs"]]).dropna()
+    times = times[times == times.floor(QUARTER_HOUR)]
+    times = times[is_covered(context["schedules"], times) & is_covered(context["loads"], times)]
+    if times.empty or context["branches"].empty or context["units"].empty:
+        return None
+    breaks = times.union(times + QUARTER_HOUR)
+    return Quotes(State.scheduled(Case.of(context.tables, context.settings, breaks)), times)
+
+
+def _input_suites(tables: Frames, settings: Settings) -> Iterator[Suite]:
+    yield from flex_market.input_suites(tables, settings)
+    yield from equipment_suites(tables, settings)
 
 
 def _warn_of_bids(context: Context, results: Frames) -> None:
@@ -77,6 +117,7 @@ STAGE = Stage(
         Read("flex_qualifications"),
         Read("flex_reservations"),
         Read("points"),
+        Read("areas"),
         *REGISTER_READS,
         *SYSTEM_READS,
         *FORECAST_READS,
@@ -93,8 +134,14 @@ STAGE = Stage(
         "flex_obligations",
     ),
     calculate=calculate,
-    settings=(*MARKET_SETTINGS, "bids"),
-    input_suites=flex_market.input_suites,
+    settings=(
+        *MARKET_SETTINGS,
+        "bids",
+        "redispatch",
+        "coupling.curtailment_eur_mwh",
+        "coupling.unserved_eur_mwh",
+    ),
+    input_suites=_input_suites,
     result_suites=flex_market.result_suites,
     batch=100,
 )

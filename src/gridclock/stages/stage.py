@@ -54,6 +54,8 @@ class Context:
     """The run's place on the timeline. None in `compute`, and for stages that run in batches."""
     starts: tuple[datetime, ...] = ()
     """The start of each run that this calculation serves. Empty in `compute`."""
+    prepares: bool = False
+    """In `compute`: whether it runs for the sake of another stage."""
     set_aside: InputError | None = None
     """The fault for which the dispensable tables are empty. The stage must warn of it."""
     warnings: list[tuple[str, datetime | None]] = field(default_factory=list)

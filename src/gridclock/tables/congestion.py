@@ -51,6 +51,16 @@ CRI = Table(
         magnitude("movable_mw", "All that the zone can move.").optional(),
     ),
 )
+CRI_UPDATES = Table(
+    "cri_updates",
+    "The levels and caps that were changed at T-45. Each holds as a row of `cri` does.",
+    key=("time", "cri_zone", "direction"),
+    columns=(
+        *CRI.columns[:8],
+        choice("previous_level", "The level in force before.", *LEVEL.choices).optional(),
+        magnitude("previous_cap_mw", "The cap in force before.").optional(),
+    ),
+)
 BRANCH_LOADINGS = Table(
     "branch_loadings",
     "Each branch in service, at its worst in each hour of the schedules behind the CRI.",

@@ -5,6 +5,7 @@ from gridclock.tables.spec import (
     TIME,
     Table,
     choice,
+    flag,
     magnitude,
     moment,
     number,
@@ -78,6 +79,9 @@ EFFECTIVE_CAPS = Table(
         magnitude("direct_cap_mw", "Room for `sa_da` bids; empty when unlimited.").optional(),
         magnitude("kept_mw", "Reference volume of the mFRR bids kept."),
         magnitude("kept_direct_mw", "The part of it that is `sa_da`."),
+        flag("afrr_filtered", "Whether an overload keeps the zone's aFRR bids out.").optional(
+            False
+        ),
     ),
 )
 EXPOSURES = Table(

@@ -75,6 +75,9 @@ FLEX_RESULTS = Table(
         magnitude("down_mw", "Downward awards.").optional(),
         magnitude("overflow_mw", "Left on critical lines and interfaces.").optional(),
         magnitude("gap_pct", "How far the result may be from the optimum, at most.").optional(),
+        magnitude(
+            "spared_redispatch_eur", "Cost of the redispatch that the awards replace."
+        ).optional(),
     ),
 )
 FLEX_AWARDS = Table(
@@ -92,6 +95,10 @@ FLEX_AWARDS = Table(
         SYSTEM,
         PROVIDER,
         text("resource", "The pool or asset behind it.").optional(),
+        choice(
+            "power", "Only active power changes the grid's flows.", "active", "reactive"
+        ).optional(),
+        text("bus", "The transmission bus at which it acts; `node` if empty.").optional(),
     ),
 )
 FLEX_ACTIVATIONS = Table(

@@ -22,7 +22,7 @@ REDISPATCH_RESULTS = Table(
         magnitude("unserved_mwh", "Load and heat demand that is cut."),
         magnitude("surplus_mwh", "Must-run power that is cut."),
         number("generation_cost_eur", "Change in the cost of generation."),
-        number("charge_eur", "Charge for the energy moved."),
+        number("charge_eur", "Charge for the energy moved, but for what is curtailed."),
         number("cost_eur", "Both together, without penalties."),
         number("penalty_eur", "Penalties for curtailment and for what is cut."),
         magnitude("duration_min", "Length of the period."),
@@ -100,5 +100,29 @@ REDISPATCH_PRICES = Table(
         text("bus", "The bus."),
         number("price_eur_mwh", "Cost of one more MWh there, with the charge for moving."),
         number("unserved_mw", "Load that is cut there."),
+    ),
+)
+REDISPATCH_STORAGE = Table(
+    "redispatch_storage",
+    "What each store holds at the end of the period, counted from the start of the day.",
+    key=("time", "unit"),
+    columns=(
+        TIME,
+        text("unit", "The unit."),
+        magnitude("scheduled_level_mwh", "Content had it kept its schedules."),
+        magnitude("level_mwh", "Content after redispatch."),
+    ),
+)
+REMAINING_OVERLOADS = Table(
+    "remaining_overloads",
+    "Branches that are still over their limit under N-1, after flexibility and redispatch.",
+    key=("time", "branch"),
+    columns=(
+        TIME,
+        text("branch", "The branch."),
+        text("outage", "Its worst outage; empty for the intact grid.").optional(),
+        magnitude("limit_mw", "Its limit."),
+        number("flow_mw", "Its flow under that outage, with no load or must-run power cut."),
+        magnitude("overload_mw", "How far that is over the limit."),
     ),
 )

@@ -14,6 +14,8 @@ from gridclock.store.workspace import Workspace
 
 DIRECTIONS = ("up", "down")
 
+ISSUERS = ("cri", "cri_update")
+
 
 def explain_cri(
     workspace: Workspace,
@@ -91,8 +93,8 @@ def _limit(level: Rows) -> Iterator[Step]:
 
 def _grid(level: Rows) -> Iterator[Step]:
     """The state of the grid from which the flows came."""
-    record, run, start = level.record, level.run, floor(level["time"], HOUR)
-    hour = Period(start, start + HOUR)
+    record, run, start = level.record, level.run, level["time"]
+    hour = Period(floor(start, HOUR), floor(start, HOUR) + HOUR)
     grid = record.read_by(run, "buses").frame
     buses = grid.loc[electrical_zones(grid) == level["cri_zone"], "bus"]
     units = record.read_by(run, "units").among("bus", buses)
@@ -105,6 +107,12 @@ def _grid(level: Rows) -> Iterator[Step]:
         {"production_mw": production, "consumption_mw": consumption},
         (*schedules.sources, *loads.sources),
     )
+    for table, name, what in (
+        ("redispatch_moves", "unit", "Redispatch has moved"),
+        ("flex_awards", "bid", "The flexibility market has awarded"),
+    ):
+        if remedies := record.read_by(run, table, hour).where(time=start):
+            yield remedies.step(f"{what} {listed(remedies.frame[name])}, which counts too.")
     if outages := record.read_by(run, "outages", hour):
         yield outages.step(f"Out of service in that hour: {listed(outages.frame['branch'])}.")
 
@@ -112,7 +120,7 @@ def _grid(level: Rows) -> Iterator[Step]:
 def _other_issues(level: Rows, time: datetime) -> Iterator[Step]:
     """What the runs before this one had said about the same time."""
     record = level.record
-    runs = (v for v in record.versions.values() if v.stage == "cri" and time in v.period)
+    runs = (v for v in record.versions.values() if v.stage in ISSUERS and time in v.period)
     issues = {run.effective_at: run for run in sorted(runs, key=lambda run: run.rank)}
     for issued, run in issues.items():
         if issued and (level.run.is_supplied or run.rank[0] < level.run.rank[0]):

@@ -28,9 +28,11 @@ FORECAST_READS = (
     Read("flex_forecasts"),
     Read("outages"),
     Read("dc_links"),
-    *(Read(read.table) for read in INJECTION_READS),
+    Read("availability"),
+    Read("heat_demand"),
+    *(Read(read.table, without="redispatch") for read in INJECTION_READS),
 )
-"""What `Systems.at` needs besides."""
+"""What `Systems.at` and the cost of redispatch need besides."""
 
 PAYMENT_SETTINGS = expanded(
     f"flex.{key}"

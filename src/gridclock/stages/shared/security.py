@@ -8,7 +8,7 @@ import pandas as pd
 
 from gridclock.core.calendar import HOUR
 from gridclock.solvers.security.snapshots import MEASURED, snapshots
-from gridclock.stages.shared.grid import GRID_READS, INJECTION_READS
+from gridclock.stages.shared.grid import GRID_READS, INJECTION_READS, REMEDY_READS, remedied
 from gridclock.stages.stage import Context, Read
 from gridclock.tables import TABLES
 from gridclock.tables.frames import concat, conform
@@ -21,6 +21,8 @@ def analysis_reads(before: timedelta, after: timedelta = timedelta()) -> tuple[R
     reads = (
         *GRID_READS,
         *INJECTION_READS,
+        *REMEDY_READS,
+        Read("availability"),
         *map(Read, MEASURED),
         Read("overloads", supplied_only=True),
     )
@@ -34,12 +36,17 @@ class Analysis(NamedTuple):
     """The marks that have measurements, but lack something else that their analysis needs."""
 
 
+def as_measured(context: Context) -> Context:
+    """With the measurements of each 5-minute mark, and the remedies in the schedules."""
+    return replace(context, tables={**remedied(context).tables, **snapshots(context.tables)})
+
+
 def analysed(context: Context, wanted: pd.Series | None = None) -> Analysis:
     """Violations and overloads at every 5-minute mark that has measurements, or those wanted."""
-    measured = replace(context, tables={**context.tables, **snapshots(context.tables)})
+    measured = context if all(context[name].empty for name in MEASURED) else as_measured(context)
     marks = pd.DatetimeIndex(pd.concat(measured[name]["time"] for name in MEASURED).unique())
     marks = marks if wanted is None else marks[marks.isin(wanted)]
-    usable = _analysable(measured, marks.sort_values()) if len(marks) else marks
+    usable = analysable(measured, marks.sort_values()) if len(marks) else marks
     found: dict[str, pd.DataFrame] = {}
     if len(usable):
         from gridclock.solvers.security.analysis import analyse
@@ -55,7 +62,7 @@ def with_supplied(context: Context, overloads: pd.DataFrame) -> pd.DataFrame:
     return both.drop_duplicates(list(table.key), keep="last")
 
 
-def _analysable(context: Context, marks: pd.DatetimeIndex) -> pd.DatetimeIndex:
+def analysable(context: Context, marks: pd.DatetimeIndex) -> pd.DatetimeIndex:
     """The marks at which both production and consumption are known, by plan or by measurement."""
     if absent := [r.table for r in GRID_READS if r.required and context[r.table].empty]:
         context.warn(f"Measurements were not analysed: {', '.join(absent)} are missing.")

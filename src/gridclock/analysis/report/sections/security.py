@@ -1,6 +1,8 @@
 """What kept the grid secure: redispatch before delivery, and the analysis during it."""
 
 from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any
 
 import pandas as pd
 
@@ -9,7 +11,8 @@ from gridclock.analysis.report.content import Block, Chart, Content, Finding, Li
 from gridclock.analysis.report.listings import listing
 from gridclock.analysis.report.phrases import number, some
 from gridclock.analysis.report.source import Source
-from gridclock.core.calendar import Period
+from gridclock.analysis.report.times import Times
+from gridclock.core.calendar import QUARTER_HOUR, Period
 from gridclock.core.wording import counted
 from gridclock.solvers.reasons import case_text
 from gridclock.solvers.records import records
@@ -43,19 +46,28 @@ def _findings(source: Source) -> Iterator[Finding]:
             f"{number(short['surplus_mwh'].sum(), 1)} MWh of power, "
             f"from {times.spells(short['time'])}.",
         )
+    if len(left := source["remaining_overloads"]):
+        worst = records(_worst_of_each_branch(left))[0]
+        branches = counted(left["branch"].nunique(), "branch", "branches")
+        yield Finding(
+            Urgency.ACT,
+            f"Redispatch leaves {branches} over the limit under N-1.",
+            f"{_worst(worst, times)} Overloads remain from {times.spells(left['time'].unique())}.",
+        )
     if len(violations := _excess(source["violations"])):
         worst = records(_worst_of_each_branch(violations))[0]
-        yield Finding(
-            Urgency.LOOK,
-            _measured(violations),
-            f"The worst is {case_text(worst.branch, worst.outage)}: "
-            f"{number(abs(worst.flow_mw))} MW against {number(worst.limit_mw)} MW "
-            f"at {times.at(worst.time)}.",
-        )
+        yield Finding(Urgency.ACT, _measured(violations), _worst(worst, times))
     if len(held := source["afrr_suspensions"]):
         spells = times.stretches(map(Period, held["start"], held["end"]))
         headline = f"The aFRR of {some(held['provider'])} was suspended."
         yield Finding(Urgency.LOOK, headline, f"An urgent overload held it at 0 MW from {spells}.")
+
+
+def _worst(row: Any, times: Times) -> str:
+    return (
+        f"The worst is {case_text(row.branch, row.outage)}: {number(abs(row.flow_mw))} MW "
+        f"against {number(row.limit_mw)} MW at {times.at(row.time)}."
+    )
 
 
 def _measured(violations: pd.DataFrame) -> str:
@@ -69,7 +81,11 @@ def _excess(violations: pd.DataFrame) -> pd.DataFrame:
 
 def _blocks(source: Source) -> Iterator[Block | None]:
     yield _redispatch(source)
-    yield _violations(source)
+    left, measured = source["remaining_overloads"], _excess(source["violations"])
+    yield _overloads(
+        source, "Overloads after redispatch", "remaining_overloads", left, QUARTER_HOUR
+    )
+    yield _overloads(source, "Overloads in real time", "violations", measured, ANALYSIS_STEP)
     suspensions = {"start": "From", "end": "To", "provider": "Provider", "reason": "Why"}
     yield listing(source, "aFRR suspensions", source["afrr_suspensions"], suspensions)
     returns = {"requested_at": "At", "unit": "Unit", "deviation_mw": "Deviation", "reason": "Why"}
@@ -96,11 +112,11 @@ def _redispatch(source: Source) -> Chart | None:
     return Chart("Redispatch", "The energy by which units were moved.", view, height=240)
 
 
-def _violations(source: Source) -> Listing | None:
-    rows = _excess(source["violations"])
+def _overloads(
+    source: Source, title: str, table: str, rows: pd.DataFrame, step: timedelta
+) -> Listing | None:
     spells = {
-        branch: source.times.spells(own, ANALYSIS_STEP)
-        for branch, own in rows.groupby("branch")["time"]
+        branch: source.times.spells(own, step) for branch, own in rows.groupby("branch")["time"]
     }
     worst = _worst_of_each_branch(rows)
     columns = {
@@ -111,7 +127,7 @@ def _violations(source: Source) -> Listing | None:
         "overload_mw": "Most over it",
     }
     frame = worst.assign(spells=worst["branch"].map(spells))
-    return listing(source, "Overloads in real time", frame, columns, export="violations")
+    return listing(source, title, frame, columns, export=table)
 
 
 def _exposures(source: Source) -> Listing | None:

@@ -24,7 +24,7 @@ RATED = {
     "measurements": ("unit", "units", ("max_mw", "min_mw", "charge_mw")),
     "schedules": ("unit", "units", ("max_mw", "min_mw", "charge_mw")),
     "base_schedules": ("unit", "units", ("max_mw", "min_mw", "charge_mw")),
-    "dc_schedules": ("link", "dc_links", ("limit_mw",)),
+    "dc_schedules": ("link", "dc_links", ("limit_mw", "reverse_limit_mw")),
 }
 """Tables whose `mw` is that of a piece of equipment: its column, its table and its ratings."""
 BALANCING_MW = 10_000.0
