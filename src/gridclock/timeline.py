@@ -110,7 +110,7 @@ FLOWS = {
         Flow(
             "replay",
             "hourly, for the hour gone",
-            ("security", "exposure", "afrr_borders", "replay", "control"),
+            ("security", "exposure", "mari", "afrr_borders", "replay", "control"),
             _after_each_hour,
         ),
         Flow(
@@ -122,7 +122,7 @@ FLOWS = {
         Flow(
             "settlement",
             "M+3 WD",
-            ("cri_summary", "settle", "flex_settle", "statements"),
+            ("cri_summary", "settle", "mfrr_settle", "flex_settle", "statements"),
             _after_the_month,
         ),
         Flow("zones", "on demand", ("zones",), _year_up_to),

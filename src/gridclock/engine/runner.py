@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 
-from gridclock.core.calendar import day_period
+from gridclock.core.calendar import Period, day_period
 from gridclock.engine.gates import calculate_if_possible, missing_input
 from gridclock.engine.shares import documents_by_period, has_rows, rows_by_period, rows_of
 from gridclock.engine.slots import (
@@ -138,7 +138,8 @@ class _Job:
         stage = self.stage
         if not stage.is_on(context.settings):
             return f"{stage.switched_on_by} is not set."
-        if not any(has_rows(name, context[name], slot.period) for name in stage.subject):
+        since = Period(slot.period.start - stage.lingers, slot.period.end)
+        if not any(has_rows(name, context[name], since) for name in stage.subject):
             return f"This period has no rows of {' or '.join(stage.subject)}."
         if fault := missing_input(stage, context.tables):
             if self._is_supplied(Query(stage.writes[0], slot.period, slot.as_of)):

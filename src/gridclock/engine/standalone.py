@@ -25,8 +25,9 @@ COMPUTE_STEPS: dict[str, tuple[str, ...]] = {name: (name,) for name in STAGE_NAM
     "flex_verify": ("baseline", "flex_verify"),
     "flex_settle": ("baseline", "flex_verify", "flex_settle"),
     "filter": ("filter", "security", "exposure"),
-    "replay": ("security", "replay", "control"),
-    "settle": ("imbalance", "settle", "flex_settle"),
+    "mari": ("border_limits", "mari"),
+    "replay": ("security", "mari", "replay", "control"),
+    "settle": ("imbalance", "settle", "mfrr_settle", "flex_settle"),
 }
 """The stages behind each name. All but the named one are passed over if their input is absent."""
 

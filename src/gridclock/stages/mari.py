@@ -127,6 +127,7 @@ STAGE = Stage(
     name="mari",
     summary="Clear each quarter-hour's mFRR auction and direct activations.",
     subject=("mfrr_demand",),
+    lingers=DAY + HOUR,
     reads=(
         Read("mfrr_demand", before=DAY + HOUR),
         Read("areas", required=True),

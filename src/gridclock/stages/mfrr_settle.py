@@ -36,6 +36,7 @@ STAGE = Stage(
     name="mfrr_settle",
     summary="Settle mFRR with providers and between TSOs.",
     subject=("mfrr_results",),
+    lingers=QUARTER_HOUR,
     reads=(
         *MFRR_VOLUME_READS,
         *bid_reads(before=QUARTER_HOUR),

@@ -116,6 +116,8 @@ class Stage:
     """The same for results, given the inputs with the results laid over them."""
     documents: Callable[[Context], Iterable[Document]] = _nothing
     """The outbox files, given the same. Those of a batch need a time, and come in its order."""
+    lingers: timedelta = timedelta()
+    """How long after a row of its subject it may still have work."""
     batch: int = 1
     """How many runs one calculation may serve; 1 unless cutting up a period changes nothing."""
     daily: bool = False

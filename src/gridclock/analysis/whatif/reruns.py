@@ -28,6 +28,7 @@ COMPARED = (
     "filter",
     "security",
     "exposure",
+    "mari",
     "afrr_borders",
     "replay",
     "control",
@@ -35,6 +36,7 @@ COMPARED = (
     "baseline",
     "flex_verify",
     "settle",
+    "mfrr_settle",
     "flex_settle",
 )
 """The stages behind a comparison.
@@ -42,7 +44,7 @@ COMPARED = (
 None reads what a later one writes, so one pass in this order settles the day.
 """
 
-SETTLING = ("imbalance", "flex_verify", "settle", "flex_settle")
+SETTLING = ("imbalance", "flex_verify", "settle", "mfrr_settle", "flex_settle")
 
 Plan = dict[str, list[Slot]]
 """The runs of a day, by stage."""

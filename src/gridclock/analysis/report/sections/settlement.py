@@ -22,6 +22,8 @@ AREAS: Items = {
     "aFRR energy": ("tso_settlement", "energy_eur"),
     "Congestion income": ("tso_settlement", "congestion_income_eur"),
     "Netting": ("netting_settlement", "amount_eur"),
+    "mFRR energy": ("mfrr_tso_settlement", "energy_eur"),
+    "mFRR congestion income": ("mfrr_tso_settlement", "congestion_income_eur"),
 }
 PROVIDERS: Items = {
     "aFRR up": ("provider_settlement", "up_mwh"),
@@ -29,9 +31,16 @@ PROVIDERS: Items = {
     "aFRR energy": ("provider_settlement", "amount_eur"),
     "Imbalance": ("provider_settlement", "imbalance_eur"),
     "Band charge": ("provider_settlement", "band_charge_eur"),
+    "mFRR energy": ("mfrr_provider_settlement", "amount_eur"),
     "Flexibility": ("flex_settlement", "amount_eur"),
 }
-PRICED = ("tso_settlement", "netting_settlement", "provider_settlement")
+PRICED = (
+    "tso_settlement",
+    "netting_settlement",
+    "provider_settlement",
+    "mfrr_tso_settlement",
+    "mfrr_provider_settlement",
+)
 MOST_BARS = 30
 
 
