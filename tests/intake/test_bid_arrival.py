@@ -35,6 +35,12 @@ def test_a_late_revision_is_reported_everywhere_and_sets_no_price(busy):
     assert "This version does not count. It arrived at 2026-02-01 10:10" in explained(busy)
 
 
+def test_the_filter_says_that_it_rejects_bids(desk):
+    desk.load({"bids.csv": bids(BIRCH)}, *at("09:45"))
+    said = desk.must("run", "filter", "--time", "2026-02-01T10:00").err
+    assert 'took no part; see bid_availability. Bid "B-1": It arrived' in said
+
+
 @pytest.mark.parametrize("name", ["bids.csv", "bids_2.csv"])
 @pytest.mark.parametrize(("clock", "price"), [("09:40", 5000), ("09:41", 120)])
 def test_the_known_arrival_meets_the_gate_under_any_file_name(name, clock, price, desk):
@@ -91,3 +97,21 @@ def test_a_bad_bid_is_loaded_with_the_others_and_named(busy):
     assert 'The area "Nort" is not in areas' in said
     assert 'line 3: 1 bid will be rejected. Bid "Y"' in said
     assert len(busy.read("bids")) == 5
+
+
+def test_a_file_that_came_before_the_gate_opened_counts_when_it_comes_again(desk):
+    file = {"bids.csv": bids(BIRCH)}
+    assert "before the gate opened" in desk.load(file, "--known-at", "2026-01-31T12:00").err
+    desk.load(file, *at("08:00"))
+    assert prices(desk) == {"B-1": 120}
+    assert "Nothing new" in desk.load(file, *at("09:50")).out
+
+
+def test_a_late_file_passes_the_gate_only_when_that_is_asked_for(desk):
+    file = {"bids.csv": bids(BIRCH)}
+    desk.load(file, *at("09:50"))
+    assert "1 of its bids missed the gate" in desk.load(file).err
+    assert "known later replaces 1 row" in desk.load(file, *at("09:00")).err
+    assert prices(desk) == {}
+    desk.load(file, "--replace")
+    assert prices(desk) == {"B-1": 120}

@@ -9,7 +9,7 @@ from gridclock.engine.runner import run_stage
 from gridclock.operations.status import State, status
 from gridclock.stages import stage_named
 from gridclock.timeline import FLOWS, slots_of_days
-from tests.support.small_month import busy_quarter_hour
+from tests.support.small_month import bids, busy_quarter_hour, csv
 
 
 def providers(birch_mw):
@@ -89,3 +89,22 @@ def test_a_first_day_needs_standing_data(desk):
     paths = desk.write({"bids.csv": busy_quarter_hour()["bids.csv"]})
     outcome = desk("load", *paths, "--from", "2026-02-15")
     assert (outcome.code, "these files have none" in outcome.err) == (2, True)
+
+
+def test_a_month_s_settlement_spans_the_change(desk):
+    """Birch is paid its bid price, which conversion rounds only while it is listed."""
+    days = ("2026-02-14 23:45", "2026-02-15 00:00")
+    delivered = csv(
+        "time,provider,area,direction,requested_mwh,measured_mwh",
+        (f"{day},Birch,North,up,0.5,0.5" for day in days),
+    )
+    desk.load({"afrr_delivery.csv": delivered, **providers(40)})
+    for day in days:
+        desk.load({"bids.csv": bids("B-1,afrr,Birch,North,up,40,120.004", start=day)})
+    desk.load({"providers.csv": "provider,area\nAlder,North"}, "--from", "2026-02-15")
+    workspace = desk.workspace
+    slots = slots_of_days(FLOWS["settlement"], [date(2026, 2, 1)], workspace.settings)
+    run_stage(workspace, stage_named("settle"), slots)
+    assert desk.read("provider_minutes")["bid_price_eur_mwh"].tolist() == pytest.approx(
+        [120, 120.004], abs=1e-6
+    )

@@ -11,7 +11,7 @@ from gridclock.expectations.filtering import filter_results
 from gridclock.solvers.filtering import FILTER_LEAD
 from gridclock.solvers.filtering.bids import ON_OFFER, bids_by_quarter_hour
 from gridclock.solvers.filtering.run import Recurs, filter_bids
-from gridclock.stages.shared.bids import bid_reads, received_bids
+from gridclock.stages.shared.bids import bid_reads, received_bids, report_refusals
 from gridclock.stages.shared.filter_documents import filter_documents
 from gridclock.stages.shared.security import (
     analysable,
@@ -30,6 +30,11 @@ ANALYSIS_READS = analysis_reads(2 * QUARTER_HOUR, after=INSTANT - QUARTER_HOUR -
 
 def calculate(context: Context) -> Frames:
     reception = received_bids(context)
+    rejected, uncorrected = (
+        bids[bids["time"] < context.period.end]
+        for bids in (reception.rejected, reception.uncorrected)
+    )
+    report_refusals(context, rejected, uncorrected, "bid_availability")
     starts = reception.accepted["time"].drop_duplicates()
     marks = starts[starts < context.period.end] - FILTER_LEAD
     overloads, missed = _overloads(context, marks)

@@ -68,7 +68,7 @@ class Change:
             for given, taken in zip(self.readings, readings, strict=True):
                 if taken.path != given.path:
                     yield f"{given.path} stands in for {taken.path}."
-            yield from load(sandbox, readings).warnings
+            yield from load(sandbox, readings).doubts
         if self.lines_out:
             names = list(dict.fromkeys(self.lines_out))
             outages = pd.DataFrame({"branch": names, "start": day.start, "end": day.end})

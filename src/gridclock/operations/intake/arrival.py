@@ -70,6 +70,13 @@ def not_counting(bids: pd.DataFrame, is_new: np.ndarray, settings: Settings) -> 
         yield _report(old.assign(reason=reason), f"{len(old):,} of the {what}", settings)
 
 
+def still_refused(reading: Reading, loaded: LoadedFiles) -> Iterator[str]:
+    """Loading a file again with no arrival does not, by itself, let its bids pass the gate."""
+    if len(refused := loaded.refused_for_arrival(reading)):
+        what = f"this is already loaded, and {len(refused):,} of its bids missed the gate"
+        yield f"{_report(refused, what, loaded.settings)} --replace loads it with no arrival."
+
+
 def _report(rows: pd.DataFrame, what: str, settings: Settings) -> str:
     first = rows.iloc[0]
     file, line = first.get(FILE), first.get(LINE)

@@ -13,6 +13,7 @@ from gridclock.formats.reading import Reading
 from gridclock.operations.intake.differences import FIRST_INSTANT, identity_of, is_among, rows_in
 from gridclock.operations.intake.spans import spans_of
 from gridclock.settings import Settings
+from gridclock.solvers.bids.validation import faults
 from gridclock.store.layers import Layer
 from gridclock.store.manifest import LOAD, LoadedFile, Version, Withdrawal
 from gridclock.store.snapshot import Query, Snapshot
@@ -58,12 +59,25 @@ class LoadedFiles:
 
     def has(self, reading: Reading) -> bool:
         """Whether these bytes were read in the same way before, and reading them changes no row."""
-        return not self.replaces_all and any(
+        if self.replaces_all or (self.as_of and len(self.refused_for_arrival(reading))):
+            return False
+        return any(
             not load.withdrawal
             and self.was_read_alike(load.version)
             and self._still_counts(reading, load)
             for load in self.with_same_bytes(reading)
         )
+
+    def refused_for_arrival(self, reading: Reading) -> pd.DataFrame:
+        """The bids of these bytes that another arrival made too early or too late, with reasons."""
+        table, found = TABLES["bids"], []
+        for load in self.with_same_bytes(reading) if table.name in reading.tables else ():
+            if (arrival := load.version.effective_at) not in (None, self.as_of):
+                rows = self.rows(table, self.scopes(reading, table.name))
+                own = rows[_are_of(rows, load) & (rows["received_at"] == arrival)]
+                is_sound = faults(own.assign(received_at=pd.NaT), self.settings).isna()
+                found.append(own.assign(reason=faults(own, self.settings))[is_sound])
+        return pd.concat(found).dropna(subset="reason") if found else pd.DataFrame()
 
     def with_same_bytes(self, reading: Reading) -> list[EarlierLoad]:
         return self._by_hash.get(reading.sha256, [])
@@ -154,8 +168,13 @@ class LoadedFiles:
         return dict(index)
 
     def was_read_alike(self, version: Version) -> bool:
-        today = self.settings.model_dump(mode="json", include={"files", "time_zone"})
-        return all(version.settings.get(name) == value for name, value in today.items())
+        """A setting that did not exist then counts as at its default."""
+        names = {"files", "time_zone"}
+        try:
+            earlier = Settings.model_validate({n: version.settings[n] for n in names})
+        except (KeyError, ValueError):
+            return False
+        return earlier.model_dump(include=names) == self.settings.model_dump(include=names)
 
     def _still_counts(self, reading: Reading, load: EarlierLoad) -> bool:
         if not reading.rows:

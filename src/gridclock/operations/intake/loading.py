@@ -15,7 +15,7 @@ from gridclock.engine.gates import check_inputs
 from gridclock.expectations.own import own_rules
 from gridclock.formats import combine
 from gridclock.formats.reading import Reading
-from gridclock.operations.intake.arrival import as_received
+from gridclock.operations.intake.arrival import as_received, still_refused
 from gridclock.operations.intake.differences import Difference, differences
 from gridclock.operations.intake.leftovers import other_standing_files, remember_paths
 from gridclock.operations.intake.loaded_files import LoadedFiles, source_of
@@ -37,12 +37,19 @@ LOADED, ALREADY_HELD, PASSED_OVER = "loaded", "already loaded", "passed over"
 class Load:
     outcomes: list[tuple[Reading, str]]
     """What became of each file."""
-    warnings: list[str]
+    doubts: list[str]
+    """Warnings about the files and their rows."""
+    effects: list[str] = field(default_factory=list)
+    """Warnings about what becomes of earlier rows."""
     notes: list[str] = field(default_factory=list)
     """What is usual, and worth knowing."""
     differences: list[Difference] = field(default_factory=list)
     version: Version | None = None
     """None if there was nothing new, and in a dry run."""
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.doubts + self.effects
 
     def account(self, zone: ZoneInfo) -> list[str]:
         """A line for each table, and the notes."""
@@ -76,6 +83,7 @@ def load(
             [note for reading in readings for note in reading.notes],
         )
         held = [reading for reading in usable if outcomes[id(reading)] == ALREADY_HELD]
+        done.effects += (text for reading in held for text in still_refused(reading, loaded))
         done.notes += other_standing_files(held, loaded)
         if fresh := [reading for reading in usable if outcomes[id(reading)] == LOADED]:
             _take(
@@ -133,7 +141,7 @@ def _take(
     """Write the files, hold the store with them against the store without, and publish."""
     tables = combine(readings)
     checks: list[Check] = []
-    done.warnings += check_inputs(tables, checks, own_rules(loaded.snapshot.root))
+    done.doubts += check_inputs(tables, checks, own_rules(loaded.snapshot.root))
     parts = list(_parts(workspace, readings, tables, loaded))
     record = {
         "effective_at": loaded.as_of,
@@ -146,7 +154,8 @@ def _take(
     after = loaded.snapshot.overlaid([draft])
     done.differences = differences(loaded.snapshot, after, parts, loaded.valid_from, tables)
     review = Review(loaded, after, draft, readings, tables, done.differences)
-    done.warnings += review.warnings()
+    done.doubts += review.doubts()
+    done.effects += review.effects()
     done.notes += review.notes()
     if not dry_run:
         outcome = {

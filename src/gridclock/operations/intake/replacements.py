@@ -22,9 +22,7 @@ OTHER_SCALE = 50.0
 
 def replacement_warnings(difference: Difference, readings: Sequence[Reading]) -> Iterator[str]:
     table, supplied = difference.table, _supplied(difference)
-    if table.timing is Timing.STANDING:
-        yield from _whole_table(difference, readings)
-    else:
+    if table.timing is not Timing.STANDING:
         others = difference.changed[_are_among(difference.changed, supplied)]
         others = others[~_are_own(others, readings, difference)]
         if len(others):
@@ -43,6 +41,16 @@ def replacement_warnings(difference: Difference, readings: Sequence[Reading]) ->
     yield from _other_scale(difference)
 
 
+def whole_table(difference: Difference, readings: Sequence[Reading]) -> Iterator[str]:
+    if difference.table.timing is not Timing.STANDING:
+        return
+    lost = concat(difference.table, [difference.changed, difference.removed])
+    if len(others := lost[~_are_own(lost, readings, difference)]):
+        origins = _origins(others, difference.versions)
+        example = f" and changes rows{_example(difference, 0)}" if len(difference.changed) else ""
+        yield f"This replaces the whole of {difference.table.name}, from {origins}{example}."
+
+
 def files_partly_replaced(difference: Difference, readings: Sequence[Reading]) -> Iterator[str]:
     """A correction under a new name leaves the old file's other rows in place."""
     table, supplied = difference.table, _supplied(difference)
@@ -58,14 +66,6 @@ def files_partly_replaced(difference: Difference, readings: Sequence[Reading]) -
                 f"This leaves {counted(rest, 'other row')} of {file} alone; they still count "
                 f"unless replaced. `gridclock unload {name} --file FILE` withdraws that file."
             )
-
-
-def _whole_table(difference: Difference, readings: Sequence[Reading]) -> Iterator[str]:
-    lost = concat(difference.table, [difference.changed, difference.removed])
-    if len(others := lost[~_are_own(lost, readings, difference)]):
-        origins = _origins(others, difference.versions)
-        example = f" and changes rows{_example(difference, 0)}" if len(difference.changed) else ""
-        yield f"This replaces the whole of {difference.table.name}, from {origins}{example}."
 
 
 def _hidden_results(difference: Difference) -> Iterator[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridclock.core.calendar import day_period, merged
+from gridclock.core.calendar import Period, day_period, merged
 from gridclock.core.wording import counted
 from gridclock.formats.reading import Reading
 from gridclock.operations.intake import leftovers, neighbours, replacements, standing
@@ -35,28 +35,36 @@ class Review:
     tables: Frames
     differences: Sequence[Difference]
 
-    def warnings(self) -> Iterator[str]:
+    def doubts(self) -> Iterator[str]:
+        """Warnings about the rows themselves, which hold in a what-if too."""
         before, settings = self.loaded.snapshot, self.loaded.settings
-        yield from map(
-            str, check_rows(self.after, settings, self.tables, self._first_of_their_days())
-        )
+        whole = self._first_of_their_days()
+        yield from map(str, check_rows(self.after, settings, self.tables, whole))
         yield from map(str, neighbours.stray_days(before, self.tables, settings.zone))
         for difference in self.differences:
-            table, readings = difference.table, self._readings_of(difference)
+            table = difference.table
             yield from map(str, neighbours.jumps(before, table, self.tables[table.name]))
+            yield from replacements.whole_table(difference, self._readings_of(difference))
+            if table is BIDS:
+                yield from self._bids(difference)
+
+    def effects(self) -> Iterator[str]:
+        """Warnings about what becomes of the rows that are there."""
+        loaded, after = self.loaded, self.after
+        for difference in self.differences:
+            readings = self._readings_of(difference)
             yield from replacements.replacement_warnings(difference, readings)
-            yield from self._overtaken(difference)
-            yield from standing.reach_of_change(difference, self.loaded)
+            yield from standing.reach_of_change(difference, loaded)
+            if difference.table is not BIDS:
+                shown = (difference.added, difference.changed, difference.restated)
+                yield from self._overtaken(difference.table.name, sum(map(len, shown)))
             for reading in readings:
-                if table.time_column and not reading.edition:
-                    yield from leftovers.rows_that_stay(
-                        reading, difference, self.after, self.loaded
-                    )
+                if difference.table.time_column and not reading.edition:
+                    yield from leftovers.rows_that_stay(reading, difference, after, loaded)
         for reading in self.readings:
             yield from self._seen_before(reading)
-            if self.loaded.valid_from:
-                yield from standing.series_that_go_on(reading, self.after, self.loaded.valid_from)
-        yield from self._bids()
+            if loaded.valid_from:
+                yield from standing.series_that_go_on(reading, after, loaded.valid_from)
 
     def notes(self) -> Iterator[str]:
         for difference in self.differences:
@@ -81,13 +89,12 @@ class Review:
     def _readings_of(self, difference: Difference) -> list[Reading]:
         return [reading for reading in self.readings if difference.table.name in reading.tables]
 
-    def _overtaken(self, difference: Difference) -> Iterator[str]:
-        table, rows = difference.table, len(self.tables[difference.table.name])
-        counting = len(difference.added) + len(difference.changed) + len(difference.restated)
-        if self.loaded.as_of and not table.versioned_by and counting < rows:
+    def _overtaken(self, name: str, shown: int) -> Iterator[str]:
+        """`shown` is how many of the loaded rows a read gives afterwards."""
+        if self.loaded.as_of and (hidden := len(self.tables[name]) - shown) > 0:
             yield (
-                f"A load that became known later replaces {counted(rows - counting, 'row')} of "
-                f"these {table.name}. To correct that one, leave out --known-at."
+                f"A load that became known later replaces {counted(hidden, 'row')} of these "
+                f"{name}. To correct that one, leave out --known-at."
             )
 
     def _seen_before(self, reading: Reading) -> Iterator[str]:
@@ -107,17 +114,16 @@ class Review:
         is_alike = loaded.was_read_alike(earlier) and earlier.valid_from == loaded.valid_from
         return not is_alike or loaded.replaces_all or loaded.has(reading)
 
-    def _bids(self) -> Iterator[str]:
-        difference = next((d for d in self.differences if d.table is BIDS), None)
-        if difference is None:
-            return
+    def _bids(self, difference: Difference) -> Iterator[str]:
+        settings, bids = self.loaded.settings, self.tables[BIDS.name]
         if difference.versions:
-            spans = merged(p.scope for p in self.draft.parts if p.table == BIDS.name and p.start)
-            bids = concat(BIDS, [rows_in(self.after, BIDS, span) for span in spans])
-            is_new = np.asarray(bids[VERSION] == self.draft.id) if len(bids) else np.ones(0, bool)
-        else:
-            bids = self.tables[BIDS.name]
-            if not faults(bids, self.loaded.settings).count():
-                return
-            is_new = np.ones(len(bids), bool)
-        yield from not_counting(bids, is_new, self.loaded.settings)
+            bids = concat(BIDS, [rows_in(self.after, BIDS, span) for span in self._bid_scopes()])
+            is_new = np.asarray(bids.reindex(columns=[VERSION])[VERSION] == self.draft.id)
+            yield from self._overtaken(BIDS.name, int(is_new.sum()))
+            yield from not_counting(bids, is_new, settings)
+        elif faults(bids, settings).count():
+            yield from not_counting(bids, np.ones(len(bids), bool), settings)
+
+    def _bid_scopes(self) -> list[Period | None]:
+        parts = [part for part in self.draft.parts if part.table == BIDS.name]
+        return [None, *merged(part.scope for part in parts if part.start)]

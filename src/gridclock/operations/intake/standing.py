@@ -12,6 +12,7 @@ from gridclock.core.wording import counted
 from gridclock.formats.reading import Reading
 from gridclock.operations.intake.differences import Difference
 from gridclock.operations.intake.loaded_files import LoadedFiles, from_file
+from gridclock.store.manifest import Version
 from gridclock.store.partitions import days_with_files
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.tables import TABLES
@@ -87,11 +88,17 @@ def _other_editions(name: str, loaded: LoadedFiles, is_change: bool) -> Iterator
     earlier = [v for v in versions if start and (v.valid_from is None or v.valid_from < start)]
     if start and not earlier:
         yield f"The days before {day_of(start, zone)} have no {name}."
-    elif start and not is_change and earlier == versions:
+    elif start and not is_change and earlier == versions and _was_a_change(earlier[-1], name):
         yield (
             f"The days before {day_of(start, zone)} already have these {name}. If they should "
             f"not, withdraw that load: `gridclock unload {earlier[-1].id}`."
         )
+
+
+def _was_a_change(version: Version, name: str) -> bool:
+    """Whether a load met an earlier table, as the first one of a workspace does not."""
+    rows = sum(part.rows for part in version.parts if part.table == name)
+    return not any(counts.table == name and counts.added == rows for counts in version.counts)
 
 
 def series_that_go_on(reading: Reading, after: Snapshot, start: datetime) -> Iterator[str]:
