@@ -18,6 +18,8 @@ def test_supplied_results_are_settled_and_tso_amounts_sum_to_zero():
         "mfrr_exchanges": f"""time,from_area,to_area,mw
             {T},A,B,1
             {T},B,C,1""",
+        "manual_prices": f"""time,party,energy,price_eur_mwh,recorded_at,name,reason
+            {T},Priced,mfrr_delivery,7,{T},Tester,Agreed""",
         "sharing_keys": "from_area,to_area,share\nC,B,0.75",
         "bids": f"""time,bid,product,provider,area,direction,volume_mw,price_eur_mwh
             {T},dear,mfrr,Direct,A,up,9,80
@@ -26,6 +28,7 @@ def test_supplied_results_are_settled_and_tso_amounts_sum_to_zero():
             {T},Direct,,up,4,direct,dear,
             {T},Down,,down,2,scheduled,,
             {T},Lost,,up,4,scheduled,,
+            {T},Priced,,up,4,scheduled,,
             {T},Local,,up,4,scheduled,,Outside
             {T},(unnamed),,up,4,scheduled,,A""",
     }
@@ -36,6 +39,7 @@ def test_supplied_results_are_settled_and_tso_amounts_sum_to_zero():
         ["Direct", 80, 0],
         ["Down", Decimal("-33.34"), 0],
         ["Lost", 0, 1],
+        ["Priced", 7, 0],
         ["Direct", 80, 0],
     ]
     assert "mFRR was instructed with no price" in computed.warnings[0]

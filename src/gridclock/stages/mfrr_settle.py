@@ -42,6 +42,7 @@ STAGE = Stage(
         *bid_reads(before=QUARTER_HOUR),
         Read("mfrr_activations", before=QUARTER_HOUR),
         Read("resolutions"),
+        Read("manual_prices"),
         Read("sharing_keys"),
     ),
     writes=(

@@ -21,7 +21,15 @@ MANUAL_PRICES = Table(
     columns=(
         TIME,
         PARTY,
-        choice("energy", "What is priced.", "exchange", "netting", "delivery"),
+        choice(
+            "energy",
+            "What is priced.",
+            "exchange",
+            "netting",
+            "delivery",
+            "mfrr_exchange",
+            "mfrr_delivery",
+        ),
         number("price_eur_mwh", "The price."),
         *SIGNED,
     ),

@@ -24,11 +24,20 @@ with trades as (
     where volumes.process = 'mfrr' and volumes.accepted = 'platform'
 ),
 
+priced as (
+    select
+        trades.* exclude (price_eur_mwh),
+        coalesce(trades.price_eur_mwh, manual.price_eur_mwh) as price_eur_mwh
+    from trades
+    left join {{ manual_prices('mfrr_exchange') }} as manual
+        on trades.time = manual.time and trades.area = manual.party
+),
+
 valued as (
     select
         *,
         if(direction = 'export', 1, -1) * traded_mwh * coalesce(price_eur_mwh, 0) as value_eur
-    from trades
+    from priced
 )
 
 select

@@ -21,6 +21,8 @@ unit_tests:
   - name: a_direct_activation_is_paid_from_its_step_to_the_end_of_the_next_quarter_hour
     model: mfrr_payments
     given:
+      - input: source('gridclock', 'manual_prices')
+        rows: []
       - input: ref('int_mfrr_instructions')
         format: csv
         rows: |

@@ -7,16 +7,18 @@ with quarter_hours as (
 
 energy as (
     select
-        time,
-        cleared_in,
-        provider,
-        area,
-        direction,
-        activation,
-        bid,
-        price_eur_mwh,
-        fsum(mw * {{ hours_in_force('starts_at', 'time') }}) as instructed_mwh
-    from quarter_hours
+        orders.time,
+        orders.cleared_in,
+        orders.provider,
+        orders.area,
+        orders.direction,
+        orders.activation,
+        orders.bid,
+        coalesce(orders.price_eur_mwh, manual.price_eur_mwh) as price_eur_mwh,
+        fsum(orders.mw * {{ hours_in_force('orders.starts_at', 'orders.time') }}) as instructed_mwh
+    from quarter_hours as orders
+    left join {{ manual_prices('mfrr_delivery') }} as manual
+        on orders.time = manual.time and orders.provider = manual.party
     group by all
 )
 

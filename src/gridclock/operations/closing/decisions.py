@@ -18,6 +18,7 @@ from gridclock.operations.closing.upstream import Upstream
 from gridclock.operations.intake.plausibility import Finding, check_period
 from gridclock.operations.intake.supply import supply
 from gridclock.store.snapshot import Snapshot
+from gridclock.tables import TABLES
 from gridclock.tables.frames import local_days
 
 LARGEST_EUR = Decimal(10**10)
@@ -25,6 +26,8 @@ PRICED = {
     "exchange": ("tso_settlement", "area"),
     "netting": ("netting_settlement", "area"),
     "delivery": ("provider_settlement", "provider"),
+    "mfrr_exchange": ("mfrr_tso_settlement", "area"),
+    "mfrr_delivery": ("mfrr_provider_settlement", "provider"),
 }
 """Each kind of energy, with the table that settles it and the column of its party."""
 
@@ -172,7 +175,8 @@ def _unpriced(month: Month, snapshot: Snapshot) -> pd.DataFrame:
     """A day that was revised after closing replaces itself."""
     zone, found = month.workspace.settings.zone, []
     for energy, (table, party) in PRICED.items():
-        closed, revised = (snapshot.read(t, month.period) for t in (table, f"revised_{table}"))
+        twin = f"revised_{table}" if f"revised_{table}" in TABLES else table
+        closed, revised = (snapshot.read(name, month.period) for name in (table, twin))
         rows = pd.concat(
             [closed[~local_days(closed, zone).isin(local_days(revised, zone))], revised]
         )
