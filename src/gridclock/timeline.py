@@ -112,6 +112,7 @@ FLOWS = {
             "hourly, for the hour gone",
             ("security", "exposure", "mari", "afrr_borders", "replay", "control"),
             _after_each_hour,
+            optional=("mari",),
         ),
         Flow(
             "matching",

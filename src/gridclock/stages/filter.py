@@ -118,7 +118,7 @@ STAGE = Stage(
         *bid_reads(after=QUARTER_HOUR),
         Read("points"),
         Read("cri", after=QUARTER_HOUR),
-        Read("mfrr_activations", before=QUARTER_HOUR, after=-QUARTER_HOUR),
+        Read("mfrr_activations", before=QUARTER_HOUR, after=-QUARTER_HOUR, supplied_only=True),
         Read("effective_caps", before=QUARTER_HOUR, after=-QUARTER_HOUR, own=True, outdates=False),
         *(replace(read, dispensable=read.table != "overloads") for read in ANALYSIS_READS),
     ),
