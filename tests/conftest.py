@@ -8,6 +8,7 @@ from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 from gridclock.store.workspace import Workspace
+from tests.support import ROOT
 
 settings.register_profile(
     "seeded",
@@ -19,6 +20,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+FIRST_RELEASE = "e5eb4c6e9a56ae92921ac6882282497b4c95cb29"
 FIRST = ("test_server.py", "test_demo.py", "test_backfill.py", "test_month.py", "test_docs.py")
 
 
@@ -54,3 +56,14 @@ def demo(tmp_path_factory):
             assert (run.returncode, run.stderr) == (0, ""), run.stderr
             (common / "demo.txt").write_text(run.stdout)
     return Workspace.open(common / "demo")
+
+
+@pytest.fixture(scope="session")
+def release(tmp_path_factory):
+    """The files of the first release."""
+    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        pytest.skip("needs the history of the repository")
+    folder = tmp_path_factory.mktemp("release")
+    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    return folder

@@ -149,3 +149,23 @@ def test_bid_with_no_readable_day_is_rejected_alone(tmp_path):
         "",
         "list.csv, line 3: DELIVERY_DATE is not a date.",
     ]
+
+
+def test_tennets_download_is_read_in_dutch_time(tmp_path):
+    text = (
+        "Timeinterval Start Loc;Timeinterval End Loc;Power In Activated Afrr;Power Out Igcc\n"
+        "2026-03-10T11:00:00;2026-03-10T11:01:00;12.5;40"
+    )
+    volumes = table(tmp_path, "balance.csv", text).set_index("product")
+    assert clock(volumes["time"]) == ["10:00"] * 2
+    assert volumes["mw"].to_dict() == {"afrr": 12.5, "netting": 40}
+    assert set(volumes["resolution_s"]) == {60}
+
+
+def test_tennets_two_imbalance_prices_stay_apart(tmp_path):
+    text = (
+        "timeInterval_start,timeInterval_end,shortage,surplus\n"
+        "2026-03-10T11:00,2026-03-10T11:15,90,-5"
+    )
+    prices = table(tmp_path, "prices.csv", text)
+    assert prices.set_index("detail")["price_eur_mwh"].to_dict() == {"A04": -5, "A05": 90}

@@ -11,11 +11,9 @@ from gridclock.service.server import Server
 from gridclock.service.session import connected
 from gridclock.store.workspace import Workspace
 from tests.operations.support import NOON, available, supply_bids
-from tests.support import ROOT
 
 pytestmark = pytest.mark.slow
 
-RELEASE = "e5eb4c6e9a56ae92921ac6882282497b4c95cb29"
 DEPLOY = """
 import sys
 from pathlib import Path
@@ -35,21 +33,12 @@ PARAMETERS = {
 }
 
 
-@pytest.fixture
-def release(tmp_path):
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        pytest.skip("needs the history of the repository")
-    subprocess.run(["tar", "-x", "-C", tmp_path], input=archive.stdout, check=True)
-    return tmp_path
-
-
-def test_every_released_deployment_runs_with_its_parameters(served, release, monkeypatch):
+def test_every_released_deployment_runs_with_its_parameters(served, release, tmp_path, monkeypatch):
     from prefect import get_client
     from prefect.flow_engine import run_flow
     from prefect.flows import load_flow_from_entrypoint
 
-    workspace = Workspace.create(release / "workspace", 'operations.deployment = "released"')
+    workspace = Workspace.create(tmp_path / "workspace", 'operations.deployment = "released"')
     supply_bids(workspace)
     monkeypatch.setattr(os, "nice", lambda _: 0)
     with connected(workspace, Server(served.url)), get_client(sync_client=True) as client:
