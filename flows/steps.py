@@ -148,6 +148,7 @@ def compact(run: RunContext) -> None:
 def what_if(
     run: RunContext,
     day: date,
+    last_day: date | None,
     changes: Sequence[str],
     lines_out: Sequence[str],
     files: Sequence[str],
@@ -156,13 +157,16 @@ def what_if(
     from gridclock.analysis import whatif
     from gridclock.formats import read_paths
 
-    run.start(f"what-if {day}")
+    run.start(f"what-if {day} to {last_day}" if last_day else f"what-if {day}")
     workspace, settings = run.workspace, parse_changes(changes)
     paths = [workspace.root / file for file in files]
     readings = read_paths(paths, with_changes(workspace.settings, settings)) if paths else []
     change = whatif.Change(settings, readings, lines_out)
+    compare = partial(whatif.what_if, workspace, day, change)
+    if last_day:
+        compare = partial(whatif.what_if_over, workspace, day, last_day, change)
     with run.time_limit():
-        found = run.task("what-if", partial(whatif.what_if, workspace, day, change))
+        found = run.task("what-if", compare)
     run.show(artifacts.of_comparison, found.differences, found.notes)
     run.conclude(
         f"If {'; '.join(found.changes) or 'nothing changes'}: "

@@ -24,6 +24,10 @@ class Served:
     url: str
 
     @property
+    def ui(self):
+        return self.url.removesuffix("/api")
+
+    @property
     def pages(self):
         return announced(self.workspace, "pages-address")
 

@@ -58,6 +58,14 @@ def alerts(webhook, event, run):
     return [a for a in webhook.received if a["event"] == event and run["name"] in a["text"]]
 
 
+def summary_of(served, run):
+    lines = {}
+    for row in served.tables_of(run)["filter-summary"]:
+        about = row["about"] or next(reversed(lines))
+        lines[about] = f"{lines.get(about, '')} {row['what']}".strip()
+    return lines
+
+
 def sunday_of_clock_change(month):
     last = date(now().year + 1, month, 31)
     return last - DAY * (last.isoweekday() % 7)
@@ -118,8 +126,8 @@ def test_a_late_run_takes_its_period_from_its_schedule_and_shows_its_work(served
     shown = served.tables_of(run)
     assert [row["bid"] for row in shown["filter-result"]] == ["a", "b", "c"]
     assert {row["outcome"] for row in shown["filter-checks"]} == {"passed"}
-    summary = {row["about"]: row["what"] for row in shown["filter-summary"]}
-    assert summary["filter"].startswith("bid_availability: 2 available, 1 unavailable")
+    summary = summary_of(served, run)
+    assert summary["bid_availability"] == "2 available, 1 unavailable"
     assert (run["state_name"], run["state"]["message"]) == ("Completed", "Published filter.")
     (link,) = (a["data"] for a in served.of_run("artifacts", run) if a["key"] == "status")
     assert link == f"[Status page]({served.pages})"
@@ -133,10 +141,13 @@ def test_a_rejected_file_and_a_changed_setting_are_seen_in_the_run(served, noon,
     (run,) = served.runs(name={"like_": f"filter {noon:%Y-%m-%d}"})
     assert run["state_name"] == "FileRejected"
     assert run["state"]["message"].startswith("Rejected loads.csv. Published filter.")
-    summary = {row["about"]: row["what"] for row in served.tables_of(run)["filter-summary"]}
+    summary = summary_of(served, run)
     assert summary["Changed setting"] == "filtering.enabled=false"
     assert "line 2" in summary["Rejected file"]
     assert [a for a in webhook.received if a["event"] == "rejected_file"]
+    _, run = run_here(served, "filter", noon + 15 * MINUTE)
+    summary = summary_of(served, run)
+    assert "filtering.enabled was false" in summary["Changed setting"]
 
 
 @pytest.mark.slow
@@ -210,7 +221,7 @@ def test_a_run_past_its_time_limit_is_stopped_and_not_retried(served, noon):
 def run_here(served, flow, time):
     """`gridclock run` in this process, where a test can break things. It finds the server."""
     outcome = gridclock("run", flow, "--time", time.isoformat(), "-w", served.workspace.root)
-    (run,) = served.runs(name={"like_": f"{flow} {time:%Y-%m-%d}"})
+    (run,) = served.runs(name={"any_": [outcome.out.splitlines()[0]]})
     return outcome, run
 
 

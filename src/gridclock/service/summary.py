@@ -1,11 +1,13 @@
 """What a run did, in a few lines and in local time."""
 
+import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import islice
 
+from gridclock.core.calendar import DAY, Period
 from gridclock.core.wording import counted
-from gridclock.operations.outcome import outcomes, warnings_of
+from gridclock.engine.staleness import Staleness
+from gridclock.operations.outcome import grouped, outcomes, warnings_of
 from gridclock.service.artifacts import checks_of
 from gridclock.service.context import RunContext, Table
 from gridclock.stages import stage_named
@@ -16,6 +18,7 @@ from gridclock.tables import TABLES
 VERDICT_COLUMNS = ("status", "level")
 """A result table that has one of these records a decision in each row."""
 SHOWN_WARNINGS = 10
+LINE_WIDTH = 72
 
 
 def state_name(run: RunContext) -> str:
@@ -48,14 +51,18 @@ def tables(run: RunContext, changes: Sequence[str], failure: Exception | None) -
     lines = [
         ("Run", run.name or run.flow),
         ("Outcome", f"Failed. {failure}" if failure else headline(run)),
-        *(("Changed setting", change) for change in changes),
+        *_settings(run, changes),
         *_files(run),
         *_decisions(run),
         *_checks(run),
         *_warnings(run),
         *(("Report", str(path)) for path in run.reports),
     ]
-    rows = [{"about": about, "what": what} for about, what in lines]
+    rows = [  # The UI does not wrap a cell.
+        {"about": "" if n else about, "what": piece}
+        for about, what in lines
+        for n, piece in enumerate(textwrap.wrap(what, LINE_WIDTH, break_long_words=False))
+    ]
     yield Table(f"{run.flow}-summary", "What this run did.", rows)
 
 
@@ -73,9 +80,10 @@ def _decisions(run: RunContext) -> Iterator[tuple[str, str]]:
         main, *others = stage_named(outcome.stage).writes
         told = (t for t in others if _verdict_column(t) or t.startswith("rejected_"))
         shown = [main, *(table for table in told if outcome.rows.get(table))]
-        tallies = (_tally(run, own, table, outcome.rows.get(table, 0)) for table in shown)
-        published_at = run.local_text(own[-1].written_at)
-        yield outcome.stage, f"{'; '.join(tallies)}. Published at {published_at}."
+        for table in shown:
+            yield table, _tally(run, own, table, outcome.rows.get(table, 0))
+    if published := [version.written_at for version in run.versions if not version.skipped]:
+        yield "Published at", run.local_text(max(published))
 
 
 def _verdict_column(table: str) -> str | None:
@@ -88,7 +96,7 @@ def _tally(run: RunContext, versions: Sequence[Version], table: str, rows: int) 
         for file in (p.file for v in versions for p in v.parts if p.table == table and p.file):
             counts.update(filter(None, read_file(run.workspace.root, file)[column].to_pylist()))
     verdicts = ", ".join(f"{n:,} {value.replace('_', ' ')}" for value, n in counts.most_common())
-    return f"{table}: {verdicts or counted(rows, 'row')}"
+    return verdicts or counted(rows, "row")
 
 
 def _checks(run: RunContext) -> Iterator[tuple[str, str]]:
@@ -99,10 +107,24 @@ def _checks(run: RunContext) -> Iterator[tuple[str, str]]:
         yield "Finding", statement
 
 
+def _settings(run: RunContext, changes: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """Those given to this run, and those that differ from each stage's previous run."""
+    yield from (("Changed setting", change) for change in changes)
+    given = {change.partition("=")[0].strip() for change in changes}
+    snapshot, found = run.workspace.snapshot(), {}
+    for first in {version.stage: version for version in reversed(run.versions)}.values():
+        nearby = snapshot.versions(Period(first.period.start - DAY, first.period.end), first.stage)
+        earlier = [v for v in nearby if v.written_at < first.started_at and not v.skipped]
+        if previous := max(earlier, key=lambda version: version.written_at, default=None):
+            staleness = Staleness(snapshot, stage_named(first.stage), run.workspace.settings)
+            found |= {other.name: other for other in staleness.other_settings(previous)}
+    for name in sorted(found.keys() - given):
+        yield "Changed setting", f"In the previous run, {found[name]}."
+
+
 def _warnings(run: RunContext) -> Iterator[tuple[str, str]]:
-    distinct = dict.fromkeys([*run.warnings, *warnings_of(run.versions)])
-    for file in run.files:
-        distinct.pop(file.rejection, None)
-    yield from (("Warning", warning) for warning in islice(distinct, SHOWN_WARNINGS))
-    if len(distinct) > SHOWN_WARNINGS:
-        yield "Warning", f"{len(distinct) - SHOWN_WARNINGS:,} more are in the log."
+    rejections = {file.rejection for file in run.files}
+    kinds = grouped(w for w in (*run.warnings, *warnings_of(run.versions)) if w not in rejections)
+    yield from (("Warning", warning) for warning in kinds[:SHOWN_WARNINGS])
+    if more := len(kinds[SHOWN_WARNINGS:]):
+        yield "Warning", f"{more:,} more kinds are in the log."
