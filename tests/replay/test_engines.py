@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.replay_day import european_day, with_regions_and_profiles
+from benchmarks.replay_day import european_day, with_a_wide_profile, with_regions_and_profiles
 from gridclock.core.calendar import QUARTER_HOUR
+from gridclock.solvers.afrr.engines import tableau
 from gridclock.solvers.afrr.engines.linear import LinearEngine
 from tests.replay.support import START, awkward_system, replayed
 
@@ -43,6 +44,22 @@ def test_the_engines_agree_on_a_congested_europe_with_many_ties():
     tables["bids"]["price_eur_mwh"] = tables["bids"]["price_eur_mwh"].round(-1)
     tables["demand"] = tables["demand"].assign(mw=2.5 * tables["demand"]["mw"])[30 * 120 : 30 * 160]
     assert_same(replayed(tables), replayed(tables, LinearEngine()))
+
+
+@pytest.mark.parametrize("kind", ["directed", "net"])
+def test_the_simplex_agrees_with_highs_where_a_profile_across_areas_binds(kind, monkeypatch):
+    tables = with_a_wide_profile(european_day(quarter_hours=1))
+    tables["profiles"] = tables["profiles"].assign(kind=kind, limit_mw=5.0)
+    tables["demand"], solved = tables["demand"][: 30 * 50], []
+
+    def counted(problem, simplex=tableau.flows_by_simplex):
+        flows, is_solved = simplex(problem)
+        solved.extend(is_solved)
+        return flows, is_solved
+
+    monkeypatch.setattr(tableau, "flows_by_simplex", counted)
+    assert_same(replayed(tables), replayed(tables, LinearEngine()))
+    assert sum(solved) >= 10
 
 
 @pytest.mark.parametrize("seed", range(200, 215))

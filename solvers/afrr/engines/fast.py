@@ -1,8 +1,9 @@
-"""The default engine: compiled network algorithms, and HiGHS where a profile needs it."""
+"""The default engine: compiled network algorithms, and a simplex where a profile needs it."""
 
 import numpy as np
 
 from gridclock.solvers.afrr.arrays import NOISE_MW, any_along
+from gridclock.solvers.afrr.engines.full_profile import split_by_profile
 from gridclock.solvers.afrr.engines.kernels import graph_of
 from gridclock.solvers.afrr.engines.kernels.allocation import Allocation, Supply, allocate
 from gridclock.solvers.afrr.engines.kernels.components import components
@@ -23,8 +24,9 @@ class FastEngine:
         limits, network = problem.limits, network_of(problem.limits)
         flows = np.zeros_like(limits.border_mw)
         flows[:, network.open_borders] = _solve(problem, network)
-        if (broken := _is_tight(limits, network, flows, -NOISE_MW)).any():
-            flows[broken] = _linear_engine().flows(problem.take(broken))
+        room_mw = limits.profile_room_mw(flows)[:, network.other_profiles]
+        if (broken := any_along(1, room_mw < -NOISE_MW)).any():
+            flows[broken] = _under_any_profiles(problem.take(broken))
         return flows
 
     def price_areas(self, limits: Limits, flows: Floats, negligible_mw: float) -> Ints:
@@ -32,11 +34,25 @@ class FastEngine:
         on_edges, (least, most) = network.edge_flows(flows), network.bounds(limits)
         may_rise, may_fall = most - on_edges >= negligible_mw, on_edges - least >= negligible_mw
         label = components(network.merged_graph, may_rise, may_fall)[:, : limits.borders.areas]
-        if (full := _is_tight(limits, network, flows, negligible_mw)).any():
-            label[full] = _linear_engine().price_areas(
-                limits.take(full), flows[full], negligible_mw
+        is_full = (limits.profile_room_mw(flows) < negligible_mw) & network.other_profiles
+        if (one := is_full.sum(axis=1) == 1).any():
+            weight = limits.borders.profiles[is_full[one].argmax(axis=1)]
+            split = split_by_profile(network, weight, may_rise[one], may_fall[one])
+            label[one] = split[:, : limits.borders.areas]
+        if (several := is_full.sum(axis=1) > 1).any():
+            label[several] = _linear_engine().price_areas(
+                limits.take(several), flows[several], negligible_mw
             )
         return label
+
+
+def _under_any_profiles(problem: Problem) -> Floats:
+    from gridclock.solvers.afrr.engines.tableau import flows_by_simplex
+
+    flows, is_solved = flows_by_simplex(problem)
+    if not is_solved.all():
+        flows[~is_solved] = _linear_engine().flows(problem.take(~is_solved))
+    return flows
 
 
 def _linear_engine() -> Engine:
@@ -44,11 +60,6 @@ def _linear_engine() -> Engine:
     from gridclock.solvers.afrr.engines.linear import LinearEngine
 
     return LinearEngine()
-
-
-def _is_tight(limits: Limits, network: Network, flows: Floats, room_mw: float) -> Mask:
-    """The cycles in which a profile with no gate has less than this room."""
-    return any_along(1, limits.profile_room_mw(flows)[:, network.other_profiles] < room_mw)
 
 
 def _solve(problem: Problem, network: Network) -> Floats:
