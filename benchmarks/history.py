@@ -1,4 +1,4 @@
-"""What a T-10 run, a `status` and a small load cost as a workspace grows ten times as old.
+"""What a T-10 run, a `status`, a small load and a refresh cost in a workspace ten times as old.
 
     python benchmarks/history.py [DAYS]
 
@@ -69,6 +69,7 @@ def commands(folder, repeat):
         "replay of an hour": ["run", "replay", "--time", f"{TODAY}T12:00"],
         "status": ["status"],
         "small load": ["load", str(file)],
+        "refresh after it": ["sql", "select count(*) from areas"],
     }
 
 

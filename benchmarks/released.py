@@ -42,6 +42,7 @@ class Gridclock:
     def __call__(self, *arguments, cwd=None):
         command = [sys.executable, "-m", "gridclock", *map(str, arguments)]
         variables = os.environ | {"PYTHONPATH": str(self.source)}
+        variables.pop("PYTHONDONTWRITEBYTECODE", None)  # Or each command would compile its sources.
         with TemporaryFile() as log:
             process = subprocess.Popen(command, cwd=cwd, env=variables, stdout=log, stderr=log)
             _, process.returncode, usage = os.wait4(process.pid, 0)

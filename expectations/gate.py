@@ -9,6 +9,7 @@ from threading import Lock
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from gridclock.core.checks import SAMPLE_ROWS, Check
 from gridclock.core.errors import InputError, Place
@@ -19,6 +20,8 @@ from gridclock.expectations.suite import Rule, Suite
 REMEMBERED_ROWS = 50_000
 REMEMBERED_SUITES = 1_000
 _VERDICTS: dict[bytes, list[bool]] = {}
+
+Sample = tuple[dict[str, str], ...]
 
 _ONE_AT_A_TIME = Lock()
 """A context holds one active batch, which threads would take from each other."""
@@ -43,8 +46,9 @@ def validate(suite: Suite) -> list[Finding]:
     if not (rules := list(suite.expanded())):
         return []
     frame = suite.frame.reset_index(drop=True)
+    no_rows = frame.iloc[:0]
     return [
-        _finding(suite.table, frame, rule, passed)
+        _finding(suite, rule, passed, *((no_rows, ()) if passed else _failure(frame, rule)))
         for rule, passed in zip(rules, _verdicts(frame, rules), strict=True)
     ]
 
@@ -121,27 +125,36 @@ def _digest(frame: pd.DataFrame, rules: list[Rule]) -> bytes:
     digest = hashlib.sha256(repr((rules, names)).encode())
     for name in names:
         digest.update(str(frame[name].dtype).encode())
-        digest.update(pd.util.hash_pandas_object(frame[name], index=False).to_numpy().tobytes())
+        digest.update(_as_bytes(frame[name]))
     return digest.digest()
 
 
-def _finding(table: str, frame: pd.DataFrame, rule: Rule, passed: bool) -> Finding:
-    failing, sample = (frame.iloc[:0], ()) if passed else _failure(frame, rule)
+def _as_bytes(values: pd.Series) -> Any:
+    """Only equal columns give equal bytes."""
+    if values.dtype == object or isinstance(values.dtype, pd.CategoricalDtype):
+        return pd.util.hash_pandas_object(values, index=False).to_numpy().tobytes()
+    batches = pa.table({"": pa.array(values, from_pandas=True)}).combine_chunks().to_batches()
+    return batches[0].serialize() if batches else b""
+
+
+def _finding(
+    suite: Suite, rule: Rule, passed: bool, failing: pd.DataFrame, sample: Sample
+) -> Finding:
     check = Check(
-        table=table,
+        table=suite.table,
         statement=rule.statement,
         tool="great_expectations",
         rule=rule.expectation,
         passed=passed,
         blocks=rule.blocks,
-        rows=len(frame),
+        rows=len(suite.frame),
         failing_rows=len(failing),
         sample=sample,
     )
     return Finding(rule, check, failing)
 
 
-def _failure(frame: pd.DataFrame, rule: Rule) -> tuple[pd.DataFrame, tuple[dict[str, str], ...]]:
+def _failure(frame: pd.DataFrame, rule: Rule) -> tuple[pd.DataFrame, Sample]:
     """The failing rows with a sample of them, or else the figure that was observed."""
     (detail,) = _run(
         frame, [rule], {"result_format": "COMPLETE", "return_unexpected_index_query": False}
@@ -154,7 +167,7 @@ def _failure(frame: pd.DataFrame, rule: Rule) -> tuple[pd.DataFrame, tuple[dict[
     return failing, _sample(failing)
 
 
-def _sample(failing: pd.DataFrame) -> tuple[dict[str, str], ...]:
+def _sample(failing: pd.DataFrame) -> Sample:
     return tuple(
         {name: str(value) for name, value in row.items() if name[0] != "_" and pd.notna(value)}
         for row in failing.head(SAMPLE_ROWS).to_dict("records")

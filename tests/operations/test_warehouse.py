@@ -10,11 +10,11 @@ import duckdb
 import pandas as pd
 import pytest
 
-from gridclock.api.query import query as read_only_query
 from gridclock.core.calendar import DAY, HOUR, Period, now
 from gridclock.core.errors import InputError
 from gridclock.operations.intake.supply import supply
 from gridclock.operations.warehouse import changes, folders, refresh
+from gridclock.operations.warehouse.query import query as read_only_query
 from gridclock.store.atomic import write_atomically
 from gridclock.store.provenance import new_run
 from gridclock.store.records import read_manifest

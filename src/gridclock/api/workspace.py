@@ -122,7 +122,7 @@ class Workspace:
 
     def sql(self, query: str, parameters: Sequence[object] = ()) -> pd.DataFrame:
         """One read-only DuckDB query on the current rows. `parameters` fill its `?` marks."""
-        from gridclock.api import query as warehouse
+        from gridclock.operations.warehouse import query as warehouse
 
         return warehouse.query(self._open(), query, parameters)
 

@@ -159,7 +159,7 @@ def sql(
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Query the current rows of all tables. It only reads, and no run waits for it."""
-    from gridclock.api import query as warehouse
+    from gridclock.operations.warehouse import query as warehouse
 
     workspace = open_workspace(folder)
     found = warehouse.query(workspace, query)

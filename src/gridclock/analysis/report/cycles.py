@@ -25,7 +25,7 @@ class Cycles:
 
 
 def reduced(source: Source) -> Cycles:
-    days = [_of_day(day) for day in source.by_day()]
+    days = [_of_day(day) for day in source.by_day("afrr_cycles", "afrr_exchanges")]
     areas = pd.concat(day.areas for day in days)
     borders = pd.concat(day.borders for day in days).groupby(BORDER, as_index=False).sum()
     return Cycles(

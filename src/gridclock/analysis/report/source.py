@@ -13,7 +13,7 @@ from gridclock.core.calendar import DAY, HOUR, Period, day_of, day_period
 from gridclock.store.manifest import Failure, Version
 from gridclock.store.partitions import STANDING, partitions_in
 from gridclock.store.records import MANIFESTS, read_manifest, records_in
-from gridclock.store.snapshot import Snapshot
+from gridclock.store.snapshot import Query, Snapshot
 from gridclock.store.workspace import Workspace
 
 LONGEST_DAY = 25 * HOUR
@@ -37,9 +37,19 @@ class Source:
             self._frames[table] = self.snapshot.read(table, self.times.period)
         return self._frames[table]
 
-    def by_day(self) -> Iterator["Source"]:
-        """For large tables, of which a month should never be in memory at once."""
-        for day in self.times.days:
+    def by_day(self, *tables: str) -> Iterator["Source"]:
+        """For large tables, of which a month should never be in memory at once.
+
+        Given tables, only the days on which one of them has rows, or else the first.
+        """
+        zone, days = self.workspace.settings.zone, self.times.days
+        filled = [
+            day
+            for day in days
+            if not tables
+            or any(self.snapshot.has_rows(Query(name, day_period(day, zone))) for name in tables)
+        ]
+        for day in filled or days[:1]:
             zone = self.times.zone
             yield Source(self.workspace, self.snapshot, Times(day_period(day, zone), zone))
 

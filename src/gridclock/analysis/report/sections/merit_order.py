@@ -44,7 +44,8 @@ class Day:
 
 
 def content(source: Source) -> Content:
-    days = [_day(day, source.times.is_day) for day in source.by_day()]
+    filled = source.by_day("bids", "forwarded_bids", "bid_availability")
+    days = [_day(day, source.times.is_day) for day in filled]
     checked = sum(day.checked for day in days)
     filtered, rejected, offered = (
         pd.concat([getattr(day, name) for day in days], ignore_index=True)
