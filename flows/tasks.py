@@ -20,7 +20,7 @@ from gridclock.operations.intake import inbox
 from gridclock.operations.intake.waiting import is_complete, waiting_files
 from gridclock.operations.outcome import summary, warnings_of
 from gridclock.service import artifacts
-from gridclock.service.context import RunContext
+from gridclock.service.context import RunContext, TimeLimitError
 from gridclock.service.lanes import LANE_OF, LIVE, T10
 from gridclock.stages.stage import Stage
 from gridclock.store.manifest import Version
@@ -46,7 +46,7 @@ def try_inbox(
     work = partial(inbox.take_inbox, run.workspace, patience_s, largest_bytes)
     try:
         _tell_files(run, run.task("inbox", work))
-    except TimeoutError:
+    except TimeLimitError:
         raise
     except Exception as error:
         run.warn([f"The inbox was not taken in, so this run uses what is loaded. {error}"])

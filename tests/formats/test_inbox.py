@@ -137,3 +137,14 @@ def test_file_that_trips_a_reader_is_set_aside(workspace, monkeypatch):
     (taken,) = take_inbox(workspace)
     assert "failed unexpectedly: ZeroDivisionError" in taken.message
     assert (workspace.inbox / "rejected/loads.csv").is_file()
+
+
+def test_a_time_limit_leaves_the_file_that_was_being_read(workspace, monkeypatch):
+    def time_out(*_):
+        raise TimeoutError
+
+    write(workspace.inbox, "loads.csv", loads())
+    monkeypatch.setattr("gridclock.formats.read_paths", time_out)
+    with pytest.raises(TimeoutError):
+        take_inbox(workspace)
+    assert waiting(workspace) == ["loads.csv"]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, ParamSpec, TypeVar
 
 from gridclock.core.calendar import local_text, now
+from gridclock.core.errors import GridclockError
 from gridclock.engine.slots import Slot
 from gridclock.operations.intake.inbox import Taken
 from gridclock.operations.periods import Asked
@@ -16,6 +17,10 @@ from gridclock.store.workspace import Workspace
 
 Result = TypeVar("Result")
 Arguments = ParamSpec("Arguments")
+
+
+class TimeLimitError(GridclockError, TimeoutError):
+    """A `TimeoutError`, so that Prefect shows the run as timed out."""
 
 
 class Terminal(NamedTuple):

@@ -47,7 +47,7 @@ def headline(run: RunContext) -> str:
     return " ".join(filter(None, sentences))
 
 
-def tables(run: RunContext, changes: Sequence[str], failure: Exception | None) -> Iterator[Table]:
+def tables(run: RunContext, changes: Sequence[str], failure: str | None) -> Iterator[Table]:
     lines = [
         ("Run", run.name or run.flow),
         ("Outcome", f"Failed. {failure}" if failure else headline(run)),

@@ -26,13 +26,12 @@ from prefect.utilities.timeout import timeout
 from pydantic_core import to_jsonable_python
 
 from gridclock.core.calendar import QUARTER_HOUR, now
-from gridclock.core.errors import GridclockError
 from gridclock.core.process import collect_less_often
 from gridclock.engine.slots import Slot
 from gridclock.operations.periods import Asked
 from gridclock.service import summary
 from gridclock.service.backlog import is_from_timeline, skip_of
-from gridclock.service.context import Arguments, Result, RunContext, Table
+from gridclock.service.context import Arguments, Result, RunContext, Table, TimeLimitError
 from gridclock.service.home import announced
 from gridclock.service.hooks import on_crash, on_failure, tell_webhook
 from gridclock.service.interrupted import end_tasks
@@ -45,10 +44,6 @@ GRACE_S = 60
 DISPLAY_PATIENCE_S = 20
 """How long a run that has done its work waits for Prefect to take its name and artifacts."""
 LINKED_REPORTS = 3
-
-
-class TimeLimitError(GridclockError, TimeoutError):
-    """A `TimeoutError`, so that Prefect shows the run as timed out."""
 
 
 def prefect_flow(
@@ -80,10 +75,10 @@ def tracked(folder: str | None, changes: Sequence[str] | None = None) -> Iterato
     failure = None
     try:
         yield run
-    except Exception as error:
-        failure = error
-        # Prefect's own hook would only be called once its API had taken the failed state.
-        tell_webhook(run.flow, _record(), run.name or run.flow, "failed", str(error) or repr(error))
+    except BaseException as error:
+        failure = str(error) or type(error).__name__
+        if isinstance(error, Exception):  # Prefect calls its hook only if its API takes the state.
+            tell_webhook(run.flow, _record(), run.name or run.flow, "failed", failure)
         raise
     finally:
         run.show(summary.tables, run, changes or (), failure)

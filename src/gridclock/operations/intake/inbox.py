@@ -138,7 +138,7 @@ def _read(workspace: Workspace, path: Path) -> list["Reading"]:
 
     try:
         return read_paths([path], workspace.settings)
-    except InputError:
+    except (InputError, TimeoutError):  # A run's time limit is no fault of the file.
         raise
     except Exception as error:
         problem = f"Reading this file failed unexpectedly: {error!r}"
