@@ -20,7 +20,6 @@ from gridclock.operations.intake.supply import supply
 from gridclock.settings import Settings
 from gridclock.settings.settlement import SettlementSettings
 from gridclock.solvers.settlement.month import due_dates
-from gridclock.stages import match, settle
 from gridclock.stages.stage import Context
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import FLOWS, run_flow
@@ -73,13 +72,6 @@ def files_of(month, run):
         for path in folder.rglob("*.*")
         if path.is_file()
     }
-
-
-@pytest.fixture(autouse=True)
-def _longer_batches(monkeypatch):
-    """These days are tiny, so the fixed cost of a batch is all their cost. Two remain."""
-    for module in (match, settle):
-        monkeypatch.setattr(module, "STAGE", replace(module.STAGE, batch=16))
 
 
 @pytest.fixture(scope="module")

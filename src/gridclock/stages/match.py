@@ -7,7 +7,12 @@ from gridclock.core.errors import InputError
 from gridclock.expectations.gate import validate
 from gridclock.expectations.matching import match_results, mismatches, volume_inputs
 from gridclock.solvers.settlement.history import advance, current
-from gridclock.stages.shared.volumes import DAYS_AT_ONCE, MFRR_VOLUME_READS, VOLUME_READS
+from gridclock.stages.shared.volumes import (
+    DAYS_AT_ONCE,
+    MFRR_VOLUME_READS,
+    ROWS_AT_ONCE,
+    VOLUME_READS,
+)
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames, local_days
 from gridclock.transform import build
@@ -88,4 +93,5 @@ STAGE = Stage(
     input_suites=volume_inputs,
     result_suites=match_results,
     batch=DAYS_AT_ONCE,
+    batch_rows=ROWS_AT_ONCE,
 )

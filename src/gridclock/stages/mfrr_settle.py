@@ -3,7 +3,12 @@
 from gridclock.core.calendar import QUARTER_HOUR
 from gridclock.expectations.settlement import mfrr_inputs, mfrr_results
 from gridclock.stages.shared.bids import bid_reads, received_bids
-from gridclock.stages.shared.volumes import DAYS_AT_ONCE, MFRR_VOLUME_READS, warn_daily
+from gridclock.stages.shared.volumes import (
+    DAYS_AT_ONCE,
+    MFRR_VOLUME_READS,
+    ROWS_AT_ONCE,
+    warn_daily,
+)
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames
 
@@ -56,5 +61,6 @@ STAGE = Stage(
     input_suites=mfrr_inputs,
     result_suites=mfrr_results,
     batch=DAYS_AT_ONCE,
+    batch_rows=ROWS_AT_ONCE,
     daily=True,
 )

@@ -1,11 +1,19 @@
 """The tables that a TSO publishes about a day on the platforms."""
 
-from gridclock.core.calendar import day_of
+from collections.abc import Iterator
+
+from gridclock.core.calendar import day_period
 from gridclock.expectations.settlement import exchange_inputs, publish_results
 from gridclock.formats.csv_writer import to_csv
 from gridclock.stages.shared.bids import BID_READS, received_bids
-from gridclock.stages.shared.volumes import AMOUNT_SETTINGS, EXCHANGE_READS
+from gridclock.stages.shared.volumes import (
+    AMOUNT_SETTINGS,
+    DAYS_AT_ONCE,
+    EXCHANGE_READS,
+    ROWS_AT_ONCE,
+)
 from gridclock.stages.stage import Context, Document, Read, Stage
+from gridclock.tables import TABLES
 from gridclock.tables.frames import Frames
 from gridclock.transform import build
 
@@ -24,14 +32,16 @@ def calculate(context: Context) -> Frames:
     return build([*PUBLISHED, "daily_benefits"], context, bids=received_bids(context).accepted)
 
 
-def documents(context: Context) -> list[Document]:
-    day = str(day_of(context.period.start, context.settings.zone))
-    return [
-        Document(
-            ("publication", day, f"{name.removeprefix('published_')}.csv"), to_csv(context[name])
-        )
-        for name in PUBLISHED
-    ]
+def documents(context: Context) -> Iterator[Document]:
+    zone = context.settings.zone
+    for day in context.period.days(zone):
+        period = day_period(day, zone)
+        for name in PUBLISHED:
+            rows = context[name]
+            starts = rows[TABLES[name].time_column]
+            own = rows[starts.between(period.start, period.end, inclusive="left")]
+            path = ("publication", str(day), f"{name.removeprefix('published_')}.csv")
+            yield Document(path, to_csv(own), period.start)
 
 
 STAGE = Stage(
@@ -53,4 +63,6 @@ STAGE = Stage(
     input_suites=exchange_inputs,
     result_suites=publish_results,
     documents=documents,
+    batch=DAYS_AT_ONCE,
+    batch_rows=ROWS_AT_ONCE,
 )

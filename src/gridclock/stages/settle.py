@@ -12,6 +12,7 @@ from gridclock.stages.shared.volumes import (
     AMOUNT_SETTINGS,
     DAYS_AT_ONCE,
     EXCHANGE_READS,
+    ROWS_AT_ONCE,
     warn_daily,
 )
 from gridclock.stages.stage import Context, Read, Stage
@@ -126,5 +127,6 @@ STAGE = Stage(
     input_suites=settle_inputs,
     result_suites=settle_results,
     batch=DAYS_AT_ONCE,
+    batch_rows=ROWS_AT_ONCE,
     daily=True,
 )

@@ -23,7 +23,7 @@ models:
   - name: published_disconnections
     description: One row per spell. Spells of an area that touch or overlap become one.
   - name: daily_benefits
-    description: One row per area for the day.
+    description: One row per day and area.
   - name: yearly_summary
     description: One row per area for the year.
     data_tests:

@@ -1,10 +1,13 @@
 with limits as (
     select
-        *,
-        lag(limit_mw) over border as previous_limit_mw,
+        stated.*,
+        lag(stated.limit_mw) over border as previous_limit_mw,
         row_number() over border = 1 as is_first
-    from {{ source('gridclock', 'afrr_limits') }}
-    window border as (partition by from_area, to_area order by time)
+    from {{ source('gridclock', 'afrr_limits') }} as stated
+    asof join {{ ref('int_days') }} as days on stated.time >= days.day_start
+    window border as (
+        partition by days.day_start, stated.from_area, stated.to_area order by stated.time
+    )
 )
 
 select

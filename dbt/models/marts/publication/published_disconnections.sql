@@ -1,19 +1,21 @@
 with pieces as (
     select
-        greatest(spells.start, settings.period_start) as since,
-        least(spells."end", settings.period_end) as until,
+        greatest(spells.start, days.day_start) as since,
+        least(spells."end", days.day_end) as until,
+        days.day_start,
         spells.area,
         spells.reason
     from {{ source('gridclock', 'disconnections') }} as spells
-    cross join {{ ref('stg_settings') }} as settings
-    where spells.start < settings.period_end and spells."end" > settings.period_start
+    cross join {{ ref('int_days') }} as days
+    where spells.start < days.day_end and spells."end" > days.day_start
 ),
 
 marked as (
     select
         *,
         since > max(until) over (
-            partition by area order by since, until rows between unbounded preceding and 1 preceding
+            partition by day_start, area order by since, until
+            rows between unbounded preceding and 1 preceding
         ) as follows_a_gap
     from pieces
 ),
@@ -21,7 +23,8 @@ marked as (
 numbered as (
     select
         *,
-        sum(if(follows_a_gap, 1, 0)) over (partition by area order by since, until) as spell
+        sum(if(follows_a_gap, 1, 0)) over (partition by day_start, area order by since, until)
+            as spell
     from marked
 )
 
@@ -33,4 +36,4 @@ select
     epoch(max(until) - min(since)) / 60 as duration_min,
     string_agg(distinct reason, '; ' order by reason) as reason
 from numbered
-group by area, spell
+group by day_start, area, spell

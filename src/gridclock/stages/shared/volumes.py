@@ -28,8 +28,8 @@ MFRR_VOLUME_READS = (
     Read("platform_mfrr_volumes"),
 )
 """A direct activation lasts into the next quarter-hour, at the price of its own."""
-DAYS_AT_ONCE = 4
-"""Enough days to spread the fixed cost of dbt and the gates, and few enough to bound memory."""
+DAYS_AT_ONCE, ROWS_AT_ONCE = 31, 2_000_000
+"""Enough to spread the fixed cost of dbt and the gates, and few enough to bound memory."""
 
 _CLOSING = (
     "require_deliveries",
