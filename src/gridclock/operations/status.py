@@ -1,6 +1,5 @@
 """What ran, and what is missing, late, failed or stale."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -102,14 +101,20 @@ def flow_status(
     """With `settles`, a stage that has not run is missed only if settlement needs it."""
     if not slots:
         return []
-    findings: dict[Slot, list[_Finding]] = defaultdict(list)
-    for stage in map(stage_named, flow.stages):
-        record = _Record(workspace, snapshot, flow, stage, slots)
-        for slot in slots:
-            unpublished = _unpublished_state(flow, slot, workspace.settings, moment)
-            pieces = slots_for(workspace, stage, [slot])
-            findings[slot] += [record.finding(piece, unpublished, settles) for piece in pieces]
-    return [_summed_up(flow, slot, found, workspace.settings) for slot, found in findings.items()]
+    records = [_Record(workspace, snapshot, flow, stage_named(n), slots) for n in flow.stages]
+    runs = []
+    for slot in slots:
+        unpublished = _unpublished_state(flow, slot, workspace.settings, moment)
+        pieces = [(r, piece) for r in records for piece in slots_for(workspace, r.stage, [slot])]
+        has_run = any(record.has_run(piece) for record, piece in pieces)
+        findings = [
+            record.finding(piece, unpublished, settles)
+            for record, piece in pieces
+            # A stage that a release adds is not missed in older runs until it has work.
+            if not (has_run and record.is_needless(piece))
+        ]
+        runs.append(_summed_up(flow, slot, findings, workspace.settings))
+    return runs
 
 
 def deadline(flow: Flow, slot: Slot, settings: Settings) -> datetime:
@@ -159,8 +164,7 @@ class _Finding:
     state: State
     reason: str
     published_at: datetime | None
-    is_needless: bool = False
-    """The stage has not run, and would have nothing to do."""
+    has_unused_work: bool = False
 
 
 class _Record:
@@ -174,7 +178,7 @@ class _Record:
         stage: Stage,
         slots: Sequence[Slot],
     ) -> None:
-        self._stage, slots = stage, slots_for(workspace, stage, slots)
+        self.stage, slots = stage, slots_for(workspace, stage, slots)
         self._snapshot, self._flow = snapshot, flow
         self._staleness = Staleness(snapshot, stage, workspace.settings)
         self._latest = latest_versions(snapshot, stage.name, slots)
@@ -189,23 +193,30 @@ class _Record:
         version, published_at = self._latest.get(slot), self._first_written.get(slot.place)
         state, reason = self._standing(slot, version) if version else (unpublished, "")
         if (failure := self._failure_after(slot, version)) and (not version or state.needs_a_run):
-            return _Finding(State.FAILED, f"{self._stage.name}: {failure.error}", published_at)
-        if version:
-            return _Finding(state, reason, published_at)
-        has_work = self._staleness.has_work(slot)
-        if settles and state.needs_a_run and not (has_work and self._is_needed(slot)):
-            state = State.UNUSED
-        return _Finding(state, reason, None, is_needless=not has_work)
+            return _Finding(State.FAILED, f"{self.stage.name}: {failure.error}", published_at)
+        if settles and not version and state.needs_a_run:
+            has_work = self._staleness.has_work(slot)
+            if not (has_work and self._is_needed(slot)):
+                return _Finding(State.UNUSED, "", None, has_work)
+        return _Finding(state, reason, published_at)
+
+    def has_run(self, slot: Slot) -> bool:
+        return slot in self._latest
+
+    def is_needless(self, slot: Slot) -> bool:
+        """Whether it was never tried, and would have nothing to do."""
+        is_tried = self.has_run(slot) or self._failure_after(slot, None)
+        return not (is_tried or self._staleness.has_work(slot))
 
     def _is_needed(self, slot: Slot) -> bool:
         """A stage that ran before delivery for part of a day is needed for the rest."""
         if self._latest and not slot.hindsight:
             return True
-        return is_needed_to_settle(self._snapshot, self._flow.name, self._stage.name, slot)
+        return is_needed_to_settle(self._snapshot, self._flow.name, self.stage.name, slot)
 
     def _standing(self, slot: Slot, version: Version) -> tuple[State, str]:
         if reason := self._staleness.reason(slot, version):
-            return State.STALE, f"{self._stage.name}: {reason}."
+            return State.STALE, f"{self.stage.name}: {reason}."
         return (State.IDLE, version.skipped) if version.skipped else (State.DONE, "")
 
     def _failure_after(self, slot: Slot, version: Version | None) -> Failure | None:
@@ -214,7 +225,7 @@ class _Record:
             failure
             for failure in self._failures
             if failure.period.covers(slot.period)
-            and (self._stage.batch > 1 or failure.effective_at == slot.moment)
+            and (self.stage.batch > 1 or failure.effective_at == slot.moment)
             and (version is None or failure.written_at > version.written_at)
         )
         return next(matching, None)
@@ -223,12 +234,9 @@ class _Record:
 def _summed_up(
     flow: Flow, slot: Slot, findings: Sequence[_Finding], settings: Settings
 ) -> RunStatus:
-    """A stage that a release adds to a flow is not missed in older runs until it has work."""
-    if any(finding.published_at for finding in findings):
-        findings = [finding for finding in findings if not finding.is_needless]
     worst = min(findings, key=lambda finding: list(State).index(finding.state))
     used = [finding.published_at for finding in findings if finding.state is not State.UNUSED]
     published_at = max(filter(None, used)) if used and all(used) else None
     due = deadline(flow, slot, settings)
-    is_left = any(found.state is State.UNUSED and not found.is_needless for found in findings)
+    is_left = any(finding.has_unused_work for finding in findings)
     return RunStatus(flow.name, slot, worst.state, worst.reason, due, published_at, is_left)

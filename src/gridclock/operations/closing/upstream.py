@@ -97,7 +97,8 @@ class Upstream:
     def _periods(self, snapshot: Snapshot) -> dict[str, Period]:
         """For which period each stage is needed. A second pass finds those that feed back."""
         names = dict.fromkeys(name for flow in FLOWS.values() for name in flow.stages)
-        stages, writers = list(map(stage_named, names)), defaultdict(list)
+        stages = [stage_named(name).under(self.workspace.settings) for name in names]
+        writers = defaultdict(list)
         for stage in stages:
             for table in stage.writes:
                 writers[table].append(stage.name)
