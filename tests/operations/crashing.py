@@ -1,4 +1,4 @@
-"""Break a job off at each of its steps: `python -m tests.operations.crashing JOB HOW FOLDER`.
+"""Break a job off at its steps: `python -m tests.operations.crashing JOB HOW FOLDER [STRIDE]`.
 
 `FOLDER/before` is copied to `FOLDER/1`, `FOLDER/2` and so on. In each copy a real process does the
 job until its n-th change to the disk, where it is killed with SIGKILL or the write fails. The
@@ -11,18 +11,23 @@ import shutil
 import signal
 import sys
 import traceback
-from datetime import timedelta
+from datetime import date, timedelta
 from itertools import count
 from pathlib import Path
 
 from gridclock.core.errors import WriteError
+from gridclock.operations.closing.booking import Booking
+from gridclock.operations.closing.month import Month
 from gridclock.operations.compaction import compact
 from gridclock.store.workspace import Workspace
 from tests.operations.support import NOON, run
 
+FEBRUARY = date(2026, 2, 1)
 JOBS = {
     "filter": lambda workspace: run(workspace, "filter", time=NOON),
     "compact": lambda workspace: compact(workspace, timedelta()),
+    "close": lambda workspace: Booking(Month(workspace, FEBRUARY)).close("Desk"),
+    "correct": lambda workspace: Booking(Month(workspace, FEBRUARY)).correct("Desk", "Late"),
 }
 FINISHED, REPORTED, UNEXPECTED = 0, 1, 2
 
@@ -55,9 +60,9 @@ def attempt(job, how, step, root):
     return FINISHED
 
 
-def main(job, how, folder):
+def main(job, how, folder, stride=1):
     job(Workspace.open(shutil.copytree(folder / "before", folder / "clean")))
-    for step in count(1):
+    for step in count(stride, stride):
         root = shutil.copytree(folder / "before", folder / str(step))
         if (child := os.fork()) == 0:
             os._exit(attempt(job, how, step, root))
@@ -69,4 +74,4 @@ def main(job, how, folder):
 
 
 if __name__ == "__main__":
-    main(JOBS[sys.argv[1]], sys.argv[2], Path(sys.argv[3]).resolve())
+    main(JOBS[sys.argv[1]], sys.argv[2], Path(sys.argv[3]).resolve(), *map(int, sys.argv[4:]))
