@@ -7,6 +7,7 @@ Run from the repository's root: python benchmarks/month.py
 """
 
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -50,11 +51,11 @@ def write_month(folder):
 
 def measure(gridclock, files, folder):
     folder.mkdir()
-    for command in (("init",), ("load", files), ("run", "matching", "--month", MONTH)):
-        gridclock(*command, cwd=folder)
+    gridclock("init", cwd=folder)
+    gridclock("load", files, cwd=folder)
+    with suppress(RuntimeError):  # It matches and settles, and the mismatches then stop it.
+        gridclock("month", "close", MONTH, "--name", "Analyst", cwd=folder)
     for name, command in MEASURED.items():
-        if command[0] == "report":
-            gridclock("run", "settlement", "--month", MONTH, cwd=folder)
         yield name, gridclock(*command, cwd=folder).cpu_s
 
 
