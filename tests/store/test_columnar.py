@@ -1,5 +1,6 @@
 """Reads that decode part of a file, or none of it, against a plain reading of the whole."""
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
@@ -34,6 +35,15 @@ def test_a_file_that_is_remembered_is_still_held_against_its_hash(workspace):
     (workspace.root / part.file).write_text("damaged")
     with pytest.raises(DamageError):
         workspace.snapshot().read("loads")
+
+
+def test_a_change_to_a_frame_does_not_reach_what_was_stored_of_it(workspace):
+    mw = np.array([1.0])
+    supply(
+        workspace, {"loads": pd.DataFrame({"time": [START], "bus": "A", "mw": mw}, copy=False)}, "a"
+    )
+    mw[0] = 2
+    assert workspace.snapshot().read("loads")["mw"].tolist() == [1]
 
 
 def test_the_rows_that_were_used_longest_ago_make_room():

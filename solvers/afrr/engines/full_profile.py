@@ -41,4 +41,4 @@ def _distances(network: Network, lengths: Floats) -> tuple[Floats, Mask]:
         is_falling, distance = (shorter < distance).any(axis=1), shorter
         if not is_falling.any():
             break
-    return distance, is_falling
+    return distance, np.asarray(is_falling)

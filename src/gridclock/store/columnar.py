@@ -21,9 +21,11 @@ REMEMBERED_BYTES = 500_000_000
 
 
 def as_rows(table: Table, frame: pd.DataFrame) -> pa.Table:
-    """The frame's rows with the table's columns and types."""
+    """The frame's rows with the table's columns and types. No later change to it reaches them."""
     frame = in_key_order(table, conform(table, frame))
-    return pa.table({name: pa.array(column, from_pandas=True) for name, column in frame.items()})
+    return pa.table(
+        {name: pa.array(cells.copy(), from_pandas=True) for name, cells in frame.items()}
+    )
 
 
 def starting_in(table: Table, rows: pa.Table, period: Period) -> pa.Table:

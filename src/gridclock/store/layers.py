@@ -35,6 +35,11 @@ from gridclock.tables.frames import (
 from gridclock.tables.spec import Table, Timing
 
 Family = tuple[str, bool]
+_EXACT = {
+    DTYPES["money"].pyarrow_dtype: DTYPES["money"],
+    pa.int64(): DTYPES["integer"],
+    pa.bool_(): pd.BooleanDtype(),
+}
 _START, _END = attrgetter("start"), attrgetter("end")
 
 
@@ -165,8 +170,7 @@ def _rows(root: Path, table: Table, layers: Sequence[Layer], period: Period) -> 
     origins = np.arange(len(pieces)).repeat([len(piece) for piece in pieces])
     joined = pa.concat_tables(pieces, promote_options="permissive")
     joined = joined.append_column(VERSION, versions.take(origins))
-    exact = {DTYPES["money"].pyarrow_dtype: DTYPES["money"], pa.int64(): DTYPES["integer"]}
-    return conform(table, joined.to_pandas(types_mapper=exact.get, use_threads=False))
+    return conform(table, joined.to_pandas(types_mapper=_EXACT.get, use_threads=False))
 
 
 def _piece(

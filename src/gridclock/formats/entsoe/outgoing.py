@@ -1,6 +1,7 @@
 """The documents that a TSO sends about one quarter-hour's bids.
 
-Each takes rows of `bids`, with the `status` and `reason` that filtering gave them.
+Each takes rows of `bids`, with the `status` and `reason` that filtering gave them, and with None
+in an empty cell.
 """
 
 from collections.abc import Sequence
@@ -8,8 +9,6 @@ from functools import cache, lru_cache, partial
 from operator import attrgetter
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape
-
-import pandas as pd
 
 from gridclock.core.calendar import Period
 from gridclock.formats.entsoe.codes import DIRECTIONS
@@ -118,8 +117,8 @@ def _heading(kind: str, product: str) -> Lines:
 
 def _received(prefix: str, bid: Any) -> Lines:
     """The document that carried a bid; NA for a bid from a plain file."""
-    revision = 1 if pd.isna(bid.revision) else min(max(bid.revision, 1), LAST_REVISION)
-    identifier = "NA" if pd.isna(bid.document) else fitted(bid.document)
+    revision = 1 if bid.revision is None else min(max(bid.revision, 1), LAST_REVISION)
+    identifier = "NA" if bid.document is None else fitted(bid.document)
     return [
         leaf(f"{prefix}_MarketDocument.mRID", identifier),
         leaf(f"{prefix}_MarketDocument.revisionNumber", revision),
@@ -129,8 +128,8 @@ def _received(prefix: str, bid: Any) -> Lines:
 def _listing_form(sender: Sender, period: Period, kind: tuple[Any, ...]) -> list[str]:
     """The text that bids of one kind share: around their name, volume, price and note."""
     bid = _Kind(*kind)
-    provider = [] if pd.isna(bid.provider) else sender.participant("resourceProvider", bid.provider)
-    least = [] if pd.isna(bid.min_volume_mw) else [decimal(bid.min_volume_mw)]
+    provider = sender.participant("resourceProvider", bid.provider) if bid.provider else []
+    least = [] if bid.min_volume_mw is None else [decimal(bid.min_volume_mw)]
     point = branch(
         "Point",
         leaf("position", 1),

@@ -41,7 +41,11 @@ def _updated(workspace: Workspace, before: State) -> State:
     folders = Folders(workspace.root / WAREHOUSE_DATA, state.folders)
     if not folders.are_whole():
         raise HistoryChangedError
-    catch_up(workspace, state, folders)
+    try:
+        catch_up(workspace, state, folders)
+    except BaseException:  # On a full disk, each try would otherwise leave more behind.
+        folders.remove_drafts()
+        raise
     return state
 
 

@@ -47,8 +47,12 @@ class Folders:
         if not entries(folder):  # To DuckDB, a folder with no files is an error.
             del self._current[table][_month_of(piece)]
 
+    def remove_drafts(self) -> None:
+        for draft in self._drafts:
+            shutil.rmtree(draft, ignore_errors=True)
+
     def remove_superseded(self) -> None:
-        """Also removes what an interrupted refresh left."""
+        """Also removes what a killed refresh left."""
         expiry = (now() - KEPT_FOR).timestamp()
         found = {table / name for table in self._root.glob("*/") for name in entries(table)}
         for folder in found - set(self._in_use()):

@@ -3,6 +3,7 @@
 import glob
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import pyarrow as pa
@@ -16,6 +17,7 @@ from gridclock.tables import TABLES
 from gridclock.tables.frames import columns_of
 from gridclock.tables.spec import Kind
 
+CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False, "threads": 1}
 SQL_TYPES: dict[Kind, str] = {
     "text": "varchar",
     "number": "double",
@@ -27,10 +29,9 @@ SQL_TYPES: dict[Kind, str] = {
 
 
 def write_views(database: Path, data: Path, state: State) -> None:
-    config: dict[str, str | bool | int] = {"autoinstall_known_extensions": False, "threads": 1}
     with replacing(database) as scratch:
         try:
-            with duckdb.connect(scratch, config=config) as connection:
+            with duckdb.connect(scratch, config=CONFIG) as connection:
                 connection.execute(";".join(["begin", *_statements(data, state), "commit"]))
         except duckdb.Error as error:
             raise WriteError(database, str(error)) from error

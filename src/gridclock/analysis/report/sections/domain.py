@@ -17,7 +17,8 @@ from gridclock.solvers.ties import first_max, ranks
 
 
 def content(source: Source) -> Content:
-    domains = [domain for day in source.by_day() for domain in _domains(day, source.times.is_day)]
+    days = source.by_day("fb_domain")
+    domains = [domain for day in days for domain in _domains(day, source.times.is_day)]
     binding = _binding(source)
     if not domains:
         return Content("There is no flow-based domain for this period.", [binding])
