@@ -14,9 +14,11 @@ from gridclock.solvers.afrr.arrays import (
     rows_in_force,
 )
 from gridclock.solvers.arrays import Floats, Ints
+from gridclock.tables.replay import COMPUTED
 
 BASES = pd.Index(["submitted", "technical", "bidding_zone"])
 SUBMITTED, TECHNICAL, BIDDING_ZONE, NO_ROW = 0, 1, 2, -1
+NEVER = np.iinfo(np.int64).max
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,7 @@ def _least_submitted(
         submitter * len(codes) + border, return_index=True, return_inverse=True
     )
     rows = rows_in_force(series, microseconds(borders["time"]), len(first), changes)
+    rows[changes[:, None] >= _ends(borders)[rows]] = -1
     offered_mw = borders["limit_mw"].fillna(np.inf).to_numpy()
     limit_mw = np.full((len(changes), len(codes)), np.inf)
     basis, set_by = np.full(limit_mw.shape, NO_ROW), np.full(limit_mw.shape, -1)
@@ -116,3 +119,15 @@ def _least_submitted(
         limit_mw[is_least, own], set_by[is_least, own] = offered_mw[row[is_least]], who
         basis[row >= 0, own] = SUBMITTED
     return limit_mw, basis, set_by
+
+
+def _ends(borders: pd.DataFrame) -> Ints:
+    """A computed limit lapses with its hour, or when a submitted one for its border begins.
+
+    It would otherwise hold on in a replay of several hours, but not in that of the next alone.
+    """
+    since, is_computed = microseconds(borders["time"]), borders["submitted_by"] == COMPUTED
+    submitted = pd.Series(since, borders.index).mask(is_computed, NEVER)
+    hour_end = (since // (4 * QUARTER_HOUR_US) + 1) * 4 * QUARTER_HOUR_US
+    ends = np.minimum(hour_end, submitted.groupby(borders["code"]).transform("min").to_numpy())
+    return np.where(is_computed & borders["time"].notna() & (since < ends), ends, NEVER)

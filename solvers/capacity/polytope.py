@@ -136,7 +136,7 @@ class Polytope:
         """Of these rows, the one that is crossed first on the way to each point."""
         nearness = points @ (self._rows[rows] / self._bounds[rows, None]).T
         nearness /= nearness.max(axis=1, keepdims=True)
-        return np.unique(rows[first_max(nearness, axis=1, tolerance=NEGLIGIBLE)])
+        return np.asarray(np.unique(rows[first_max(nearness, axis=1, tolerance=NEGLIGIBLE)]))
 
     def _first_twins(self, rows: Ints) -> Ints:
         """In place of each row, the first that coincides with it."""

@@ -150,7 +150,8 @@ class Case:
 
     def link_limit_along(self, signs: Floats) -> Floats:
         """Each link's limit in the direction of its sign."""
-        return np.where(signs < 0, *self.link_limits[::-1])
+        forward, reverse = self.link_limits
+        return np.where(signs < 0, reverse, forward)
 
     @property
     def shifters(self) -> Ints:

@@ -64,7 +64,10 @@ def clear(purchase: Purchase, rules: FlexSettings) -> Clearing:
 
 def _may_pay(purchase: Purchase) -> bool:
     """Whether some bid has a negative price, or one below the redispatch that it spares."""
-    slopes = [0.0, *(plane.slopes_eur_mw for plane in purchase.redispatch_cost)]
+    slopes = [
+        np.zeros(len(purchase.bids)),
+        *(plane.slopes_eur_mw for plane in purchase.redispatch_cost),
+    ]
     return any((purchase.price_eur_mw + slope).min() < 0 for slope in slopes)
 
 

@@ -35,7 +35,7 @@ def carried_link_flows(
     units, links, count = tables["units"], tables["dc_links"], len(network.references)
 
     def island_of(buses: pd.Series) -> Ints:
-        return network.islands[network.buses.get_indexer(buses)]
+        return np.asarray(network.islands[network.buses.get_indexer(buses)])
 
     ends = np.array([island_of(links["from_bus"]), island_of(links["to_bus"])])
     homes, demand = island_of(units["bus"]), totals(network.islands, count, load)
@@ -52,7 +52,7 @@ def _scaled_back(flows: Floats, ends: Ints, can_give: Floats, can_take: Floats) 
     """An island's links give way in proportion. That may leave the next one short, so repeat."""
     (source, sink), mw = np.where(flows >= 0, ends, ends[::-1]), abs(flows)
     for _ in range(MOST_ROUNDS):
-        exports, imports = (np.bincount(end, mw, len(can_give)) for end in (source, sink))
+        exports, imports = (totals(end, len(can_give), mw) for end in (source, sink))
         share = np.minimum(
             _share(exports, can_give + imports)[source], _share(imports, can_take + exports)[sink]
         )

@@ -65,7 +65,7 @@ def remedy_for(before: State, bounds: DispatchBounds, t: int) -> Remedy | None:
 
 def charges_eur_mwh(case: Case) -> Floats:
     """By unit, for each MWh moved. Curtailment bears its own price instead."""
-    return case.settings.redispatch.charge_eur_mwh * ~case.is_kind("renewable")
+    return np.where(case.is_kind("renewable"), 0.0, case.settings.redispatch.charge_eur_mwh)
 
 
 def _overloads(before: State, t: int) -> list[Overload]:

@@ -181,3 +181,17 @@ def test_an_exchange_with_an_unknown_area_is_refused():
     exchanges = "time,from_area,to_area,mw\n @,A,Bb,9"
     with pytest.raises(RowError, match='found "Bb"'):
         run("border_limits", two_zones(schedules=EXPORT_30, mfrr_exchanges=exchanges))
+
+
+def test_a_computed_limit_lapses_with_its_hour_or_at_a_submitted_one():
+    tables = system(
+        areas="area,picasso,igcc\n A,True,True\n B,True,True",
+        demand="time,area,mw\n"
+        + "\n".join(f"2026-03-10T{t}Z,{a},0" for t in ("09:00", "09:30", "10:00") for a in "AB"),
+        borders="""time,from_area,to_area,limit_mw,submitted_by
+            @,A,B,10,gridclock
+            @,B,A,10,gridclock
+            2026-03-10T09:30Z,B,A,70,TSO""",
+    )
+    found = run("replay", tables)["afrr_limits"].groupby("from_area")["limit_mw"].agg(list)
+    assert found.to_dict() == {"A": [10, 10], "B": [10, 70, 70]}

@@ -38,6 +38,7 @@ def test_mfrr_that_is_known_after_t_45_fills_the_border_before_the_replay(tmp_pa
     assert day["mfrr_borders"].query("from_area == 'A'")["limit_mw"].tolist() == [50]
 
 
+@pytest.mark.slow
 def test_one_area_can_use_all_of_its_bidding_zones_border(tmp_path):
     day = Day(tmp_path / "w", NTC)
     tables = two_buses(
@@ -83,6 +84,7 @@ def test_a_change_by_t_45_moves_the_cap_before_the_filter(with_cri):
     )
 
 
+@pytest.mark.slow
 def test_an_update_ends_when_its_cause_does_and_gives_way_to_a_later_determination(with_cri):
     day = with_cri
     for minute, mw in ((0, 100), (15, 40), (30, 70)):
@@ -96,6 +98,7 @@ def test_an_update_ends_when_its_cause_does_and_gives_way_to_a_later_determinati
     assert north_up(day) == [90, 90, 90]
 
 
+@pytest.mark.slow
 def test_a_supplied_cri_is_not_updated(tmp_path):
     day = Day(tmp_path / "w", NODAL)
     day.load(two_buses(99, cri="time,cri_zone,direction,level,cap_mw\n @,N,up,medium,60"))
@@ -103,6 +106,7 @@ def test_a_supplied_cri_is_not_updated(tmp_path):
     assert day["cri_updates"].empty
 
 
+@pytest.mark.slow
 def test_relief_is_bought_once_however_often_the_flow_runs(tmp_path):
     day = Day(tmp_path / "w", '[coupling]\nmethod = "uniform"\n')
     tables = two_buses(0, 140) | flexibility(1, volume=12)
@@ -117,6 +121,7 @@ def test_compute_coordinates_too_but_leaves_the_market_alone_when_asked_for_it()
     assert gridclock.compute("flex", tables)["flex_awards"]["mw"].tolist() == [20, 20]
 
 
+@pytest.mark.slow
 def test_a_fault_in_the_flexibility_market_does_not_keep_redispatch_from_running(tmp_path):
     day = Day(tmp_path / "w", NODAL)
     day.load(
@@ -129,6 +134,7 @@ def test_a_fault_in_the_flexibility_market_does_not_keep_redispatch_from_running
     assert relief(day) == (0, 20)
 
 
+@pytest.mark.slow
 def test_the_report_calls_for_action_while_an_overload_remains(with_cri):
     day = with_cri
     day.load({"schedules": two_buses(150)["schedules"]})
