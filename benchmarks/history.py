@@ -3,28 +3,29 @@
     python benchmarks/history.py [DAYS]
 
 Each made-up day has a border file for every quarter-hour, known from half an hour before, and the
-bids and filter runs of a few quarter-hours. Each command is measured in a new process, after its
-imports, in CPU seconds and in files of the store opened.
+bids, filter run and replay of one quarter-hour. Each command is measured without its imports, in
+CPU seconds and in files of the workspace opened. The runs include their refresh of the warehouse.
 """
 
-import json
-import statistics
-import subprocess
+import gc
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import replace
 from datetime import date
 from io import StringIO
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from gridclock.cli import main as gridclock
 from gridclock.core.calendar import DAY, HOUR, MINUTE, QUARTER_HOUR, day_period, now
 from gridclock.operations.intake.supply import supply
 from gridclock.operations.intake.writing import write_supplied
+from gridclock.store import catalogue, records
 from gridclock.store.manifest import LOAD
 from gridclock.store.provenance import new_run
 from gridclock.store.workspace import Workspace
@@ -32,8 +33,9 @@ from gridclock.tables import TABLES
 from gridclock.tables.frames import conform
 from gridclock.timeline import flow_named, run_flow
 
-DAYS = 12
-"""More than `status` looks back over."""
+DAYS = 6
+SETTINGS = "[operations]\nlook_back_days = 3\n"
+"""So that `status` has as many days to show in the young workspace as in the old."""
 TODAY = date(2026, 9, 1)
 REPEATS = 3
 AREAS = ["North", "South", "East"]
@@ -73,54 +75,43 @@ def commands(folder, repeat):
     }
 
 
-def measure(root, warm_up, arguments):
-    """In the child. The same command on a workspace of one day loads the modules first."""
-    opened = []
-    sys.addaudithook(lambda event, values: event == "open" and opened.append(str(values[0])))
-    for workspace in (warm_up, root):
-        started = time.process_time()
-        with redirect_stdout(StringIO()), redirect_stderr(StringIO()) as said:
-            try:
-                gridclock([*arguments, "--workspace", workspace])
-            except SystemExit as stop:
-                if stop.code and arguments != ["status"]:
-                    raise RuntimeError(said.getvalue()) from None
-    print(json.dumps([time.process_time() - started, sum(p.startswith(root) for p in opened)]))
+def measure(workspace, arguments, opened):
+    """As in a new process, the store remembers nothing."""
+    records.read_manifest.cache_clear()
+    catalogue._known.cache_clear()
+    opened.clear()
+    gc.collect()
+    started = time.process_time()
+    with redirect_stdout(StringIO()), redirect_stderr(StringIO()) as said:
+        try:
+            gridclock([*arguments, "--workspace", str(workspace.root)])
+        except SystemExit as stop:
+            if stop.code and arguments != ["status"]:
+                raise RuntimeError(said.getvalue()) from None
+    seconds = time.process_time() - started
+    return seconds, sum(path.startswith(str(workspace.root)) for path in opened)
 
 
-def costs(folder, workspace, warm_up):
-    found = {}
-    for repeat in range(REPEATS):
-        for name, arguments in commands(folder, repeat).items():
-            child = [
-                sys.executable,
-                __file__,
-                "--measure",
-                workspace.root,
-                warm_up.root,
-                *arguments,
-            ]
-            output = subprocess.run(child, stdout=subprocess.PIPE, check=True).stdout
-            found.setdefault(name, []).append(json.loads(output.splitlines()[-1]))
-    return {
-        name: list(map(statistics.median, zip(*runs, strict=True))) for name, runs in found.items()
-    }
+def costs(workspace, opened):
+    """The first round fills the warehouse, and is left out."""
+    found = defaultdict(list)
+    for repeat in range(REPEATS + 1):
+        for name, arguments in commands(workspace.root.parent, repeat).items():
+            found[name].append(measure(workspace, arguments, opened))
+    return {name: np.median(runs[1:], axis=0) for name, runs in found.items()}
 
 
 def main(days):
-    with tempfile.TemporaryDirectory() as scratch:
-        folder, results = Path(scratch), {}
-        warm_up, workspace = (Workspace.create(folder / name) for name in ("warm-up", "workspace"))
-        for each in (warm_up, workspace):
-            supply(
-                each, {"areas": pd.DataFrame({"area": AREAS, "picasso": True, "igcc": True})}, ""
-            )
-        add_day(warm_up, TODAY)
-        built = 0
+    opened, results, built = [], {}, 0
+    sys.addaudithook(lambda event, values: event == "open" and opened.append(str(values[0])))
+    with tempfile.TemporaryDirectory() as folder:
+        workspace = Workspace.create(Path(folder, "workspace"), SETTINGS)
+        areas = pd.DataFrame({"area": AREAS, "picasso": True, "igcc": True})
+        supply(workspace, {"areas": areas}, "areas")
         for age in (days, 10 * days):
             for back in range(built, age):
                 add_day(workspace, TODAY - back * DAY)
-            built, results[age] = age, costs(folder, workspace, warm_up)
+            built, results[age] = age, costs(workspace, opened)
     young, old = results.values()
     print(f"{'':18}{f'{days} days':>22}{f'{10 * days} days':>22}")
     for name in young:
@@ -130,7 +121,4 @@ def main(days):
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["--measure"]:
-        measure(sys.argv[2], sys.argv[3], sys.argv[4:])
-    else:
-        main(int(sys.argv[1]) if sys.argv[1:] else DAYS)
+    main(int(sys.argv[1]) if sys.argv[1:] else DAYS)

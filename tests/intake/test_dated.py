@@ -108,3 +108,13 @@ def test_a_month_s_settlement_spans_the_change(desk):
     assert desk.read("provider_minutes")["bid_price_eur_mwh"].tolist() == pytest.approx(
         [120, 120.004], abs=1e-6
     )
+
+
+def test_an_export_gives_each_owner_of_a_point_its_own_days(desk):
+    header = "point,cri_zone,kind,max_mw,provider"
+    readings = csv("time,point,mw", (f"2026-02-{day} 10:00,P,{day}" for day in (14, 15)))
+    desk.load({"points.csv": f"{header}\nP,Z,su,20,Alder", "meter.csv": readings})
+    desk.load({"points.csv": f"{header}\nP,Z,su,20,Birch"}, "--from", "2026-02-15")
+    for provider, day in (("Alder", "2026-02-14"), ("Birch", "2026-02-15")):
+        lines = desk.must("export", "meter", "--provider", provider).out.splitlines()
+        assert [line[:10] for line in lines[1:]] == [day]

@@ -1,6 +1,5 @@
 """`gridclock export`."""
 
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -43,8 +42,9 @@ def export(
 ) -> None:
     """Write a table, as CSV to standard output unless a file is named."""
     from gridclock.formats.table_writer import writer_for
-    from gridclock.operations.export import for_dso, for_provider
+    from gridclock.operations.export import exported
     from gridclock.store.atomic import write_atomically
+    from gridclock.store.snapshot import Query
     from gridclock.tables import table_named
 
     spec, workspace = table_named(table), open_workspace(folder)
@@ -55,12 +55,7 @@ def export(
         for text in (as_of, written_by)
     )
     period = chosen_period(workspace, day, month) or ALWAYS
-    read = partial(workspace.snapshot(written).read, period=period, as_of=known)
-    rows = read(spec.name)
-    if provider is not None:
-        rows = for_provider(spec, rows, provider, read)
-    if dso is not None:
-        rows = for_dso(spec, rows, dso, read)
+    rows = exported(workspace.snapshot(written), Query(spec.name, period, known), provider, dso)
     if rows.empty:
         warn([f"No rows of {spec.name} match."])
     if output:

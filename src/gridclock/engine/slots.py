@@ -112,8 +112,7 @@ def batches(snapshot: Snapshot, stage: Stage, slots: Iterable[Slot]) -> Iterator
 
     A dated change of standing data starts a new batch.
     """
-    standing = [read.table for read in stage.reads if TABLES[read.table].time_column is None]
-    changes = {layer.version.valid_from for name in standing for layer in snapshot.dated(name)}
+    changes = snapshot.first_days(read.table for read in stage.reads)
     batch: list[Slot] = []
     steady_until, rows = ALWAYS.end, 0
     for slot in sorted(slots):
@@ -121,7 +120,7 @@ def batches(snapshot: Snapshot, stage: Stage, slots: Iterable[Slot]) -> Iterator
             len(batch) < stage.batch
             and (stage.batch_rows is None or rows < stage.batch_rows)
             and batch[-1].period.end == slot.period.start
-            and not any(change and change in slot.period for change in changes)
+            and not any(change in slot.period for change in changes)
             and batch[-1].moment <= slot.moment < steady_until
         ):
             yield batch

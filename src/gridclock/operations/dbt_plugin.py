@@ -16,6 +16,7 @@ from gridclock.core.calendar import (
     parse_day,
     parse_month,
 )
+from gridclock.core.errors import InputError
 from gridclock.settings import Settings
 from gridclock.stages.shared.bids import BID_READS, received_bids
 from gridclock.stages.stage import Context
@@ -51,6 +52,12 @@ def _read(workspace: Workspace, day_or_month: str, names: list[str]) -> Context:
     """The tables as a stage passes them, which includes only the bids that reception accepted."""
     period, snapshot = _period(workspace, day_or_month), workspace.snapshot()
     needed = {*names, *(read.table for read in BID_READS)}
+    if changes := snapshot.first_days(needed, period):
+        raise InputError(
+            f"Standing data change on {day_of(changes[0], workspace.settings.zone)}, and one run "
+            "of dbt can hold only one edition of them.",
+            "Name a day in GRIDCLOCK_PERIOD. `gridclock run settlement` settles the whole month.",
+        )
     context = Context(period, workspace.settings, {n: snapshot.read(n, period) for n in needed})
     return replace(context, tables={**context.tables, "bids": received_bids(context).accepted})
 

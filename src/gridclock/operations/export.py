@@ -1,17 +1,40 @@
 """Which rows of a table belong to a provider, or to a distribution system operator."""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
 
 import pandas as pd
 
+from gridclock.core.calendar import Period
 from gridclock.core.errors import InputError
 from gridclock.solvers.flex.qualification import registered
-from gridclock.tables.spec import Table
+from gridclock.store.snapshot import Query, Snapshot
+from gridclock.tables import TABLES
+from gridclock.tables.frames import concat
+from gridclock.tables.spec import Table, Timing
 
 Reader = Callable[[str], pd.DataFrame]
 """Gives another table, for the same period and moment as the rows that are being cut."""
 
+OWNERS = ("points", "flex_assets", "flex_interfaces", "flex_nodes", "flex_lines")
 BID = ["time", "bid"]
+
+
+def exported(
+    snapshot: Snapshot, query: Query, provider: str | None, dso: str | None
+) -> pd.DataFrame:
+    """A table's rows. Where a point or a grid changes hands, each owner gets its own days."""
+    table, period = TABLES[query.table], query.period
+    is_cut = (provider, dso) != (None, None) and table.timing is Timing.PERIODIC
+    changes = snapshot.first_days(OWNERS, period) if is_cut else []
+    pieces = []
+    for start, end in pairwise([period.start, *changes, period.end]):
+        read = partial(snapshot.read, period=Period(start, end), as_of=query.as_of)
+        rows = read(table.name)
+        rows = rows if provider is None else for_provider(table, rows, provider, read)
+        pieces.append(rows if dso is None else for_dso(table, rows, dso, read))
+    return concat(table, pieces) if changes else pieces[0]
 
 
 def for_provider(table: Table, rows: pd.DataFrame, provider: str, read: Reader) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """A steady view of the store: what it has seen once does not change under it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -80,9 +80,11 @@ class Snapshot:
         """The layers of a standing table that hold on some day, by their first day."""
         return successive(self._layers_in(STANDING, table))
 
-    def dated(self, table: str) -> list[Layer]:
-        """The dated layers of a standing table, also those that a later load has replaced."""
-        return [layer for layer in self._layers_in(STANDING, table) if layer.version.valid_from]
+    def first_days(self, tables: Iterable[str], period: Period = ALWAYS) -> list[datetime]:
+        """When within a period a dated load of one of these tables begins to hold."""
+        standing = (name for name in tables if table_named(name).time_column is None)
+        starts = {x.version.valid_from for n in standing for x in self._layers_in(STANDING, n)}
+        return sorted(start for start in starts if start and period.start < start < period.end)
 
     def has_rows(self, query: Query) -> bool:
         """Whether any part behind a query has rows. No data file is read."""

@@ -108,7 +108,7 @@ def common_assumptions(
 def _delivering_areas(settings: Settings, record: Snapshot, day: Period) -> dict[str, object]:
     """Supplied delivery tells whose providers are settled, which the controller must then know."""
     delivering = set(record.trace(Query("afrr_delivery", day, supplied_only=True))["area"])
-    areas = sorted(delivering & set(record.read("areas")["area"]))
+    areas = sorted(delivering & set(record.read("areas", day)["area"]))
     return {"control.areas": areas} if areas and not settings.control.areas else {}
 
 

@@ -51,10 +51,10 @@ class Change:
             )
         return changed
 
-    def check_lines(self, record: Snapshot) -> None:
+    def check_lines(self, record: Snapshot, day: Period) -> None:
         if not self.lines_out or "branches" in self.tables:
             return
-        branches = list(record.read("branches")["branch"])
+        branches = list(record.read("branches", day)["branch"])
         for name in self.lines_out:
             if name not in branches:
                 close = get_close_matches(name, branches, n=5, cutoff=0)

@@ -60,7 +60,7 @@ def what_if(workspace: Workspace, day: date, change: Change) -> Comparison:
     period, record = day_period(day, workspace.settings.zone), workspace.snapshot()
     if not has_results(record, period):
         raise nothing_to_compare(f"{day} has")
-    change.check_lines(record)
+    change.check_lines(record, period)
     settings = change.applied_to(workspace.settings)
     changed = differing(workspace.settings, settings)
     plan = runs_of(record, period)
