@@ -22,9 +22,8 @@ def areas(buses: pd.DataFrame, home: str) -> pd.DataFrame:
     """An area for each bidding zone. Of four or more, the last only nets imbalances."""
     names = [home, *sorted(set(buses["zone"]) - {home})]
     outsider = names[-1] if len(names) >= 4 else None
-    return pd.DataFrame(
-        {"area": names, "picasso": [name != outsider for name in names], "igcc": True}
-    )
+    is_member = [name != outsider for name in names]
+    return pd.DataFrame({"area": names, "picasso": is_member, "mari": is_member, "igcc": True})
 
 
 def reserved_capacity(grid: Frames, home: str) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from gridclock.core.calendar import (
     day_of,
     day_period,
 )
+from gridclock.demo import mfrr
 from gridclock.demo.delivery import Delivery, dice, long_form
 from gridclock.solvers.arrays import SIGNS
 from gridclock.store.workspace import Workspace
@@ -44,7 +45,8 @@ def metering(workspace: Workspace, period: Period) -> list[Delivery]:
     )
     given[:, -1] *= WEAK_SHARE
     since = Period(period.start - QUARTER_HOUR, period.end)
-    for row in snapshot.read("mfrr_activations", since).itertuples():
+    instructions = snapshot.read("mfrr_activations", since)
+    for row in instructions[instructions["provider"].isin(asked.columns)].itertuples():
         start = row.time if pd.isna(row.starts_at) else row.starts_at
         end = row.time + QUARTER_HOUR * (2 if row.activation == "direct" else 1)
         when = (cycles >= start) & (cycles < end)
@@ -69,6 +71,7 @@ def platform_files(workspace: Workspace, day: date) -> list[Delivery]:
     tables = {
         "platform_volumes": afrr,
         "platform_netting_volumes": netting,
+        "platform_mfrr_volumes": mfrr.platform_volumes(snapshot, period),
         "opportunity_prices": _opportunity_prices(snapshot.read("afrr_merit_order", period)),
     }
     return [Delivery("platform files", tables, period.end + 6 * HOUR)]

@@ -66,9 +66,11 @@ class Highlights:
 
     def _replay(self) -> str:
         prices = self._read("afrr_cycles").groupby("time")["price_eur_mwh"]
+        auctions = self._read("mfrr_results").groupby("time")["price_eur_mwh"]
         held, returns = len(self._read("afrr_suspensions")), len(self._read("return_requests"))
         return (
             f"{prices.ngroups:,} cycles, prices split in {_splits(prices):,}; "
+            f"{auctions.ngroups} mFRR auctions, split in {_splits(auctions)}; "
             f"aFRR suspensions: {held}; returns to schedule: {returns}"
         )
 
@@ -81,10 +83,15 @@ class Highlights:
         )
 
     def _settlement(self) -> str:
-        paid = self._read("provider_settlement")["amount_eur"].sum()
-        tso = self._read("tso_settlement")
+        afrr, mfrr = (
+            self._read(f"{p}provider_settlement")["amount_eur"].sum() for p in ("", "mfrr_")
+        )
+        tso = pd.concat([self._read("tso_settlement"), self._read("mfrr_tso_settlement")])
         total = tso["energy_eur"].sum() + tso["congestion_income_eur"].sum()
-        return f"provisional month: {paid:,.2f} EUR for aFRR; TSO amounts sum to {total:.2f}"
+        return (
+            f"provisional month: {afrr:,.2f} EUR for aFRR, {mfrr:,.2f} for mFRR; "
+            f"TSO amounts sum to {total:.2f}"
+        )
 
     def _zones(self) -> str:
         proposal = self._read("proposed_zones")

@@ -5,7 +5,7 @@ from datetime import date, time
 import pandas as pd
 
 from gridclock.core.calendar import DAY, HOUR, QUARTER_HOUR, at, floor
-from gridclock.demo import balancing, bids
+from gridclock.demo import balancing, bids, mfrr
 from gridclock.demo.delivery import Delivery, dice
 from gridclock.demo.flex import flex_tables, meter_deliveries
 from gridclock.demo.given_grid import home_of, series_for
@@ -44,12 +44,15 @@ def made_up_day(day: date, settings: Settings, given: Frames | None = None) -> l
     tripped = floor(at(day, balancing.TRIP_TIME, zone), QUARTER_HOUR)
     activation = bids.mfrr_activation(offered, points, tripped)
     demand = balancing.demand(names, day, zone)
+    members = list(areas.loc[areas["mari"], "area"])
+    offered = pd.concat([offered, mfrr.neighbour_bids(members[1:], day, zone)], ignore_index=True)
     return [
         Delivery("standing data", standing),
         Delivery("flexibility market", flex),
         *meter_deliveries(meter, day, zone),
         Delivery("forecasts", forecasts, at(day - 2 * DAY, time(12), zone)),
         Delivery("bids", {"bids": offered}, bidding_time),
+        Delivery("mFRR demand", {"mfrr_demand": mfrr.demand(members, day, zone)}, bidding_time),
         Delivery("mFRR activation", {"mfrr_activations": activation}, tripped),
         Delivery(
             "disconnections",

@@ -1,4 +1,4 @@
-"""Made-up mFRR demand, and the mFRR bids of the other areas."""
+"""Made-up mFRR demand, the mFRR bids of the other areas, and the platform's volumes."""
 
 from collections.abc import Sequence
 from datetime import date, time
@@ -9,10 +9,19 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from gridclock.core.calendar import QUARTER_HOUR, at, day_period, floor
+from gridclock.core.calendar import (
+    HOUR,
+    QUARTER_HOUR,
+    QUARTER_HOUR_HOURS,
+    Period,
+    at,
+    day_period,
+    floor,
+)
 from gridclock.demo.bids import PRICES
 from gridclock.demo.delivery import dice, long_form
 from gridclock.solvers.arrays import SIGNS
+from gridclock.store.snapshot import Snapshot
 
 HOME_SPREAD_MW, OTHER_SPREAD_MW = 70, 25
 MEMORY = 0.8
@@ -67,3 +76,18 @@ def neighbour_bids(areas: Sequence[str], day: date, zone: ZoneInfo) -> pd.DataFr
     levels = [rng.uniform(*PRICES["mfrr", direction]) for direction in offers["direction"]]
     prices = levels + rng.normal(0, 1.5, (len(starts), len(offers))).cumsum(axis=0)
     return starts.merge(offers, how="cross").assign(price_eur_mwh=prices.round(2).ravel())
+
+
+def platform_volumes(snapshot: Snapshot, day: Period) -> pd.DataFrame:
+    """Each area's net exchange in each auction and direct activation, as the platform sums it."""
+    results = snapshot.read("mfrr_results", day)
+    parts = [results[["time", "area"]].assign(mwh=results["export_mw"] * QUARTER_HOUR_HOURS)]
+    for flow in snapshot.read("mfrr_direct_flows", day).itertuples():
+        for start in (flow.time, flow.time + QUARTER_HOUR):
+            mwh = flow.mw * ((start + QUARTER_HOUR - max(start, flow.starts_at)) / HOUR)
+            ends = {"area": [flow.from_area, flow.to_area], "mwh": [mwh, -mwh]}
+            parts.append(pd.DataFrame(ends).assign(time=start, demand=flow.demand))
+    net = pd.concat(parts, ignore_index=True).reindex(columns=["time", "area", "demand", "mwh"])
+    mwh = net.groupby(["time", "area", "demand"], dropna=False)["mwh"].sum()
+    energy = pd.DataFrame({"import_mwh": (-mwh).clip(lower=0), "export_mwh": mwh.clip(lower=0)})
+    return energy.groupby(["time", "area"]).sum().round(3).abs().reset_index()
