@@ -163,7 +163,7 @@ def test_a_what_if_shows_its_differences_and_publishes_nothing(served, noon):
 
 @pytest.mark.slow
 def test_t10_runs_while_replay_and_settlement_are_stuck(served, noon):
-    with locked(served.workspace.root / "cache" / "warehouse.lock"):
+    with locked(served.workspace.root / "warehouse.data" / ".lock"):
         slow = [
             served.start("replay", time=noon.isoformat()),
             served.start("settlement", month="2025-01"),
