@@ -33,6 +33,7 @@ def test_elia_s_prices_in_three_commands(workspace):
     assert score("-w", workspace.root) == (13_648, 13_650, 0)
 
 
+@pytest.mark.slow
 def test_energinet_s_prices_since_its_rule_changed():
     days = ("--from", "2025-03-19", "--to", "2025-04-26")
     assert score(ENERGINET, "--set", "imbalance.rule=denmark", *days) == (3_736, 3_736, 4)

@@ -1,13 +1,14 @@
 """The dbt command, as someone who has cloned the project runs it."""
 
 import os
+import shutil
 import subprocess
 import sys
 
 import duckdb
 import pytest
 
-from gridclock.transform.project import SOURCES, sources_yaml, write_project
+from gridclock.transform.project import PROJECT, SOURCES, sources_yaml
 
 
 def dbt(project, *arguments, **environment):
@@ -35,7 +36,8 @@ def test_the_committed_sources_are_current():
 
 @pytest.mark.slow
 def test_dbt_documents_a_clone_and_builds_what_a_workspace_published(tmp_path, demo):
-    write_project(tmp_path)
+    leftovers = shutil.ignore_patterns("target", "logs", "*.duckdb*")
+    shutil.copytree(PROJECT, tmp_path, ignore=leftovers, dirs_exist_ok=True)
     assert "source:gridclock.gridclock.afrr_cycles" in dbt(tmp_path, "ls")
     dbt(tmp_path, "docs", "generate", "--no-compile")
     assert "afrr_cycles" in (tmp_path / "target" / "catalog.json").read_text()

@@ -11,6 +11,7 @@ from gridclock.core.calendar import (
     CYCLE_HOURS,
     HOUR,
     QUARTER_HOUR,
+    QUARTER_HOUR_HOURS,
     Period,
     at,
     day_of,
@@ -72,9 +73,16 @@ def platform_files(workspace: Workspace, day: date) -> list[Delivery]:
         "platform_volumes": afrr,
         "platform_netting_volumes": netting,
         "platform_mfrr_volumes": mfrr.platform_volumes(snapshot, period),
+        "reported_volumes": _published_imports(afrr[at_home]),
         "opportunity_prices": _opportunity_prices(snapshot.read("afrr_merit_order", period)),
     }
     return [Delivery("platform files", tables, period.end + 6 * HOUR)]
+
+
+def _published_imports(volumes: pd.DataFrame) -> pd.DataFrame:
+    """The same imports as the public would see them, for `compare`."""
+    mw = volumes["import_mwh"] / QUARTER_HOUR_HOURS
+    return volumes[["time", "area"]].assign(kind="imported", product="afrr", mw=mw)
 
 
 def _opportunity_prices(merit_order: pd.DataFrame) -> pd.DataFrame:

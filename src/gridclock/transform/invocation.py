@@ -13,7 +13,7 @@ from uuid import uuid4
 
 from gridclock.core.errors import QualityError
 from gridclock.core.process import TELEMETRY_SWITCHES
-from gridclock.transform.project import PROJECT, fingerprint, write_project
+from gridclock.transform.project import PROJECT, fingerprint
 
 KEPT_MANIFESTS = 8
 QUIET = (
@@ -28,9 +28,7 @@ ONE_AT_A_TIME = RLock()
 """dbt keeps its flags and its adapter in globals, and compiles into the manifest."""
 
 
-def invoke(
-    arguments: list[str], database: str = ":memory:", project: Path = PROJECT, parsed: Any = None
-) -> Any:
+def invoke(arguments: list[str], database: str = ":memory:", parsed: Any = None) -> Any:
     """The result of a dbt command, which writes only to a folder that is then removed."""
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager
     from dbt.cli.main import dbtRunner
@@ -42,8 +40,8 @@ def invoke(
         TemporaryDirectory(prefix="gridclock-dbt-") as scratch,
     ):
         places = [
-            f"--project-dir={project}",
-            f"--profiles-dir={project}",
+            f"--project-dir={PROJECT}",
+            f"--profiles-dir={PROJECT}",
             "--profile=gridclock",
             "--target=private",
             f"--vars={json.dumps({'database': database})}",
@@ -104,9 +102,7 @@ def _manifest() -> Any:
     name = f"manifest-{fingerprint()}.msgpack"
     with suppress(Exception):
         return Manifest.from_msgpack((cache_folder() / name).read_bytes())
-    with TemporaryDirectory(prefix="gridclock-dbt-") as folder:
-        write_project(Path(folder))
-        parsed = invoke(["parse"], project=Path(folder))
+    parsed = invoke(["parse"])
     with suppress(OSError, RuntimeError):
         _keep(cache_folder() / name, parsed.to_msgpack())
     return parsed

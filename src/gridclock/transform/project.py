@@ -3,7 +3,6 @@
 import hashlib
 import json
 import re
-import shutil
 from importlib.metadata import version
 from pathlib import Path
 
@@ -28,14 +27,6 @@ sources:
       - name: {SETTINGS}
         description: "One row: the run's period and its settings."
 """
-
-
-def write_project(folder: Path) -> None:
-    """Write a copy of the project."""
-    for path in _files():
-        copy = folder / path.relative_to(PROJECT)
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, copy)
 
 
 def fingerprint() -> str:

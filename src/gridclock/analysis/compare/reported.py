@@ -42,7 +42,8 @@ class Series:
         """What is measured: `aFRR price`, `mFRR activated`, `imbalance price`."""
         kind = "" if self.is_price and self.kind == "activated" else self.kind.replace("_", " ")
         words = (PRODUCTS.get(self.product, self.product), kind, "price" * self.is_price)
-        return " ".join(filter(None, words))
+        subject = " ".join(filter(None, words))
+        return "price of no stated product" if subject == "price" else subject
 
     @property
     def name(self) -> str:

@@ -139,7 +139,7 @@ def _left_out(found: Pairs, unmatched: list[Compared]) -> Iterator[str]:
         names = {f"{key.series.subject} in {key.series.area}" for key in unmatched}
         yield f"We have no figure at the published times for: {_some(names)}."
     if others := found.not_calculated:
-        unnamed = any(series.kind == "activated" and not series.product for series in others)
+        unnamed = any(series.subject == "activated" for series in others)
         yield (
             f"{len(others):,} of the published series have no counterpart in gridclock: "
             f"{_some({series.subject for series in others})}."
