@@ -55,6 +55,7 @@ SOURCES = (
     *("cri", "fb_domain", "zone_results", "shadow_prices", "bids"),
     *("bid_availability", "afrr_cycles", "violations", "redispatch_results", "flex_awards"),
     *("flex_results", "volume_matches", "tso_settlement", "provider_settlement", "flex_settlement"),
+    *("mfrr_results", "imbalance_prices", "imbalance_terms"),
 )
 
 

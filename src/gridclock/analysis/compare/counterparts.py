@@ -9,7 +9,7 @@ import pandas as pd
 
 from gridclock.analysis.compare.reported import Series
 from gridclock.core.calendar import CYCLE, QUARTER_HOUR
-from gridclock.solvers.arrays import SIGNS
+from gridclock.solvers.arrays import SIGNS, signs
 
 NEGLIGIBLE_MW = 0.005
 
@@ -128,7 +128,7 @@ def _mfrr_activated(asked: Question) -> Figures:
     orders = asked.rows("mfrr_activations")
     if asked.series.activation:
         orders = orders[orders["activation"] == asked.series.activation]
-    mw = asked.directed(orders["mw"] * orders["direction"].map(SIGNS).astype(float))
+    mw = asked.directed(orders["mw"] * signs(orders))
     is_direct = orders["activation"] == "direct"
     delay = ((orders["starts_at"] - orders["time"]) / QUARTER_HOUR).where(is_direct).fillna(0)
     shares = (np.clip(1 - delay, 0, 1), np.clip(2 - delay, 0, 1) * is_direct)

@@ -8,7 +8,7 @@ from gridclock.analysis.explain.evidence import Record, Rows
 from gridclock.analysis.explain.quantities import eur, listed, mw, price
 from gridclock.analysis.explain.suggestions import not_found
 from gridclock.core.calendar import QUARTER_HOUR, Period, floor, local_text
-from gridclock.solvers.arrays import NOISE_MW, SIGNS
+from gridclock.solvers.arrays import NOISE_MW, SIGNS, signs
 from gridclock.store.workspace import Workspace
 
 SAME_PRICE = 1e-5
@@ -141,9 +141,8 @@ def _gap(result: Rows) -> Iterator[Step]:
 def _left_out(result: Rows) -> Iterator[Step]:
     """The bids of these areas that were in the money and were not taken."""
     bids = result.record.written_by(result.run, "mfrr_bids").among("area", _price_area(result))
-    signs = bids.frame["direction"].map(SIGNS)
     if (value := result["price_eur_mwh"]) is not None:
-        bids = bids.where(signs * (value - bids.frame["price_eur_mwh"]) > 0)
+        bids = bids.where(signs(bids.frame) * (value - bids.frame["price_eur_mwh"]) > 0)
     for outcome, fate in (("filtered", "The filter had taken out"), ("passed_over", "It rejected")):
         if rows := bids.where(outcome=outcome):
             volume = mw(rows.total("volume_mw"))

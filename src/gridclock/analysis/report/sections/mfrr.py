@@ -11,7 +11,7 @@ from gridclock.analysis.report.phrases import number, some
 from gridclock.analysis.report.source import Source
 from gridclock.core.calendar import QUARTER_HOUR_HOURS
 from gridclock.core.wording import counted
-from gridclock.solvers.arrays import SIGNS
+from gridclock.solvers.arrays import signs
 
 BID_COLUMNS = {
     "time": "Time",
@@ -28,7 +28,8 @@ def content(source: Source) -> Content:
     if (results := source["mfrr_results"]).empty:
         return Content("There is no mFRR demand for this period, so no auction was held.")
     prices = results.groupby("time")["price_eur_mwh"]
-    areas, left = _by_area(results), pd.concat(map(_left_in_the_money, source.by_day()))
+    areas = _by_area(results)
+    left = pd.concat(map(_left_in_the_money, source.by_day("mfrr_bids")))
     satisfied = number(areas["up_mwh"].sum() + areas["down_mwh"].sum())
     filtered_mwh = left.loc[left["outcome"] == "filtered", "volume_mw"].sum() * QUARTER_HOUR_HOURS
     return Content(
@@ -62,7 +63,7 @@ def _left_in_the_money(day: Source) -> pd.DataFrame:
     )
     bids = day["mfrr_bids"]
     bids = bids[bids["outcome"].isin(["filtered", "passed_over"])].merge(prices)
-    gain = bids["direction"].map(SIGNS) * (bids["cleared_eur_mwh"] - bids["price_eur_mwh"])
+    gain = signs(bids) * (bids["cleared_eur_mwh"] - bids["price_eur_mwh"])
     return bids[~(gain <= 0)]
 
 
