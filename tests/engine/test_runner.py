@@ -177,3 +177,36 @@ def test_a_result_counts_as_supplied_only_for_the_runs_that_it_covers(workspace)
     supply(workspace, {"availability": given}, "availability.csv")
     run_stage(workspace, stage, SLOTS)
     assert (seen, result(workspace)) == ([(3, False), (1, True)], [2, 2, 2, 7])
+
+
+def running_total(context):
+    loads, earlier = context["loads"], context["availability"]
+    carried = earlier.loc[earlier["time"] < context.period.start, "mw"].sum()
+    totals = loads.rename(columns={"bus": "unit"}).assign(mw=carried + loads["mw"].cumsum())
+    return {"availability": totals}
+
+
+TOTAL = replace(
+    DOUBLE,
+    reads=(Read("loads"), Read("availability", before=HOUR, after=-HOUR, own=True)),
+    calculate=running_total,
+)
+
+
+def test_runs_that_build_on_each_other_stand_after_a_batch_and_follow_a_change(workspace):
+    load(workspace, 1)
+    run_stage(workspace, TOTAL, SLOTS)
+    assert run_stage(workspace, TOTAL, SLOTS, only_outdated=True) == []
+    corrected = rows("loads", "time,bus,mw\n2026-03-10T07:00Z,A,11")
+    supply(workspace, {"loads": corrected}, "correction.csv")
+    run_stage(workspace, TOTAL, SLOTS, only_outdated=True)
+    assert result(workspace) == [1, 12, 13, 14]
+    assert run_stage(workspace, TOTAL, SLOTS, only_outdated=True) == []
+
+
+def test_the_parts_of_a_split_batch_build_on_each_other(workspace):
+    load(workspace, 1)
+    given = rows("availability", "time,unit,mw\n2026-03-10T09:00Z,B,7")
+    supply(workspace, {"availability": given}, "availability.csv")
+    run_stage(workspace, TOTAL, SLOTS)
+    assert result(workspace) == [1, 2, 3, 4, 7]

@@ -147,14 +147,20 @@ def test_an_unusable_change_is_refused(finished_tutorial, arguments, advice):
 
 
 def test_one_pass_settles_the_day():
+    """Only an ad hoc CRI, which overrides the updates before it, can call for a second."""
     stages = [stage_named(name) for name in COMPARED]
-    for place, stage in enumerate(stages):
-        later = {table for other in stages[place + 1 :] for table in other.writes}
-        assert not later & {read.table for read in stage.reads if not read.supplied_only}
+    ahead = {
+        (stage.name, read.table)
+        for place, stage in enumerate(stages)
+        for later in stages[place + 1 :]
+        for read in stage.reads
+        if read.table in later.writes and not read.supplied_only and read.without != later.name
+    }
+    assert ahead == {("cri", "cri_updates")}
 
 
 def test_every_section_of_the_settings_has_its_stages():
     read = {name for stage in COMPARED for name in stage_named(stage).settings}
-    moves_no_figure = {"time_zone", "label", "files", "zones", "operations"}
+    moves_no_figure = {"time_zone", "label", "files", "zones", "operations", "compare"}
     assert {name.partition(".")[0] for name in read} == set(Settings.model_fields) - moves_no_figure
-    assert reached(COMPARED, {"replay"}, ()) == ["replay", "control", "settle"]
+    assert reached(COMPARED, {"replay"}, ()) == ["replay", "control", "imbalance", "settle"]

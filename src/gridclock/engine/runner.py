@@ -47,16 +47,18 @@ def run_stage(
     stage = stage.under(workspace.settings)
     job = _Job(workspace, workspace.snapshot(), stage, flow)
     slots = slots_for(workspace, stage, slots)
+    due = slots
     if only_outdated or stage.daily:
-        slots = job.outdated(slots, also_by_code=stage.daily and not only_outdated)
-    grouped = list(batches(job.snapshot, stage, slots))
+        due = job.outdated(slots, also_by_code=stage.daily and not only_outdated)
+    grouped = list(batches(job.snapshot, stage, due))
     if stage.daily and len(grouped) > 1:
         return _side_by_side(job, grouped)
-    versions: list[Version] = []
-    for batch in grouped:
-        if versions and any(map(stage.feeds_back, stage.reads)):
-            job = replace(job, snapshot=workspace.snapshot())
-        versions += job.run(batch)
+    versions = list(job.run_in_turn(grouped))
+    while due and only_outdated and any(read.outdates for read in stage.own_reads):
+        job = replace(job, snapshot=workspace.snapshot())  # A run may outdate those after it.
+        first = min(due)
+        due = job.outdated([slot for slot in slots if slot > first], also_by_code=False)
+        versions += job.run_in_turn(list(batches(job.snapshot, stage, due)))
     return versions
 
 
@@ -86,6 +88,13 @@ class _Job:
 
         return [s for s in slots if s not in versions or not stands(s, versions[s])]
 
+    def run_in_turn(self, grouped: Sequence[list[Slot]]) -> Iterator[Version]:
+        """A stage that reads its own results finds those of the batches before."""
+        for n, batch in enumerate(grouped):
+            is_behind = n and self.stage.own_reads
+            job = replace(self, snapshot=self.workspace.snapshot()) if is_behind else self
+            yield from job.run(batch)
+
     def run(self, batch: list[Slot]) -> Iterator[Version]:
         """Run the slots in one calculation. Split the batch where some are idle or supplied."""
         whole = replace(batch[-1], period=hull(batch))
@@ -105,8 +114,7 @@ class _Job:
                     yield from self._publish(batch, context, results, skipped)
                     return
                 groups = [[slot] for slot in batch]
-        for slots in groups:
-            yield from self.run(slots)
+        yield from self.run_in_turn(groups)
 
     def _read(self, context: Context, slot: Slot) -> None:
         """A stage that can have nothing to do gets empty tables, and no file is read for it."""
@@ -161,17 +169,19 @@ class _Job:
         periods = [slot.period for slot in batch]
         shares = zip(*(rows_by_period(name, own[name], periods) for name in own), strict=True)
         sendings = documents_by_period(documents, periods)
+        published: list[Version] = []
         for slot, share, sent in zip(batch, shares, sendings, strict=True):
             period = slot.period
             warnings = (text for text, time in context.warnings if time is None or time in period)
             update = outcome | {"warnings": tuple(dict.fromkeys(warnings))}
-            run = self._run_record(slot).model_copy(update=update)
+            run = self._run_record(slot, published).model_copy(update=update)
             parts = [
                 part
                 for name, rows in zip(own, share, strict=True)
                 for part in workspace.write(name, rows, stage.name, period)
             ]
-            yield workspace.publish(run, parts, [(d.path, d.content) for d in sent])
+            published.append(workspace.publish(run, parts, [(d.path, d.content) for d in sent]))
+            yield published[-1]
 
     @cached_property
     def _any_run(self) -> Run:
@@ -181,7 +191,13 @@ class _Job:
     def _own_rules(self) -> OwnRules:
         return own_rules(self.workspace.root)
 
-    def _run_record(self, slot: Slot) -> Run:
+    def _run_record(self, slot: Slot, earlier: Sequence[Version] = ()) -> Run:
+        """The `earlier` runs of its batch count among its inputs, as they would have live."""
+        inputs = inputs_of(self.snapshot, self.stage, slot)
+        if earlier and (reads := self.stage.own_reads):
+            view = self.snapshot.overlaid(earlier)
+            inputs = {t: files for t, files in inputs.items() if all(t != r.table for r in reads)}
+            inputs |= inputs_of(view, replace(self.stage, reads=reads), slot)
         return self._any_run.model_copy(
             update={
                 "flow": self.flow,
@@ -189,7 +205,7 @@ class _Job:
                 "end": slot.period.end,
                 "effective_at": slot.moment,
                 "hindsight": slot.hindsight,
-                "inputs": inputs_of(self.snapshot, self.stage, slot),
+                "inputs": inputs,
             }
         )
 

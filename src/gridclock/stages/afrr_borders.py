@@ -20,7 +20,10 @@ STAGE = replace(
     name="afrr_borders",
     summary="Bring the computed limits for aFRR up to date with the mFRR exchanges and the grid.",
     subject=("border_margins",),
-    reads=(*border_limits.STAGE.reads, Read("border_margins")),
+    reads=(
+        *(read for read in border_limits.STAGE.reads if read.table != "mfrr_exchanges"),
+        *map(Read, ("mfrr_exchanges", "border_margins")),
+    ),
     writes=WRITES,
     calculate=calculate,
     settings=("coupling",),

@@ -102,7 +102,7 @@ STAGE = Stage(
         ),
         *(replace(read, before=REST_OF_HOUR) for read in (*REMEDY_READS, Read("forwarded_bids"))),
         *map(Read, ("cri", "cri_shift_keys", "points", "providers")),
-        Read("cri_updates", before=REST_OF_HOUR, after=-QUARTER_HOUR, own=True, outdates=False),
+        Read("cri_updates", before=REST_OF_HOUR, after=-QUARTER_HOUR, own=True),
     ),
     writes=("cri", "cri_updates", "cri_notices"),
     calculate=calculate,

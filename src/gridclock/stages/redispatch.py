@@ -57,7 +57,7 @@ STAGE = Stage(
         *GRID_READS,
         *INJECTION_READS,
         *map(Read, ("availability", "heat_demand", "inflows", "flex_awards")),
-        Read("redispatch_storage", before=HOUR, after=-QUARTER_HOUR, own=True, outdates=False),
+        Read("redispatch_storage", before=HOUR, after=-QUARTER_HOUR, own=True),
     ),
     writes=(
         "redispatch_results",

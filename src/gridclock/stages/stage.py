@@ -136,6 +136,11 @@ class Stage:
         name = self.switched_on_by
         return name is None or values_of(settings)[name] != defaults()[name]
 
+    @property
+    def own_reads(self) -> tuple[Read, ...]:
+        """Those through which one run builds on the runs before it."""
+        return tuple(filter(self.feeds_back, self.reads))
+
     def feeds_back(self, read: Read) -> bool:
         """Whether a read returns what this stage wrote before."""
         return read.own and read.table in self.writes

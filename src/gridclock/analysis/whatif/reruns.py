@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from gridclock.analysis.whatif.sandbox import Sandbox
 from gridclock.core.calendar import Period
+from gridclock.core.errors import GridclockError
 from gridclock.engine.runner import run_stage
 from gridclock.engine.slots import Slot, latest_versions, slot_of
 from gridclock.engine.staleness import Staleness
@@ -14,6 +15,7 @@ from gridclock.stages.stage import Stage
 from gridclock.store.manifest import Version
 from gridclock.store.provenance import code_version
 from gridclock.store.snapshot import Snapshot
+from gridclock.timeline import MOST_ROUNDS
 
 COMPARED = (
     "domain",
@@ -41,7 +43,7 @@ COMPARED = (
 )
 """The stages behind a comparison.
 
-None reads what a later one writes, so one pass in this order settles the day.
+Each finds its inputs in this order, but for an ad hoc CRI, which follows the updates before it.
 """
 
 SETTLING = ("imbalance", "flex_verify", "settle", "mfrr_settle", "flex_settle")
@@ -90,13 +92,17 @@ def never_run(plan: Plan, settings: Collection[str]) -> list[str]:
 
 def bring_up_to_date(sandbox: Sandbox, plan: Plan) -> list[Version]:
     """Run again what came from other inputs, settings or code than the sandbox has."""
-    versions = []
-    for name, slots in plan.items():
-        stage = replace(stage_named(name), daily=False, documents=lambda _: ())
-        versions += run_stage(
-            sandbox, stage, _without_gaps(stage, _stale(sandbox, stage, slots), slots)
-        )
-    return versions
+    stages = [replace(stage_named(name), daily=False, documents=lambda _: ()) for name in plan]
+    versions: list[Version] = []
+    for _ in range(MOST_ROUNDS):
+        published = len(versions)
+        for stage in stages:
+            slots = plan[stage.name]
+            due = _without_gaps(stage, _stale(sandbox, stage, slots), slots)
+            versions += run_stage(sandbox, stage, due)
+        if len(versions) == published:
+            return versions
+    raise GridclockError(f"The day's results kept changing during {MOST_ROUNDS} rounds.")
 
 
 def _stale(sandbox: Sandbox, stage: Stage, slots: list[Slot]) -> list[Slot]:
@@ -115,7 +121,11 @@ def _stale(sandbox: Sandbox, stage: Stage, slots: list[Slot]) -> list[Slot]:
 
 
 def _without_gaps(stage: Stage, stale: list[Slot], slots: list[Slot]) -> list[Slot]:
-    """One calculation from the first stale run to the last is quicker than several short ones."""
+    """One calculation from the first stale run to the last is quicker than several short ones.
+
+    Where each run builds on the one before, a change may last to the end of the day.
+    """
     if stage.batch == 1 or not stale:
         return stale
-    return [slot for slot in slots if stale[0].moment <= slot.moment <= stale[-1].moment]
+    last = slots[-1] if stage.own_reads else stale[-1]
+    return [slot for slot in slots if stale[0].moment <= slot.moment <= last.moment]
