@@ -134,6 +134,15 @@ class Auction:
         np.maximum.at(greatest, self.area[counts], price_eur_mwh[counts])
         return greatest
 
+    def has_counterpart(self, allocation: Allocation) -> Mask:
+        """The offers that could gain by trading with what is left of another, borders allowing."""
+        is_left, price = allocation.mw < self.volume_mw - NOISE_MW, self.limit_price_eur_mwh
+        reach = self.network.reach(self.network.has_room(allocation.flow_mw))
+        buyer = np.where(reach, self.dearest(is_left & (self.sign < 0), price), -np.inf)
+        seller = np.where(reach.T, -self.dearest(is_left & (self.sign > 0), -price), np.inf)
+        sells, buys = buyer.max(axis=1)[self.area] > price, seller.min(axis=1)[self.area] < price
+        return np.where(self.sign > 0, sells, buys)
+
     def conflicts(self, allocation: Allocation) -> list[Conflict]:
         """Why no prices exist for a result; none if they do.
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gridclock.solvers.arrays import NOISE_MW, Mask
-from gridclock.solvers.mfrr.book import Book
+from gridclock.solvers.mfrr.book import GROUP_COLUMNS, Book
 from gridclock.solvers.mfrr.pricing import Prices
 from gridclock.solvers.reasons import mw
 
@@ -21,7 +21,7 @@ def note_barred(book: Book, is_allowed: Mask, is_offered: Mask) -> None:
         book.reason[bid] = f'It cannot be taken without "{book.names[bar]}", which is not on offer.'
 
 
-def note_auction(book: Book, is_offered: Mask, prices: Prices) -> None:
+def note_auction(book: Book, is_offered: Mask, has_counterpart: Mask, prices: Prices) -> None:
     """Give each bid of the auction its outcome, and a reason if it was left while in the money."""
     gain = book.sign * (prices.price_eur_mwh[book.area] - book.price_eur_mwh)
     is_left = is_offered & (book.taken_mw < book.volume_mw - NOISE_MW)
@@ -32,7 +32,8 @@ def note_auction(book: Book, is_offered: Mask, prices: Prices) -> None:
     book.outcome[is_taken] = "scheduled"
     for bid in np.flatnonzero(is_passed_over):
         is_near = is_taken & (prices.price_area[book.area] == prices.price_area[book.area[bid]])
-        why = _group_reason(book, bid, gain < -AT_THE_PRICE) or _volume_reason(book, bid, is_near)
+        why = _group_reason(book, bid, gain < -AT_THE_PRICE)
+        why = why or _volume_reason(book, bid, is_near, has_counterpart[bid])
         book.reason[bid] = " ".join(filter(None, (book.reason[bid], why)))
 
 
@@ -56,10 +57,15 @@ def _group_reason(book: Book, bid: int, would_lose: Mask) -> str | None:
     return None
 
 
-def _volume_reason(book: Book, bid: int, is_near: Mask) -> str:
+def _volume_reason(book: Book, bid: int, is_near: Mask, has_counterpart: bool) -> str:
     """`is_near` marks the bids that were taken in its price area."""
     cost = book.sign * book.price_eur_mwh
     is_behind = is_near & (book.sign == book.sign[bid]) & (cost > cost[bid])
+    if not (is_behind.any() or has_counterpart):
+        text = "Nothing was left to trade with at its price, and no bid after it was taken."
+        if book.minimum_mw[bid] > 0 or any(book.columns[group][bid] for group in GROUP_COLUMNS):
+            text += " With a minimum or a group it does not bound the price, which lies beyond it."
+        return text
     if book.minimum_mw[bid] > 0 and book.taken_mw[bid] <= NOISE_MW:
         least = "is indivisible, at" if book.minimum_mw[bid] >= book.volume_mw[bid] else "needs"
         return (
@@ -73,4 +79,4 @@ def _volume_reason(book: Book, bid: int, is_near: Mask) -> str:
             f'"{book.names[last]}", after it in merit order, was needed and cannot give less than '
             f"{mw(book.minimum_mw[last])}, which left no room for more of it."
         )
-    return "More of it has no counterpart, or only one with which an accepted bid loses money."
+    return "Taking more of it would break another bid's rule, or make an accepted bid lose money."

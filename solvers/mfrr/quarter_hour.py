@@ -108,7 +108,9 @@ def clear_quarter_hour(
     note_barred(book, may_be_scheduled, is_offered)
     last = held(is_offered, [d for d in demands if d.activation == "scheduled"], network)
     prices = scheduled_prices(last.auction, last.allocation, what)
-    note_auction(book, is_offered, prices)
+    has_counterpart = np.zeros_like(is_offered)
+    has_counterpart[last.bids] = last.auction.has_counterpart(last.allocation)[: len(last.bids)]
+    note_auction(book, is_offered, has_counterpart, prices)
     cleared = QuarterHour(start, book, last, prices)
 
     direct = (demand for demand in demands if demand.activation == "direct")

@@ -59,6 +59,25 @@ def test_a_group_needs_its_unavailable_member_but_not_its_rejected_one():
     assert "4 of the mFRR bids" in computed.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("bids", "reason"),
+    [
+        ([bid("x", 20, 50, exclusive_group="g"), bid("b", 9, 70)], "does not bound the price"),
+        ([bid("a", 10, 40), bid("x", 5, 45, min_volume_mw=5), bid("b", 9, 70)], "Nothing was left"),
+        ([bid("x", 20, 45, min_volume_mw=20), bid("b", 30, 70)], "after it in merit order give 10"),
+        ([bid("x", 20, 45, min_volume_mw=20)], "It is indivisible, at 20 MW"),
+        ([bid("x", 6, 45), bid("b", 8, 70, min_volume_mw=8)], "cannot give less than 8 MW"),
+        (
+            [bid("x", 4, 45, exclusive_group="g"), bid("b", 10, 70, exclusive_group="g")],
+            '"b" was taken, and their exclusive group',
+        ),
+    ],
+)
+def test_a_bid_that_is_left_in_the_money_is_told_why(bids, reason):
+    computed = cleared(bids=bids, mfrr_demand=[need(10)])
+    assert reason in column(computed, "mfrr_bids", "bid", "reason")["x"]
+
+
 def test_a_quarter_hour_with_no_demand_has_its_auction_too():
     crossing = [bid("u", 10, 40, time=NEXT), bid("d", 10, 60, time=NEXT, direction="down")]
     computed = cleared(bids=[bid("a", 5, 50), *crossing], mfrr_demand=[need(0)])
