@@ -12,7 +12,7 @@ from lxml import etree
 
 import gridclock as api
 from tests.formats.support import read
-from tests.support import PUBLIC, needs_public_files, utc
+from tests.support import PUBLIC, gridclock, needs_public_files, utc
 from tests.support.small_month import Desk, busy_quarter_hour, csv, idle_rest
 
 pytestmark = pytest.mark.filterwarnings("ignore::gridclock.GridclockWarning")
@@ -114,7 +114,30 @@ def test_a_what_if_clears_the_auctions_again(desk):
     found = api.Workspace(desk.workspace.root).what_if(DAY, data={"mfrr_borders": wider})
     moved = found.differences.set_index(["party", "item"])["difference"]
     assert (moved["Birch", "mFRR energy"], moved["Cedar", "mFRR energy"]) == (-325, 125)
+    assert found.cost_of_congestion.empty
     assert moved["North", "net cost of balancing"] == 375 - (325 + 650 - 200)
+
+
+def test_with_no_filtering_each_party_is_told_what_congestion_cost_it(tmp_path):
+    """Alder's 40 MW at 90 are filtered, so Birch serves North's 30 MW at 130."""
+    workspace, time = api.Workspace.create(tmp_path), f"{DAY} 10:45"
+    offers = {"bid": ["a", "b"], "provider": ["Alder", "Birch"], "points": ["p", "q"]}
+    common = {"time": time, "area": "North", "direction": "up"}
+    tables = {
+        "areas": {"area": ["North"], "picasso": True, "igcc": True},
+        "points": {"point": ["p", "q"], "cri_zone": ["P", "Q"], "kind": "su", "max_mw": 50},
+        "cri": {"time": time, "cri_zone": ["P", "Q"], "direction": "up", "level": ["high", "low"]}
+        | {"cap_mw": [0, None]},
+        "bids": common | offers | {"product": "mfrr", "volume_mw": 40, "price_eur_mwh": [90, 130]},
+        "mfrr_demand": common | {"demand": ["need"], "mw": 30},
+    }
+    workspace.load({name: pd.DataFrame(columns) for name, columns in tables.items()})
+    for flow in ("filter", "replay"):
+        workspace.run(flow, time=time)
+    told = gridclock("what-if", "--day", DAY, "--no-filtering", "-w", tmp_path).out
+    lines = [" ".join(line.split()) for line in told.splitlines()]
+    assert "Congestion cost the TSOs 300.00 EUR in balancing." in told
+    assert {"North 300.00", "Alder 0.00 675.00", "Birch 0.00 -975.00"} <= set(lines)
 
 
 @pytest.mark.slow

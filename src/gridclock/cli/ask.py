@@ -104,11 +104,13 @@ def what_if(
 
 
 def _as_json(found: "Comparison", figures: "pd.DataFrame") -> dict[str, object]:
+    losses = found.cost_of_congestion
     return {
         "day": str(found.day),
         **({"last_day": str(found.last_day)} if found.last_day else {}),
         "changes": found.changes,
         "figures": records(figures),
+        **({"cost_of_congestion": records(losses)} if len(losses) else {}),
         "reruns": found.reruns,
         "notes": found.notes,
     }
@@ -140,7 +142,26 @@ def _show(found: "Comparison", figures: "pd.DataFrame") -> None:
         )
     if found.differences.empty:
         print("\nNo figure differs.")
+    if len(losses := found.cost_of_congestion):
+        _show_losses(losses)
     print(*(f"\nNote: {note}" for note in found.notes), sep="", end="\n" * bool(found.notes))
+
+
+def _show_losses(losses: "pd.DataFrame") -> None:
+    total = losses.loc[losses["role"] == "system", "amount_eur"].sum()
+    print(f"\nCongestion cost the TSOs {total:,.2f} EUR in balancing. Below 0, a party gained.")
+    for role, heading in (("tso", "TSO"), ("provider", "Provider")):
+        amounts = losses[losses["role"] == role].pivot_table(
+            "amount_eur", "party", "item", fill_value=0, sort=False
+        )
+        if len(amounts):
+            header = [f"{item}, EUR" for item in amounts]
+            rows = (
+                (party, *(f"{eur:>{len(name)},.2f}" for eur, name in zip(row, header, strict=True)))
+                for party, *row in amounts.itertuples()
+            )
+            print()
+            print_table((heading, *header), rows)
 
 
 def _aligned(rows: "pd.DataFrame", column: str) -> list[str]:

@@ -1,9 +1,10 @@
 """Quantities as an explanation writes them."""
 
 from collections.abc import Iterable
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 
 NAMED_AT_MOST = 6
+CENT = Decimal("0.01")
 
 Number = float | Decimal
 
@@ -22,7 +23,8 @@ def mwh(value: Number) -> str:
 
 
 def eur(value: Number) -> str:
-    return f"{value:z,.2f} EUR"
+    """Half a cent goes away from zero, as in settlement, whatever a float's last bits."""
+    return f"{Decimal(f'{value:.9f}').quantize(CENT, ROUND_HALF_UP):z,} EUR"
 
 
 def price(value: Number | None) -> str:

@@ -11,6 +11,7 @@ from gridclock.analysis.whatif.change import Change
 from gridclock.analysis.whatif.reruns import Plan
 from gridclock.analysis.whatif.sandbox import HiddenTables
 from gridclock.core.calendar import Period
+from gridclock.core.wording import counted
 from gridclock.settings import Settings
 from gridclock.stages import stage_named
 from gridclock.store.snapshot import Query, Snapshot
@@ -90,13 +91,7 @@ def common_assumptions(
         common.recomputed.update(FLEX_ANSWERS)
         if record.has_rows(Query("flex_awards", day)):
             common.notes.append("On both sides flexibility is paid as awarded, without meters.")
-    if record.has_rows(Query("mfrr_results", day)):
-        if change.settings.get("filtering.enabled") is False:
-            common.notes.append(
-                "The fall in a TSO's net cost of balancing is what congestion cost it. The rise "
-                "in a provider's total settled is the revenue that it lost."
-            )
-    elif "filter" in reach:
+    if "filter" in reach and not record.has_rows(Query("mfrr_results", day)):
         common.notes.append("mFRR activations stay as they were, so mFRR bids move no money.")
     if "schedules" in moved and record.has_rows(Query("demand", day)):
         common.notes.append(
@@ -120,8 +115,8 @@ def masks(snapshot: Snapshot, reach: Collection[str], day: Period) -> Iterator[s
             seen.add(table)
             if count := len(snapshot.trace(Query(table, day, supplied_only=True))):
                 yield (
-                    f"{table} has {count:,} supplied rows for this day. They hide what the stage "
-                    f"{stage.name} calculates, so the change cannot show in them."
+                    f"{table} has {counted(count, 'supplied row')} for this day. Those hide what "
+                    f"the stage {stage.name} calculates, so the change cannot show in them."
                 )
 
 

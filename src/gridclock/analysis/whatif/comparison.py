@@ -11,6 +11,7 @@ import pandas as pd
 
 from gridclock.analysis.whatif.assumptions import common_assumptions, masks
 from gridclock.analysis.whatif.change import Change
+from gridclock.analysis.whatif.congestion import NO_FILTERING, losses
 from gridclock.analysis.whatif.figures import KEY, ROLES, figures
 from gridclock.analysis.whatif.reruns import (
     SETTLING,
@@ -53,6 +54,16 @@ class Comparison:
     def differences(self) -> pd.DataFrame:
         """The figures that the change moves."""
         return self.figures[self.figures["difference"] != 0].reset_index(drop=True)
+
+    @property
+    def cost_of_congestion(self) -> pd.DataFrame:
+        """What the filter cost each TSO and provider: `role`, `party`, `item` and `amount_eur`.
+
+        It has rows only if mFRR was cleared and the one change is that nothing is filtered.
+        """
+        found = losses(self.figures)
+        tells = self.changes == NO_FILTERING.in_words() and (found["role"] == "tso").any()
+        return found if tells else found.iloc[:0]
 
 
 def what_if(workspace: Workspace, day: date, change: Change) -> Comparison:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from gridclock.core.calendar import CYCLE_HOURS, HOUR, QUARTER_HOUR_HOURS, Period
 from gridclock.core.wording import UNNAMED
+from gridclock.solvers.arrays import signs
 from gridclock.store.snapshot import Snapshot
 from gridclock.tables.filtering import FILTER_CAUSES
 
@@ -143,6 +144,7 @@ def _providers(read: Reader) -> Iterator[Figure]:
         for direction in ("up", "down"):
             energy = _sum(rows, "provider", f"{direction}_mwh")
             yield "provider", f"{market} {direction}", "MWh", energy
+    yield "provider", "mFRR margin over its bids", "EUR", _mfrr_margin(read)
     amounts = {
         "aFRR energy": _sum(afrr, "provider", "amount_eur"),
         "imbalance": _sum(afrr, "provider", "imbalance_eur"),
@@ -151,6 +153,15 @@ def _providers(read: Reader) -> Iterator[Figure]:
         "flexibility": _sum(flex, "provider", "amount_eur"),
     }
     yield from _amounts("provider", amounts)
+
+
+def _mfrr_margin(read: Reader) -> pd.Series:
+    """What a provider gains if it bids its cost. A downward bid can gain although it pays."""
+    bids = read("mfrr_awards")[["time", "bid", "activation", "bid_price_eur_mwh"]]
+    paid = read("mfrr_payments").merge(bids.rename(columns={"time": "cleared_in"}))
+    paid = paid[paid["provider"] != UNNAMED]
+    asked = signs(paid) * paid["instructed_mwh"] * paid["bid_price_eur_mwh"]
+    return _sum(paid, "provider", paid["unrounded_eur"] - asked)
 
 
 def _amounts(role: str, amounts: dict[str, pd.Series]) -> Iterator[Figure]:
