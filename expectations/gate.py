@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from gridclock.core.checks import SAMPLE_ROWS, Check
 from gridclock.core.errors import InputError, Place
-from gridclock.core.process import deferred
+from gridclock.core.process import deferred, keeping_warnings
 from gridclock.expectations.rules import UNIQUE
 from gridclock.expectations.suite import Rule, Suite
 
@@ -216,7 +216,7 @@ def _raise_what_was_caught(results: list[Any]) -> None:
 @cache
 def _gx() -> Any:
     """A third of its import would go to charts and statistics, which few expectations use."""
-    with deferred("altair", "scipy.stats"):
+    with deferred("altair", "scipy.stats"), keeping_warnings():
         import great_expectations
     return great_expectations
 

@@ -1,4 +1,7 @@
+import subprocess
 import sys
+
+import pytest
 
 from gridclock.core.process import deferred
 
@@ -12,3 +15,20 @@ def test_a_deferred_module_is_imported_when_it_is_first_used(tmp_path, monkeypat
     assert "made_up_package.heavy" not in sys.modules
     assert heavy.ANSWER == 42
     assert sys.modules["made_up_package.heavy"].__file__.endswith("heavy.py")
+
+
+@pytest.mark.slow
+def test_a_script_sees_the_warnings_of_a_run():
+    """Great Expectations sends all warnings to a silent logger as it is imported."""
+    script = """
+import gridclock, pandas as pd
+areas = pd.DataFrame({"area": ["A", "B"], "picasso": True, "igcc": True})
+demand = areas[["area"]].assign(time="2026-03-10T10:00Z", mw=1)
+gridclock.compute("replay", {"areas": areas, "demand": demand})
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    told = [line for line in done.stderr.splitlines() if "Warning" in line]
+    assert any("There are no borders" in line for line in told)
+    assert all("GridclockWarning" in line for line in told)

@@ -2,8 +2,10 @@
 
 import atexit
 import gc
+import logging
 import os
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -32,6 +34,17 @@ def collect_less_often() -> None:
     """
     gc.set_threshold(COLLECT_AFTER_OBJECTS)
     atexit.register(gc.freeze)
+
+
+@contextmanager
+def keeping_warnings() -> Iterator[None]:
+    """Undo a library's `logging.captureWarnings`, which hides every later warning from the user."""
+    shown_by = warnings.showwarning
+    try:
+        yield
+    finally:
+        if warnings.showwarning is not shown_by:
+            logging.captureWarnings(False)
 
 
 @contextmanager
