@@ -88,6 +88,12 @@ def as_mfrr_bids(
     )
 
 
+def instructions_of(forwarded: pd.DataFrame, activations: pd.DataFrame) -> pd.DataFrame:
+    """The `mfrr_activations` of forwarded bids, each with its `node` and `resource`."""
+    places = forwarded[["time", "node", "resource"]].assign(bid=PREFIX + forwarded["bid"])
+    return activations[["time", "bid", "direction", "mw"]].merge(places)
+
+
 def _sole_areas(areas: pd.DataFrame) -> dict[str, str]:
     """The area of each bidding zone that has just one."""
     sole = areas.dropna(subset="bidding_zone").drop_duplicates("bidding_zone", keep=False)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from gridclock.core.calendar import QUARTER_HOUR, QUARTER_HOUR_HOURS, Period
 from gridclock.settings import Settings
-from gridclock.solvers.arrays import NOISE_MW
+from gridclock.solvers.arrays import NOISE_MW, Floats
 from gridclock.solvers.flex.grid import figure
 from gridclock.solvers.flex.products import UNIT, Products
 from gridclock.solvers.flex.purchase import signs
@@ -21,13 +21,18 @@ def verify(
     activations: pd.DataFrame,
     meter: pd.DataFrame,
     baselines: pd.DataFrame,
+    instructions: pd.DataFrame,
     products: Products,
     settings: Settings,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The rows of `flex_deliveries` and of `flex_asset_energy`."""
+    """The rows of `flex_deliveries` and of `flex_asset_energy`.
+
+    `instructions` are the mFRR activations of forwarded bids, which show on the same meters.
+    """
     powers = {name: product.power for name, product in products.items()}
     awards = awards.assign(power=awards["product"].map(powers), sign=signs(awards))
     awards["group"] = awards.groupby(GROUP, dropna=False).ngroup()
+    awards["mfrr_mw"] = _instructed_mw(awards, instructions)
     assets = activations.merge(awards[["time", "bid", "power", "group"]], on=["time", "bid"])
     assets = _with_moves(
         assets.drop_duplicates(["group", "asset"]),
@@ -36,6 +41,13 @@ def verify(
     )
     deliveries = _deliveries(awards, assets, settings.flex.tolerance_pct)
     return deliveries, _asset_energy(deliveries, assets)
+
+
+def _instructed_mw(awards: pd.DataFrame, instructions: pd.DataFrame) -> Floats:
+    """By award: the net mFRR that its meters must show too. That is paid as mFRR, and only so."""
+    signed = instructions.assign(power="active", mw=signs(instructions) * instructions["mw"])
+    net = signed.groupby(GROUP, as_index=False)["mw"].sum()
+    return np.asarray(awards[GROUP].merge(net, how="left")["mw"].fillna(0.0), float)
 
 
 def _with_moves(assets: pd.DataFrame, meters: ByPoint, baselines: ByPoint) -> pd.DataFrame:
@@ -56,6 +68,7 @@ def _deliveries(awards: pd.DataFrame, assets: pd.DataFrame, tolerance_pct: float
     """Awards on the same meters share the move pro rata; one the other way counts as delivered."""
     group, awarded, sign = awards["group"], awards["mw"], awards["sign"]
     move = group.map(assets.groupby("group")["move_mw"].sum(skipna=False)).astype(float)
+    move -= awards["mfrr_mw"]
     same_way = awarded.groupby([group, sign]).transform("sum")
     other_way = awarded.groupby(group).transform("sum") - same_way
     measured = ((sign * move + other_way) * awarded / same_way).round(DECIMALS) + 0.0
@@ -65,6 +78,7 @@ def _deliveries(awards: pd.DataFrame, assets: pd.DataFrame, tolerance_pct: float
     reason = lack.fillna("No registered asset stands behind it.").where(move.isna())
     for row in awards[is_short].itertuples():
         shown = f"{figure(measured[row.Index])} of {figure(row.mw)} {UNIT[row.power]}"
+        shown += f" beside {figure(row.mfrr_mw)} MW of mFRR" if row.mfrr_mw else ""
         reason[row.Index] = f"The meters show {shown}; the tolerance is {tolerance_pct:g}%."
     status = np.select([move.isna(), is_short], ["unverified", "under_delivered"], "delivered")
     return awards.assign(

@@ -48,6 +48,25 @@ def test_verification(awards, readings, delivered, status, moved_mw):
     assert energy == {asset: mw / 4 for asset, mw in moved_mw.items()}
 
 
+@pytest.mark.parametrize(
+    ("resource", "direction", "gen_mw", "delivered_mw"),
+    [("pool", "up", 20, 4), ("pool", "up", 16, 0), ("pool", "down", 8, 4), ("other", "up", 16, 4)],
+)
+def test_mfrr_on_the_same_meters_is_no_delivery(resource, direction, gen_mw, delivered_mw):
+    """4 MW up are awarded, and MARI activates 6 MW of a forwarded bid."""
+    tables = metered("a,up,4,1", f"load,10\ngen,{gen_mw}") | {
+        "flex_forwarded": at_ten(
+            "flex_forwarded", f"bid,volume_mw,node,resource\nb,6,B,{resource}"
+        ),
+        "mfrr_activations": at_ten(
+            "mfrr_activations",
+            f"provider,cri_zone,direction,mw,activation,bid\nG,N,{direction},6,scheduled,flex-b",
+        ),
+    }
+    found = calculate("flex_verify", tables)["flex_deliveries"]
+    assert found["delivered_mw"].tolist() == [delivered_mw]
+
+
 def test_a_gap_within_the_quarter_hour_is_not_filled_by_the_reading_before():
     tables = metered("a,up,4,1", "gen,10")
     minutes = "\n".join(

@@ -7,14 +7,16 @@ from gridclock.tables.frames import Frames
 
 
 def calculate(context: Context) -> Frames:
+    from gridclock.solvers.flex.mari import instructions_of
     from gridclock.solvers.flex.products import catalogue, require_products
     from gridclock.solvers.flex.verification import verify
 
     awards, products = context["flex_awards"], catalogue(context["flex_products"])
     require_products("flex_awards", awards, products, "energy")
     readings = context["meter"], context["baselines"]
+    mfrr = instructions_of(context["flex_forwarded"], context["mfrr_activations"])
     deliveries, energy = verify(
-        awards, context["flex_activations"], *readings, products, context.settings
+        awards, context["flex_activations"], *readings, mfrr, products, context.settings
     )
     if unverified := (deliveries["status"] == "unverified").sum():
         context.warn(
@@ -33,6 +35,8 @@ STAGE = Stage(
         Read("flex_products"),
         Read("meter", before=DAY),
         Read("baselines"),
+        Read("flex_forwarded"),
+        Read("mfrr_activations"),
     ),
     writes=("flex_deliveries", "flex_asset_energy"),
     calculate=calculate,

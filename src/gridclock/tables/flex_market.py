@@ -139,7 +139,15 @@ FLEX_FORWARDED = Table(
     "flex_forwarded",
     "What is left of the bids that pass the MARI check.",
     key=("time", "bid"),
-    columns=(TIME, BID, magnitude("volume_mw", "Whole MW passed on."), PROVIDER, SYSTEM),
+    columns=(
+        TIME,
+        BID,
+        magnitude("volume_mw", "Whole MW passed on."),
+        PROVIDER,
+        SYSTEM,
+        text("node", "Where it acts.").optional(),
+        text("resource", "The pool or asset behind it.").optional(),
+    ),
 )
 FLEX_BID_OUTCOMES = Table(
     "flex_bid_outcomes",
