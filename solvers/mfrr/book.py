@@ -62,6 +62,12 @@ class Book:
             kinds.append(tuple(map(np.array, members.values())))
         return Groups(*kinds)
 
+    def withhold(self, reasons: Mapping[str, str]) -> None:
+        """Keep out the bids for which a congestion cap has no room left."""
+        for bid, name in enumerate(self.names):
+            if name in reasons and not self.outcome[bid]:
+                self.outcome[bid], self.reason[bid] = "capped", reasons[name]
+
     def resolve_links(self, history: Sequence[Past]) -> tuple[Mask, Mask]:
         """The bids that may be activated as scheduled, and those that may be directly."""
         is_admitted, status = ~self.outcome.astype(bool), self.columns["status"]

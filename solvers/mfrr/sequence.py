@@ -1,7 +1,7 @@
 """Clear quarter-hours in turn, each with what the ones before it left behind."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime
 
 import numpy as np
@@ -18,6 +18,9 @@ from gridclock.solvers.mfrr.quarter_hour import QuarterHour, clear_quarter_hour
 from gridclock.solvers.records import records
 from gridclock.tables.frames import Frames
 
+CrowdedOut = Callable[[datetime, Mapping[str, float]], Mapping[str, str]]
+"""The bids that lose their room, and why, given the direct awards of the quarter-hour before."""
+
 
 class Sequence:
     """`bids` are admitted ones, in key order, and include those that links look back on.
@@ -27,7 +30,12 @@ class Sequence:
     """
 
     def __init__(
-        self, tables: Frames, bids: pd.DataFrame, starts: pd.Series, settings: Settings
+        self,
+        tables: Frames,
+        bids: pd.DataFrame,
+        starts: pd.Series,
+        settings: Settings,
+        crowded_out: CrowdedOut = lambda start, direct_mw: {},
     ) -> None:
         self.limits = Limits(tables, starts)
         self.columns = bid_columns(bids, self.limits.areas)
@@ -39,6 +47,10 @@ class Sequence:
             self._demands[row.time].append(row)
         earlier = tables["mfrr_bids"].rename(columns={"outcome": "activation"})
         self._activated = _by_time(earlier[earlier["activation"].isin(ACTIVATED)])
+        self._crowded_out = crowded_out
+        self._direct_mw: dict[datetime, dict[str, float]] = defaultdict(dict)
+        for row in records(earlier[earlier["activation"] == "direct"]):
+            self._direct_mw[row.time][row.bid] = row.mw
         self._supplied_awards = _by_time(tables["mfrr_awards"])
         self._supplied_activations = tables["mfrr_activations"]
         self._lasting_mw = self._arc_flows(tables["mfrr_direct_flows"])
@@ -51,9 +63,15 @@ class Sequence:
             lasting_mw = self._lasting_mw.get(before[0], np.zeros(len(self.limits.tail)))
             network = self.limits.network(start, lasting_mw)
             book, demands, history = self._book(start), self._demands[start], [*pasts.values()]
+            if running_on := self._direct_mw[before[0]]:
+                book.withhold(self._crowded_out(start, running_on))
             cleared = clear_quarter_hour(start, book, demands, network, history, self._settings)
             self._activated[start] = cleared.activated()
             self._lasting_mw[start] = cleared.direct_flow_mw()
+            is_direct = book.outcome == "direct"
+            self._direct_mw[start] = dict(
+                zip(book.names[is_direct], book.taken_mw[is_direct], strict=True)
+            )
             yield cleared
 
     def _book(self, start: datetime) -> Book:

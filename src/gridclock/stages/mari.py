@@ -12,11 +12,13 @@ from gridclock.stages.shared.activation_documents import activation_documents
 from gridclock.stages.shared.bids import bid_reads, received_bids
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames, local_days
+from gridclock.tables.replay import bidding_zones
 
 LOOK_BACK = REACH * QUARTER_HOUR
 
 
 def calculate(context: Context) -> Frames:
+    from gridclock.solvers.filtering.running_on import RunningOn
     from gridclock.solvers.mfrr.results import exchanges, result_tables
     from gridclock.solvers.mfrr.sequence import Sequence
 
@@ -25,13 +27,16 @@ def calculate(context: Context) -> Frames:
         name: context[name][context[name]["time"] < first]
         for name in ("mfrr_bids", "mfrr_direct_flows")
     }
-    bids = admitted(received_bids(context), context["bid_availability"], context["areas"])
+    reception = received_bids(context)
+    bids = admitted(reception, context["bid_availability"], context["areas"])
     starts = _auction_starts(context, bids)
     starts = starts[starts >= first]
     if starts.empty or not context["areas"]["mari"].any():
         results = {"mfrr_exchanges": exchanges(earlier["mfrr_direct_flows"])}
     else:
-        sequence = Sequence({**context.tables, **earlier}, bids, starts, context.settings)
+        tables, settings = {**context.tables, **earlier}, context.settings
+        caps = RunningOn(reception.accepted, tables, settings)
+        sequence = Sequence(tables, bids, starts, settings, caps.crowded_out)
         results = result_tables(sequence, bids, earlier["mfrr_direct_flows"])
         results["mfrr_activations"] = _instructions(context, results["mfrr_awards"], bids)
         _report_bids(context, bids[bids["time"].dt.floor(QUARTER_HOUR).isin(starts)], starts)
@@ -103,9 +108,10 @@ def _report_demand(context: Context, starts: pd.Series) -> None:
             context.warn(
                 f'mFRR demand "{row.demand}" of {row.area} at {when} {consequence}.', row.time
             )
-    is_apart = len(members) > 1 and not members["bidding_zone"].dropna().duplicated().any()
-    if len(starts) and is_apart and context["mfrr_borders"].empty:
-        context.warn("There are no mfrr_borders, so the areas exchange no mFRR.")
+    zones = bidding_zones(members).nunique()
+    if len(starts) and zones > 1 and context["mfrr_borders"].empty:
+        apart = "areas" if zones == len(members) else "bidding zones"
+        context.warn(f"There are no mfrr_borders, so the {apart} exchange no mFRR.")
 
 
 def _report_gaps(context: Context, results: pd.DataFrame) -> None:
@@ -132,7 +138,7 @@ STAGE = Stage(
         Read("mfrr_demand", before=DAY + HOUR),
         Read("areas", required=True),
         *bid_reads(before=LOOK_BACK),
-        *map(Read, ("bid_availability", "points")),
+        *map(Read, ("bid_availability", "effective_caps", "points")),
         *map(Read, ("mfrr_borders", "technical_limits", "profiles")),
         Read("disconnections", supplied_only=True),
         Read("mfrr_awards", before=LOOK_BACK, supplied_only=True),
@@ -150,7 +156,7 @@ STAGE = Stage(
         "mfrr_direct_flows",
     ),
     calculate=calculate,
-    settings=("mari", "bids"),
+    settings=("mari", "bids", "filtering"),
     input_suites=input_suites,
     result_suites=result_suites,
     documents=activation_documents,

@@ -105,9 +105,10 @@ MFRR_BIDS = Table(
         choice(
             "outcome",
             "Activated (two ways); not in the money; left although in the money; kept out by a "
-            "link, its group, the filter, its provider, its area, or a fault.",
+            "link, its group, the filter, a cap that direct activations have used, its provider, "
+            "its area, or a fault.",
             *("scheduled", "direct", "not_needed", "passed_over", "linked", "group"),
-            *("filtered", "unavailable", "not_member", "rejected"),
+            *("filtered", "capped", "unavailable", "not_member", "rejected"),
         ),
         magnitude("mw", "Power taken."),
         text("reason", "Why, where the price does not tell.").optional(),

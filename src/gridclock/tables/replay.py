@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from gridclock.core.calendar import CYCLE
 from gridclock.tables.spec import (
     DIRECTION,
@@ -192,3 +194,8 @@ DISCONNECTIONS = Table(
         text("reason", "Why.").optional(),
     ),
 )
+
+
+def bidding_zones(areas: pd.DataFrame) -> pd.Series:
+    """An area lies in its `bidding_zone`, or else in the zone of its own name."""
+    return areas["bidding_zone"].fillna(areas["area"])

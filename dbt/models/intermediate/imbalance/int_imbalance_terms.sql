@@ -13,7 +13,8 @@ with offers as (
         bids.price_eur_mwh
     from {{ ref('stg_available_bids') }} as bids
     anti join {{ source('gridclock', 'mfrr_bids') }} as cleared
-        on bids.time = cleared.time and bids.bid = cleared.bid and cleared.outcome = 'linked'
+        on bids.time = cleared.time and bids.bid = cleared.bid
+            and cleared.outcome in ('linked', 'capped')
     union all
     select
         time,
