@@ -366,7 +366,7 @@ sources:
         columns:
           - {name: "time", description: "Start of the period."}
           - {name: "bid", description: "The bid."}
-          - {name: "outcome", description: "Activated (two ways); not in the money; left although in the money; kept out by a link, its group, the filter, its provider, its area, or a fault."}
+          - {name: "outcome", description: "Activated (two ways); not in the money; left although in the money; kept out by a link, its group, the filter, a cap that direct activations have used, its provider, its area, or a fault."}
           - {name: "mw", description: "Power taken."}
           - {name: "reason", description: "Why, where the price does not tell."}
           - {name: "provider", description: "Balancing service provider."}

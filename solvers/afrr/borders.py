@@ -14,7 +14,7 @@ from gridclock.solvers.afrr.arrays import (
     rows_in_force,
 )
 from gridclock.solvers.arrays import Floats, Ints
-from gridclock.tables.replay import COMPUTED
+from gridclock.tables.replay import COMPUTED, bidding_zones
 
 BASES = pd.Index(["submitted", "technical", "bidding_zone"])
 SUBMITTED, TECHNICAL, BIDDING_ZONE, NO_ROW = 0, 1, 2, -1
@@ -75,8 +75,8 @@ def border_limits(
     names = pd.Index(areas["area"])
     borders = borders.assign(code=border_codes(borders, names)).query("code >= 0")
     borders = borders.sort_values("time", kind="stable", na_position="first")
-    zone = pd.factorize(areas["bidding_zone"])[0]
-    inside = np.flatnonzero((zone[:, None] == zone) & (zone >= 0) & ~np.eye(len(zone), dtype=bool))
+    zone = pd.factorize(bidding_zones(areas))[0]
+    inside = np.flatnonzero((zone[:, None] == zone) & ~np.eye(len(zone), dtype=bool))
     codes = np.union1d(borders["code"].unique(), inside)
     codes = np.union1d(codes, opposite_codes(codes, len(names)))
     changes = _changes(microseconds(borders["time"]), times)

@@ -143,3 +143,29 @@ def test_the_report_calls_for_action_while_an_overload_remains(with_cri):
     assert [(finding.urgency, finding.headline) for finding in findings] == [
         (Urgency.ACT, "Redispatch leaves 2 branches over the limit under N-1.")
     ]
+
+
+@pytest.mark.slow
+def test_an_overload_calls_for_action_until_redispatch_has_answered_it(tmp_path):
+    day = Day(tmp_path / "w", f"{NODAL}[redispatch]\nn_1 = true\n")
+    day.load(two_buses(150))
+
+    def urgencies():
+        found = sections(Workspace.open(day.path))
+        return [
+            finding.urgency for name in ("grid", "security") for finding in found[name].findings
+        ]
+
+    day.run("cri-day-ahead", "congestion")
+    assert urgencies() == [Urgency.ACT], "Three quarter-hours of the hour are still overloaded."
+    for minute in (15, 30, 45):
+        day.run("congestion", time=minutes(minute))
+    assert urgencies() == [Urgency.LOOK]
+
+
+def test_bidding_zones_with_no_borders_are_warned_of():
+    areas = "area,picasso,igcc,bidding_zone\n A,True,True,\n East,True,True,A\n B,True,True,"
+    with pytest.warns(gridclock.GridclockWarning) as told:
+        found = gridclock.compute("replay", system(areas=areas) | demand(A=-30, East=50, B=-9))
+    assert any("the bidding zones exchange nothing" in str(warning.message) for warning in told)
+    assert found["afrr_cycles"]["residual_mw"].tolist()[:3] == [0, -9, 20]

@@ -8,6 +8,7 @@ from gridclock.core.calendar import HOUR, local_text
 from gridclock.core.errors import RowError
 from gridclock.expectations.filtering import exposure_results
 from gridclock.solvers.filtering.bids import bids_by_quarter_hour, may_be_activated
+from gridclock.solvers.ties import ascending
 from gridclock.stages.shared.bids import BID_READS, received_bids
 from gridclock.stages.shared.grid import GRID_READS, INJECTION_READS, REMEDY_READS, remedied
 from gridclock.stages.stage import Context, Read, Stage
@@ -62,8 +63,8 @@ def _warn(context: Context, found: pd.DataFrame) -> None:
     if found.empty:
         return
     caused = found[found["scheduled_flow_mw"].abs() <= found["limit_mw"]]
-    worst = caused.groupby(caused["time"].dt.floor(HOUR))["overload_mw"].idxmax()
-    for row in caused.loc[worst].itertuples():
+    ranked = caused.iloc[ascending(-caused["overload_mw"])]
+    for row in ranked[~ranked["time"].dt.floor(HOUR).duplicated()].sort_values("time").itertuples():
         context.warn(
             f"The bids left available at {local_text(row.time, context.settings.zone)} could "
             f"overload branch {row.branch} by {row.overload_mw:.1f} MW. See exposures.",

@@ -17,7 +17,7 @@ from gridclock.stages.shared.bids import (
 )
 from gridclock.stages.stage import Context, Read, Stage
 from gridclock.tables.frames import Frames
-from gridclock.tables.replay import COMPUTED
+from gridclock.tables.replay import COMPUTED, bidding_zones
 
 
 def calculate(context: Context) -> Frames:
@@ -56,8 +56,9 @@ def _bids(context: Context) -> tuple[pd.DataFrame, pd.DataFrame]:
 def _check_borders(context: Context) -> None:
     """A misspelt area would close a border unnoticed. Computed limits may name further zones."""
     borders, areas = context["borders"], context["areas"]["area"]
-    if borders.empty and len(areas) > 1 and context["areas"]["bidding_zone"].isna().all():
-        context.warn("There are no borders, so the areas exchange nothing.")
+    if borders.empty and (zones := bidding_zones(context["areas"]).nunique()) > 1:
+        apart = "areas" if zones == len(areas) else "bidding zones"
+        context.warn(f"There are no borders, so the {apart} exchange nothing.")
     if "borders" not in context.supplied:
         return
     submitted = borders[borders["submitted_by"] != COMPUTED]

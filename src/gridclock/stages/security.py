@@ -12,6 +12,7 @@ from gridclock.solvers.security.overloads import Overloads
 from gridclock.solvers.security.snapshots import MEASURED
 from gridclock.solvers.security.suspensions import suspensions
 from gridclock.stages.shared.bids import available_afrr_bids, bid_reads, received_bids
+from gridclock.stages.shared.grid import remedied
 from gridclock.stages.shared.security import analysed, analysis_reads, with_supplied
 from gridclock.stages.stage import Context, Document, Read, Stage
 from gridclock.tables.frames import Frames
@@ -36,7 +37,8 @@ def calculate(context: Context) -> Frames:
     if len(context["measurements"]):
         from gridclock.solvers.security.returns import return_requests
 
-        results["return_requests"] = return_requests(context.tables, risks, context.settings)
+        tables = remedied(context).tables
+        results["return_requests"] = return_requests(tables, risks, context.settings)
     return results
 
 

@@ -1,6 +1,7 @@
 """The loadings of the branches, in the schedules behind the CRI."""
 
 from collections.abc import Iterator
+from datetime import datetime
 
 import pandas as pd
 
@@ -9,9 +10,14 @@ from gridclock.analysis.report.drawings.grid_map import CASES, FULL_PCT, grid_ma
 from gridclock.analysis.report.listings import listing
 from gridclock.analysis.report.phrases import number
 from gridclock.analysis.report.source import Source
+from gridclock.core.calendar import HOUR, QUARTER_HOUR, Period
 from gridclock.core.wording import counted
 from gridclock.solvers.reasons import case_text
 from gridclock.solvers.records import records
+from gridclock.store.manifest import Version
+
+STATES = ("branch_loadings", "remaining_overloads")
+"""The tables that tell of overloads in the schedules, before redispatch and after it."""
 
 
 def content(source: Source) -> Content:
@@ -41,8 +47,27 @@ def content(source: Source) -> Content:
             grid_map(source, loadings),
             listing(source, "Peak loadings", peaks, columns, export="branch_loadings"),
         ],
-        [Finding(Urgency.LOOK, overloaded, worst)] if len(over) else [],
+        [_finding(source, loadings, overloaded, worst)] if len(over) else [],
     )
+
+
+def _finding(source: Source, loadings: pd.DataFrame, headline: str, worst: str) -> Finding:
+    """Where redispatch has answered, the security section tells what it left."""
+    hours = loadings.loc[loadings["n_1_loading_pct"] > FULL_PCT, "time"].drop_duplicates()
+    starts = {start for hour in hours for start in Period(hour, hour + HOUR).starts(QUARTER_HOUR)}
+    if unanswered := sorted(starts - _redispatched(source)):
+        detail = f"{worst} No redispatch has answered this from {source.times.spells(unanswered)}."
+        return Finding(Urgency.ACT, headline, detail)
+    return Finding(Urgency.LOOK, headline, worst)
+
+
+def _redispatched(source: Source) -> set[datetime]:
+    """The quarter-hours whose remaining overloads are on record, and not older than their CRI."""
+    latest: dict[datetime, Version] = {}
+    for run in sorted(source.versions, key=lambda run: run.rank):
+        if not run.skipped and any(part.table in STATES for part in run.parts):
+            latest |= dict.fromkeys(run.period.starts(QUARTER_HOUR), run)
+    return {start for start, run in latest.items() if run.stage == "redispatch"}
 
 
 def _peaks_by_step(source: Source) -> Iterator[pd.DataFrame]:
