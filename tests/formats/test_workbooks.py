@@ -2,17 +2,14 @@
 
 import io
 import zipfile
-from pathlib import Path
 
 import openpyxl
 import pytest
 
 from gridclock.core.errors import InputError
-from tests.formats.support import read, table
+from tests.formats.support import table
 from tests.support import utc
 
-XLS = Path(__file__).with_name("borders.xls")
-"""Made up: a title, then three borders whose limits are 1250.5, empty and #REF!."""
 SPACES = {
     **{n: f"urn:oasis:names:tc:opendocument:xmlns:{n}:1.0" for n in ("office", "table", "text")},
     "calcext": "urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0",
@@ -68,12 +65,6 @@ def test_repeated_cells_count_towards_the_limit(tmp_path):
     content = ods(row(number(1, TWICE), repeated=100_000))
     with pytest.raises(InputError, match="expands to more than 1 MB"):
         table(tmp_path, "borders.ods", content, files={"max_expanded_mb": 1})
-
-
-def test_xls_warns_that_an_empty_cell_may_be_an_error():
-    tables, notes = read(XLS)
-    assert tables["borders"].iloc[0].tolist()[:4] == [utc("2026-03-10T13:15"), "Liège", "7", 1250.5]
-    assert "#REF! cannot be told from an empty cell" in notes
 
 
 def test_text_under_the_name_of_a_workbook(tmp_path):

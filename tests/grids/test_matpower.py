@@ -1,6 +1,8 @@
 """MATPOWER cases, against results worked out from its manual."""
 
+import numpy as np
 import pytest
+from scipy.io import savemat
 
 from gridclock.core.errors import InputError
 from tests.formats.support import read, write
@@ -55,6 +57,60 @@ def test_kilowatts_and_ohms_are_converted_as_the_file_says(tmp_path):
     assert tables["loads"]["mw"].item() == pytest.approx(0.2)
 
 
+@pytest.mark.parametrize(
+    ("code", "mw"),
+    [
+        ("k = 4, mpc.bus(:, PD) = mpc.bus(:, PD) * k", 1),
+        ("fixed = 0; if fixed\n mpc.bus(2, PD) = 1;\nend", 0.25),
+        ("if 0, mpc.bus(2, PD) = 1; else mpc.bus(2, PD) = 2; end", 2),
+        ("for k = 1:3\n disp('a; b, %c')\nend\nmpc.bus(2, PD) = 3;", 3),
+        ("return;\nmpc.bus(2, PD) = 1;", 0.25),
+        ("[rows, columns] = size(mpc.bus); runpf(mpc)", 0.25),
+        ("other.bus = [1 2 3];", 0.25),
+    ],
+)
+def test_statements_take_effect_as_in_matlab(code, mw, tmp_path):
+    assert read(write(tmp_path, "feeder.m", FEEDER + code))[0]["loads"]["mw"].item() == mw
+
+
+def test_a_unit_with_no_bound_may_serve_the_whole_load(tmp_path):
+    tables, notes = read(write(tmp_path, "feeder.m", FEEDER.replace("1 10 0;", "1 Inf -Inf;")))
+    unit = tables["units"].loc[0, ["min_mw", "max_mw", "cost_eur_mwh"]]
+    assert (unit.tolist(), "no bound on power" in notes) == ([-0.25, 0.25, 10], True)
+
+
+@pytest.mark.parametrize("in_structure", [True, False])
+def test_a_mat_file_gives_what_its_text_gives(in_structure, tmp_path):
+    text = write(tmp_path, "case.m", FEEDER + 'mpc.bus_name = {"Ash"; "Beech"};')
+    case = {
+        "baseMVA": 100,
+        "bus": [[1, 3, 0, 0, 0, 0, 1], [2, 1, 0.25, 0, 0, 0, 1]],
+        "gen": [[1, 0, 0, 50, -50, 1, 100, 1, 10, 0]],
+        "branch": [[1, 2, 0, 0.02, 0, 0, 0, 0, 0, 0, 1]],
+        "gencost": [[2, 0, 0, 2, 10, 0]],
+        "bus_name": np.array(["Ash", "Beech"], object),
+        "reserves": {"req": [1, 2]},
+    }
+    savemat(
+        path := tmp_path / "case.mat", {"mpc": case} if in_structure else case, do_compression=True
+    )
+    (tables, notes), expected = read(path), read(text)[0]
+    assert {name: rows.to_csv() for name, rows in tables.items()} == {
+        name: rows.to_csv() for name, rows in expected.items()
+    }
+    assert "not read: mpc.reserves." in notes
+
+
+def test_mat_files_that_are_not_read(tmp_path):
+    savemat(path := tmp_path / "case.mat", {"x": np.zeros(2**18)}, do_compression=True)
+    with pytest.raises(InputError, match="a MAT-file with no case"):
+        read(path)
+    with pytest.raises(InputError, match="expands to more than 1 MB"):
+        read(path, files={"max_expanded_mb": 1})
+    with pytest.raises(InputError, match="cannot be opened"):
+        read(write(tmp_path, "case.mat", path.read_bytes()[:200]))
+
+
 def test_format_1_is_read():
     assert our_flows(SAMPLES / "old_case.m") == pytest.approx({"branch1": 100})
 
@@ -65,7 +121,14 @@ def test_format_1_is_read():
         "mpc = scale_load(2, mpc);",
         "mpc.gen(1, :) = [];",
         "mpc.branch = mpc.branch(1:2, :);",
-        "if 0, mpc.bus(2, PD) = 1; end",
+        "if rand > 0.5, mpc.bus(2, PD) = 1; end",
+        "if rand > 0.5, return, end, mpc.bus(2, PD) = 1;",
+        "mpc.bus(:, PD) /= 1000;",
+        "[mpc.bus(2, PD), rest] = deal(1, 2);",
+        "scale_the_loads",
+        "load('other.mat')",
+        "c = idx_dcline; mpc.gen(:, c.PMAX) = 0;",
+        "k = 3; k = [4 5]; mpc.bus(:, k) = 0;",
         "mpc.bus(:, PD) = mpc.bus(:, PD) * mpc.bus(:, QD);",
         "mpc.bus(2, PD) = 9^9^9^9;",
     ],

@@ -50,6 +50,65 @@ def test_a_fault_names_its_place(name, old, new, told, tmp_path):
         read(tmp_path)
 
 
+NETWORK = {
+    "snapshots": ",snapshot\n0,2026-01-01 00:00:00",
+    "buses": "name,v_nom\na,100\nb,100",
+    "lines": "name,bus0,bus1,x,s_nom\nl,a,b,10,500",
+    "generators": "name,bus,p_nom,p_set\ng,a,500,100",
+    "loads": "name,bus,p_set\nd,b,100",
+}
+
+
+def network(folder, **changed):
+    for name, text in (NETWORK | changed).items():
+        write(folder, f"{name.replace('__', '-')}.csv", text)
+    return read(folder)
+
+
+def test_a_stated_reactance_counts_for_a_typed_line_only_once_pypsa_has_worked_it_out(tmp_path):
+    typed = "name,bus0,bus1,x,type{}\nl,a,b,10,243-AL1/39-ST1A 110.0{}"
+    with pytest.raises(InputError, match="The reactance of the type"):
+        network(tmp_path, lines=typed.format("", ""))
+    assert network(tmp_path, lines=typed.format(",x_pu", ",0.001"))[0]["branches"]["x_pu"][0] == 0.1
+
+
+def test_infinite_bounds_signs_and_shared_names(tmp_path):
+    tables, notes = network(
+        tmp_path,
+        lines="name,bus0,bus1,x,s_nom,v_ang_max\nl,a,b,10,inf,30",
+        links="name,bus0,bus1,p_nom\nk,a,b,inf",
+        generators="name,bus,p_nom,p_set,sign,marginal_cost\ng,a,inf,90,1,5\nshed,b,1e4,,0.001,3",
+        storage_units="name,bus,p_nom,p_set\ng,a,20,10",
+    )
+    assert tables["units"][["unit", "max_mw", "cost_eur_mwh"]].to_numpy().tolist() == [
+        ["g", 100, 5],
+        ["shed", 10, 3000],
+        ["storage g", 20, 0],
+    ]
+    assert tables["schedules"]["mw"].tolist() == [90, 0, 10]
+    assert tables["dc_links"].loc[0, ["limit_mw", "reverse_limit_mw"]].tolist() == [100, 0]
+    for told in ("not monitored: l", "scheduled at 0: shed", "lines.v_ang_max", "peak load of 100"):
+        assert told in notes
+
+
+def test_uneven_snapshots_leave_no_hour_empty(tmp_path):
+    stamps = "".join(f"\n{n},2026-01-01 0{hour}:00:00,2" for n, hour in enumerate((0, 2, 5)))
+    tables, notes = network(
+        tmp_path, snapshots=f",snapshot,objective{stamps}", loads__p_set=",d\n0,1\n1,2\n2,3"
+    )
+    assert tables["loads"]["mw"].tolist() == [1, 1, 2, 2, 2, 3, 3]
+    assert "weightings are not read" in notes
+
+
+def test_a_workbook_gives_what_the_folder_gives(tmp_path):
+    expected = network(tmp_path / "csv")[0]
+    with pd.ExcelWriter(path := tmp_path / "network.xlsx") as book:
+        for name in NETWORK:
+            pd.read_csv(tmp_path / f"csv/{name}.csv").to_excel(book, sheet_name=name, index=False)
+    tables = read(path)[0]
+    assert all(tables[name].equals(rows) for name, rows in expected.items())
+
+
 @needs_public_files
 def test_flows_in_pypsas_own_ac_dc_example_equal_pypsas():
     schedules = """time,unit,mw

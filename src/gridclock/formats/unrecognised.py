@@ -17,9 +17,11 @@ TABLE_FORMATS = "Tables are read from CSV, JSON, Parquet, xlsx, xls and ods."
 GRID_FORMATS = "Grids are read from CGMES, UCTE-DEF, PSS/E, XIIDM, PyPSA, POMATO and MATPOWER."
 XML_FORMATS = "XML is read if it is an ENTSO-E market document, CGMES or XIIDM."
 UNPACK = "Unpack it first: only zip and gzip are opened."
-AS_TEXT = "Save it as text in MATPOWER's version 2, with savecase('case.m', loadcase(...))."
+AS_CASE = "A MATPOWER case is read if it spells out its bus, gen and branch: use savecase."
 SIGNATURES = (
-    (rb"MATLAB \d\.\d MAT-file", "a binary MATLAB file", AS_TEXT),
+    (rb"MATLAB 7\.3 MAT-file", "a MAT-file of version 7.3", "Save it with the option -v7."),
+    (rb"MATLAB \d\.\d MAT-file", "a MAT-file with no case", AS_CASE),
+    (rb"(\s*%.*\n)*+\s*function\b.*=", "MATLAB code with no case", AS_CASE),
     (rb"\x89HDF|CDF[\x01\x02\x05]", "a netCDF or HDF5 file", GRID_FORMATS),
     (rb"%PDF", "a PDF document", TABLE_FORMATS),
     (rb"\x89PNG|\xff\xd8\xff|GIF8", "a picture", TABLE_FORMATS),

@@ -24,6 +24,7 @@ STAMPS = ("utc_timestamp", "datetime")
 HEADERS = ("index", "timestep", "zone", "node", "g_max", "node_i", "node_j", "zone_i", *STAMPS)
 UNNAMED = "#1"
 """What a sheet calls a first column that has no header."""
+INFINITIES = {"inf": np.inf, "-inf": -np.inf}
 UTC = ZoneInfo("UTC")
 DEFAULT_DIALECT = Dialect(UTC)
 
@@ -81,6 +82,14 @@ class CaseSheet:
                 .or_raise(self.sheet, column)
             )
         return self._blank("float64")
+
+    def bound(self, name: str) -> pd.Series:
+        """An optional number that may be infinite."""
+        if not (column := self._find([name], required=False)):
+            return self._blank("float64")
+        endless = self.sheet.cells[column].astype("str").str.lower().map(INFINITIES).astype(float)
+        cells = self.sheet.cells.assign(**{column: self.sheet.cells[column].mask(endless.notna())})
+        return replace(self, sheet=replace(self.sheet, cells=cells)).number(column).fillna(endless)
 
     def flag(self, name: str) -> pd.Series:
         if column := self._find([name], required=False):

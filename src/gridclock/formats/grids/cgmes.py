@@ -15,6 +15,7 @@ from gridclock.formats.markup import is_xml, root_name
 from gridclock.formats.tabular.delimited import opening_of
 
 HEADER_BYTES = 65_536
+PROFILES = {"EQ": "Equipment", "TP": "Topology", "SSH": "SteadyStateHypothesis"}
 
 
 def is_profile(file: File) -> bool:
@@ -49,7 +50,7 @@ def review(profiles: Sequence[File], notes: Notes) -> None:
     place = Place(notes.source)
     if all(map(is_boundary, profiles)):
         raise InputError("This is only a boundary set.", "Load it with its CGMES model.", place)
-    states = [profile for profile in profiles if _has_profile(profile, "SteadyStateHypothesis")]
+    states = [profile for profile in profiles if _has_profile(profile, PROFILES["SSH"])]
     times = sorted(
         {time for state in states for time in _stated(state, r"scenarioTime>([^<\s]+)<")}
     )
@@ -65,13 +66,19 @@ def review(profiles: Sequence[File], notes: Notes) -> None:
         notes.on(sorted(needed - held), "profile", fate)
 
 
-def remedy_for(profiles: Sequence[File]) -> str:
-    if any(map(is_boundary, profiles)):
-        return "Export the grid again. A CGMES model needs all its profiles."
-    return (
-        "The boundary set is missing, and a CGMES model may need it. "
-        "Load it in the same command, or put it in the same zip or folder."
-    )
+def remedy_for(profiles: Sequence[File], lacks_boundary: bool) -> str:
+    """For a model that cannot be imported."""
+    lacking = [
+        name for name, word in PROFILES.items() if not any(_has_profile(p, word) for p in profiles)
+    ]
+    if lacks_boundary and "EQ" not in lacking and not any(map(is_boundary, profiles)):
+        return (
+            "The boundary set is missing. "
+            "Load it in the same command, or put it in the same zip or folder."
+        )
+    if lacking:
+        return f"It has no {' or '.join(lacking)} profile. Put them all in one zip or folder."
+    return "Correct the model, or export it again."
 
 
 def _has_profile(file: File, word: str) -> bool:

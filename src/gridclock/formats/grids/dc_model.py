@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,8 +11,6 @@ from gridclock.formats.grids.notes import BASE_MVA, Notes, joined, usable_branch
 
 PLACEHOLDER_MW = 9_999
 """From here on a unit's limit stands for none: UCTE-DEF and PSS/E give this for an empty one."""
-UNRATED_LINK = "TwoTerminalDc-"
-"""PSS/E rates no such line, and pypowsybl makes up a limit."""
 NOT_READ = {
     "dc_lines": "DC line",
     "voltage_source_converters": "converter",
@@ -23,11 +20,15 @@ NOT_READ = {
 class DcModel:
     """Buses are those of the bus view: what closed switches join is one bus."""
 
-    def __init__(self, network: Any, notes: Notes) -> None:
-        self._all, self._notes = Elements(network), notes
+    def __init__(self, elements: Elements, notes: Notes) -> None:
+        self._all, self._notes = elements, notes
 
     def tables(self) -> dict[str, pd.DataFrame]:
         self._notes.add("no costs or electrical zones are read: costs are 0, and zones countries.")
+        labels, ties = self._notes.labels, self._all["tie_lines"]
+        labels |= {
+            tie: labels[half] for tie, half in ties["boundary_line1_id"].items() if half in labels
+        }
         branches = joined(*self._lines(), *self._transformers(), *self._tie_lines())
         branches = usable_branches(self._closed(branches, "branch"), self._notes)
         units, links = self._units(), self._closed(self._links(), "link")
@@ -147,22 +148,17 @@ class DcModel:
         links = self._all["hvdc_lines"]
         stations = pd.concat(self._all[f"{k}_converter_stations"]["bus_id"] for k in ("vsc", "lcc"))
         is_forward = links["converters_mode"] == "SIDE_1_RECTIFIER_SIDE_2_INVERTER"
-        is_unrated = links.index.astype("str").str.startswith(UNRATED_LINK)
-        limit = links["max_p"].mask(is_unrated, links["target_p"].abs())
         ranges = self._all.extension("hvdcOperatorActivePowerRange").reindex(links.index)
         droops = self._all.extension("hvdcAngleDroopActivePowerControl")
         self._notes.on(links.index, "DC link", "taken to have no losses")
-        self._notes.on(
-            links.index[is_unrated], "DC link", "with no rating, limited to the setpoint"
-        )
         self._notes.on(droops.index[droops["enabled"]], "DC link", "whose AC emulation is left out")
         columns = {
             "link": links.index,
             "name": _text(links["name"]),
             "from_bus": links["converter_station1_id"].map(stations),
             "to_bus": links["converter_station2_id"].map(stations),
-            "limit_mw": np.fmin(limit, ranges["opr_from_cs1_to_cs2"]),
-            "reverse_limit_mw": np.fmin(limit, ranges["opr_from_cs2_to_cs1"]),
+            "limit_mw": np.fmin(links["max_p"], ranges["opr_from_cs1_to_cs2"]),
+            "reverse_limit_mw": np.fmin(links["max_p"], ranges["opr_from_cs2_to_cs1"]),
             "mw": links["target_p"].where(is_forward, -links["target_p"]),
         }
         return pd.DataFrame(columns)

@@ -1,5 +1,6 @@
 """A pypowsybl network's elements as frames, with their voltages, limits and tap ranges."""
 
+from collections.abc import Collection
 from functools import cached_property
 from math import sqrt
 from typing import Any
@@ -15,14 +16,23 @@ NO_LIMIT = 1e6
 
 
 class Elements:
-    def __init__(self, network: Any) -> None:
-        self._network = network
+    def __init__(self, network: Any, idle: Collection[str] = ()) -> None:
+        """`idle` are elements and nodes out of service, though the network connects them."""
+        self._network, self._idle = network, list(idle)
         self._frames: dict[str, pd.DataFrame] = {}
+        nodes = network.get_bus_breaker_view_buses(attributes=["bus_id"])["bus_id"]
+        self._idle_buses = list(nodes[nodes.index.isin(self._idle)])
 
     def __getitem__(self, kind: str) -> pd.DataFrame:
+        """A terminal that is not connected has "" as its bus."""
         if kind not in self._frames:
-            frame = getattr(self._network, f"get_{kind}")(all_attributes=True)
-            self._frames[kind] = frame.sort_index()
+            frame = getattr(self._network, f"get_{kind}")(all_attributes=True).sort_index()
+            for end in frame.filter(regex=r"^bus\d?_id$"):
+                is_idle = frame.index.isin(self._idle) | frame[end].isin(self._idle_buses)
+                frame[end] = frame[end].mask(is_idle, "")
+            self._frames[kind] = (
+                frame.drop(self._idle_buses, errors="ignore") if kind == "buses" else frame
+            )
         return self._frames[kind]
 
     def extension(self, name: str) -> pd.DataFrame:

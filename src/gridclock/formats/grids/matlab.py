@@ -16,18 +16,29 @@ from gridclock.core.errors import InputError, Place
 
 REMEDY = "Save the case again with MATPOWER's savecase."
 
+TEXT = r"'(?:[^'\n]|'')*+'|\"[^\"\n]*\""
 COMMENT = re.compile(
-    r"^[ \t]*%\{[ \t]*\n.*?^[ \t]*%\}[ \t]*$|('[^'\n]*')|[%#][^\n]*", re.MULTILINE | re.DOTALL
+    rf"^[ \t]*%\{{[ \t]*\n.*?^[ \t]*%\}}[ \t]*$|((?<![\w)\]])(?:{TEXT}))|[%#][^\n]*",
+    re.MULTILINE | re.DOTALL,
 )
 COLUMN_NAMES = re.compile(r"%column_names%(.*)\n\s*\w+\.(\w+)\s*=")
-TARGET = r"(?:\w+\.)?([\w.]+)"
+CASE = re.compile(r"(?:^|[;,])[ \t]*(?:(\w+)\.)?bus\s*=\s*\[", re.MULTILINE)
+"""Finds a case, and the name of its structure. Format 1 has none."""
+CONTINUED = r"\.\.\.[^\n]*\n"
 STATEMENT = re.compile(
-    rf"{TARGET}\s*=\s*\[(?P<matrix>[^\]=]*)(?P<closed>\]?)(?P<after>[^;\n]*)"
-    r"|(?:\w+\.)?(?P<listed>[\w.]+)\s*=\s*\{(?P<names>(?:'[^'\n]*'|[^}'])*)\}"
-    r"|(?P<code>(?:\.\.\.[^\n]*\n|[^;\s])(?:\.\.\.[^\n]*\n|[^;\n])*)"
+    r"(?P<target>[\w.]+)\s*=\s*\[(?P<matrix>[^\]=]*)(?P<closed>\]?)(?P<after>[^;,\n]*)"
+    rf"|(?P<listed>[\w.]+)\s*=\s*\{{(?P<names>(?:{TEXT}|[^}}'\"])*+)\}}"
+    rf"|(?P<code>(?![,\s])(?:{CONTINUED}|(?<![\w)\]])(?:{TEXT})|[^;\n])+)"
 )
-ASSIGNMENT = re.compile(rf"{TARGET}\s*(?:\((.*?)\))?\s*=(?!=)(.*)")
-BLOCK = re.compile(r"(if|for|while|switch)\b")
+ASSIGNMENT = re.compile(r"([\w.]+)\s*(?:\((.*?)\))?\s*=(?!=)(.*)")
+KEYWORD = re.compile(r"(if|elseif|else|for|while|switch|try|end(?:if|for|while)?|return)\b(.*)")
+WITHOUT_EFFECT = re.compile(
+    r"(function|endfunction|define_constants|warning|clc|clear|close|format"
+    r"|case|otherwise|catch)\b.*|\[[\w\s,~]*\]\s*=\s*idx_\w+(\(\))?"
+    r"|(?!(eval\w*|assignin|load|run|source)\b)\w+\s*\((?!.*\)\s*[-+*/^.]+=).*\)"
+)
+"""A function gets a copy of its arguments, so only those named can change the caller's."""
+SEVERAL_RESULTS = re.compile(r"\[([\w\s,~]*)\]\s*=(?!=)(.*)")
 OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -66,33 +77,54 @@ class Script:
     """From the `%column_names%` comments of PowerModels."""
     unread: list[str] = field(default_factory=list)
     """The fields of the case that were set, and not read."""
-    _in_block: bool = False
+    _structure: str | None = None
+    _conditions: list[bool | None] = field(default_factory=list)
+    """Whether each open block is run; None where that cannot be told."""
+    _has_returned: bool | None = False
 
     def read(self, text: str) -> "Script":
         self.columns = {name: words.split() for words, name in COLUMN_NAMES.findall(text)}
         code = COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
+        self._structure = case[1] if (case := CASE.search(code)) else None
         line, position = 1, 0
-        for found in STATEMENT.finditer(code):
-            line, position = line + code.count("\n", position, found.start()), found.start()
+        while found := STATEMENT.search(code, position):
+            line += code.count("\n", position, found.start())
+            position = found.end()
             if found["code"]:
-                self._run(re.sub(r"\.\.\..*\n", " ", found["code"]).strip(), line)
+                position = found.start() + len(statement := _up_to_comma(found["code"]))
+                self._run(re.sub(CONTINUED, " ", statement).strip(), line)
+            elif self._is_run is False:
+                pass
             elif found["listed"]:
-                self.names[found["listed"]] = re.findall(r"'((?:[^'\n]|'')*)'", found["names"])
+                names = re.findall(TEXT, found["names"])
+                self.names[self._own(found["listed"])] = [n[1:-1].replace("''", "'") for n in names]
             else:
-                self._define(found, line + code.count("\n", position, found.start("matrix")))
+                self._define(found, line + code.count("\n", found.start(), found.start("matrix")))
+            line += code.count("\n", found.start(), position)
         return self
 
+    @property
+    def _is_run(self) -> bool | None:
+        if self._has_returned or False in self._conditions:
+            return False
+        return None if None in (self._has_returned, *self._conditions) else True
+
+    def _own(self, target: str) -> str:
+        return target.removeprefix(f"{self._structure}.")
+
+    def _pass_over(self, target: str) -> None:
+        self.numbers.pop(name := self._own(target), None)
+        self.unread += [name] if name != target else []
+
     def _define(self, found: re.Match[str], line: int) -> None:
-        name = found[1]
-        if name not in self.wanted:
-            self.unread += (
-                [name] if found["matrix"].strip() and "." in found[0].split("=")[0] else []
-            )
+        if (name := self._own(found["target"])) not in self.wanted:
+            if found["matrix"].strip():
+                self._pass_over(found["target"])
             return
         if not found["closed"]:
             problem = f"The matrix {name} is not closed."
             raise InputError(problem, "Check that the file is whole.", Place(self.name, line))
-        if found["after"].strip(" \t,") or self._in_block:
+        if found["after"].strip() or self._is_run is None:
             raise self._not_understood(line)
         rows = list(self._rows(found["matrix"], line))
         widths = [len(cells) for _, cells in rows]
@@ -121,36 +153,64 @@ class Script:
             raise InputError(f'"{cell}" is not a number.', REMEDY, Place(self.name, line)) from None
 
     def _run(self, statement: str, line: int) -> None:
-        if BLOCK.match(statement):
-            self._in_block = True
-            statement = re.split(r",\s*(?=\w+\.\w)", statement)[-1]
-        if not (found := ASSIGNMENT.fullmatch(statement)):
+        if keyword := KEYWORD.match(statement):
+            self._steer(keyword[1], keyword[2], line)
+        elif self._is_run is False:
             return
-        name, index, expression = found.groups()
-        changes_case = name in self.wanted or (name == "mpc" and bool(self.matrices))
+        elif assignment := ASSIGNMENT.fullmatch(statement):
+            self._assign(assignment[1], assignment[2], assignment[3], line)
+        elif (results := SEVERAL_RESULTS.fullmatch(statement)) and "idx_" not in results[2]:
+            for target in re.findall(r"\w+", results[1]):
+                self._assign(target, None, "", line)
+        elif not WITHOUT_EFFECT.fullmatch(statement):  # Such as the name of another script.
+            raise self._not_understood(line)
+
+    def _steer(self, keyword: str, rest: str, line: int) -> None:
+        """Only an `if` on a plain number is followed. In other blocks the case may not change."""
+        if keyword not in ("if", "elseif", "for", "while", "switch") and rest.strip():
+            self._steer(keyword, "", line)
+            self._run(rest.strip(), line)
+        elif keyword == "return":
+            self._has_returned = self._has_returned if self._is_run is False else self._is_run
+        elif keyword.startswith("end"):
+            del self._conditions[-1:]
+        elif keyword.startswith("else"):
+            was = self._conditions.pop() if self._conditions else None
+            self._conditions.append(None if was is None or keyword == "elseif" else not was)
+        else:
+            self._conditions.append(self._truth(rest) if keyword == "if" else None)
+            if keyword != "for" and re.search(r"(?<![=~<>!])=(?!=)", rest):
+                raise self._not_understood(line)
+
+    def _truth(self, condition: str) -> bool | None:
         try:
-            if self._in_block or (changes_case and index is None):
-                raise ValueError(statement)
+            return bool(float(self._evaluate(condition)))
+        except NOT_UNDERSTOOD:
+            return None
+
+    def _assign(self, target: str, index: str | None, expression: str, line: int) -> None:
+        name = self._own(target)
+        changes_case = name in self.wanted or (name == self._structure and bool(self.matrices))
+        try:
+            if self._is_run is None or (changes_case and index is None):
+                raise ValueError(target)
+            value = self._evaluate(expression)
             if index is None:
-                self.numbers[name] = self._evaluate(expression)
+                self.numbers[name] = value
             else:
-                rows, columns = self._evaluate(f"({index})")
-                self.matrices[name].values[self._at(name, rows, columns)] = self._evaluate(
-                    expression
-                )
+                self.matrices[name].values[self._at(name, *self._evaluate(f"({index})"))] = value
         except NOT_UNDERSTOOD:
             if changes_case:
                 raise self._not_understood(line) from None
-            self.numbers.pop(name, None)
-            self.unread += [name] if "." in statement.split("=")[0] else []
+            self._pass_over(target)
 
     def _not_understood(self, line: int) -> InputError:
-        problem = "This line changes the case in code that is not understood, and is never run."
+        problem = "This line may change the case in code that is not understood, and is never run."
         return InputError(problem, REMEDY, Place(self.name, line))
 
     def _evaluate(self, expression: str) -> Any:
         """Python's parser reads the arithmetic, once it is respelt."""
-        text = re.sub(r"\b[A-Za-z_]\w*\.(?=[A-Za-z])", "", expression.strip())
+        text = re.sub(rf"\b{self._structure}\.(?=[A-Za-z])", "", expression.strip())
         text = re.sub(r"\[(.*?)\]", lambda m: f"[{','.join(m[1].replace(',', ' ').split())}]", text)
         is_elementwise = re.search(r"\.[*/^]", text) is not None
         text = re.sub(r"\.(?=[*/^])", "", text).replace("^", "**").replace(":", EVERY)
@@ -191,3 +251,13 @@ class Script:
         if any((each < 0).any() for each in positions):
             raise IndexError(indices)
         return np.ix_(*positions)
+
+
+def _up_to_comma(code: str) -> str:
+    """A comma ends a statement, unless it stands in brackets or in text."""
+    depth = 0
+    for mark in re.finditer(rf"(?<![\w)\]])(?:{TEXT})|[][(){{}},]", code):
+        depth += (mark[0] in "([{") - (mark[0] in ")]}")
+        if mark[0] == "," and depth == 0:
+            return code[: mark.start()]
+    return code

@@ -1,34 +1,36 @@
 """MATPOWER case files, of format 1 or 2, as our tables."""
 
-import re
 from datetime import datetime
 
 import numpy as np
 import pandas as pd
 
 from gridclock.core.errors import InputError, Place
-from gridclock.formats.grids.matlab import REMEDY, Script
-from gridclock.formats.grids.matpower_case import decode, frame_of, parse
+from gridclock.formats.grids.matlab import CASE, REMEDY, Script
+from gridclock.formats.grids.matpower_case import decode, frame_of
 from gridclock.formats.grids.matpower_dc import dc_grids
 from gridclock.formats.grids.notes import BASE_MVA, Notes, grid_reading, joined, usable_branches
 from gridclock.formats.reading import Reading
 
 ISOLATED_BUS = 4
 PIECEWISE_COST, POLYNOMIAL_COST = 1, 2
+PLACEHOLDERS = (9_999, 99_999, 999_999)
 RENEWABLE_FUELS = ("wind", "solar")
 OF_NO_CONSEQUENCE = ("version", "areas", "gentype", "genfuel", "bus_name", "gen_name", "dcpol")
 """The further fields that are read, or that change no DC result."""
 
 
 def is_case(content: bytes) -> bool:
-    return re.search(r"^\s*(\w+\.)?bus\s*=\s*\[", decode(content), re.MULTILINE) is not None
+    return CASE.search(decode(content)) is not None
 
 
-def read_case(name: str, content: bytes, start: datetime | None = None) -> Reading:
+def read_case(case: Script, start: datetime | None = None) -> Reading:
     """The grid, and its loads and dispatch as one hour from `start`. Areas become zones."""
-    case, notes = parse(name, content), Notes(name)
+    notes = Notes(case.name)
     bus, gen, branch, dcline = (frame_of(case, n) for n in ("bus", "gen", "branch", "dcline"))
-    bus = bus.assign(bus=bus["BUS_I"], zone=bus["BUS_AREA"], name=_listed(case, "bus_name", bus))
+    bus = bus.assign(
+        bus=bus["BUS_I"], zone=bus["BUS_AREA"], name=_listed(case, "bus_name", bus, notes)
+    )
     is_isolated = bus["BUS_TYPE"] == ISOLATED_BUS
     isolated, bus = list(bus["bus"][is_isolated]), bus[~is_isolated]
     notes.on(isolated, "bus", "marked as isolated, and left out")
@@ -64,8 +66,10 @@ def _tables(
     return tables
 
 
-def _listed(case: Script, field: str, rows: pd.DataFrame) -> pd.Series:
-    names = [name.replace("''", "'").strip() or None for name in case.names.get(field, ())]
+def _listed(case: Script, field: str, rows: pd.DataFrame, notes: Notes) -> pd.Series:
+    names = [name.strip() or None for name in case.names.get(field, ())]
+    if field in case.names and len(names) != len(rows):
+        notes.add(f"not read: mpc.{field}, which has {len(names)} entries for {len(rows)} rows.")
     return pd.Series(names if len(names) == len(rows) else None, rows.index, dtype="str")
 
 
@@ -121,12 +125,15 @@ def _units(case: Script, gen: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     notes.on(names[gen["PMAX"] < 0], "unit", "with PMAX below 0, which is raised to 0")
     ramps = gen[["RAMP_AGC", "RAMP_10", "RAMP_30"]].replace(np.inf, 0)
     notes.on(names[ramps.any(axis=1)], "unit", "whose ramp rates are not used")
-    is_renewable = _listed(case, "genfuel", gen).isin(RENEWABLE_FUELS)
+    is_open = gen[["PMIN", "PMAX"]].abs().isin(PLACEHOLDERS).any(axis=1)
+    notes.on(names[is_open], "unit", "whose PMIN or PMAX may stand for none, taken as written")
+    fuel = _listed(case, "genfuel", gen, notes)
     return gen.assign(
         unit=names,
-        name=_listed(case, "gen_name", gen),
+        name=_listed(case, "gen_name", gen, notes),
+        technology=fuel,
         bus=gen["GEN_BUS"],
-        kind=np.where(is_renewable, "renewable", "thermal"),
+        kind=np.where(fuel.str.lower().isin(RENEWABLE_FUELS), "renewable", "thermal"),
         max_mw=gen["PMAX"].clip(lower=0),
         min_mw=gen["PMIN"],
         cost_eur_mwh=_costs(case, gen, notes),
@@ -163,6 +170,7 @@ def _mean_slope(cells: np.ndarray, low: float, high: float, place: Place) -> flo
     count = cells[3] * (2 if is_piecewise else 1) if len(terms) else 0
     if not 1 <= count <= len(terms):
         raise InputError("This cost curve lacks some of its terms.", REMEDY, place)
+    low = low if low > -np.inf else min(0, high - 1)
     terms, ends = terms[: int(count)], np.array([low, high if low < high < np.inf else low + 1])
     costs = (
         _along(terms[::2], terms[1::2], ends, place) if is_piecewise else np.polyval(terms, ends)

@@ -22,6 +22,7 @@ COLUMNS = {
 LEAST_WIDTH = {"bus": 7, "gen": 10, "branch": 11, "dcline": 11}
 DC_GRID = {"busdc": "dcbus", "convdc": "dcconv", "branchdc": "dcbranch"}
 """The matrices of PowerModelsACDC, each with its other name."""
+MATRICES = {*COLUMNS, *DC_GRID, *DC_GRID.values()}
 BUS_NUMBERS = ("BUS_I", "BUS_AREA", "GEN_BUS", "F_BUS", "T_BUS")
 
 
@@ -41,16 +42,16 @@ def parse(name: str, content: bytes) -> Script:
         for matrix in ("bus", "gen", "branch", "gencost")
         for number, column in enumerate(COLUMNS[matrix].split(), 1)
     }
-    wanted = {*COLUMNS, *DC_GRID, *DC_GRID.values()}
-    constants = {"pi": np.pi, "Inf": np.inf}
-    return Script(name, wanted, indices | constants, ragged=["gencost"]).read(decode(content))
+    constants = {"pi": np.pi, "Inf": np.inf, "true": 1.0, "false": 0.0}
+    return Script(name, MATRICES, indices | constants, ragged=["gencost"]).read(decode(content))
 
 
 def frame_of(case: Script, matrix: str) -> pd.DataFrame:
     """With each row's number as `id`, and bus numbers as text. An absent column holds 0."""
     rows = named_columns(case, matrix, COLUMNS[matrix].split())
     if rows.empty and matrix != "dcline":
-        raise InputError(f"The case has no rows of {matrix}.", REMEDY, Place(case.name))
+        remedy = "A case needs bus, gen and branch. Three-phase models are not read."
+        raise InputError(f"The case has no rows of {matrix}.", remedy, Place(case.name))
     if len(rows) and (width := case.matrices[matrix].values.shape[1]) < LEAST_WIDTH[matrix]:
         problem = f"This row of {matrix} has {width} numbers, not {LEAST_WIDTH[matrix]}."
         raise InputError(problem, REMEDY, Place(case.name, int(rows[LINE].iloc[0])))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from math import inf
 from pathlib import Path
 
 import pandas as pd
@@ -17,19 +18,25 @@ NO_ZONE = "GRID"
 BASE_MVA = 100
 LEAST_X_PU = 1e-6
 NAMED_AT_MOST = 5
+POWER_BOUNDS = {
+    "units": ("unit", ["max_mw", "min_mw", "charge_mw"]),
+    "dc_links": ("link", ["limit_mw", "reverse_limit_mw"]),
+}
 
 
 @dataclass
 class Notes:
     source: str
     lines: list[str] = field(default_factory=list)
+    labels: dict[str, str] = field(default_factory=dict)
+    """What to call the elements whose identifiers mean nothing to a reader."""
 
     def add(self, text: str) -> None:
         self.lines.append(f"{self.source}: {text}")
 
     def on(self, names: Iterable[object], noun: str, fate: str) -> None:
         """`2 branches with no limit: l1, l2.` Nothing, if there are no names."""
-        if listed := [str(name).strip() for name in names]:
+        if listed := [self.labels.get(str(name), str(name)).strip() for name in names]:
             more = f" and {len(listed) - NAMED_AT_MOST:,} more" if listed[NAMED_AT_MOST:] else ""
             count = counted(len(listed), noun, f"{noun}es" if noun.endswith(("ch", "s")) else "")
             self.add(f"{count} {fate}: {', '.join(listed[:NAMED_AT_MOST])}{more}.")
@@ -55,10 +62,26 @@ def grid_reading(kind: str, tables: Mapping[str, pd.DataFrame], notes: Notes) ->
     """Rows with no file of their own get the source's. Empty tables are left out."""
     typed = {
         name: conform(TABLES[name], rows if FILE in rows else rows.assign(**{FILE: notes.source}))
-        for name, rows in tables.items()
+        for name, rows in _bounded(tables, notes).items()
         if len(rows)
     }
     return Reading(Path(notes.source), kind, typed, notes.lines)
+
+
+def _bounded(tables: Mapping[str, pd.DataFrame], notes: Notes) -> dict[str, pd.DataFrame]:
+    """Our units and links need a number where a model says infinite. The peak load serves."""
+    bounded = dict(tables)
+    for name, (noun, columns) in POWER_BOUNDS.items():
+        if name not in tables:
+            continue
+        bounds = tables[name].filter(columns)
+        if (is_endless := bounds.abs().eq(inf).any(axis=1)).any():
+            loads = tables["loads"]
+            peak = max(loads["mw"].abs().groupby(loads["time"]).sum(), default=0.0)
+            fate = f"with no bound on power, limited to the peak load of {peak:,.0f} MW"
+            notes.on(tables[name][noun][is_endless], noun, fate)
+            bounded[name] = tables[name].assign(**bounds.replace({inf: peak, -inf: -peak}))
+    return bounded
 
 
 def joined(*frames: pd.DataFrame) -> pd.DataFrame:

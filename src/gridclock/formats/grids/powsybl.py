@@ -1,35 +1,45 @@
 """CGMES, UCTE-DEF, PSS/E and IIDM grids, which pypowsybl reads. It is imported when needed."""
 
 import io
-import logging
 import re
 import zipfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 from zoneinfo import ZoneInfo
 
-from lxml import etree
-
 from gridclock.core.calendar import QUARTER_HOUR, floor, to_utc
-from gridclock.core.errors import InputError, Place
 from gridclock.formats.files import File
 from gridclock.formats.grids import cgmes
+from gridclock.formats.grids.cgmes_equipment import CgmesEquipment
 from gridclock.formats.grids.dc_model import DcModel
+from gridclock.formats.grids.iidm import Elements
+from gridclock.formats.grids.importer import imported
 from gridclock.formats.grids.notes import Notes, grid_reading
-from gridclock.formats.grids.omissions import note_psse, note_ucte
+from gridclock.formats.grids.psse import PsseCase
+from gridclock.formats.grids.ucte import UcteFile
+from gridclock.formats.grids.xiidm import XiidmFile
 from gridclock.formats.markup import is_xml, parse_xml
 from gridclock.formats.reading import Reading
 from gridclock.formats.tabular.delimited import decode, opening_of
 
 NAMES = {"uct": "UCTE-DEF", "raw": "PSS/E", "rawx": "PSS/E", "xiidm": "XIIDM", "jiidm": "JIIDM"}
 """By the extension under which pypowsybl knows each."""
-OMISSIONS = {"UCTE-DEF": note_ucte, "PSS/E": note_psse}
+UNDATED = ("UCTE-DEF", "PSS/E")
 IIDM_NAMESPACE = re.compile(r"(powsybl\.org|itesla_project\.eu)/schema/iidm/")
-QUIET = logging.NullHandler()
 UCTE_ZONE = ZoneInfo("Europe/Brussels")
+
+
+class Source(Protocol):
+    """A file as we read it ourselves, which refuses what the import would misread."""
+
+    text: str
+    """What to hand to pypowsybl."""
+
+    def amend(self, network: Any) -> set[str]:
+        """Mend or note what the import lost. Returns the elements and nodes out of service."""
 
 
 def extension_of(file: File) -> str | None:
@@ -45,55 +55,40 @@ def extension_of(file: File) -> str | None:
 
 def read_grid(file: File, extension: str, start: datetime | None, code_page: str | None) -> Reading:
     kind, notes = NAMES[extension], Notes(str(file.path))
-    if extension == "xiidm":
-        text = etree.tostring(parse_xml(file), encoding="unicode")
+    source: Source | None
+    if kind == "XIIDM":
+        source = XiidmFile(parse_xml(file, code_page), notes)
     else:
         text, decoding = decode(file, code_page)
         notes.lines += decoding
-    network = _load(
-        lambda loader: loader.load_from_string(f"grid.{extension}", text),
-        "Export the grid again.",
-        file.place,
+        source = (
+            None if kind == "JIIDM" else (PsseCase if kind == "PSS/E" else UcteFile)(text, notes)
+        )
+    network = imported(
+        lambda loader: loader.load_from_string(
+            f"grid.{extension}", source.text if source else text
+        ),
+        f"Correct it, or export it in a version of {kind} that the installed pypowsybl reads.",
+        notes,
     )
-    if kind in OMISSIONS:
-        OMISSIONS[kind](text, notes)
+    if kind in UNDATED:
         start = start or _time_in_name(file.path) or notes.undated()
-    return _reading(kind, network, start, notes)
+    return _reading(kind, network, source.amend(network) if source else set(), start, notes)
 
 
 def read_cgmes(path: Path, profiles: Sequence[File], start: datetime | None) -> Reading:
     """The profiles are checked as any XML is, and handed over under names of our own."""
     notes, packed = Notes(str(path)), io.BytesIO()
     profiles = list({profile.content: profile for profile in profiles}.values())
+    cgmes.review(profiles, notes)
+    equipment = CgmesEquipment(profiles, notes)
     with zipfile.ZipFile(packed, "w") as archive:
         for number, profile in enumerate(profiles):
-            parse_xml(profile)
             name = re.sub(r"\W", "_", profile.path.stem, flags=re.ASCII)
             archive.writestr(f"{number}_{name}.xml", profile.content)
-    cgmes.review(profiles, notes)
-    remedy, place = cgmes.remedy_for(profiles), Place(str(path))
-    network = _load(lambda loader: loader.load_from_binary_buffers([packed]), remedy, place)
-    return _reading("CGMES", network, start, notes)
-
-
-def _load(load: Callable[[Any], Any], remedy: str, place: Place) -> Any:
-    # With no handler, its import tells the terminal of extras that we do not use.
-    logging.getLogger("powsybl").addHandler(QUIET)
-    try:
-        import pypowsybl
-    except ImportError:
-        raise InputError(
-            "This grid format needs pypowsybl.",
-            "Install gridclock's `grids` extra, or: pip install pypowsybl.",
-            place,
-        ) from None
-    try:
-        network = load(pypowsybl.network)
-    except pypowsybl.PyPowsyblError as error:
-        raise InputError(f"This grid cannot be read: {error}", remedy, place) from None
-    if network.get_buses(attributes=[]).index.empty:
-        raise InputError("This grid has no buses in service.", remedy, place)
-    return network
+    remedy = cgmes.remedy_for(profiles, equipment.lacks_boundary)
+    network = imported(lambda loader: loader.load_from_binary_buffers([packed]), remedy, notes)
+    return _reading("CGMES", network, equipment.amend(network), start, notes)
 
 
 def _time_in_name(path: Path) -> datetime | None:
@@ -104,7 +99,9 @@ def _time_in_name(path: Path) -> datetime | None:
     return None
 
 
-def _reading(kind: str, network: Any, start: datetime | None, notes: Notes) -> Reading:
+def _reading(
+    kind: str, network: Any, idle: set[str], start: datetime | None, notes: Notes
+) -> Reading:
     time = start or floor(to_utc(network.case_date), QUARTER_HOUR)
-    tables = DcModel(network, notes).tables()
+    tables = DcModel(Elements(network, idle), notes).tables()
     return grid_reading(f"{kind} grid", {n: f.assign(time=time) for n, f in tables.items()}, notes)

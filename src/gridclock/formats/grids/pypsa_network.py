@@ -14,10 +14,14 @@ from gridclock.formats.grids.notes import Notes
 from gridclock.formats.grids.pypsa_files import Sheets
 
 STAMPS = ("snapshot", "timestep", "name")
-DESCRIPTIVE = ("network", "snapshots", "carriers", "shapes", "sub_networks", "line_types")
+WEIGHTINGS = ("objective", "generators", "stores", "weightings")
+DESCRIPTIVE = (
+    *("network", "snapshots", "carriers", "shapes", "sub_networks"),
+    *("line_types", "transformer_types"),
+)
 OF_NO_CONSEQUENCE = (
     r"#1|name|type|carrier|control|generator|sub_network|unit|location|length|terrain_factor|model"
-    r"|[rgbq]|q[01]|q_set|[xrgb]_pu(_eff)?|v_\w+|mu_\w+|p[01]?|p_(dispatch|store)|marginal_price"
+    r"|[rgbq]|q[01]|q_set|[xrgb]_pu(_eff)?|v_mag\w+|v_ang(_min)?|mu_\w+|p[01]?|p_(dispatch|store)|marginal_price"
     r"|state_of_charge|spill|status|\w+_nom_(min|max|mod)|\w+_cost_?offset|capital_cost|weight"
     r"|overnight_cost|discount_rate|fom_cost|build_year|lifetime|num_parallel|tap_side"
 )
@@ -61,21 +65,29 @@ class PypsaNetwork:
             remedy = "Export the snapshots of one period."
             raise InputError("This network has investment periods.", remedy, listed.sheet.place())
         column = listed.sheet.find(*STAMPS, UNNAMED)
+        if any((listed.number(name, required=False).dropna() != 1).any() for name in WEIGHTINGS):
+            self.notes.add("the snapshots' weightings are not read: each hour counts once.")
         if not column or not listed.sheet[column].astype("str").str.match(r"\d+\D\d+\D\d").any():
             first = self.start or self.notes.undated()
             return pd.date_range(first, periods=max(1, len(listed.sheet)), freq=HOUR)
         times = pd.DatetimeIndex(listed.stamps(column))
         if self.start is None:
             self.notes.add("the snapshots are taken as UTC, as is PyPSA's custom.")
-        return times + ((self.start or times[0]) - times[0])
+        return times + ((self.start or times.min()) - times.min())
+
+    @cached_property
+    def _hours(self) -> np.ndarray:
+        """A snapshot holds until the next within a day, or else as long as the shortest does."""
+        times = self.snapshots.to_series(index=range(len(self.snapshots))).sort_values()
+        gaps = -times.diff(-1)
+        gaps = gaps.where(gaps <= DAY)
+        return np.asarray((gaps.fillna(gaps.min()) // HOUR).fillna(1).clip(1).sort_index(), int)
 
     def timed(self, values: pd.DataFrame, subject: str) -> pd.DataFrame:
         """Rows of time, subject and mw. Snapshots some hours apart are repeated for each hour."""
-        step = self.snapshots.to_series().diff().min()
-        hours = step // HOUR if HOUR < step <= DAY else 1
-        offsets = pd.to_timedelta(np.tile(np.arange(hours), len(values)), unit="h")
-        times = self.snapshots.repeat(hours) + offsets
-        repeated = pd.DataFrame(np.repeat(values.to_numpy(), hours, axis=0), times, values.columns)
+        offsets = pd.to_timedelta(np.concatenate([*map(np.arange, self._hours)]), unit="h")
+        times = self.snapshots.repeat(self._hours) + offsets
+        repeated = pd.DataFrame(values.to_numpy().repeat(self._hours, 0), times, values.columns)
         long = repeated.rename_axis(index="time", columns=subject).stack().rename("mw")
         return (long.dropna() + 0.0).reset_index()
 
@@ -104,7 +116,7 @@ class Component:
         return values if default is None else values.fillna(default)
 
     def number(self, attribute: str, default: float = np.nan) -> pd.Series:
-        return self._taken(attribute, self.sheet.number(attribute, required=False)).fillna(default)
+        return self._taken(attribute, self.sheet.bound(attribute)).fillna(default)
 
     def flag(self, attribute: str, default: bool) -> pd.Series:
         return self._taken(attribute, self.sheet.flag(attribute)).fillna(default).astype(bool)

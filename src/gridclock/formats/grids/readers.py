@@ -6,7 +6,17 @@ from pathlib import Path
 
 from gridclock.core.calendar import localise
 from gridclock.formats.files import File, Unpacker
-from gridclock.formats.grids import jao, matpower, pomato, powsybl, pypsa, pypsa_files
+from gridclock.formats.grids import (
+    jao,
+    matpower,
+    matpower_binary,
+    matpower_case,
+    pomato,
+    powsybl,
+    pypsa,
+    pypsa_files,
+)
+from gridclock.formats.grids.case_sheet import CaseSheet
 from gridclock.formats.reading import Reading
 from gridclock.formats.tabular.sheet import Sheet
 from gridclock.settings import Settings
@@ -24,16 +34,22 @@ def read_grid(
     name, start = str(file.path), case_start(settings)
     if pypsa_files.is_netcdf(file):
         return pypsa.read_network(name, pypsa_files.netcdf_sheets(file, unpacker), start)
+    if matpower_binary.is_mat_file(file):
+        case = matpower_binary.parse(file, unpacker)
+        return case and matpower.read_case(case, start)
     if extension := powsybl.extension_of(file):
         return powsybl.read_grid(file, extension, start, settings.files.encoding)
     if may_be_code and matpower.is_case(file.content):
-        return matpower.read_case(name, file.content, start)
+        return matpower.read_case(matpower_case.parse(name, file.content), start)
     return None
 
 
 def read_workbook(file: File, sheets: Mapping[str, Sheet], settings: Settings) -> Reading | None:
     if jao.is_static_grid(sheets):
         return jao.read_static_grid(str(file.path), sheets)
+    if pypsa_files.is_folder(f"{title}.csv" for title in sheets):
+        components = {title.lower(): CaseSheet(sheet) for title, sheet in sheets.items()}
+        return pypsa.read_network(str(file.path), components, case_start(settings))
     if pomato.is_case(members := {f"{title}.csv": sheet for title, sheet in sheets.items()}):
         return pomato.read_case(str(file.path), members, case_start(settings), settings.files)
     return None

@@ -86,7 +86,7 @@ def _with_caution(sheet: Sheet) -> Sheet:
     if not sheet.cells.isna().any(axis=None):
         return sheet
     return replace(sheet, unsure_lines=sheet.lines.tolist()).noting(
-        f"{sheet.name}: in this format an error such as #REF! cannot be told from an empty cell, "
+        f"{sheet.name}: in this file an error such as #REF! cannot be told from an empty cell, "
         "and the sheet has empty cells. Save it as xlsx to have them checked."
     )
 

@@ -6,15 +6,17 @@ calamine also lays out the whole rectangle up to the farthest cell, so that coun
 import re
 from collections.abc import Iterator, Sequence
 from functools import reduce
-from itertools import chain
+from itertools import chain, starmap
 from posixpath import basename
 from typing import cast
 from zipfile import ZipFile
 
 from lxml import etree
 
+from gridclock.core.errors import InputError
 from gridclock.formats.files import ZIP, File, Unpacker
 from gridclock.formats.markup import parse_xml, stream_xml
+from gridclock.formats.tabular import biff
 from gridclock.formats.tabular.identifiers import NOT_CALCULATED
 
 BYTES_PER_UNWRITTEN_CELL = 256
@@ -32,21 +34,59 @@ Errors = list[tuple[Sequence[int], Sequence[int], str]]
 
 
 def error_cells(file: File, unpacker: Unpacker) -> dict[str, Errors]:
-    """By the sheet's title. The sheets of xls and xlsb files are binary, and are not among them."""
-    if not file.content.startswith(ZIP):
-        return {}
+    """By the sheet's title."""
     found = {}
-    with unpacker.opened(file) as archive:
-        sheets = _ods_sheets if "content.xml" in archive.namelist() else _xlsx_sheets
-        for title, unwritten, errors in sheets(file, archive):
-            remedy = f'Look for a stray cell far beyond the table in the sheet "{title}".'
-            unpacker.allow(max(unwritten, 0) * BYTES_PER_UNWRITTEN_CELL, file, remedy)
-            found[title] = errors
+    for title, unwritten, errors in _sheets(file, unpacker):
+        remedy = f'Look for a stray cell far beyond the table in the sheet "{title}".'
+        unpacker.allow(max(unwritten, 0) * BYTES_PER_UNWRITTEN_CELL, file, remedy)
+        found[title] = errors
     return found
 
 
+def _sheets(file: File, unpacker: Unpacker) -> Iterator[tuple[str, int, Errors]]:
+    """Each sheet's title, its unwritten cells, and its errors."""
+    try:
+        if not file.content.startswith(ZIP):
+            yield from starmap(_surveyed, biff.xls_sheets(file.content))
+            return
+        with unpacker.opened(file) as archive:
+            if "xl/workbook.bin" in archive.namelist():
+                yield from _xlsb_sheets(file, archive)
+            elif "content.xml" in archive.namelist():
+                yield from _ods_sheets(file, archive)
+            else:
+                yield from _xlsx_sheets(file, archive)
+    except biff.DAMAGE:
+        problem = "This workbook cannot be opened: it is damaged or cut off."
+        raise InputError(problem, "Save or copy it again.", file.place) from None
+
+
+def _surveyed(title: str, cells: Iterator[biff.Cell]) -> tuple[str, int, Errors]:
+    errors: Errors = []
+    height = width = written = 0
+    for row, column, error in cells:
+        height, width, written = max(height, row + 1), max(width, column + 1), written + 1
+        errors += [([row], [column], error)] if error else []
+    return title, height * width - written, errors
+
+
+def _xlsb_sheets(file: File, archive: ZipFile) -> Iterator[tuple[str, int, Errors]]:
+    parts = _linked_parts(file, archive, "workbook.bin.rels")
+    for title, link in biff.xlsb_titles(archive.read("xl/workbook.bin")):
+        if link in parts:
+            yield _surveyed(title, biff.xlsb_cells(archive.read(parts[link])))
+
+
+def _linked_parts(file: File, archive: ZipFile, listing: str) -> dict[str | None, str]:
+    """The archive's members, by the id of the workbook's relationship to them."""
+    parts = {basename(name): name for name in archive.namelist()}
+    links = parse_xml(File(file.path, archive.read(parts[listing]))) if listing in parts else ()
+    targets = {link.get("Id"): basename(link.get("Target", "")) for link in links}
+    return {link: parts[target] for link, target in targets.items() if target in parts}
+
+
 def _xlsx_sheets(file: File, archive: ZipFile) -> Iterator[tuple[str, int, Errors]]:
-    """Each sheet's title, its unwritten cells, and its errors. Rows and cells may be unnumbered."""
+    """Rows and cells may be unnumbered."""
     for title, content in _worksheets(file, archive):
         errors: Errors = []
         number = height = width = written = 0
@@ -82,18 +122,11 @@ def _error_in(cell: etree._Element) -> str | None:
 
 
 def _worksheets(file: File, archive: ZipFile) -> Iterator[tuple[str, bytes]]:
-    parts = {basename(name): name for name in archive.namelist()}
-    if not {"workbook.xml", "workbook.xml.rels"} <= set(parts):
-        return
-    book, links = (
-        parse_xml(File(file.path, archive.read(parts[name])))
-        for name in ("workbook.xml", "workbook.xml.rels")
-    )
-    targets = {link.get("Id"): basename(link.get("Target", "")) for link in links}
-    for sheet in book.iter("{*}sheet"):
+    parts = _linked_parts(file, archive, "workbook.xml.rels")
+    for sheet in parse_xml(File(file.path, archive.read("xl/workbook.xml"))).iter("{*}sheet"):
         link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
-        if (target := targets.get(link)) in parts:
-            yield sheet.get("name", ""), archive.read(parts[target])
+        if link in parts:
+            yield sheet.get("name", ""), archive.read(parts[link])
 
 
 def _column_of(cell: etree._Element) -> int:
@@ -111,7 +144,7 @@ def _column_of(cell: etree._Element) -> int:
 
 
 def _ods_sheets(file: File, archive: ZipFile) -> Iterator[tuple[str, int, Errors]]:
-    """The same for OpenDocument, which stores equal neighbours once, with their number."""
+    """OpenDocument stores equal neighbours once, with their number."""
     for sheet in parse_xml(File(file.path, archive.read("content.xml"))).iter(f"{ODS}table"):
         errors: Errors = []
         height = width = written = 0
