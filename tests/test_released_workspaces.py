@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import gridclock as api
+from tests.closing.support import CORRECT
 from tests.support.small_month import Desk, busy_quarter_hour, idle_rest, meters
 
 pytestmark = [pytest.mark.slow, pytest.mark.timeout(900)]
@@ -53,7 +54,7 @@ def test_its_demo(first_release, tmp_path):
     desk = Desk(tmp_path)
     assert assert_reads_the_same(desk, first_release) > 80
     runs = json.loads(desk.must("status", "--day", "2026-03-10", "--json").out)
-    assert [run for run in runs if run["state"] in ("failed", "late", "missing")] == []
+    assert [run for run in runs if run["state"] not in ("done", "idle")] == []
     assert (
         "21600"
         in desk.must("sql", "--format", "csv", "select count(distinct time) from afrr_cycles").out
@@ -75,3 +76,4 @@ def test_its_closed_and_corrected_month(first_release, tmp_path):
     booked = desk.read("booked_lines").groupby("party")["amount_eur"].sum()
     assert (booked["Alder"], booked["Birch"]) == (600, 360)
     assert "closed" in desk.must("month", "status", "2026-02").out
+    assert "Nothing in 2026-02 has changed" in desk.must(*CORRECT, "--dry-run").out

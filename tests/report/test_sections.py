@@ -94,7 +94,7 @@ def test_a_tso_that_only_matches_is_told_of_its_mismatch_and_not_of_200_runs(wor
     run(workspace, "matching")
     report = sections(workspace)
     assert headlines(report["runs"]) == []
-    assert headlines(report["runs"], Urgency.LOOK) == ["8 flows did not run at all:"]
+    assert headlines(report["runs"], Urgency.LOOK) == ["1 flow did not run at all:"]
     (finding,) = report["mismatches"].findings
     assert finding.headline == "1 mismatch is open and must be resolved."
     assert finding.detail.startswith("It is the aFRR import of BE at 12:00. We count 10.000 MWh")

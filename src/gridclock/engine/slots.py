@@ -6,8 +6,9 @@ from datetime import datetime
 
 from gridclock.core.calendar import ALWAYS, INSTANT, Period
 from gridclock.stages.stage import Read, Stage
-from gridclock.store.layers import Layer
-from gridclock.store.manifest import Input, Run, Version
+from gridclock.store.layers import Layer, reach
+from gridclock.store.manifest import LOAD, Input, Run, Version
+from gridclock.store.provenance import code_version
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.tables import TABLES
 
@@ -83,9 +84,34 @@ def changed_inputs(snapshot: Snapshot, stage: Stage, slot: Slot, version: Versio
         layers = _layers_read(snapshot, stage, read, slot)
         files = [layer.part.file for layer in layers if layer.part.file]
         seen = [source.file for source in version.inputs.get(read.table, ())]
-        return files != seen or (len(files) < len(layers) and _loses_rows(layers, version))
+        if files == seen:
+            return len(files) < len(layers) and _loses_rows(layers, version)
+        # Another release may have read other parts of the table, so only what came since counts.
+        return (
+            version.code_version == code_version()
+            or any(_came_since(layer, version, seen) for layer in layers)
+            or _is_withdrawn_since(snapshot, read, slot, version)
+        )
 
     return [read.table for read in stage.reads if read.outdates and has_changed(read)]
+
+
+def _came_since(layer: Layer, run: Version, seen: Sequence[str]) -> bool:
+    """Not so a table that the run never read, and that its flow's next stage went on to write."""
+    other = layer.version
+    is_alongside = (other.code_version, other.effective_at) == (run.code_version, run.effective_at)
+    if not seen and not run.hindsight and other.flow == run.flow and is_alongside:
+        return False
+    return not layer.was_there_for(run) and layer.part.file not in seen
+
+
+def _is_withdrawn_since(snapshot: Snapshot, read: Read, slot: Slot, version: Version) -> bool:
+    reached = reach(TABLES[read.table], read.window(slot.period), supplied=True)
+    return any(
+        load.withdrawal and load.written_at > version.started_at
+        for load in snapshot.versions(reached, LOAD)
+        if any(part.table == read.table for part in load.parts)
+    )
 
 
 def _layers_read(snapshot: Snapshot, stage: Stage, read: Read, slot: Slot) -> list[Layer]:

@@ -1,8 +1,8 @@
 """Whether a result still stands. Status, catch-up, closing and what-ifs all ask here.
 
-A result is stale when a table or a setting that its stage reads is not what the run saw. What a
-run's record does not mention counts as empty or at its default, so a table or a setting that a
-release adds makes nothing stale until it is used.
+A result is stale when a table or a setting that its stage reads is not what the run saw. A new
+release changes neither: the settings, reads and stages that it adds count once they are given a
+value or rows that the run could not have seen.
 """
 
 import json
@@ -10,11 +10,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from gridclock.core.calendar import DAY, Period
 from gridclock.engine.slots import Slot, changed_inputs, latest_versions, query_for
 from gridclock.settings import Settings
 from gridclock.settings.names import by_name, defaults, expanded, values_of
 from gridclock.stages.stage import Stage
+from gridclock.store.layers import Layer
 from gridclock.store.manifest import Run, Version
+from gridclock.store.provenance import code_version
 from gridclock.store.snapshot import Snapshot
 
 
@@ -72,9 +75,21 @@ class Staleness:
 
     def has_work(self, slot: Slot) -> bool:
         """Whether a run might find something to do. No data file is read."""
-        stage = self._stage
-        return stage.is_on(self._settings) and any(
-            self._snapshot.has_rows(query_for(stage, read, slot))
-            for read in stage.reads
-            if read.table in stage.subject
+        return self._stage.is_on(self._settings) and bool(self._subject(slot))
+
+    def is_added_since(self, slot: Slot, run: Version) -> bool:
+        """Whether the release that ran another stage for a slot lacked this one, and none of this
+        one's work has come since."""
+        if run.code_version == code_version() or self._stage.switched_on_by:
+            return False
+        around = Period(slot.period.start - DAY, slot.period.end + DAY)
+        releases = {own.code_version for own in self._snapshot.versions(around, self._stage.name)}
+        return run.code_version not in releases and all(
+            layer.version.code_version == run.code_version or layer.was_there_for(run)
+            for layer in self._subject(slot)
         )
+
+    def _subject(self, slot: Slot) -> list[Layer]:
+        stage = self._stage
+        queries = (query_for(stage, r, slot) for r in stage.reads if r.table in stage.subject)
+        return [x for query in queries for x in self._snapshot.layers(query) if x.part.rows]

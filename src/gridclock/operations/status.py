@@ -106,12 +106,11 @@ def flow_status(
     for slot in slots:
         unpublished = _unpublished_state(flow, slot, workspace.settings, moment)
         pieces = [(r, piece) for r in records for piece in slots_for(workspace, r.stage, [slot])]
-        has_run = any(record.has_run(piece) for record, piece in pieces)
+        ran = next(filter(None, (record.result(piece) for record, piece in pieces)), None)
         findings = [
             record.finding(piece, unpublished, settles)
             for record, piece in pieces
-            # A stage that a release adds is not missed in older runs until it has work.
-            if not (has_run and record.is_needless(piece))
+            if not (ran and record.is_needless(piece, ran))
         ]
         runs.append(_summed_up(flow, slot, findings, workspace.settings))
     return runs
@@ -200,13 +199,14 @@ class _Record:
                 return _Finding(State.UNUSED, "", None, has_work)
         return _Finding(state, reason, published_at)
 
-    def has_run(self, slot: Slot) -> bool:
-        return slot in self._latest
+    def result(self, slot: Slot) -> Version | None:
+        return self._latest.get(slot)
 
-    def is_needless(self, slot: Slot) -> bool:
-        """Whether it was never tried, and would have nothing to do."""
-        is_tried = self.has_run(slot) or self._failure_after(slot, None)
-        return not (is_tried or self._staleness.has_work(slot))
+    def is_needless(self, slot: Slot, beside: Version) -> bool:
+        """Whether it was never tried, and has no work or is newer than the flow's other stages."""
+        if self.result(slot) or self._failure_after(slot, None):
+            return False
+        return not self._staleness.has_work(slot) or self._staleness.is_added_since(slot, beside)
 
     def _is_needed(self, slot: Slot) -> bool:
         """A stage that ran before delivery for part of a day is needed for the rest."""

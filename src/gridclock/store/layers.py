@@ -51,6 +51,9 @@ class Layer:
     part: Part
     scope: Period
 
+    def was_there_for(self, run: Version) -> bool:
+        return self.version.written_at < run.started_at
+
 
 def layers_of(versions: Sequence[Version], table: str) -> list[Layer]:
     """The versions' parts of a table, less those that one of them withdraws."""

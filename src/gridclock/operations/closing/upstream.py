@@ -139,7 +139,7 @@ class Upstream:
                 return staleness.reason(slot, version) or ("another release" if is_old else None)
             # Closing starts no replay of its own accord: its bids may never have been filtered.
             name = step.stage.name
-            is_due = slot in replayed or (
+            is_due = (slot in replayed and not staleness.is_added_since(slot, replayed[slot])) or (
                 name != "replay" and is_needed_to_settle(snapshot, step.flow, name, slot)
             )
             return "not run" if is_due and staleness.has_work(slot) else None
