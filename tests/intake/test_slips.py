@@ -8,6 +8,7 @@ import pytest
 from gridclock import GridclockWarning, Workspace
 from gridclock.operations.intake import take_inbox
 from gridclock.settings.loading import with_changes
+from gridclock.solvers.bids.reception import receive
 from tests.support import utc
 from tests.support.small_month import BID_HEADER, BUSY, bids, csv, cycles, meters
 
@@ -161,6 +162,23 @@ def test_a_shorter_copy_under_another_name_says_that_the_rest_stays(desk):
     assert "leaves 1 other row" in said
 
 
+def test_a_table_that_is_deleted_from_a_workbook_is_said_to_stay(desk):
+    path, prices = desk.folder / "march.xlsx", {"time": [BUSY], "area": "North", "price_eur_mwh": 9}
+    sheets = {"imbalance_prices": prices, "demand": {"time": [BUSY], "area": "North", "mw": 5}}
+    for names in (sheets, ["demand"]):
+        with pd.ExcelWriter(path, engine="xlsxwriter") as book:
+            for name in names:
+                pd.DataFrame(sheets[name]).to_excel(book, sheet_name=name, index=False)
+        said = desk.must("load", path).err
+    assert "it lacks imbalance_prices" in said
+    assert len(desk.read("imbalance_prices")) == 1
+
+
+def test_known_at_is_not_taken_for_the_first_day_of_standing_data(busy):
+    cut = {"providers.csv": "provider,area,max_up_mw\nAlder,North,20\nBirch,North,10\n"}
+    assert "--from DAY" in busy.load(cut, "--known-at", "2026-02-15T00:00").err
+
+
 def test_an_old_file_says_that_it_undoes_its_correction(desk):
     for mwh in (5, 6):
         desk.load({VOLUMES: volumes(BUSY, mwh=mwh)})
@@ -187,6 +205,20 @@ def test_known_bytes_still_replace_the_rows_of_their_path(desk):
     desk.load({"demand.csv": right})
     assert "removes 1 (Nroth)" in drop_in_inbox(desk, "demand.csv", right).message
     assert desk.read("demand")["area"].tolist() == ["North"]
+
+
+@pytest.mark.parametrize(("filtered_at", "price"), [("2026-02-01 08:50", 120), (None, 5000)])
+def test_a_bid_in_the_inbox_is_late_and_no_history_once_the_filter_ran_live(
+    filtered_at, price, busy, monkeypatch
+):
+    with monkeypatch.context() as patch:
+        if filtered_at:
+            patch.setattr("gridclock.store.workspace.now", lambda: utc(filtered_at).to_pydatetime())
+        busy.must("run", "filter", "--time", "2026-02-01T10:00")
+    taken = drop_in_inbox(busy, "bids_late.csv", bids("B-1,afrr,Birch,North,up,40,5000"))
+    accepted = receive(busy.read("bids"), busy.read("providers"), busy.workspace.settings).accepted
+    assert accepted.set_index("bid").loc["B-1", "price_eur_mwh"] == price
+    assert any("after the gate closed" in text for text in taken.warnings) is bool(filtered_at)
 
 
 def test_supplied_results_say_which_calculated_ones_they_hide(busy):

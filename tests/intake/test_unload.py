@@ -52,6 +52,18 @@ def test_a_withdrawn_file_can_be_loaded_again(desk):
     assert len(desk.read("bids")) == 1
 
 
+def test_a_load_and_its_withdrawal_name_the_closed_months_that_they_reach(busy):
+    event = "time,step,event,run,recorded_at,name\n2026-01-31T23:00Z,1,calculated,0,2026-03-04,Desk"
+    supply(busy.workspace, {"month_events": rows("month_events", event)}, "month")
+    closed, providers = "`gridclock month correct 2026-02`", "provider,area\nAlder,North\n"
+    for options, is_reached in (((), True), (("--from", "2026-03-01"), False)):
+        assert (closed in busy.load({"providers.csv": providers}, *options).err) is is_reached
+        assert (closed in busy.must("unload", busy.last_load, "--reason", "R").err) is is_reached
+    for start, is_reached in (("2026-02-28 23:45", True), ("2026-03-01 00:00", False)):
+        said = busy.load({"afrr_measurements.csv": meters("Birch,North,5", start=start)}).err
+        assert (closed in said) is is_reached
+
+
 def test_only_a_load_that_stands_can_be_withdrawn(busy):
     load = busy.last_load
     event = "time,step,event,run,recorded_at,name\n2026-02-01,1,calculated,0,2026-03-04,Desk"

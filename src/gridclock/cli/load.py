@@ -91,10 +91,7 @@ def load(
         ("File", "Recognised as", "Rows", "Outcome"),
         ((_shown(r.path), r.format, _contents(r), outcomes.get(o, o)) for r, o in done.outcomes),
     )
-    _print_differences(done.differences, opened.settings.zone)
-    sys.stdout.flush()
-    for note in done.notes:
-        print(f"Note: {note}", file=sys.stderr)
+    _print_account(done.differences, done.notes, opened.settings.zone)
     warn(done.warnings)
     if done.version:
         print(f"Published as version {done.version.id}.")
@@ -139,13 +136,15 @@ def unload(
 
     opened = open_workspace(workspace)
     done = withdrawal.unload(opened, version, reason, name, file)
-    _print_differences(done.differences, opened.settings.zone)
+    _print_account(done.differences, done.notes, opened.settings.zone)
     print(f"Withdrawn as version {done.version.id}. `gridclock catch-up` reruns what is stale.")
 
 
-def _print_differences(differences: Sequence["Difference"], zone: ZoneInfo) -> None:
-    for difference in differences:
-        print(difference.text(zone))
+def _print_account(found: Sequence["Difference"], notes: Sequence[str], zone: ZoneInfo) -> None:
+    for difference in found:
+        print(difference.text(zone), flush=True)
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
 
 
 def _shown(path: Path) -> Path:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -13,9 +14,11 @@ from gridclock.core.wording import counted
 from gridclock.formats.reading import Reading
 from gridclock.operations.intake.differences import differs, is_among, row_numbers
 from gridclock.operations.intake.loaded_files import LoadedFiles, from_file, source_of
+from gridclock.operations.intake.spans import spans_of
 from gridclock.settings import Settings
 from gridclock.solvers.bids.reception import KEY, judged
 from gridclock.solvers.bids.validation import faults
+from gridclock.store.snapshot import Snapshot
 from gridclock.tables import TABLES
 from gridclock.tables.frames import FILE, LINE, VERSION, concat
 
@@ -27,7 +30,7 @@ def as_received(reading: Reading, loaded: LoadedFiles) -> Reading:
 
     The platform's own lists pass no gate, and are left as they are.
     """
-    if "bids" not in reading.tables or (reading.edition and not reading.edition.is_submission):
+    if not _is_submission(reading):
         return reading
     bids = reading.tables["bids"].reset_index(drop=True)
     earlier = loaded.rows(BIDS, loaded.scopes(reading, "bids"))
@@ -39,6 +42,22 @@ def as_received(reading: Reading, loaded: LoadedFiles) -> Reading:
     elif earlier.loc[~is_own, "received_at"].count():
         bids = _in_place_of(bids, earlier[~is_own], loaded.settings)
     return replace(reading, tables=reading.tables | {"bids": bids})
+
+
+def missed_a_live_filter(reading: Reading, snapshot: Snapshot, zone: ZoneInfo) -> bool:
+    """Whether it offers bids for a quarter-hour whose merit order went out in time without them.
+
+    Such a file is late and no history, even when it arrives after delivery.
+    """
+    if not _is_submission(reading):
+        return False
+    spans = spans_of(BIDS, reading.tables["bids"], zone)
+    runs = (run for span in spans for run in snapshot.versions(span, "filter"))
+    return any(not run.skipped and run.written_at < run.period.end for run in runs)
+
+
+def _is_submission(reading: Reading) -> bool:
+    return "bids" in reading.tables and (not reading.edition or reading.edition.is_submission)
 
 
 def not_counting(bids: pd.DataFrame, is_new: np.ndarray, settings: Settings) -> Iterator[str]:

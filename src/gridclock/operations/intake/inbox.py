@@ -108,6 +108,7 @@ def _seconds_until(deadline: float | None) -> float:
 
 def _take(workspace: Workspace, file: WaitingFile, deadline: float | None) -> Taken | None:
     """None if the file changed meanwhile. After a crash it is found to be loaded, and moved."""
+    from gridclock.operations.intake.arrival import missed_a_live_filter
     from gridclock.operations.intake.loading import load
 
     name, path = file.name, workspace.inbox / file.name
@@ -116,8 +117,12 @@ def _take(workspace: Workspace, file: WaitingFile, deadline: float | None) -> Ta
         with FileLock(workspace.root / LOCK).acquire(_seconds_until(deadline)):
             if not is_complete(workspace, file):
                 return None
-        is_ahead = any(_reaches_beyond(reading, file.arrival) for reading in readings)
-        done = load(workspace, readings, file.arrival if is_ahead else None)
+        is_live = any(
+            _reaches_beyond(reading, file.arrival)
+            or missed_a_live_filter(reading, workspace.snapshot(), workspace.settings.zone)
+            for reading in readings
+        )
+        done = load(workspace, readings, file.arrival if is_live else None)
     except InputError as error:
         if not is_complete(workspace, file):
             return None

@@ -22,7 +22,7 @@ from gridclock.store.manifest import Part, Version
 from gridclock.store.partitions import partition_for
 from gridclock.store.parts import day_of_file
 from gridclock.store.records import MANIFESTS, read_manifest
-from gridclock.store.snapshot import Snapshot
+from gridclock.store.snapshot import Query, Snapshot
 from gridclock.tables import TABLES
 from gridclock.tables.frames import FILE, VERSION, concat
 
@@ -70,6 +70,28 @@ def rows_that_stay(
                 f"load {version.id} had ({'; '.join([whose(table, rows), *when]).strip('; ')}). "
                 f"Such rows still count, as they lie outside its own times. {REPLACE}"
             )
+
+
+def members_that_stay(after: Snapshot, loaded: LoadedFiles) -> Iterator[str]:
+    """The sheets or files that a workbook or archive had for the same times, and now lacks."""
+    given = {source_of(reading) for reading in loaded.readings}
+    holders = {_holder(str(reading.path)) for reading in loaded.readings if not reading.edition}
+    for load in loaded.around:
+        source, version = load.file.source, load.version
+        if source in given or load.withdrawal or (holder := Path(source).parent) not in holders:
+            continue
+        parts = (part for part in version.parts if part.file and part.source == source)
+        dated = (part for part in parts if any(map(part.scope.overlaps, loaded.spans)))
+        if any(x.part == p for p in dated for x in after.layers(Query(p.table, p.scope))):
+            yield (
+                f"{holder}: it lacks {Path(source).name}, whose rows still count. "
+                f"`gridclock unload {version.id} --file FILE` withdraws them."
+            )
+
+
+def _holder(path: str) -> Path:
+    """The file on the disk. A sheet's path goes on from that of its workbook."""
+    return parent if (parent := Path(path).parent).is_file() else Path(path)
 
 
 def other_standing_files(readings: Sequence[Reading], loaded: LoadedFiles) -> Iterator[str]:

@@ -131,13 +131,19 @@ class LoadedFiles:
                 yield from (part.scope for part in parts if part.start)
 
     @cached_property
-    def _loads(self) -> list[EarlierLoad]:
-        spans = [FIRST_INSTANT, *(r.edition.period for r in self.readings if r.edition)]
+    def spans(self) -> list[Period]:
+        """The times that the readings speak of."""
+        spans = [reading.edition.period for reading in self.readings if reading.edition]
         for reading in self.readings:
             for name, frame in reading.tables.items():
                 spans += spans_of(TABLES[name], frame, self.settings.zone)
+        return merged(filter(None, spans))
+
+    @cached_property
+    def around(self) -> list[EarlierLoad]:
+        """The files that were loaded for those times or for none, oldest first."""
         found = (
-            v for span in merged(filter(None, spans)) for v in self.snapshot.versions(span, LOAD)
+            v for span in (FIRST_INSTANT, *self.spans) for v in self.snapshot.versions(span, LOAD)
         )
         versions = sorted({v.id: v for v in found}.values(), key=lambda v: v.written_at)
         withdrawals = {
@@ -163,7 +169,7 @@ class LoadedFiles:
 
     def _index(self, field: str) -> dict[str, list[EarlierLoad]]:
         index = defaultdict(list)
-        for load in self._loads:
+        for load in self.around:
             index[getattr(load.file, field)].append(load)
         return dict(index)
 
@@ -208,7 +214,7 @@ class LoadedFiles:
         self, table: Table, frame: pd.DataFrame, rows: pd.DataFrame, version: Version
     ) -> bool:
         """Whether a later load has a version of a row that gives no time of its own."""
-        later = [x.version.id for x in self._loads if x.version.written_at > version.written_at]
+        later = [x.version.id for x in self.around if x.version.written_at > version.written_at]
         untimed, revisions = (
             frame[frame[table.versioned_by].isna()],
             rows[rows[VERSION].isin(later)],

@@ -10,12 +10,12 @@ from gridclock.core.wording import counted
 from gridclock.formats.reading import Reading
 from gridclock.operations.intake import leftovers, neighbours, replacements, standing
 from gridclock.operations.intake.arrival import BIDS, not_counting
+from gridclock.operations.intake.closed_months import closed_months_reached
 from gridclock.operations.intake.differences import Difference, rows_in
 from gridclock.operations.intake.loaded_files import LoadedFiles
 from gridclock.operations.intake.plausibility import check_rows
 from gridclock.solvers.bids.validation import faults
 from gridclock.store.manifest import Version
-from gridclock.store.partitions import days_with_files
 from gridclock.store.parts import day_of_file
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.tables import TABLES
@@ -61,6 +61,7 @@ class Review:
             for reading in readings:
                 if difference.table.time_column and not reading.edition:
                     yield from leftovers.rows_that_stay(reading, difference, after, loaded)
+        yield from leftovers.members_that_stay(after, loaded)
         for reading in self.readings:
             yield from self._seen_before(reading)
             if loaded.valid_from:
@@ -69,10 +70,10 @@ class Review:
     def notes(self) -> Iterator[str]:
         for difference in self.differences:
             yield from replacements.files_partly_replaced(difference, self._readings_of(difference))
-        closed = {f"{d:%Y-%m}" for d in days_with_files(self.loaded.snapshot.root, "month_events")}
-        files = (part.file for part in self.draft.parts if part.file and part.start)
-        for month in sorted(closed & {f"{day_of_file(file):%Y-%m}" for file in files}):
-            yield f"{month} is closed. `gridclock month correct {month}` books what this changes."
+        loaded = self.loaded
+        yield from closed_months_reached(
+            loaded.snapshot.root, self.differences, loaded.valid_from, loaded.settings.zone
+        )
 
     def _first_of_their_days(self) -> list[str]:
         """The tables that had no rows on any day of this load."""

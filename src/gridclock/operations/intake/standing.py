@@ -12,13 +12,12 @@ from gridclock.core.wording import counted
 from gridclock.formats.reading import Reading
 from gridclock.operations.intake.differences import Difference
 from gridclock.operations.intake.loaded_files import LoadedFiles, from_file
+from gridclock.operations.intake.plausibility.settled import AMOUNTS
 from gridclock.store.manifest import Version
 from gridclock.store.partitions import days_with_files
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.tables import TABLES
 from gridclock.tables.spec import Timing
-
-SETTLEMENTS = ("provider_settlement", "tso_settlement", "netting_settlement", "flex_settlement")
 
 
 def standing_tables(readings: Sequence[Reading]) -> list[str]:
@@ -59,9 +58,14 @@ def reach_of_change(difference: Difference, loaded: LoadedFiles) -> Iterator[str
     rows = pd.concat([difference.added, difference.changed, difference.removed])
     if table.timing is Timing.STANDING:
         yield from _other_editions(table.name, loaded, is_change=bool(len(rows)))
+        if loaded.as_of and start is None and len(difference.changed) + len(difference.removed):
+            yield (
+                f"--known-at does not date {table.name}: replay and settlement use the new rows "
+                "on earlier days too. --from DAY leaves those days alone."
+            )
     elif start is None:
         rows = rows[rows["time"].isna()]
-    days = {day for name in SETTLEMENTS for day in days_with_files(loaded.snapshot.root, name)}
+    days = {day for name in AMOUNTS for day in days_with_files(loaded.snapshot.root, name)}
     days = {day for day in days if start is None or day >= day_of(start, zone)}
     if len(rows) and days:
         remedy = (

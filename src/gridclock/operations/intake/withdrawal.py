@@ -6,6 +6,7 @@ from pathlib import Path
 
 from gridclock.core.calendar import ALWAYS, now
 from gridclock.core.errors import InputError
+from gridclock.operations.intake.closed_months import closed_months_reached
 from gridclock.operations.intake.differences import Difference, differences
 from gridclock.store.atomic import locked
 from gridclock.store.layers import Layer
@@ -24,6 +25,7 @@ SEE_LOADS = "`gridclock loads` lists the loads."
 class Unload:
     version: Version
     differences: list[Difference]
+    notes: list[str]
 
 
 def unload(
@@ -53,7 +55,10 @@ def unload(
             "counts": tuple(difference.counts for difference in found),
         }
         run = new_run(LOAD, workspace.settings, now()).model_copy(update=record)
-        return Unload(workspace.publish(run, [replace(p, file=None, rows=0) for p in parts]), found)
+        version = workspace.publish(run, [replace(part, file=None, rows=0) for part in parts])
+    zone = workspace.settings.zone
+    notes = closed_months_reached(workspace.root, found, load.valid_from, zone)
+    return Unload(version, found, list(notes))
 
 
 def _load_named(snapshot: Snapshot, version_id: str) -> tuple[str, Version]:

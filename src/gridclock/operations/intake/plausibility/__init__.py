@@ -8,41 +8,23 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gridclock.core.calendar import Period, day_period
+from gridclock.core.calendar import ALWAYS, Period, day_period
 from gridclock.operations.intake.plausibility.finding import Finding, Reference
+from gridclock.operations.intake.plausibility.misfiled import in_another_area, instructed_twice
 from gridclock.operations.intake.plausibility.names import unknown_names
 from gridclock.operations.intake.plausibility.requests import unlike_requests
+from gridclock.operations.intake.plausibility.settled import PLATFORM, SETTLED
 from gridclock.operations.intake.plausibility.volumes import impossible_values
 from gridclock.operations.intake.spans import by_day
 from gridclock.settings import Settings
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.tables import TABLES
 from gridclock.tables.frames import Frames
-from gridclock.tables.spec import Table
+from gridclock.tables.spec import Table, Timing
 
 __all__ = ["Finding", "check_period", "check_rows"]
 
-CHECKS = (unknown_names, impossible_values, unlike_requests)
-SETTLED = (
-    "demand",
-    "afrr_cycles",
-    "afrr_exchanges",
-    "afrr_requests",
-    "afrr_measurements",
-    "afrr_delivery",
-    "mfrr_demand",
-    "mfrr_activations",
-    "imbalance_prices",
-    "opportunity_prices",
-    "tso_settlement",
-    "netting_settlement",
-    "provider_settlement",
-    "flex_awards",
-    "flex_deliveries",
-    "flex_settlement",
-    "meter",
-)
-"""The tables whose supplied rows turn into a party's amounts."""
+CHECKS = (unknown_names, impossible_values, unlike_requests, in_another_area, instructed_twice)
 
 
 def check_rows(
@@ -64,21 +46,23 @@ def check_rows(
     )
 
 
-def check_period(
-    snapshot: Snapshot, settings: Settings, period: Period, tables: Iterable[str] = SETTLED
-) -> list[Finding]:
-    """What is suspect in the supplied rows that count in a period. It reads a day at a time."""
-    reference, names = Reference(snapshot, settings, period), list(tables)
+def check_period(snapshot: Snapshot, settings: Settings, period: Period) -> list[Finding]:
+    """What is suspect in the supplied rows that are settled in a period, a day at a time."""
+    whole = Reference(snapshot, settings, period)
+    names = [name for name in SETTLED if snapshot.has_rows(Query(name, period, supplied_only=True))]
     days = (day_period(day, settings.zone) for day in period.days(settings.zone))
     return _merged(
         finding
-        for day in days
-        for query in (Query(name, day, supplied_only=True) for name in names)
-        if snapshot.has_rows(query)
-        for finding in _check(
-            TABLES[query.table], snapshot.trace(query), replace(reference, period=day)
-        )
+        for reference in (replace(whole, period=day) for day in days)
+        for name in names
+        for finding in _check(TABLES[name], _settled_rows(name, reference), reference)
     )
+
+
+def _settled_rows(name: str, reference: Reference) -> pd.DataFrame:
+    rows = reference.snapshot.trace(Query(name, reference.period or ALWAYS, supplied_only=True))
+    own_areas = reference.settings.matching.own_areas
+    return rows[rows["area"].isin(own_areas)] if own_areas and name in PLATFORM else rows
 
 
 def _check(table: Table, rows: pd.DataFrame, reference: Reference) -> Iterator[Finding]:
@@ -94,5 +78,7 @@ def _merged(findings: Iterable[Finding]) -> list[Finding]:
     for finding in findings:
         key = finding.table, finding.subject, finding.kind
         first = merged.get(key)
-        merged[key] = replace(first, rows=first.rows + finding.rows) if first else finding
+        if first and TABLES[finding.table].timing is Timing.PERIODIC:  # Others recur each day.
+            merged[key] = replace(first, rows=first.rows + finding.rows)
+        merged.setdefault(key, finding)
     return list(merged.values())

@@ -1,12 +1,12 @@
 """What a check finds, and what it holds rows against."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from typing import Literal
 
 import pandas as pd
 
-from gridclock.core.calendar import ALWAYS, Period, to_utc
+from gridclock.core.calendar import ALWAYS, DAY, Period, day_of, day_period, to_utc
 from gridclock.core.errors import Place
 from gridclock.core.wording import counted
 from gridclock.operations.intake.spans import within
@@ -17,6 +17,8 @@ from gridclock.tables.frames import FILE, LINE, Frames, empty
 from gridclock.tables.spec import Table
 
 Kind = Literal["unknown_party", "impossible_value", "unknown_name", "unusual_value"]
+NEARBY_DAYS = 31
+"""A provider is metered also on days on which it does not bid."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,8 @@ class Reference:
     at_hand: Frames = field(default_factory=dict)
     """Tables that the caller holds and the snapshot has nothing to add to, so need no reading."""
     _read: dict[str, tuple[object, pd.DataFrame]] = field(default_factory=dict)
-    """Each table as it was last read. Copies for other days share this."""
+    """Each table as it was last read. Copies for other days share this, and the next."""
+    _names: dict[tuple[str, date], set[str]] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         table, query = TABLES[name], Query(name, self.period or ALWAYS)
@@ -86,3 +89,19 @@ class Reference:
         """The values of some `table.column`s."""
         columns = (self[table][column] for table, column in (path.split(".") for path in paths))
         return {name for column in columns for name in column.dropna().unique()}
+
+    def on_days_around(self, path: str, wanted: set[str]) -> set[str]:
+        """Those of the wanted names that a `table.column` has within `NEARBY_DAYS` of the day."""
+        table, column = path.split(".")
+        if self.period is None or not TABLES[table].time_column:
+            return set()
+        zone, missing = self.settings.zone, set(wanted)
+        for offset in sorted(range(-NEARBY_DAYS, NEARBY_DAYS + 1), key=abs):
+            day = day_of(self.period.start, zone) + offset * DAY
+            if missing and (path, day) not in self._names:
+                query = Query(table, day_period(day, zone))
+                has_rows = self.snapshot.has_rows(query)
+                names = self.snapshot.trace(query)[column].unique() if has_rows else ()
+                self._names[path, day] = set(names)
+            missing -= self._names.get((path, day), set())
+        return wanted - missing

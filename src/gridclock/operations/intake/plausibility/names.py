@@ -39,6 +39,8 @@ def _in_column(
         return
     known = listed | (used if own in referent.also_in else set())
     known |= reference.names(*(path for path in referent.also_in if path != own))
+    for path in referent.also_in if listed else ():
+        known |= reference.on_days_around(path, used - known)
     spelling = {_folded(name): name for names in (used, known, listed) for name in sorted(names)}
     unknown = {n for n in used - known if listed or spelling[_folded(n)] in known}
     respelt = {name for name in used - listed - unknown if spelling[_folded(name)] != name}

@@ -45,7 +45,7 @@ def _slip(measured: pd.Series, requested: pd.Series) -> tuple[Kind, str, str] | 
     for hours in SHIFTS_H:
         if _distance(measured.shift(-hours, freq=HOUR), requested) < CLOSE:
             what = f"follow its requests {abs(hours)} h {'late' if hours > 0 else 'early'}"
-            return "unusual_value", what, "Check the file's time zone."
+            return "impossible_value", what, "Check the file's time zone."
     for unit, scale in SCALES.items():
         if _distance(measured * scale, requested) < CLOSE:
             return "impossible_value", f"follow its requests if they are in {unit}", "Give MW."
