@@ -5,31 +5,66 @@ Which those are is worked out here, from the order of the steps, and not read fr
 """
 
 import os
+from dataclasses import dataclass
 from random import Random
 
 import pytest
 
 from tests.closing.support import CLOSE, CORRECT, SETTLE, SIGNED, set_settings
-from tests.support.small_month import BUSY, Desk, bids, busy_quarter_hour, cycles, meters
+from tests.support.small_month import BUSY, Desk, bids, busy_quarter_hour, csv, cycles, meters
 
 SEEDS = range(int(os.environ.get("GRIDCLOCK_TEST_SEEDS", "2")))
 BOOKINGS = 3
+LATER = "2026-02-15"
 
 FILES = {
-    "afrr_measurements": lambda n: meters("Alder,North,20", f"Birch,North,{10 + 3 * n}"),
+    "afrr_measurements": lambda n: meters(
+        *[f"Alder,North,{14 + 2 * n}"] * (n % 2), f"Birch,North,{10 + 3 * n}"
+    ),
     "bids": lambda n: bids(
-        f"A-1,afrr,Alder,North,up,20,{70 + n}",
-        f"B-1,afrr,Birch,North,up,40,{130 + 20 * n}",
-        "S-1,afrr,,South,up,100,60",
+        f"B-1,afrr,Birch,North,up,30,{130 + 20 * n}",
+        *[f"B-2,afrr,Birch,North,up,4,{70 + n}"] * (n % 2),
     ),
     "demand": lambda n: cycles("time,area,mw", f"North,{52 + 3 * n}", "South,10"),
-    "providers": lambda n: f"provider,area,max_up_mw\nAlder,North,20\nBirch,North,{34 + n}\n",
+    "providers": lambda n: f"provider,area,max_up_mw\nAlder,North,{10 + 2 * n}\nBirch,North,44\n",
     "imbalance_prices": lambda n: f"time,area,price_eur_mwh\n{BUSY},North,{50 * n - 70}\n",
+    "mfrr_activations": lambda n: (
+        f"time,provider,cri_zone,direction,activation,mw\n{BUSY},Birch,,up,scheduled,{1 + n}\n"
+    ),
     "provider_settlement": lambda n: (
-        f"time,provider,up_mwh,down_mwh,amount_eur\n{BUSY},Alder,5,0,{500 + n}\n"
+        f"time,provider,up_mwh,down_mwh,amount_eur\n{BUSY},{('Alder', 'Birch')[n % 2]},5,0,{n}\n"
     ),
 }
-"""Variants of a table. Each has the same keys, so the latest that is not withdrawn counts."""
+"""Variants of a table. Some lack rows that others have. The first two cells identify a row."""
+
+
+@dataclass(frozen=True)
+class Load:
+    version: str
+    table: str
+    path: str
+    text: str
+    first_day: str | None = None
+
+
+def current_inputs(loads):
+    """As the manual says: a path keeps its last file, and the later row of a key counts.
+
+    Standing data are the last that hold on the busy day.
+    """
+    files, last = busy_quarter_hour(), {}
+    for load in loads:
+        if load.table != "providers":
+            last.pop(load.path, None)
+            last[load.path] = load
+        elif load.first_day != LATER:
+            files["providers.csv"] = load.text
+    for load in last.values():
+        header, *new = load.text.splitlines()
+        _, *old = files.get(f"{load.table}.csv", header).splitlines()
+        by_key = {tuple(line.split(",")[:2]): line for line in old + new}
+        files[f"{load.table}.csv"] = csv(header, by_key.values())
+    return files
 
 
 def totals(lines):
@@ -41,25 +76,30 @@ class Analyst:
     def __init__(self, desk, seed):
         self.desk, self.random = desk, Random(seed)
         self.loads, self.settings, self.is_closed, self.count = [], "", False, 0
+        self.ledger = desk.read("booked_lines")
 
     def act(self):
-        actions = [self.load] * 4 + [self.unload] * 2 + [self.run, self.configure, self.adjust]
+        actions = [self.load] * 6 + [self.unload] * 2 + [self.run, self.configure, self.adjust]
         self.count += 1
         self.random.choice(actions)()
 
     def load(self):
         """Under a new name, or as the correction of an earlier file."""
         table = self.random.choice(sorted(FILES))
-        text = FILES[table](self.random.randrange(6))
+        path, text = (
+            f"{table}_{self.random.randrange(2)}.csv",
+            FILES[table](self.random.randrange(6)),
+        )
+        day = self.random.choice([None, BUSY[:10], LATER]) if table == "providers" else None
         before = self.desk.last_load
-        self.desk.load({f"{table}_{self.random.randrange(2)}.csv": text})
+        self.desk.load({path: text}, *(("--from", day) if day else ()))
         if self.desk.last_load != before:
-            self.loads.append((self.desk.last_load, table, text))
+            self.loads.append(Load(self.desk.last_load, table, path, text, day))
 
     def unload(self):
         if self.loads:
-            version, _, _ = self.loads.pop(self.random.randrange(len(self.loads)))
-            self.desk.must("unload", version, "--reason", "A slip")
+            load = self.loads.pop(self.random.randrange(len(self.loads)))
+            self.desk.must("unload", load.version, "--reason", "A slip")
 
     def run(self):
         replay = ("run", "replay", "--time", BUSY.replace(" ", "T"))
@@ -87,12 +127,15 @@ class Analyst:
         if "are not those of draft" in outcome.err:
             outcome = self.desk(*command)
         assert outcome.code == 0 or "Nothing in 2026-02 has changed" in outcome.err, outcome.err
+        earlier, self.ledger = self.ledger, self.desk.read("booked_lines")
+        kept = self.ledger[self.ledger["run"].isin(earlier["run"])]
+        assert kept.to_csv(index=False) == earlier.to_csv(index=False)
         self.is_closed = True
 
     def afresh(self):
         fresh = Desk(self.desk.folder / f"fresh-{self.count}")
         set_settings(fresh, self.settings)
-        fresh.load(busy_quarter_hour() | {f"{table}.csv": text for _, table, text in self.loads})
+        fresh.load(current_inputs(self.loads))
         fresh.replay()
         fresh.must(*SETTLE)
         return fresh.read("statement_lines")
@@ -104,7 +147,7 @@ class Analyst:
 def test_the_ledger_adds_up_to_what_a_fresh_workspace_calculates(desk, seed):
     analyst = Analyst(desk, seed)
     for _ in range(BOOKINGS):
-        for _ in range(analyst.random.randint(3, 8)):
+        for _ in range(analyst.random.randint(6, 12)):
             analyst.act()
         analyst.book()
         assert totals(desk.read("booked_lines")) == totals(analyst.afresh())

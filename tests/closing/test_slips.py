@@ -8,6 +8,7 @@ from tests.closing.support import CLOSE, CORRECT, SETTLE, SIGNED, booked, folder
 from tests.support.small_month import BUSY, bids, meters
 
 DEARER = bids("B-1,afrr,Birch,North,up,40,200")
+DELIVERY = "time,provider,area,direction,requested_mwh,measured_mwh\n"
 STATUS = ("month", "status", "2026-02")
 
 
@@ -43,12 +44,15 @@ def test_the_ledger_cannot_be_loaded_and_verify_holds_the_statements_against_it(
     originals = {path: path.read_bytes() for path in (report, workbook)}
     report.write_text(report.read_text().replace("600.00", "900.00"))
     workbook.write_bytes((final / "tsos/North/statement.xlsx").read_bytes())
+    statement = final / "providers/Alder/statement.csv"
+    originals[statement] = statement.read_bytes()
+    statement.write_text(statement.read_text().replace(",120", ",130"))
     outcome = desk("verify")
-    assert (outcome.code, outcome.err.count("differs from the ledger")) == (1, 2)
+    assert (outcome.code, outcome.err.count("differs from the ledger")) == (1, 3)
 
     for path in originals:
         path.unlink()
-    assert "not written to the outbox: 2 documents" in desk.must(*STATUS).out
+    assert "not written to the outbox: 3 documents" in desk.must(*STATUS).out
     desk.must(*CLOSE)
     assert {path: path.read_bytes() for path in originals} == originals
     assert (desk(*CLOSE).code, booked(desk)) == (1, {"Alder": 600, "Birch": 600})
@@ -62,6 +66,33 @@ def test_meter_data_in_kw_or_of_a_misspelt_provider_block(desk, row, named):
     lines = desk.must(*STATUS).out.splitlines()
     assert any(named in line for line in lines)
     assert any("gridclock month accept" in line for line in lines)
+
+
+@pytest.mark.slow
+def test_energy_that_no_request_or_price_accounts_for_is_warned_of(desk):
+    later, prices = "2026-02-01 16:00", "time,area,price_eur_mwh\n"
+    orders = "time,provider,cri_zone,direction,mw,activation\n"
+    files = {
+        "afrr_measurements_2.csv": meters("Alder,North,24"),
+        "afrr_delivery_2.csv": f"{DELIVERY}{later},Birch,North,up,0,0.4\n",
+        "imbalance_prices.csv": f"{prices}{later},North,100\n",
+        "mfrr_results.csv": f"time,area,satisfied_mw,price_eur_mwh\n{later},North,0,90\n",
+        "mfrr_activations.csv": f"{orders}{BUSY},Birch,,up,5,scheduled\n",
+    }
+    desk.load(files)
+    said = desk("month", "close", "2026-02", "--dry-run").err
+    assert "was not requested, and is settled as imbalance (Birch)" in said
+    assert "Imbalance is not settled for Alder in 1 quarter-hour, from 2026-02-01 10:00" in said
+    assert "mFRR was instructed and is not paid for Birch in 1 quarter-hour" in said
+
+
+@pytest.mark.slow
+def test_a_dry_run_that_finds_nothing_to_correct_is_no_draft(desk):
+    desk.must(*CLOSE)
+    assert "Nothing in 2026-02 has changed" in desk.must(*CORRECT, "--dry-run").out
+    desk.load({"afrr_measurements_2.csv": meters("Birch,North,10")})
+    desk.must(*CORRECT)
+    assert booked(desk, run=1) == {"Birch": -300}
 
 
 def test_a_workspace_that_only_settles_is_not_shown_the_runs_that_it_can_do_without(desk):
@@ -90,8 +121,7 @@ def test_an_adjustment_is_checked_before_it_is_kept(desk):
 
 @pytest.mark.slow
 def test_a_finding_blocks_until_it_is_accepted_and_unpriced_energy_until_it_is_priced(desk):
-    delivery = "time,provider,area,direction,requested_mwh,measured_mwh\n"
-    desk.load({"afrr_delivery_2.csv": delivery + "2026-02-03 09:07,Cedar,North,up,0.5,0.5\n"})
+    desk.load({"afrr_delivery_2.csv": DELIVERY + "2026-02-03 09:07,Cedar,North,up,0.5,0.5\n"})
     refused = desk(*CLOSE)
     assert refused.code == 1
     assert '"Cedar"' in refused.err

@@ -78,7 +78,7 @@ def print_draft(books: "Month", draft: "Draft") -> None:
 
 
 def confirm_preview(books: "Month", draft: "Draft") -> None:
-    if draft.run and draft.lines.empty:
+    if draft.is_void:
         print(f"Nothing in {books} has changed since it was last booked.")
     else:
         print("Nothing was booked. Without --dry-run, these amounts are booked and no others.")

@@ -161,10 +161,9 @@ class _Job:
         stage, workspace = self.stage, self.workspace
         own = {name: rows_of(name, results, context.period) for name in stage.writes}
         context.tables = {name: without_origin(f) for name, f in context.tables.items()} | own
+        context.is_in_outbox = lambda path: path_of(workspace.outbox, path).exists()
         documents = stage.documents(context) if workspace.writes_documents and not skipped else ()
-        documents = (
-            d for d in documents if not (d.is_final and path_of(workspace.outbox, d.path).exists())
-        )
+        documents = (d for d in documents if not (d.is_final and context.is_in_outbox(d.path)))
         outcome = {"checks": workspace.keep_checks(context.checks), "skipped": skipped}
         periods = [slot.period for slot in batch]
         shares = zip(*(rows_by_period(name, own[name], periods) for name in own), strict=True)

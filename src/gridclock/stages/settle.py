@@ -35,6 +35,8 @@ AT_ZERO = {
 """What a closed row becomes when its data are gone. A day with no row would seem unrevised."""
 LONGEST_RAMP = HOUR
 """How long a request may keep the bids of an earlier quarter-hour; see int_provider_ramps."""
+LEAST_UNREQUESTED_MWH = 0.25
+"""A mean of 1 MW over a quarter-hour. Less than that is a meter's noise, and no cause to warn."""
 
 
 def calculate(context: Context) -> Frames:
@@ -42,6 +44,7 @@ def calculate(context: Context) -> Frames:
     models = build([*RESULTS, "missing_deliveries"], context, bids=bids)
     _warn(models, context)
     _warn_of_unpaid(models["missing_deliveries"], context)
+    _warn_of_unrequested(models["provider_settlement"], context)
     for table in RESULTS:
         models |= _sparing_closed_months(table, models[table], context)
     return models
@@ -93,6 +96,18 @@ def _warn_of_unpaid(gaps: pd.DataFrame, context: Context) -> None:
         unpaid = ", ".join(f"{provider} {energy:.3f} MWh" for provider, energy in mwh.items())
         message = "aFRR was requested, but is not paid without afrr_measurements or afrr_delivery"
         warn_daily(rows, f"{message} ({unpaid})", context)
+
+
+def _warn_of_unrequested(settled: pd.DataFrame, context: Context) -> None:
+    """So it is when meter data carry the wrong time, day or provider."""
+    energy_mwh = (settled["up_mwh"] + settled["down_mwh"]).clip(lower=LEAST_UNREQUESTED_MWH)
+    rows = settled[settled["imbalance_eur"].notna() & (settled["imbalance_mwh"].abs() > energy_mwh)]
+    for _, own in rows.groupby(local_days(rows, context.settings.zone)):
+        message = "Most of a provider's energy was not requested, and is settled as imbalance"
+        names = ", ".join(sorted(set(own["provider"])))
+        warn_daily(
+            own, f"{message} ({names}). Check the times and names in its meter data", context
+        )
 
 
 def _without_cycles(minutes: pd.DataFrame, tso: pd.DataFrame) -> pd.DataFrame:

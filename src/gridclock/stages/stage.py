@@ -62,6 +62,8 @@ class Context:
     checks: list[Check] = field(default_factory=list)
     read_supplied: Callable[[str], pd.DataFrame] = lambda table: empty(TABLES[table])
     """Of a table that it reads, the rows from the user alone. Empty in `compute`."""
+    is_in_outbox: Callable[[tuple[str, ...]], bool] = lambda _: False
+    """Whether a document of that path is there already."""
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         return self.tables[table]

@@ -1,7 +1,7 @@
 """Hold the statements in the outbox against the ledger."""
 
 import csv
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
 from decimal import Decimal
@@ -11,12 +11,13 @@ import pandas as pd
 
 from gridclock.core.calendar import Period, day_of, month_period
 from gridclock.formats.tabular.identifiers import guarded
-from gridclock.stages.shared.statement_documents import FOLDERS, Run
+from gridclock.stages.shared.statement_documents import Run
 from gridclock.store.outbox import path_of
 from gridclock.store.snapshot import Query
 from gridclock.store.workspace import Workspace
 from gridclock.tables import TABLES
 from gridclock.tables.frames import empty
+from gridclock.tables.settlement_month import DETAILS, ITEM
 
 TOTALS = ("Amount (EUR)", "Total (EUR)", "Difference (EUR)")
 """In each sheet, the column that adds up to what the document is about."""
@@ -54,13 +55,7 @@ def _documents(workspace: Workspace, month: Period) -> Iterator[tuple[Path, pd.D
     settings = workspace.settings
     for number, lines in workspace.snapshot().read("booked_lines", month).groupby("run"):
         run = Run(day_of(month.start, settings.zone), number, True, settings)
-        stems: dict[tuple[str, ...], pd.DataFrame] = {("billing_report",): lines}
-        if number:
-            stems["differences",] = lines
-        for (role, party), own in lines.groupby(["role", "party"]):
-            stems[FOLDERS[role], party, "statement"] = own
-        for stem, own in stems.items():
-            yield from ((path_of(workspace.outbox, path), own) for path in run.paths(stem))
+        yield from ((path_of(workspace.outbox, path), own) for path, own in run.contents(lines))
 
 
 def _fault(path: Path, lines: pd.DataFrame) -> str | None:
@@ -76,19 +71,37 @@ def _fault(path: Path, lines: pd.DataFrame) -> str | None:
 
 
 def _csv_agrees(path: Path, lines: pd.DataFrame) -> bool:
-    """A statement line by line, and the billing report party by party."""
-    is_report = path.stem == "billing_report"
-    key = ["role", "party"] if is_report else ["time", "party", "item"]
-    column = {"billing_report": "total_eur", "differences": "difference_eur"}.get(path.stem)
-    balance: dict[tuple[object, ...], Decimal] = defaultdict(Decimal)
-    booked = lines.assign(party=guarded(lines["party"]))[[*key, "amount_eur"]]
-    for *line, amount in booked.itertuples(index=False, name=None):
-        balance[tuple(line)] += amount
+    """Every figure that both have: of a statement by line, and of the billing report by party."""
+    key = ["role", "party"] if path.stem == "billing_report" else ["time", "party", "item"]
+    lines, balance = lines.assign(party=guarded(lines["party"])), Counter[tuple[object, ...]]()
     with path.open(encoding="utf-8", newline="") as file:
-        for row in csv.DictReader(file):
+        reader = csv.DictReader(file)
+        due, *others = (figures := _figures(path.stem, lines))
+        columns = [due, *(name for name in others if name in (reader.fieldnames or ()))]
+        for row in reader:
             line = [datetime.fromisoformat(row[k]) if k == "time" else row[k] for k in key]
-            balance[tuple(line)] -= Decimal(row[column or "amount_eur"])
+            balance.update({(*line, name): _millionths(row[name] or 0) for name in columns})
+    for name in columns:
+        booked = lines[key].assign(figure=figures[name]).dropna(subset="figure")
+        for *line, figure in booked.itertuples(index=False, name=None):
+            balance[*line, name] -= _millionths(figure)
     return not any(balance.values())
+
+
+def _figures(document: str, lines: pd.DataFrame) -> dict[str, pd.Series]:
+    """By column of a CSV file, what each line of the ledger adds to it. The first must be there."""
+    amounts = lines["amount_eur"]
+    if document == "differences":
+        return {"difference_eur": amounts}
+    if document == "billing_report":
+        items = {f"{item}_eur": amounts.where(lines["item"] == item) for item in ITEM.choices}
+        return {"total_eur": amounts, **items}
+    details = (column.name for column in DETAILS if column.kind == "number")
+    return {name: lines[name] for name in ("amount_eur", "volume_mwh", *details)}
+
+
+def _millionths(figure: object) -> int:
+    return round(Decimal(str(figure)) * 10**6)
 
 
 def _workbook_agrees(path: Path, lines: pd.DataFrame) -> bool:

@@ -39,7 +39,10 @@ class Booking:
             self.reviewed()
             self.show(draft := self._draft(event))
             self._check_blockers(draft)
-            Review.of(draft).write(self._review_file)
+            if draft.is_void:
+                self._review_file.unlink(missing_ok=True)
+            else:
+                Review.of(draft).write(self._review_file)
             return draft
 
     def close(self, name: str, note: str | None = None, draft: str | None = None) -> bool:
@@ -66,7 +69,7 @@ class Booking:
         self.month.check_order(event)
         reviewed, draft = self.reviewed(), self._draft(event)
         self._check_blockers(draft)
-        if draft.run and draft.lines.empty:
+        if draft.is_void:
             raise ClosingError(f"Nothing in {self.month} has changed since it was last booked.")
         self.show(draft)
         (shown := Review.of(draft)).write(self._review_file)

@@ -84,7 +84,8 @@ def set_price(
             others = first_few(sorted(set(wanting["party"])), 10)
             raise InputError(
                 f'"{party}" has no energy without a price in that period.',
-                f"Choose from: {others}." if others else "Nor has any other party.",
+                (f"Choose from: {others}." if others else "Nor has any other party.")
+                + " Imbalance is priced by loading imbalance_prices.",
             )
         _keep(month, "manual_prices", rows := rows.assign(price_eur_mwh=price_eur_mwh, **signed))
     return rows

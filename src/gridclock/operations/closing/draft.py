@@ -29,6 +29,11 @@ class Draft:
         return draft_id(self.lines)
 
     @property
+    def is_void(self) -> bool:
+        """Whether it is a correction that corrects nothing."""
+        return bool(self.run) and self.lines.empty
+
+    @property
     def totals(self) -> pd.DataFrame:
         """By party: its `lines`, `volume_mwh`, `unpaid_mwh` and `amount_eur`."""
         parties = self.lines.groupby(PARTY)

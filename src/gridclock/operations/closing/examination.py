@@ -8,6 +8,7 @@ from gridclock.core.calendar import Period
 from gridclock.operations.closing import blockers
 from gridclock.operations.closing.blockers import Blocker
 from gridclock.operations.closing.draft import Draft
+from gridclock.operations.closing.unpaid import unpaid_energy
 from gridclock.operations.closing.upstream import Upstream
 from gridclock.operations.intake.inbox import rejected_files, take_inbox
 from gridclock.operations.intake.plausibility import check_period
@@ -57,10 +58,7 @@ class Examination:
     def _warnings(self, snapshot: Snapshot) -> Iterator[str]:
         for path in rejected_files(self.workspace):
             yield f"The inbox set aside {path.name}, so its rows are in no amount."
-        if unverified := (
-            snapshot.read("flex_deliveries", self.month)["status"] == "unverified"
-        ).sum():
-            yield f"{unverified} flexibility awards await their meter data."
+        yield from unpaid_energy(snapshot, self.month, self.workspace.settings.zone)
         for version in self.upstream.results(snapshot):
             if version.stage != "statements":  # Its warnings only point to these commands.
                 yield from version.warnings

@@ -73,7 +73,7 @@ class Month:
             raise ClosingError(f"{self.standing} Its next step is `{command}`.")
         if reached > needed and event != "corrected":
             raise ClosingError(
-                f"{self} is already {STATES[reached]}, and a closed month never changes.\n"
+                f"{self} is closed, and never changes: it is already {STATES[reached]}.\n"
                 f"`gridclock month correct {self}` books late data as a correction run."
             )
 

@@ -56,6 +56,15 @@ class Run:
         *folder, stem = ("settlement", f"{self.month:%Y-%m}", self.name, *path)
         return [(*folder, f"{stem}.{suffix}") for suffix in ("csv", "xlsx")]
 
+    def contents(self, lines: pd.DataFrame) -> Iterator[tuple[tuple[str, ...], pd.DataFrame]]:
+        """Each of its files in the outbox, with the lines that it states."""
+        stems: dict[tuple[str, ...], pd.DataFrame] = {("billing_report",): lines}
+        if self.number:
+            stems["differences",] = lines
+        for (role, party), own in lines.groupby(PARTY):
+            stems[FOLDERS[role], party, "statement"] = own
+        return ((path, own) for stem, own in stems.items() for path in self.paths(stem))
+
     def files(self, path: tuple[str, ...], rows: pd.DataFrame, *sheets: Sheet) -> list[Document]:
         details = rows.filter(DETAIL_NAMES)
         labelled = rows.drop(columns=details.columns).assign(run=f"{self.month:%Y-%m} {self.name}")
@@ -79,8 +88,11 @@ def statement_documents(context: Context) -> Iterator[Document]:
     month = day_of(context.period.start, settings.zone)
     for (number, is_booked), lines in context["statement_lines"].groupby(["run", "booked"]):
         run = Run(month, number, is_booked, settings, "" if is_booked else draft_id(lines))
+        stated = lines if number else pd.concat([lines, _waivers(context)])
+        if is_booked and all(context.is_in_outbox(path) for path, _ in run.contents(stated)):
+            continue
         yield from _billing_report(run, lines)
-        yield from _statements(run, lines if number else pd.concat([lines, _waivers(context)]))
+        yield from _statements(run, stated)
         if number:
             changes = corrections[corrections["run"] == number].drop(columns=["run", "booked"])
             sheet = Sheet("Differences", _in_local_time(changes, run), run.heading("Differences"))
