@@ -56,7 +56,7 @@ def _balancing(random):
     is_up = bids["direction"] == "up"
     wanted = crossed(time=QUARTER_HOURS, area=ZONE_OF)
     cycles = crossed(time=pd.date_range(NOON, periods=1800, freq="4s"), area=ZONE_OF)
-    by_minute = random.normal(0, 90, (120, len(ZONE_OF)))
+    by_minute = random.normal(0, 250, (120, len(ZONE_OF)))
     return {
         "bids": bids.assign(
             bid=bids["area"] + bids["product"] + bids["direction"],
