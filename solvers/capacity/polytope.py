@@ -111,7 +111,7 @@ class Polytope:
     def _near(self) -> Ints:
         """The rows that cut into the box, nearest first."""
         near = np.flatnonzero(over_box(self._rows, self._box) > self._bounds)
-        return near[ascending(self._bounds[near])]
+        return np.asarray(near[ascending(self._bounds[near])])
 
     @cached_property
     def _facets(self) -> Ints:

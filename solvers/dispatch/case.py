@@ -151,7 +151,7 @@ class Case:
     def link_limit_along(self, signs: Floats) -> Floats:
         """Each link's limit in the direction of its sign."""
         forward, reverse = self.link_limits
-        return np.where(signs < 0, reverse, forward)
+        return np.asarray(np.where(signs < 0, reverse, forward))
 
     @property
     def shifters(self) -> Ints:
