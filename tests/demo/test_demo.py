@@ -11,6 +11,7 @@ from gridclock.demo.given_grid import read_grid
 from gridclock.demo.home import demo_workspace, label_for
 from gridclock.operations.intake.supply import supply
 from gridclock.settings import Settings
+from gridclock.solvers.arrays import SIGNS, signs
 from gridclock.timeline import FLOWS, run_days
 from tests.support import PUBLIC, gridclock, needs_public_files, rows, utc
 
@@ -70,6 +71,15 @@ def test_every_cycle_is_replayed_and_prices_split(read):
     prices = read("afrr_cycles").groupby("time")["price_eur_mwh"].nunique()
     assert len(prices) == 21_600
     assert {1, 2} <= set(prices)
+
+
+def test_mfrr_demand_is_met_at_a_price_that_the_filter_has_moved(read):
+    results = read("mfrr_results")
+    assert (results["time"].nunique(), results["unsatisfied_mw"].sum()) == (96, 0)
+    bids = read("mfrr_bids").merge(results, on=["time", "area"], suffixes=("", "_cleared"))
+    gain = signs(bids) * (bids["price_eur_mwh_cleared"] - bids["price_eur_mwh"])
+    assert set(bids.loc[(bids["outcome"] == "filtered") & (gain > 20), "direction"]) == set(SIGNS)
+    assert bids.loc[bids["outcome"] == "passed_over", "reason"].str.contains("indivisible").any()
 
 
 def test_one_mismatch_is_resolved_and_the_month_is_provisional(read):

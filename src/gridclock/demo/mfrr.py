@@ -20,10 +20,13 @@ from gridclock.core.calendar import (
 )
 from gridclock.demo.bids import PRICES
 from gridclock.demo.delivery import dice, long_form
+from gridclock.demo.weather import daily_shape
 from gridclock.solvers.arrays import SIGNS
 from gridclock.store.snapshot import Snapshot
 
-HOME_SPREAD_MW, OTHER_SPREAD_MW = 70, 25
+HOME_SPREAD_MW, OTHER_SPREAD_MW = 50, 25
+HOME_NEED_MW = {5: 0, 6: 220, 7: 220, 9: 0, 15: 0, 17: -220, 20: -220, 22: 0}
+"""By the hour on the local clock: load rises early, and the evening is windier than forecast."""
 MEMORY = 0.8
 """How much of one quarter-hour's need is left in the next."""
 ELASTIC = {"demand": "elastic", "direction": "up", "mw": 15, "price_eur_mwh": 170}
@@ -32,12 +35,13 @@ DIRECT = ((time(8, 3), "up", 40), (time(13, 49), "down", 30), (time(20, 47), "up
 
 
 def demand(areas: Sequence[str], day: date, zone: ZoneInfo) -> pd.DataFrame:
-    """Slow noise in every area. The first also has an elastic demand, and three direct ones."""
+    """Slow noise in every area. The first also has a daily shape, and elastic and direct demand."""
     starts = pd.DatetimeIndex(day_period(day, zone).starts(QUARTER_HOUR))
     spread = [HOME_SPREAD_MW, *[OTHER_SPREAD_MW] * (len(areas) - 1)]
     kicks = dice("mFRR demand", day).normal(0, spread, (len(starts), len(areas)))
-    signed = lfilter([np.sqrt(1 - MEMORY**2)], [1, -MEMORY], kicks, axis=0).round()
-    needs = long_form(starts, "area", list(areas), signed)
+    signed = lfilter([np.sqrt(1 - MEMORY**2)], [1, -MEMORY], kicks, axis=0)
+    signed[:, 0] += daily_shape(HOME_NEED_MW, starts, zone)
+    needs = long_form(starts, "area", list(areas), signed.round())
     needs = needs.assign(
         demand="need", direction=np.where(needs["mw"] > 0, "up", "down"), mw=needs["mw"].abs()
     )

@@ -1,5 +1,6 @@
 """Made-up forecasts of load, wind and sun: a still morning and a windy afternoon."""
 
+from collections.abc import Mapping
 from datetime import date
 from zoneinfo import ZoneInfo
 
@@ -22,7 +23,7 @@ def hours_of(day: date, zone: ZoneInfo) -> pd.DatetimeIndex:
 def load_forecast(peaks_mw: pd.Series, day: date, zone: ZoneInfo) -> pd.DataFrame:
     hours = hours_of(day, zone)
     noise = dice("loads", day).normal(1, 0.01, (len(hours), len(peaks_mw)))
-    mw = np.outer(_shape(LOAD, hours, zone), peaks_mw) * noise
+    mw = np.outer(daily_shape(LOAD, hours, zone), peaks_mw) * noise
     return long_form(hours, "bus", peaks_mw.index, mw)
 
 
@@ -30,11 +31,15 @@ def renewable_forecast(units: pd.DataFrame, day: date, zone: ZoneInfo) -> pd.Dat
     hours, renewables = hours_of(day, zone), units[units["kind"] == "renewable"]
     is_solar = renewables["unit"].str.contains("solar", case=False).to_numpy()
     shares = np.where(
-        is_solar, _shape(SUN, hours, zone)[:, None], _shape(WIND, hours, zone)[:, None]
+        is_solar, daily_shape(SUN, hours, zone)[:, None], daily_shape(WIND, hours, zone)[:, None]
     )
     noisy = np.clip(shares * dice("weather", day).normal(1, 0.03, shares.shape), 0, 1)
     return long_form(hours, "unit", renewables["unit"], noisy * renewables["max_mw"].to_numpy())
 
 
-def _shape(shares: dict[int, float], hours: pd.DatetimeIndex, zone: ZoneInfo) -> np.ndarray:
-    return np.asarray(np.interp(hours.tz_convert(zone).hour, list(shares), list(shares.values())))
+def daily_shape(values: Mapping[int, float], times: pd.DatetimeIndex, zone: ZoneInfo) -> np.ndarray:
+    """Straight lines between values that are given by the hour on the local clock."""
+    clock = times.tz_convert(zone)
+    return np.asarray(
+        np.interp(clock.hour + clock.minute / 60, list(values), list(values.values()))
+    )
