@@ -66,17 +66,19 @@ def _volume_reason(book: Book, bid: int, is_near: Mask, has_counterpart: bool) -
         if book.minimum_mw[bid] > 0 or any(book.columns[group][bid] for group in GROUP_COLUMNS):
             text += " With a minimum or a group it does not bound the price, which lies beyond it."
         return text
-    if book.minimum_mw[bid] > 0 and book.taken_mw[bid] <= NOISE_MW:
-        least = "is indivisible, at" if book.minimum_mw[bid] >= book.volume_mw[bid] else "needs"
-        return (
-            f"It {least} {mw(book.minimum_mw[bid])}, and the bids taken after it in merit order "
-            f"give {mw(book.taken_mw[is_behind].sum())} in its price area. Making room for it "
-            "would give a worse result, or one in which an accepted bid loses money."
-        )
-    if len(rigid := np.flatnonzero(is_behind & (book.minimum_mw > 0))):
+    minimum_mw, behind_mw = book.minimum_mw[bid], book.taken_mw[is_behind].sum()
+    is_too_large = book.taken_mw[bid] <= NOISE_MW and minimum_mw > behind_mw + NOISE_MW
+    if not is_too_large and len(rigid := np.flatnonzero(is_behind & (book.minimum_mw > 0))):
         last = rigid[cost[rigid].argmax()]
         return (
             f'"{book.names[last]}", after it in merit order, was needed and cannot give less than '
             f"{mw(book.minimum_mw[last])}, which left no room for more of it."
+        )
+    if minimum_mw > 0 and book.taken_mw[bid] <= NOISE_MW:
+        least = "is indivisible, at" if minimum_mw >= book.volume_mw[bid] else "needs"
+        return (
+            f"It {least} {mw(minimum_mw)}, and the bids taken after it in merit order give "
+            f"{mw(behind_mw)} in its price area. Making room for it would give a worse result, or "
+            "one in which an accepted bid loses money."
         )
     return "Taking more of it would break another bid's rule, or make an accepted bid lose money."

@@ -67,6 +67,7 @@ def test_a_group_needs_its_unavailable_member_but_not_its_rejected_one():
         ([bid("x", 20, 45, min_volume_mw=20), bid("b", 30, 70)], "after it in merit order give 10"),
         ([bid("x", 20, 45, min_volume_mw=20)], "It is indivisible, at 20 MW"),
         ([bid("x", 6, 45), bid("b", 8, 70, min_volume_mw=8)], "cannot give less than 8 MW"),
+        ([bid("x", 3, 45, min_volume_mw=1), bid("b", 10, 70, min_volume_mw=10)], '"b", after it'),
         (
             [bid("x", 4, 45, exclusive_group="g"), bid("b", 10, 70, exclusive_group="g")],
             '"b" was taken, and their exclusive group',
