@@ -109,6 +109,14 @@ def test_the_report_shows_the_auctions(desk, tmp_path):
     assert "Rejected although in the money" in page
 
 
+def test_a_direct_flow_is_compared_as_the_mean_power_that_it_delivers(desk):
+    tables = ("mfrr_results", "mfrr_exchanges", "mfrr_direct_flows")
+    published = {"time": [f"{DAY} {time}" for time in VOLUMES], "area": "North", "mw": [20, 4, 12]}
+    volumes = pd.DataFrame(published).assign(kind="imported", product="mfrr")
+    card = api.compare({name: desk.read(name) for name in tables} | {"reported_volumes": volumes})
+    assert card.pairs["ours"].tolist() == pytest.approx(published["mw"])
+
+
 def test_a_what_if_clears_the_auctions_again(desk):
     wider = pd.DataFrame({"from_area": ["South"], "to_area": ["North"], "limit_mw": [50]})
     found = api.Workspace(desk.workspace.root).what_if(DAY, data={"mfrr_borders": wider})

@@ -140,15 +140,27 @@ def _mfrr_activated(asked: Question) -> Figures:
     return _volumes(own + later, QUARTER_HOUR, "mfrr")
 
 
+def _mfrr_flows(asked: Question) -> pd.DataFrame:
+    """Mean flows. Computed exchanges hold a direct flow in full even before it has started."""
+    flows, direct = asked.read("mfrr_exchanges"), asked.read("mfrr_direct_flows")
+    delay = (direct["starts_at"] - direct["time"]) / QUARTER_HOUR
+    not_yet = pd.concat(
+        direct.assign(time=direct["time"] + n * QUARTER_HOUR, mw=-direct["mw"] * share)
+        for n, share in enumerate((delay.clip(0, 1), (delay - 1).clip(0, 1)))
+    )
+    is_computed = not_yet["time"].isin(flows.loc[flows["scheduled_mw"].notna(), "time"])
+    return pd.concat([flows, not_yet[is_computed]], ignore_index=True)
+
+
 def _mfrr_traded(asked: Question) -> Figures:
-    flows = asked.read("mfrr_exchanges")
+    flows = _mfrr_flows(asked)
     sign = flows["from_area"].isin(asked.areas).astype(int) - flows["to_area"].isin(asked.areas)
     export_mw = _total(flows["mw"] * sign, flows["time"], asked.rows("mfrr_results")["time"])
     return _volumes(_one_way(export_mw, asked), QUARTER_HOUR, "mfrr")
 
 
 def _mfrr_exchanged(asked: Question) -> Figures:
-    flows = asked.read("mfrr_exchanges")
+    flows = _mfrr_flows(asked)
     mw = _total(_across(flows, asked), flows["time"], asked.rows("mfrr_results")["time"])
     return _volumes(mw.clip(lower=0), QUARTER_HOUR, "mfrr")
 

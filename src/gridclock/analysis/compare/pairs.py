@@ -15,6 +15,8 @@ from gridclock.analysis.compare.reported import VALUES, Series, series_in
 from gridclock.core.calendar import DAY, QUARTER_HOUR, Period
 
 RESULTS = ("afrr_cycles", "mfrr_results", "imbalance_terms")
+RUNNING_ON = ("mfrr_activations", "mfrr_direct_flows")
+"""Their direct activations last through the next quarter-hour."""
 
 
 @dataclass(frozen=True, order=True)
@@ -49,9 +51,7 @@ def pairs_in(record: Record, period: Period, zone: ZoneInfo) -> Pairs:
 
 def _reader(record: Record, period: Period) -> Callable[[str], pd.DataFrame]:
     earlier = Period(period.start - QUARTER_HOUR, period.end)
-    return cache(
-        lambda table: record.read(table, earlier if table == "mfrr_activations" else period)
-    )
+    return cache(lambda table: record.read(table, earlier if table in RUNNING_ON else period))
 
 
 def _add(
