@@ -33,12 +33,7 @@ class Served:
 
     def api(self, method, path, body=None):
         auth = tuple(password.split(":")) if (password := client_password()) else None
-        while True:
-            response = httpx.request(
-                method, self.url + path, json=body, auth=auth, timeout=PATIENCE_S
-            )
-            if response.status_code != 503:  # SQLite was busy. Prefect's client tries again too.
-                break
+        response = httpx.request(method, self.url + path, json=body, auth=auth, timeout=PATIENCE_S)
         return response.raise_for_status().json() if response.content else None
 
     def deployment(self, flow, name=None):

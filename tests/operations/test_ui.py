@@ -63,6 +63,7 @@ def fill_in(page, field, text):
 def submit(page):
     with page.expect_response(re.compile("/create_flow_run$")) as created:
         page.get_by_role("button", name="Submit").click()
+    assert created.value.ok, created.value.text()
     return created.value.json()
 
 
