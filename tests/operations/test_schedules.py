@@ -2,13 +2,14 @@
 
 import asyncio
 from datetime import date
+from uuid import uuid4
 
 import pytest
 
 from gridclock.core.calendar import DAY, MINUTE, Period, day_period, local_text
 from gridclock.operations.periods import Asked, last_due, slots_due
-from gridclock.service.backlog import skip_of
-from gridclock.service.schedules import schedule_of
+from gridclock.service.backlog import live_first, skip_of
+from gridclock.service.schedules import SLUG, schedule_of
 from gridclock.settings import Settings
 from gridclock.settings.loading import with_changes
 from gridclock.timeline import DAILY_FLOWS, FLOWS
@@ -65,6 +66,31 @@ def test_a_late_run_is_skipped_once_it_is_of_no_use(flow, scheduled, moment, sta
     times = (utc(f"2026-03-10 {time}").to_pydatetime() for time in (scheduled, moment))
     skip = skip_of(flow, *times, Settings())
     assert (skip and skip.state_name) == state
+
+
+def test_the_live_run_leaves_the_queue_before_the_one_that_it_follows():
+    from prefect.client.schemas.objects import FlowRun
+
+    ids = {flow: uuid4() for flow in ("congestion", "day-ahead")}
+    timeline = {"type": "SCHEDULE", "display_value": SLUG}
+    queue = [
+        FlowRun(
+            name=name,
+            flow_id=ids[flow],
+            deployment_id=ids[flow],
+            expected_start_time=utc(f"2026-03-10 {time}").to_pydatetime(),
+            created_by=maker,
+        )
+        for name, flow, time, maker in [
+            ("earlier", "congestion", "12:00", timeline),
+            ("daily", "day-ahead", "12:00", timeline),
+            ("by hand", "congestion", "12:05", None),
+            ("live", "congestion", "12:15", timeline),
+        ]
+    ]
+    flows = {key: flow for flow, key in ids.items()}
+    assert [run.name for run in live_first(queue, flows)] == ["live", "by hand", "daily"]
+    assert [run.name for run in live_first(queue[:2], flows)] == ["earlier", "daily"]
 
 
 def test_easter_and_may_day_move_the_third_working_day():

@@ -76,7 +76,7 @@ def test_it_publishes_though_its_name_and_artifacts_are_refused(
     proxy.fail(f"{NAME}|{ARTIFACT}")
     outcome = run_filter(workspace)
     assert (outcome.code, available(workspace), bool(outbox(workspace))) == (0, ["a", "b"], True)
-    assert {call.split()[0] for call in proxy.failed} == {"PATCH", "POST"}
+    eventually(lambda: {call.split()[0] for call in proxy.failed} == {"PATCH", "POST"})
     assert run_of(served, workspace)["state_type"] == "COMPLETED"
 
 
@@ -160,7 +160,8 @@ def test_after_an_outage_the_live_run_goes_first_and_the_past_is_left_to_catch_u
         assert datetime.fromisoformat(last["expected_start_time"]) == live
         assert (len(late), {run["state_name"] for run in late}) == (23, {"LeftToCatchUp"})
         assert (last["state_type"], {run["run_count"] for run in late}) == ("COMPLETED", {0})
-        assert left_the_queue(served, last) < left_the_queue(served, before)
+        if before["run_count"]:  # For a third of each quarter-hour, its delivery has passed too.
+            assert left_the_queue(served, last) < left_the_queue(served, before)
         retry = {"state": {"type": "SCHEDULED", "name": "AwaitingRetry"}, "force": True}
         served.api("POST", f"/flow_runs/{late[0]['id']}/set_state", retry)
         assert second.until(late[0])["state_type"] == "COMPLETED"

@@ -63,12 +63,14 @@ def skip_of(flow: str, scheduled_at: datetime, moment: datetime, settings: Setti
 
 
 def live_first(runs: Sequence[FlowRun], flows: Mapping[UUID, str]) -> list[FlowRun]:
-    """The latest run of each quarter-hourly flow, and then the others as they came."""
+    """The latest run of each quarter-hourly flow, and then the others as they came.
+
+    A worker starts the runs that it is given side by side. So the timeline's earlier ones are left
+    in the queue until the latest has gone from it.
+    """
     by_time = sorted(runs, key=lambda run: run.expected_start_time or ALWAYS.start)
-    latest = {
-        (run.deployment_id, is_from_timeline(run)): run
-        for run in by_time
-        if flows[run.flow_id] in QUARTER_HOURLY
-    }
+    quarter_hourly = [run for run in by_time if flows[run.flow_id] in QUARTER_HOURLY]
+    latest = {(run.deployment_id, is_from_timeline(run)): run for run in quarter_hourly}
     first = sorted(latest.values(), key=is_from_timeline, reverse=True)
-    return [*first, *(run for run in runs if run not in first)]
+    placed = {run.id for run in (*first, *filter(is_from_timeline, quarter_hourly))}
+    return [*first, *(run for run in runs if run.id not in placed)]
