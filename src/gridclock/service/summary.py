@@ -18,7 +18,7 @@ from gridclock.tables import TABLES
 VERDICT_COLUMNS = ("status", "level")
 """A result table that has one of these records a decision in each row."""
 SHOWN_WARNINGS = 10
-LINE_WIDTH = 72
+LINE_WIDTH = 60
 
 
 def state_name(run: RunContext) -> str:
@@ -40,7 +40,7 @@ def headline(run: RunContext) -> str:
         f"Rejected {', '.join(rejected)}." if rejected else "",
         run.conclusion or (f"Published {', '.join(published)}." if published else ""),
         f"Took in {counted(n, 'file')}." if (n := len(run.files) - len(rejected)) else "",
-        f"{counted(len(set(run.warnings)), 'warning')}." if run.warnings else "",
+        f"{counted(n, 'warning')}." if (n := len(_other_warnings(run))) else "",
     ]
     if not any(sentences[:3]):
         sentences[1] = f"Nothing to do. {idle}".strip()
@@ -48,14 +48,16 @@ def headline(run: RunContext) -> str:
 
 
 def tables(run: RunContext, changes: Sequence[str], failure: str | None) -> Iterator[Table]:
+    """What may need action comes first, as the UI shows ten rows to a page."""
     lines = [
         ("Run", run.name or run.flow),
         ("Outcome", f"Failed. {failure}" if failure else headline(run)),
         *_settings(run, changes),
-        *_files(run),
-        *_decisions(run),
-        *_checks(run),
+        *_files(run, "Rejected file", accepted=False),
         *_warnings(run),
+        *_checks(run),
+        *_decisions(run),
+        *_files(run, "Took in", accepted=True),
         *(("Report", str(path)) for path in run.reports),
     ]
     rows = [  # The UI does not wrap a cell.
@@ -66,9 +68,8 @@ def tables(run: RunContext, changes: Sequence[str], failure: str | None) -> Iter
     yield Table(f"{run.flow}-summary", "What this run did.", rows)
 
 
-def _files(run: RunContext) -> Iterator[tuple[str, str]]:
-    for file in run.files:
-        yield "Took in" if file.accepted else "Rejected file", f"{file.name}: {file.message}"
+def _files(run: RunContext, about: str, accepted: bool) -> Iterator[tuple[str, str]]:
+    return ((about, f"{f.name}: {f.message}") for f in run.files if f.accepted == accepted)
 
 
 def _decisions(run: RunContext) -> Iterator[tuple[str, str]]:
@@ -122,9 +123,15 @@ def _settings(run: RunContext, changes: Sequence[str]) -> Iterator[tuple[str, st
         yield "Changed setting", f"In the previous run, {found[name]}."
 
 
-def _warnings(run: RunContext) -> Iterator[tuple[str, str]]:
+def _other_warnings(run: RunContext) -> list[str]:
+    """A rejected file has a line of its own."""
     rejections = {file.rejection for file in run.files}
-    kinds = grouped(w for w in (*run.warnings, *warnings_of(run.versions)) if w not in rejections)
+    warnings = dict.fromkeys((*run.warnings, *warnings_of(run.versions)))
+    return [warning for warning in warnings if warning not in rejections]
+
+
+def _warnings(run: RunContext) -> Iterator[tuple[str, str]]:
+    kinds = grouped(_other_warnings(run))
     yield from (("Warning", warning) for warning in kinds[:SHOWN_WARNINGS])
     if more := len(kinds[SHOWN_WARNINGS:]):
         yield "Warning", f"{more:,} more kinds are in the log."

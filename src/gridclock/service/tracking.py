@@ -186,7 +186,8 @@ class PrefectContext(RunContext):
                 address = f"{url}/reports/{quote(report.name)}"
                 links[f"report-{report.stem}"] = f"Quality report for {report.stem}", address
             for key, (text, link) in links.items():
-                self._send(key, LinkArtifact(key=key, link=link, link_text=text).create)
+                artifact = LinkArtifact(key=key, link=link, link_text=text, description=text)
+                self._send(key, artifact.create)
 
     def await_display(self) -> None:
         deadline = time.monotonic() + DISPLAY_PATIENCE_S
