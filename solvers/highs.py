@@ -4,6 +4,7 @@ Every instance comes from `new_highs`. It runs on one thread, so that results re
 and it raises where HiGHS only returns a status.
 """
 
+import math
 import re
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -22,7 +23,7 @@ Status = highspy.HighsModelStatus
 
 TIME_LIMIT_S = 600.0
 """For one solve. Reaching it is an error, so that no result depends on the machine's speed."""
-_CHANGES = re.compile(r"(add|delete)(Col|Row|Var)s?|change\w+|passModel|setBasis|setSolution")
+_CHANGES = re.compile(r"(add|delete)(Col|Row|Var)s?|change\w+|pass\w+|setBasis|setSolution")
 
 
 class SolverError(GridclockError):
@@ -98,6 +99,8 @@ def run(highs: Any, what: str) -> None:
         raise UnboundedError(f"{what} has no optimum: nothing limits it.")
     if status not in (Status.kOptimal, Status.kModelEmpty):
         raise SolverError(f"{what} was not solved: {highs.modelStatusToString(status)}.")
+    if math.isnan(highs.getObjectiveValue()):  # HiGHS takes such a cost, and calls this optimal.
+        raise SolverError(f"{what} has a cost that is not a number.")
 
 
 def _infeasible(what: str) -> InfeasibleError:

@@ -56,6 +56,19 @@ def test_a_refused_bound_is_an_error(model):
         solve(model, "The test").highs.changeColBounds(0, np.nan, 1)
 
 
+def test_a_refused_hessian_is_an_error(model):
+    triangular, starts = highspy.HessianFormat.kTriangular, np.arange(3)
+    with pytest.raises(SolverError, match="passHessian"):
+        solve(model, "The test").highs.passHessian(2, 2, triangular, starts, starts[:2], [1e20, 1])
+
+
+def test_a_cost_that_is_no_number_gives_no_optimum(model):
+    programme = solve(model, "The test")
+    programme.highs.changeColCost(0, np.nan)
+    with pytest.raises(SolverError, match="The test"):
+        programme.solve()
+
+
 def test_a_solve_stops_at_its_time_limit(model):
     with pytest.raises(SolverError, match="The test was not solved within 0 s"):
         solve(model, "The test", time_limit=0, presolve="off")
