@@ -28,9 +28,12 @@ def _away_from_the_user_s_prefect(tmp_path_factory):
         yield
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def _serving(tmp_path_factory, webhook):
-    """One `gridclock serve` for all tests. It runs only what they schedule."""
+    """A `gridclock serve` that runs only what the tests schedule.
+
+    It ends with their file, as even an idle one takes a sixth of a processor.
+    """
     settings = f'[operations]\nwebhook = "{webhook.url}"\nretry_delay_s = 0\n'
     workspace = Workspace.create(tmp_path_factory.mktemp("served") / "with space", settings)
     with ExitStack() as stack:
@@ -49,8 +52,8 @@ def served(_serving, monkeypatch):
 
 @pytest.fixture
 def noon(served):
-    """Noon of a day that no other test uses, with bids."""
-    start = NOON + DAY * len(served.workspace.snapshot().read("bids")) // 6
+    """Noon of a day that no other test uses, with bids. Counting back keeps it in winter time."""
+    start = NOON - DAY * (1 + len(served.workspace.snapshot().read("bids")) // 6)
     supply_bids(served.workspace, start)
     return start
 

@@ -69,6 +69,7 @@ def test_a_day_that_ran_before_its_eve_is_put_right(workspace, serial):
     assert (contents(workspace), outbox(workspace)) == serial
 
 
+@pytest.mark.slow
 def test_a_killed_backfill_leaves_no_worker_and_resumes_where_it_stopped(workspace, serial):
     command = [sys.executable, "-m", "gridclock", *COMMAND, "--workers", "2", "-w", workspace.root]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as first:
@@ -88,6 +89,7 @@ def test_a_killed_backfill_leaves_no_worker_and_resumes_where_it_stopped(workspa
     assert len(domains) == len(DAYS)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_of_two_workers_gives_the_serial_result(workspace, serial):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, "-c", CLUSTER], **pipes) as cluster:

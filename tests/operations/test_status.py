@@ -7,7 +7,7 @@ from datetime import timedelta
 
 import pytest
 
-from gridclock.core.calendar import HOUR, MINUTE, QUARTER_HOUR, now
+from gridclock.core.calendar import HOUR, MINUTE, QUARTER_HOUR
 from gridclock.operations.alerts import AlertError
 from gridclock.operations.catch_up import catch_up
 from gridclock.operations.recent import recent_days
@@ -125,9 +125,10 @@ def test_the_command_shows_recent_days_and_can_serve_a_monitor(whole_day, tmp_pa
     assert Counter(run["flow"] for run in listed)["filter"] == 96
 
 
-def test_a_served_workspace_expects_days_on_which_nothing_ran(workspace):
-    start_watching(workspace, now() - 72 * HOUR)
-    assert len(recent_days(workspace)) in (6, 7)  # Seven if the clocks went forward.
+def test_a_served_workspace_expects_days_on_which_nothing_ran(workspace, monkeypatch):
+    monkeypatch.setattr("gridclock.operations.recent.now", lambda: NOON)
+    start_watching(workspace, NOON - 72 * HOUR)
+    assert [day.day for day in recent_days(workspace)] == [7, 8, 9, 10, 11, 12]
 
 
 @pytest.fixture
