@@ -144,6 +144,12 @@ def test_cgmes_profiles_that_are_not_one_model(old, new, told, tmp_path):
         read(tmp_path)
 
 
+def test_a_cgmes_profile_in_another_encoding_than_it_declares(tmp_path):
+    path = cgmes(tmp_path, ("EQ", "Ash plant", "Liège")) / "model_EQ.xml"
+    path.write_bytes(path.read_text().encode("cp1252"))
+    assert read(tmp_path)[0]["units"]["name"][0] == "Liège"
+
+
 def test_a_missing_cgmes_profile_is_named(tmp_path):
     (cgmes(tmp_path) / "model_TP.xml").unlink()
     with pytest.raises(InputError, match="It has no TP profile"):

@@ -8,7 +8,7 @@ import pytest
 from gridclock.core.errors import InputError
 from tests.formats.support import read, write
 from tests.grids.support import SAMPLES, our_flows
-from tests.support import PUBLIC, needs_public_files, rows
+from tests.support import PUBLIC, needs_public_files, rows, utc
 
 pytest.importorskip("xarray")
 
@@ -98,6 +98,32 @@ def test_uneven_snapshots_leave_no_hour_empty(tmp_path):
     )
     assert tables["loads"]["mw"].tolist() == [1, 1, 2, 2, 2, 3, 3]
     assert "weightings are not read" in notes
+
+
+def test_a_network_may_have_links_and_no_lines(tmp_path):
+    tables, _ = network(tmp_path, lines="name", links="name,bus0,bus1,p_nom\nk,a,b,50")
+    assert ("branches" in tables, tables["dc_links"]["limit_mw"].tolist()) == (False, [50])
+
+
+def test_series_as_a_spreadsheet_saves_them(tmp_path):
+    snapshots = ",snapshot\n0,10 Mar 2026 00:00\n1,10 Mar 2026 01:00"
+    tables, notes = network(tmp_path, snapshots=snapshots, loads__p_set="sep=;\n;d\n0;7,5\n1;")
+    assert tables["loads"]["mw"].tolist() == [7.5, 100]
+    assert tables["loads"]["time"][0] == utc("2026-03-10T00:00")
+    assert "loads-p_set with gaps, which the static value fills: d" in notes
+
+
+@pytest.mark.parametrize(
+    ("change", "told"),
+    [
+        ({"loads__p_set": ""}, "loads-p_set.csv: This file is empty"),
+        ({"lines": "name,bus0,bus1,x\nl,a,b,inf"}, 'column x: "inf" is not a number'),
+        ({"transformers": "name,bus0,bus1,x\nt,a,b,0.1"}, "line 2: This transformer has no s_nom"),
+    ],
+)
+def test_what_cannot_be_meant_is_refused(change, told, tmp_path):
+    with pytest.raises(InputError, match=told):
+        network(tmp_path, **change)
 
 
 def test_a_workbook_gives_what_the_folder_gives(tmp_path):

@@ -58,8 +58,8 @@ class Reader:
                 else:
                     yield from self.read(part, depth)
         if profiles:
-            start = grids.case_start(self._settings)
-            yield from _signed([powsybl.read_cgmes(path, profiles, start)], profiles)
+            start, code_page = grids.case_start(self._settings), self._settings.files.encoding
+            yield from _signed([powsybl.read_cgmes(path, profiles, start, code_page)], profiles)
 
     def _read_plain(self, file: File) -> list[Reading]:
         if not file.content.strip() and file.path.suffix.lower() in NEVER_EMPTY:

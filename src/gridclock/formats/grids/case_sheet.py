@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from gridclock.core.errors import InputError
+from gridclock.core.errors import InputError, Place
 from gridclock.formats.files import File
 from gridclock.formats.tabular.delimited import decode, split
 from gridclock.formats.tabular.identifiers import read_flag, read_text
@@ -48,7 +48,10 @@ class CaseSheet:
         if isinstance(content, Sheet):
             return cls(content, dialect)
         text, notes = decode(File(Path(name), content), rules.encoding)
-        headers = re.split(r"[,;\t]", text.lstrip().splitlines()[0]) if header_first else HEADERS
+        if header_first and not text.strip():
+            raise InputError("This file is empty.", "Export or copy it again.", Place(name))
+        first = re.sub(r"^sep=.\s*", "", text.lstrip()).partition("\n")[0]
+        headers = re.split(r"[,;\t]", first.partition("\r")[0]) if header_first else HEADERS
         sheet = split(name, text, {plain(header) for header in headers})
         for row, flaw in sheet.flaws.items():
             raise InputError(flaw, "Correct the row.", sheet.place(row))

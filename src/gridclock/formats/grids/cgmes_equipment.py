@@ -5,17 +5,16 @@ Its importer passes over a class that it does not know, and an object that lacks
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 from urllib.parse import unquote_plus
 
 import pandas as pd
+from lxml import etree
 
 from gridclock.core.errors import InputError, Place
 from gridclock.formats.files import File
 from gridclock.formats.grids.notes import Notes
-from gridclock.formats.markup import parse_xml
 
 RDF = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}"
 SETPOINTS = (
@@ -35,14 +34,12 @@ OF_NO_CONSEQUENCE = re.compile(
 
 
 class CgmesEquipment:
-    def __init__(self, profiles: Sequence[File], notes: Notes) -> None:
+    def __init__(self, notes: Notes) -> None:
         self._notes = notes
         self._classes: dict[str, str] = {}
         self._values: dict[str, dict[str, str]] = {
             name: {} for name in (NAME, EQUIPMENT, IN_SERVICE, UNIT, *NEEDED, *SETPOINTS)
         }
-        for profile in profiles:
-            self._take(profile)
 
     @property
     def lacks_boundary(self) -> bool:
@@ -83,8 +80,8 @@ class CgmesEquipment:
         fate = "with no active power in the SSH profile, left at pypowsybl's default"
         self._notes.on(unstated.difference(stated.index), "element", fate)
 
-    def _take(self, profile: File) -> None:
-        for item in parse_xml(profile):
+    def take(self, profile: File, root: etree._Element) -> None:
+        for item in root:
             kind, key = _local(item.tag), _key(item.get(f"{RDF}ID") or item.get(f"{RDF}about", ""))
             if kind == "DifferenceModel":
                 remedy = "Export the full model, which is what is read."

@@ -7,7 +7,7 @@ import pandas as pd
 
 from gridclock.core.errors import InputError, Place
 from gridclock.formats.grids.matlab import CASE, REMEDY, Script
-from gridclock.formats.grids.matpower_case import decode, frame_of
+from gridclock.formats.grids.matpower_case import decode, frame_of, parse
 from gridclock.formats.grids.matpower_dc import dc_grids
 from gridclock.formats.grids.notes import BASE_MVA, Notes, grid_reading, joined, usable_branches
 from gridclock.formats.reading import Reading
@@ -24,7 +24,11 @@ def is_case(content: bytes) -> bool:
     return CASE.search(decode(content)) is not None
 
 
-def read_case(case: Script, start: datetime | None = None) -> Reading:
+def read_case(name: str, content: bytes, start: datetime | None = None) -> Reading:
+    return case_reading(parse(name, content), start)
+
+
+def case_reading(case: Script, start: datetime | None) -> Reading:
     """The grid, and its loads and dispatch as one hour from `start`. Areas become zones."""
     notes = Notes(case.name)
     bus, gen, branch, dcline = (frame_of(case, n) for n in ("bus", "gen", "branch", "dcline"))

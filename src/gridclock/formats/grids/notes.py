@@ -32,7 +32,8 @@ class Notes:
     """What to call the elements whose identifiers mean nothing to a reader."""
 
     def add(self, text: str) -> None:
-        self.lines.append(f"{self.source}: {text}")
+        if (line := f"{self.source}: {text}") not in self.lines:
+            self.lines.append(line)
 
     def on(self, names: Iterable[object], noun: str, fate: str) -> None:
         """`2 branches with no limit: l1, l2.` Nothing, if there are no names."""

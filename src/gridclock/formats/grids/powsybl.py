@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any, Protocol
 from zoneinfo import ZoneInfo
 
+from lxml import etree
+
 from gridclock.core.calendar import QUARTER_HOUR, floor, to_utc
 from gridclock.formats.files import File
 from gridclock.formats.grids import cgmes
@@ -76,16 +78,21 @@ def read_grid(file: File, extension: str, start: datetime | None, code_page: str
     return _reading(kind, network, source.amend(network) if source else set(), start, notes)
 
 
-def read_cgmes(path: Path, profiles: Sequence[File], start: datetime | None) -> Reading:
-    """The profiles are checked as any XML is, and handed over under names of our own."""
+def read_cgmes(
+    path: Path, profiles: Sequence[File], start: datetime | None, code_page: str | None
+) -> Reading:
+    """The profiles are checked as any XML is, and handed over in UTF-8 under names of our own."""
     notes, packed = Notes(str(path)), io.BytesIO()
     profiles = list({profile.content: profile for profile in profiles}.values())
     cgmes.review(profiles, notes)
-    equipment = CgmesEquipment(profiles, notes)
+    equipment = CgmesEquipment(notes)
     with zipfile.ZipFile(packed, "w") as archive:
         for number, profile in enumerate(profiles):
             name = re.sub(r"\W", "_", profile.path.stem, flags=re.ASCII)
-            archive.writestr(f"{number}_{name}.xml", profile.content)
+            equipment.take(profile, root := parse_xml(profile, code_page))
+            archive.writestr(
+                f"{number}_{name}.xml", etree.tostring(root, encoding="utf-8", xml_declaration=True)
+            )
     remedy = cgmes.remedy_for(profiles, equipment.lacks_boundary)
     network = imported(lambda loader: loader.load_from_binary_buffers([packed]), remedy, notes)
     return _reading("CGMES", network, equipment.amend(network), start, notes)

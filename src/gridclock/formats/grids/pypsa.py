@@ -113,12 +113,14 @@ def _unless_typed(component: Component, stated: pd.Series) -> pd.Series:
 def _lines(network: PypsaNetwork, buses: pd.DataFrame) -> pd.DataFrame:
     """In a DC grid the resistance shares out the flow."""
     lines, types = network.component("lines"), network.component("line_types")
-    per_km = lines.text("type").map(OHM_PER_KM | types.number("x_per_length").to_dict())
+    per_km = (
+        lines.text("type").map(OHM_PER_KM | types.number("x_per_length").to_dict()).astype(float)
+    )
     typed = per_km * lines.number("length", 0) / lines.number("num_parallel", 1)
     start = lines.text("bus0")
     ohm = typed.fillna(_unless_typed(lines, lines.number("x", 0)))
     ohm = ohm.mask(start.map(buses["carrier"]) == "DC", _unless_typed(lines, lines.number("r", 0)))
-    return _branches(lines, buses, x_pu=ohm * BASE_MVA / start.map(buses["kv"]) ** 2)
+    return _branches(lines, buses, x_pu=ohm * BASE_MVA / start.map(buses["kv"]).astype(float) ** 2)
 
 
 def _transformers(network: PypsaNetwork, buses: pd.DataFrame) -> pd.DataFrame:
@@ -196,7 +198,7 @@ def _generators(network: PypsaNetwork, buses: pd.DataFrame) -> tuple[pd.DataFram
     fate = "drawing power, whose p_max_pu is not kept to"
     network.notes.on(rows.index[must_draw[rows.index]], "generator", fate)
     kept = shares.columns.intersection(rows.index[rows["kind"] == "renewable"])
-    return rows, shares[kept] * (power * sign)[kept]
+    return rows, generators.series("p_max_pu", 1)[kept] * (power * sign)[kept]
 
 
 def _storage(network: PypsaNetwork, buses: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -35,7 +35,7 @@ def folder_sheets(name: str, members: Mapping[str, bytes], rules: FileSettings) 
     return {
         path.stem.lower(): CaseSheet.read(f"{name}/{path}", content, rules, header_first=True)
         for path, content in paths
-        if path.suffix.lower() == ".csv" and content.strip()
+        if path.suffix.lower() == ".csv"
     }
 
 

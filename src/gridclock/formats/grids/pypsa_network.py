@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,9 @@ from gridclock.formats.grids.notes import Notes
 from gridclock.formats.grids.pypsa_files import Sheets
 
 STAMPS = ("snapshot", "timestep", "name")
+DATE = r"\d+\D\d+\D\d|.*[A-Za-z]{3}.*\d{4}"
+BOUNDS = ("p_nom", "p_nom_opt", "s_nom", "s_nom_opt")
+"""The attributes that may be infinite."""
 WEIGHTINGS = ("objective", "generators", "stores", "weightings")
 DESCRIPTIVE = (
     *("network", "snapshots", "carriers", "shapes", "sub_networks"),
@@ -67,7 +70,7 @@ class PypsaNetwork:
         column = listed.sheet.find(*STAMPS, UNNAMED)
         if any((listed.number(name, required=False).dropna() != 1).any() for name in WEIGHTINGS):
             self.notes.add("the snapshots' weightings are not read: each hour counts once.")
-        if not column or not listed.sheet[column].astype("str").str.match(r"\d+\D\d+\D\d").any():
+        if not column or not listed.sheet[column].astype("str").str.match(DATE).any():
             first = self.start or self.notes.undated()
             return pd.date_range(first, periods=max(1, len(listed.sheet)), freq=HOUR)
         times = pd.DatetimeIndex(listed.stamps(column))
@@ -116,7 +119,10 @@ class Component:
         return values if default is None else values.fillna(default)
 
     def number(self, attribute: str, default: float = np.nan) -> pd.Series:
-        return self._taken(attribute, self.sheet.bound(attribute)).fillna(default)
+        read = (
+            self.sheet.bound if attribute in BOUNDS else partial(self.sheet.number, required=False)
+        )
+        return self._taken(attribute, read(attribute)).fillna(default)
 
     def flag(self, attribute: str, default: bool) -> pd.Series:
         return self._taken(attribute, self.sheet.flag(attribute)).fillna(default).astype(bool)
@@ -142,7 +148,10 @@ class Component:
         columns = [str(name) for name in sheet.sheet.cells]
         unknown = [name for name in columns[1:] if name not in self.names]
         self.network.notes.on(unknown, "column", f"of {self.name}-{attribute} for no component")
-        return sheet.matrix([name for name in columns if name in self.names])
+        values = sheet.matrix([name for name in columns if name in self.names])
+        fate = f"of {self.name}-{attribute} with gaps, which the static value fills"
+        self.network.notes.on(values.columns[values.isna().any()], "column", fate)
+        return values
 
     def series(self, attribute: str, default: float = np.nan) -> pd.DataFrame:
         """By snapshot and component: its series, or else its static value."""

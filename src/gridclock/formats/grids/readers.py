@@ -10,7 +10,6 @@ from gridclock.formats.grids import (
     jao,
     matpower,
     matpower_binary,
-    matpower_case,
     pomato,
     powsybl,
     pypsa,
@@ -36,11 +35,11 @@ def read_grid(
         return pypsa.read_network(name, pypsa_files.netcdf_sheets(file, unpacker), start)
     if matpower_binary.is_mat_file(file):
         case = matpower_binary.parse(file, unpacker)
-        return case and matpower.read_case(case, start)
+        return case and matpower.case_reading(case, start)
     if extension := powsybl.extension_of(file):
         return powsybl.read_grid(file, extension, start, settings.files.encoding)
     if may_be_code and matpower.is_case(file.content):
-        return matpower.read_case(matpower_case.parse(name, file.content), start)
+        return matpower.read_case(name, file.content, start)
     return None
 
 

@@ -108,11 +108,14 @@ def split(
     text = text.replace("\0", "").removesuffix("\x1a")
     count = mapping.skip_rows + HEADER_SEARCH_ROWS
     top = [line[0] for line in islice(re.finditer(".*\n?", text), count)]
-    _, delimiter = max(
-        ((n, mark) for n in searched_rows(len(top), mapping) for mark in DELIMITERS),
-        key=lambda c: header_score(_cells(top[c[0]], c[1]), vocabulary),
-        default=(0, ","),
-    )
+
+    def fit(row: int, mark: str) -> tuple[tuple[int, int], int, int]:
+        """`;mw` has the same name under any delimiter, but two cells under only one."""
+        cells = _cells(top[row], mark)
+        return header_score(cells, vocabulary), -row, len(cells)
+
+    candidates = ((n, mark) for n in searched_rows(len(top), mapping) for mark in DELIMITERS)
+    _, delimiter = max(candidates, key=lambda candidate: fit(*candidate), default=(0, ","))
     rows = [_cells(line, delimiter) for line in top]
     header, above, skipped = find_header(rows, vocabulary, mapping)
     body = text[sum(map(len, top[:skipped])) :].rstrip("\n").removesuffix("\n```")
