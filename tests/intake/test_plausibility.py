@@ -114,3 +114,8 @@ def test_an_instruction_that_is_sent_again_with_its_bid_is_told_of(first_bid, is
     for name, bid in (("mfrr_activations", first_bid), ("mfrr_activations_v2", "M-1")):
         said = busy.load({f"{name}.csv": row(ACTIVATIONS, f"Birch,,up,5,scheduled,{bid},")}).err
     assert ("Birch at the same time, and both count" in said) is is_told
+
+
+def test_a_provider_s_limit_in_a_misspelt_area_holds_up_the_month(busy):
+    busy.load({"providers.csv": "provider,area,max_up_mw\nAlder,North,20\nBirch,Nroth,10\n"})
+    assert findings(busy) == [(UNKNOWN, "area Nroth", 1)]

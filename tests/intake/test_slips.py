@@ -10,7 +10,7 @@ from gridclock.operations.intake import take_inbox
 from gridclock.settings.loading import with_changes
 from gridclock.solvers.bids.reception import receive
 from tests.support import utc
-from tests.support.small_month import BID_HEADER, BUSY, bids, csv, cycles, meters
+from tests.support.small_month import BID_HEADER, BUSY, OFFERS, bids, csv, cycles, meters
 
 METERS, VOLUMES = "afrr_measurements.csv", "platform_volumes.csv"
 MFRR_DEMAND = "time,demand,area,direction,mw,activation"
@@ -64,6 +64,13 @@ def test_only_another_value_for_another_file_s_row_is_a_warning(busy):
         ({METERS: meters("Birch,North,20000")}, "`mw` of Birch comes to 20,000 MW, far beyond"),
         ({METERS: meters("Birch,North,0.02")}, "are about 0.001 times those that they replace"),
         ({METERS: meters("Birch,North,-20")}, "with the other sign"),
+        ({METERS: meters("Birch,North,")}, "empties `mw` in 225 rows of afrr_measurements (Birch)"),
+        ({"bids_2.csv": bids("B1,afrr,Birch,North,up,0,120")}, "nothing to withdraw for 1 bid"),
+        (
+            {"bids_2.csv": bids("B-1,afrr,Birch,North,up,0,120", start="2026-02-01 11:00")},
+            "nothing to withdraw for 1 bid",
+        ),
+        ({"bids_2.csv": bids(*OFFERS, "B-2,afrr,Birch,North,up,0,9", start="2026-02-02")}, None),
         ({METERS: meters("birch,North,20")}, 'The nearest known name is "Birch"'),
         ({"bids_2.csv": bids("B-2,afrr,BIRCH,North,up,5,90")}, '"BIRCH" and "Birch" count as two'),
         ({"bids_2.csv": bids("B-2,afrr,Birch,North,up,5000,90")}, "beyond its prequalified volume"),
@@ -177,6 +184,27 @@ def test_a_table_that_is_deleted_from_a_workbook_is_said_to_stay(desk):
 def test_known_at_is_not_taken_for_the_first_day_of_standing_data(busy):
     cut = {"providers.csv": "provider,area,max_up_mw\nAlder,North,20\nBirch,North,10\n"}
     assert "--from DAY" in busy.load(cut, "--known-at", "2026-02-15T00:00").err
+
+
+def test_a_first_day_in_the_wrong_year_is_told_of(busy):
+    for day, is_told in (("2026-02-15", False), ("2027-02-15", True)):
+        said = busy.load({"providers.csv": "provider,area\nAlder,North\n"}, "--from", day).err
+        assert ("Check its year" in said) is is_told
+
+
+def test_a_deleted_row_is_said_to_stay_though_the_shorter_file_is_known(desk):
+    desk.load({VOLUMES: volumes("2026-03-10 14:00", "2026-03-10 14:15")})
+    desk.load({"platform_volumes_v2.csv": volumes("2026-03-10 14:00")})
+    assert "it lacks 1 row" in desk.load({VOLUMES: volumes("2026-03-10 14:00")}).err
+
+
+def test_meter_data_say_that_a_supplied_delivery_overrules_them(busy):
+    header = "time,provider,area,direction,requested_mwh,measured_mwh"
+    minutes = (f"2026-02-01 10:{minute:02},Birch,North,up,0.3,0.3" for minute in range(15))
+    busy.load({"afrr_delivery.csv": csv(header, minutes)})
+    remedy = f"supplied for those times and wins. `gridclock unload {busy.last_load}`"
+    assert busy.load({METERS: meters("Alder,North,19", "Birch,North,20")}).err == ""
+    assert remedy in busy.load({METERS: meters("Alder,North,19", "Birch,North,10")}).err
 
 
 def test_an_old_file_says_that_it_undoes_its_correction(desk):

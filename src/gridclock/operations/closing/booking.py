@@ -70,6 +70,7 @@ class Booking:
         reviewed, draft = self.reviewed(), self._draft(event)
         self._check_blockers(draft)
         if draft.is_void:
+            self._review_file.unlink(missing_ok=True)
             raise ClosingError(f"Nothing in {self.month} has changed since it was last booked.")
         self.show(draft)
         (shown := Review.of(draft)).write(self._review_file)

@@ -89,6 +89,23 @@ def not_counting(bids: pd.DataFrame, is_new: np.ndarray, settings: Settings) -> 
         yield _report(old.assign(reason=reason), f"{len(old):,} of the {what}", settings)
 
 
+def withdrawing_nothing(
+    added: pd.DataFrame, bids: pd.DataFrame, is_new: np.ndarray, settings: Settings
+) -> Iterator[str]:
+    """Warn of first versions of 0 MW that seem meant for a bid with another time or identifier.
+
+    They do in a file with no other bids, or where the provider's offers are there already.
+    """
+    if (void := added[added["volume_mw"] == 0]).empty:
+        return
+    if (bids.loc[is_new, "volume_mw"] > 0).any():
+        void = void[is_among(void, bids[~is_new], ["time", "provider"])]
+    if len(void := void[~is_among(void, bids[bids["volume_mw"] > 0], KEY)]):
+        reason = "No bid has that time and identifier."
+        what = f"there is nothing to withdraw for {counted(len(void), 'bid')} of 0 MW"
+        yield _report(void.assign(reason=reason), what, settings)
+
+
 def still_refused(reading: Reading, loaded: LoadedFiles) -> Iterator[str]:
     """Loading a file again with no arrival does not, by itself, let its bids pass the gate."""
     if len(refused := loaded.refused_for_arrival(reading)):

@@ -61,6 +61,9 @@ class LoadedFiles:
         """Whether these bytes were read in the same way before, and reading them changes no row."""
         if self.replaces_all or (self.as_of and len(self.refused_for_arrival(reading))):
             return False
+        at_its_path = {load.file.sha256 for load in self.of_source(reading)}
+        if at_its_path and reading.sha256 not in at_its_path and not reading.edition:
+            return False  # The other file there may have rows that this one lacks.
         return any(
             not load.withdrawal
             and self.was_read_alike(load.version)

@@ -53,6 +53,12 @@ def stray_days(snapshot: Snapshot, tables: Frames, zone: ZoneInfo) -> Iterator[F
                 yield _stray(name, group, "far from the other rows")
 
 
+def stray_first_day(snapshot: Snapshot, day: date) -> Iterator[str]:
+    known = _days_with_data(snapshot)
+    if known and (gap := max(min(known) - day, day - max(known))) > FAR_APART:
+        yield f"The first day, {day}, lies {gap.days:,} days from the other data. Check its year."
+
+
 def jumps(snapshot: Snapshot, table: Table, frame: pd.DataFrame) -> Iterator[Finding]:
     """Series whose first rows are of another magnitude than their last supplied ones."""
     owner = owner_column(table)

@@ -39,6 +39,7 @@ def replacement_warnings(difference: Difference, readings: Sequence[Reading]) ->
         )
     yield from _hidden_results(difference)
     yield from _other_scale(difference)
+    yield from _emptied(difference)
 
 
 def whole_table(difference: Difference, readings: Sequence[Reading]) -> Iterator[str]:
@@ -95,6 +96,14 @@ def _other_scale(difference: Difference) -> Iterator[str]:
         elif np.allclose(ratios, -1):
             what = "those that they replace with the other sign. Check the sign"
             yield f"The new values of `{column}` in {table.name} are {what}."
+
+
+def _emptied(difference: Difference) -> Iterator[str]:
+    """A column that an export left out, or blank, takes away the figures that were there."""
+    for column in (c.name for c in difference.table.columns if c.unit):
+        was, now = (rows[column].notna() for rows in (difference.changed, difference.changed_to))
+        if len(rows := difference.changed[was.to_numpy() & ~now.to_numpy()]):
+            yield f"This empties `{column}` in {_rows(difference, rows)}. {UNDO}"
 
 
 def _nonzero(values: pd.Series) -> np.ndarray:

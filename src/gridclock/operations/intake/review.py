@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridclock.core.calendar import Period, day_period, merged
+from gridclock.core.calendar import Period, day_of, day_period, merged
 from gridclock.core.wording import counted
 from gridclock.formats.reading import Reading
 from gridclock.operations.intake import leftovers, neighbours, replacements, standing
-from gridclock.operations.intake.arrival import BIDS, not_counting
+from gridclock.operations.intake.arrival import BIDS, not_counting, withdrawing_nothing
 from gridclock.operations.intake.closed_months import closed_months_reached
 from gridclock.operations.intake.differences import Difference, rows_in
 from gridclock.operations.intake.loaded_files import LoadedFiles
+from gridclock.operations.intake.overruled import overruled_rows
 from gridclock.operations.intake.plausibility import check_rows
 from gridclock.solvers.bids.validation import faults
 from gridclock.store.manifest import Version
@@ -41,6 +42,8 @@ class Review:
         whole = self._first_of_their_days()
         yield from map(str, check_rows(self.after, settings, self.tables, whole))
         yield from map(str, neighbours.stray_days(before, self.tables, settings.zone))
+        if start := self.loaded.valid_from:
+            yield from neighbours.stray_first_day(before, day_of(start, settings.zone))
         for difference in self.differences:
             table = difference.table
             yield from map(str, neighbours.jumps(before, table, self.tables[table.name]))
@@ -55,6 +58,7 @@ class Review:
             readings = self._readings_of(difference)
             yield from replacements.replacement_warnings(difference, readings)
             yield from standing.reach_of_change(difference, loaded)
+            yield from overruled_rows(difference, loaded.snapshot, self.tables)
             if difference.table is not BIDS:
                 shown = (difference.added, difference.changed, difference.restated)
                 yield from self._overtaken(difference.table.name, sum(map(len, shown)))
@@ -121,9 +125,11 @@ class Review:
             bids = concat(BIDS, [rows_in(self.after, BIDS, span) for span in self._bid_scopes()])
             is_new = np.asarray(bids.reindex(columns=[VERSION])[VERSION] == self.draft.id)
             yield from self._overtaken(BIDS.name, int(is_new.sum()))
+        else:
+            is_new = np.ones(len(bids), bool)
+        if difference.versions or faults(bids, settings).count():
             yield from not_counting(bids, is_new, settings)
-        elif faults(bids, settings).count():
-            yield from not_counting(bids, np.ones(len(bids), bool), settings)
+        yield from withdrawing_nothing(difference.added, bids, is_new, settings)
 
     def _bid_scopes(self) -> list[Period | None]:
         parts = [part for part in self.draft.parts if part.table == BIDS.name]

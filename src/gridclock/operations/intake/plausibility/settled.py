@@ -1,6 +1,7 @@
 """The tables whose supplied rows turn into a party's amounts. A fault in them holds up a month."""
 
 AFRR = (
+    "providers",
     "demand",
     "afrr_cycles",
     "afrr_exchanges",
