@@ -1,4 +1,4 @@
-{#- The prices that analysts entered for one kind of energy: the latest per quarter-hour and party. -#}
+{#- The prices that analysts set for one kind of energy: the latest per quarter-hour and party. -#}
 {% macro manual_prices(energy) -%}
     (
         select

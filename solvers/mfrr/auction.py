@@ -141,7 +141,7 @@ class Auction:
         buyer = np.where(reach, self.dearest(is_left & (self.sign < 0), price), -np.inf)
         seller = np.where(reach.T, -self.dearest(is_left & (self.sign > 0), -price), np.inf)
         sells, buys = buyer.max(axis=1)[self.area] > price, seller.min(axis=1)[self.area] < price
-        return np.where(self.sign > 0, sells, buys)
+        return np.asarray(np.where(self.sign > 0, sells, buys))
 
     def conflicts(self, allocation: Allocation) -> list[Conflict]:
         """Why no prices exist for a result; none if they do.

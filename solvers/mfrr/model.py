@@ -56,7 +56,7 @@ def auction_model(auction: Auction, is_open: Mask, settled_mw: Floats, levels: T
 
 def _add_balances(model: Any, auction: Auction, is_open: Mask, settled_mw: Floats) -> None:
     def pooled(mw: Floats) -> list[float]:
-        return np.bincount(auction.area, mw * ~is_open, auction.network.areas).tolist()
+        return list(np.bincount(auction.area, mw * ~is_open, auction.network.areas).tolist())
 
     left_mw, sells = auction.volume_mw - settled_mw, auction.sign > 0
     more_mw = pooled(np.where(sells, left_mw, settled_mw))

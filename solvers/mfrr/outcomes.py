@@ -30,7 +30,7 @@ def note_auction(book: Book, is_offered: Mask, has_counterpart: Mask, prices: Pr
     book.outcome[is_offered] = "not_needed"
     book.outcome[is_passed_over] = "passed_over"
     book.outcome[is_taken] = "scheduled"
-    for bid in np.flatnonzero(is_passed_over):
+    for bid in np.flatnonzero(is_passed_over).tolist():
         is_near = is_taken & (prices.price_area[book.area] == prices.price_area[book.area[bid]])
         why = _group_reason(book, bid, gain < -AT_THE_PRICE)
         why = why or _volume_reason(book, bid, is_near, has_counterpart[bid])

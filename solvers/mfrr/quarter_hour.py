@@ -126,4 +126,5 @@ def clear_quarter_hour(
 def _full_power_at(demand: Any, start: datetime, settings: Settings) -> datetime:
     if demand.requested_at is None:
         return start
-    return max(start, demand.requested_at + settings.mari.direct_delay_min * MINUTE)
+    requested_at: datetime = demand.requested_at
+    return max(start, requested_at + settings.mari.direct_delay_min * MINUTE)

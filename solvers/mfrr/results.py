@@ -81,7 +81,7 @@ def _results(cleared: QuarterHour, limits: Limits) -> Iterable[Row]:
     figures = {
         "satisfied_mw": scheduled.satisfied_mw("up") - scheduled.satisfied_mw("down"),
         "price_eur_mwh": prices.price_eur_mwh,
-        "unsatisfied_mw": sum(own.unsatisfied_mw() for own in rounds),
+        "unsatisfied_mw": np.sum([own.unsatisfied_mw() for own in rounds], axis=0),
         "export_mw": scheduled.auction.network.exports_mw(scheduled.allocation.flow_mw),
         "lower_eur_mwh": prices.lower_eur_mwh,
         "upper_eur_mwh": prices.upper_eur_mwh,

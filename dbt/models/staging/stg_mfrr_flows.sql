@@ -31,5 +31,8 @@ select
     mw * {{ hours_in_force('starts_at', 'delivered_in') }} as flow_mwh
 from direct
 -- Supplied exchanges have no scheduled_mw. They stand for the whole of their quarter-hour.
-where delivered_in in (select exchanges.time from exchanges where exchanges.scheduled_mw is not null)
+where delivered_in in (
+        select exchanges.time from exchanges
+        where exchanges.scheduled_mw is not null
+    )
     and starts_at < delivered_in + interval 15 minutes

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from gridclock.core.calendar import DAY, Period
 from gridclock.core.wording import counted
-from gridclock.engine.staleness import Staleness
+from gridclock.engine.staleness import OtherSetting, Staleness
 from gridclock.operations.outcome import grouped, outcomes, warnings_of
 from gridclock.service.artifacts import checks_of
 from gridclock.service.context import RunContext, Table
@@ -112,7 +112,8 @@ def _settings(run: RunContext, changes: Sequence[str]) -> Iterator[tuple[str, st
     """Those given to this run, and those that differ from each stage's previous run."""
     yield from (("Changed setting", change) for change in changes)
     given = {change.partition("=")[0].strip() for change in changes}
-    snapshot, found = run.workspace.snapshot(), {}
+    snapshot = run.workspace.snapshot()
+    found: dict[str, OtherSetting] = {}
     for first in {version.stage: version for version in reversed(run.versions)}.values():
         nearby = snapshot.versions(Period(first.period.start - DAY, first.period.end), first.stage)
         earlier = [v for v in nearby if v.written_at < first.started_at and not v.skipped]

@@ -8,9 +8,15 @@ homes as (
         provider,
         any_value(area) as area
     from (
-        select provider, area from offers
+        select
+            provider,
+            area
+        from offers
         union distinct
-        select provider, area from {{ source('gridclock', 'providers') }}
+        select
+            provider,
+            area
+        from {{ source('gridclock', 'providers') }}
     )
     group by provider
     having count(*) = 1

@@ -26,7 +26,7 @@ current_less_booked as (
 )
 
 select
-    *,
+    *,  -- noqa: AM04
     true as booked
 from booked
 union all by name

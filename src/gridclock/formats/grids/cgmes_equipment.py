@@ -82,14 +82,15 @@ class CgmesEquipment:
 
     def take(self, profile: File, root: etree._Element) -> None:
         for item in root:
-            kind, key = _local(item.tag), _key(item.get(f"{RDF}ID") or item.get(f"{RDF}about", ""))
+            kind = _local(str(item.tag))
+            key = _key(item.get(f"{RDF}ID") or item.get(f"{RDF}about") or "")
             if kind == "DifferenceModel":
                 remedy = "Export the full model, which is what is read."
                 raise InputError("This is a CGMES difference model.", remedy, profile.place)
             if f"{RDF}ID" in item.attrib or key not in self._classes:
                 self._classes[key] = kind
             for attribute in item:
-                if (name := _local(attribute.tag)) in self._values:
+                if (name := _local(str(attribute.tag))) in self._values:
                     value = (
                         _key(attribute.get(f"{RDF}resource", "")) or (attribute.text or "").strip()
                     )

@@ -35,7 +35,7 @@ def read_grid(
         return pypsa.read_network(name, pypsa_files.netcdf_sheets(file, unpacker), start)
     if matpower_binary.is_mat_file(file):
         case = matpower_binary.parse(file, unpacker)
-        return case and matpower.case_reading(case, start)
+        return None if case is None else matpower.case_reading(case, start)
     if extension := powsybl.extension_of(file):
         return powsybl.read_grid(file, extension, start, settings.files.encoding)
     if may_be_code and matpower.is_case(file.content):

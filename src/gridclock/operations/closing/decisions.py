@@ -157,7 +157,7 @@ def _role_of(month: Month, party: str, role: str | None) -> str:
         *(("provider", name) for name in month.read("providers")["provider"]),
         *(("provider", name) for name in month.read("flex_providers")["provider"]),
     } - {("tso", account)}
-    names = {name: kind for kind, name in known if role in (None, kind)}
+    names: dict[str, str] = {name: kind for kind, name in known if role in (None, kind)}
     if party not in names:
         by_case = {name.casefold(): name for name in sorted(names)}
         close = get_close_matches(party.casefold(), by_case, n=1)
