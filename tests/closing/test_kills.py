@@ -17,7 +17,7 @@ from tests.support.small_month import meters
 
 pytestmark = [pytest.mark.slow, pytest.mark.timeout(1800)]
 
-STRIDE = 7
+STRIDE = 6
 """Of the changes that a booking makes to the disk, it is killed at every so many."""
 
 

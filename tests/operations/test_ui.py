@@ -97,7 +97,7 @@ def test_a_rejected_file_leads_from_the_run_list_to_the_status_page(served, noon
     page.goto(f"{served.ui}/v2/runs/flow-run/{run['id']}")
     page.get_by_role("tab", name="Artifacts").click()
     page.get_by_text("status", exact=True).first.click()
-    page.goto(page.get_by_role("link", name="Status page").first.get_attribute("href"))
+    page.goto(page.get_by_role("link", name="Status page", exact=True).get_attribute("href"))
     assert '"<b>never</b>"' in page.inner_text("#rejected")
     assert page.locator("[data-flow=filter] i").count() in (92, 96, 100)
     page.locator("#reports").get_by_role("link", name=f"{noon:%Y-%m-%d}").click()
