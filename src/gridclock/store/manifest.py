@@ -4,14 +4,22 @@ import json
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import BaseModel, field_validator
+from pydantic import AfterValidator, BaseModel, field_validator
 
-from gridclock.core.calendar import ALWAYS, DAY, Period
+from gridclock.core.calendar import ALWAYS, DAY, Period, to_utc
 
 LOAD = "load"
 """The `stage` of a version that holds supplied tables."""
+
+Moment = Annotated[datetime, AfterValidator(to_utc)]
+"""Times that share one `tzinfo` compare several times faster than those that pydantic parses."""
+
+
+@lru_cache(maxsize=8192)
+def _period(start: datetime | None, end: datetime | None) -> Period:
+    return Period(start, end) if start and end else ALWAYS
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -27,19 +35,19 @@ class Part:
     file: str | None
     """Relative to the workspace, and named by the hash of its content. None when it has no rows."""
     rows: int
-    start: datetime | None = None
+    start: Moment | None = None
     """None for rows that have no time."""
-    end: datetime | None = None
-    until: datetime | None = None
+    end: Moment | None = None
+    until: Moment | None = None
     """Of supplied intervals, when the last one ends."""
     series: str | None = None
     """Of supplied held rows, a hash of the set of their series."""
-    complete_at: datetime | None = None
+    complete_at: Moment | None = None
     """By when each of those series has had a row."""
 
     @property
     def scope(self) -> Period:
-        return Period(self.start, self.end) if self.start and self.end else ALWAYS
+        return _period(self.start, self.end)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -92,13 +100,13 @@ class Run(BaseModel, frozen=True):
 
     stage: str
     flow: str | None = None
-    start: datetime | None = None
-    end: datetime | None = None
-    effective_at: datetime | None = None
+    start: Moment | None = None
+    end: Moment | None = None
+    effective_at: Moment | None = None
     """Its place on the timeline. None for a load that counts as known all along."""
     hindsight: bool = False
     """Whether it ran after delivery, free to read what became known later."""
-    started_at: datetime
+    started_at: Moment
     """When it really took its view of the store."""
     code_version: str
     settings: dict[str, Any]
@@ -109,7 +117,7 @@ class Run(BaseModel, frozen=True):
     warnings: tuple[str, ...] = ()
     skipped: str | None = None
     """Why it had nothing to do."""
-    valid_from: datetime | None = None
+    valid_from: Moment | None = None
     """The start of the first day for which a load's standing tables hold. None for all days."""
     withdrawal: Withdrawal | None = None
     counts: tuple[RowCounts, ...] = ()
@@ -127,7 +135,7 @@ class Run(BaseModel, frozen=True):
 
     @property
     def period(self) -> Period:
-        return Period(self.start, self.end) if self.start and self.end else ALWAYS
+        return _period(self.start, self.end)
 
     @property
     def is_supplied(self) -> bool:
@@ -151,7 +159,7 @@ class Version(Run, frozen=True):
     """A run that published."""
 
     id: str
-    written_at: datetime
+    written_at: Moment
     parts: tuple[Part, ...]
 
 
@@ -159,5 +167,5 @@ class Failure(Run, frozen=True):
     """A run that published nothing."""
 
     id: str
-    written_at: datetime
+    written_at: Moment
     error: str

@@ -42,9 +42,9 @@ def read_record(kind: type[Record], path: Path) -> Record:
         raise DamageError(path, "is damaged") from error
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=4096)
 def read_manifest(path: Path) -> Version:
-    """Manifests never change, so those of the last three days or so are kept."""
+    """Manifests never change, so those of the last five days or so are kept."""
     return read_record(Version, path)
 
 

@@ -14,7 +14,7 @@ from pydantic_core import to_json
 from gridclock.core.calendar import Period
 from gridclock.store.atomic import locked, remove, write_atomically
 from gridclock.store.manifest import Version
-from gridclock.store.outbox import Documents, deliver, safe_name
+from gridclock.store.outbox import Documents, deliver
 from gridclock.store.packs import loose_names
 from gridclock.store.snapshot import Snapshot
 
@@ -35,7 +35,7 @@ def sending(root: Path, version: Version, documents: Documents) -> Iterator[None
         yield
         return
     parcel = Parcel(version=version.id, period=version.period, documents=documents)
-    folder = root / PENDING / safe_name(version.stage)
+    folder = root / PENDING / version.stage
     with _turn(folder):
         write_atomically(folder / f"{version.id}.json", to_json(parcel))
         yield
@@ -43,7 +43,7 @@ def sending(root: Path, version: Version, documents: Documents) -> Iterator[None
 
 
 def send_pending(root: Path, stage: str | None = None) -> None:
-    for folder in sorted((root / PENDING).glob(safe_name(stage) if stage else "*")):
+    for folder in sorted((root / PENDING).glob(stage or "*")):
         if loose_names(folder):
             with _turn(folder):
                 _send_all(root, folder)
@@ -60,8 +60,8 @@ def _send_all(root: Path, folder: Path, at_hand: Parcel | None = None) -> None:
             parcel = at_hand
         else:
             parcel = Parcel.model_validate_json((folder / name).read_bytes())
-        versions = Snapshot(root).versions(parcel.period)
+        versions = Snapshot(root).versions(parcel.period, folder.name)
         own = next((version for version in versions if version.id == parcel.version), None)
-        if own and not any(v.stage == own.stage and v.rank > own.rank for v in versions):
+        if own and not any(version.rank > own.rank for version in versions):
             deliver(root / OUTBOX, parcel.documents)
         remove(folder / name)

@@ -1,6 +1,6 @@
 """A steady view of the store: what it has seen once does not change under it."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -20,9 +20,13 @@ from gridclock.store.parts import read_blob
 from gridclock.store.records import FAILURES, MANIFESTS, read_manifest, read_record, records_in
 from gridclock.tables import table_named
 from gridclock.tables.frames import without_origin
-from gridclock.tables.spec import Timing
+from gridclock.tables.spec import Table, Timing
 
 CHECKS = TypeAdapter(list[Check])
+
+Span = tuple[datetime, datetime, Layer]
+Found = tuple[list[Layer], list[Layer]]
+"""The layers behind a query, and those that were looked at but are not known yet."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,8 @@ class Snapshot:
         self._index = index or StoredVersions(root, written_by)
         self._hides = hides
         self._layers: dict[tuple[str, str], list[Layer]] = {}
-        self._spans: dict[tuple[str, str], list[tuple[datetime, datetime, Layer]]] = {}
+        self._spans: dict[tuple[Sequence[str], str], list[Span]] = {}
+        self._found: dict[Query, Found] = {}
 
     def overlaid(
         self, versions: Sequence[Version], hides: Callable[[Layer], bool] = lambda _: False
@@ -74,7 +79,7 @@ class Snapshot:
 
     def layers(self, query: Query) -> list[Layer]:
         """The parts behind a query, from bottom to top."""
-        return self._search(query)[0]
+        return list(self._search(query)[0])
 
     def editions(self, table: str) -> list[Layer]:
         """The layers of a standing table that hold on some day, by their first day."""
@@ -138,19 +143,24 @@ class Snapshot:
             self._layers[partition, table] = [x for x in layers if not self._hides(x)]
         return self._layers[partition, table]
 
-    def _spans_in(self, partition: str, table: str) -> list[tuple[datetime, datetime, Layer]]:
+    def _spans_in(self, partitions: Sequence[str], table: str) -> list[Span]:
         """The same, laid out for the thousands of searches that a day's runs make."""
-        if (partition, table) not in self._spans:
-            layers = self._layers_in(partition, table)
-            self._spans[partition, table] = [(x.scope.start, x.scope.end, x) for x in layers]
-        return self._spans[partition, table]
+        if (key := (tuple(partitions), table)) not in self._spans:
+            layers = (layer for name in partitions for layer in self._layers_in(name, table))
+            self._spans[key] = [(x.scope.start, x.scope.end, x) for x in layers]
+        return self._spans[key]
 
-    def _search(self, query: Query) -> tuple[list[Layer], list[Layer]]:
-        """The layers behind a query, and those that were looked at but are not known yet."""
+    def _search(self, query: Query) -> Found:
+        if (found := self._found.get(query)) is None:
+            found = self._found[query] = self._search_anew(query)
+        return found
+
+    def _search_anew(self, query: Query) -> Found:
         table, partitions = table_named(query.table), self._index.partitions_for(query.period)
-        visited, found = set(partitions), list(self._candidates(query, partitions))
-        if not found and table.timing in (Timing.PERIODIC, Timing.STANDING):
+        found = self._candidates(query, partitions)
+        if not found and not self._has_feed(table, query.period):
             return [], []
+        visited = set(partitions)
         while True:
             layers = stack(table, (layer for layer in found if _is_known(layer, query.as_of)))
             further: set[str] = set()
@@ -161,22 +171,27 @@ class Snapshot:
             visited |= further
             found += self._candidates(query, sorted(further))
 
-    def _candidates(self, query: Query, partitions: Sequence[str]) -> Iterator[Layer]:
+    def _has_feed(self, table: Table, period: Period) -> bool:
+        """Whether rows of an earlier partition may still hold."""
+        feeds = self._index.feeds_before(period.start.date()) if table.timing is Timing.HELD else ()
+        return any(name == table.name for feed in feeds for name, _ in feed.series)
+
+    def _candidates(self, query: Query, partitions: Sequence[str]) -> list[Layer]:
+        if not (spans := self._spans_in(partitions, query.table)):
+            return []
         table = table_named(query.table)
-        if not (spans := [x for p in partitions if (x := self._spans_in(p, table.name))]):
-            return
         windows = {supplied: reach(table, query.period, supplied) for supplied in (False, True)}
         first, last = min(window.start for window in windows.values()), windows[True].end
-        for found in spans:
-            for layer in [layer for start, end, layer in found if start < last and end > first]:
-                supplied = layer.version.is_supplied
-                if (
-                    layer.scope.overlaps(windows[supplied])
-                    and (supplied or not query.supplied_only)
-                    and layer.version.stage != query.without_stage
-                    and (table.time_column or _has_begun(layer, query.period))
-                ):
-                    yield layer
+        return [
+            layer
+            for start, end, layer in spans
+            if start < last
+            and end > first
+            and layer.scope.overlaps(windows[supplied := layer.version.is_supplied])
+            and (supplied or not query.supplied_only)
+            and layer.version.stage != query.without_stage
+            and (table.time_column or _has_begun(layer, query.period))
+        ]
 
 
 def _is_known(layer: Layer, as_of: datetime | None) -> bool:

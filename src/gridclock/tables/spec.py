@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from enum import Enum
+from functools import cached_property
 from typing import Literal
 
 from gridclock.core.calendar import QUARTER_HOUR
@@ -110,7 +111,7 @@ class Table:
     kept_by: str | None = None
     """The command that alone may write it. Such a table cannot be loaded."""
 
-    @property
+    @cached_property
     def time_column(self) -> str | None:
         return {Timing.STANDING: None, Timing.INTERVAL: "start"}.get(self.timing, "time")
 
