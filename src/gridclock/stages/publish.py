@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from gridclock.core.calendar import day_period
 from gridclock.expectations.settlement import exchange_inputs, publish_results
 from gridclock.formats.csv_writer import to_csv
@@ -29,7 +31,15 @@ PUBLISHED = (
 
 
 def calculate(context: Context) -> Frames:
-    return build([*PUBLISHED, "daily_benefits"], context, bids=received_bids(context).accepted)
+    bids = received_bids(context).accepted
+    verdicts = _telling(context["bid_availability"], bids)
+    return build([*PUBLISHED, "daily_benefits"], context, bids=bids, bid_availability=verdicts)
+
+
+def _telling(verdicts: pd.DataFrame, bids: pd.DataFrame) -> pd.DataFrame:
+    """Most bids come and stay available. To the models, that is the same as having no verdict."""
+    doubted = bids["bid"][bids["status"] != "available"].unique()
+    return verdicts[(verdicts["status"] != "available") | verdicts["bid"].isin(doubted)]
 
 
 def documents(context: Context) -> Iterator[Document]:

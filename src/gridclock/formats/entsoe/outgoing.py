@@ -78,12 +78,12 @@ def merit_order_list(sender: Sender, receiver: str, period: Period, bids: Bids) 
         sender.created,
         *interval("period.timeInterval", period),
     ]
-    form, figure = cache(partial(_listing_form, sender, period)), cache(decimal)
+    form = cache(partial(_listing_form, sender, period))
     for bid in bids:
         a, b, c, d, e = form(_kind_of(bid))
         name, note = _listed_name(bid.bid)
         lines.append(
-            f"{a}{name}{b}{figure(bid.volume_mw)}{c}{figure(bid.price_eur_mwh)}{d}{note}{e}"
+            f"{a}{name}{b}{decimal(bid.volume_mw)}{c}{decimal(bid.price_eur_mwh)}{d}{note}{e}"
         )
     return document("MeritOrderList_MarketDocument", "451-7:moldocument:7:3", lines)
 

@@ -38,6 +38,7 @@ def branch(name: str, *lines: str) -> Lines:
     return [f"<{name}>", *(f"  {line}" for line in lines), f"</{name}>"]
 
 
+@lru_cache(maxsize=2**16)
 def decimal(value: float) -> str:
     """With no exponent, which xs:decimal does not have."""
     return f"{round(value, 6) + 0.0:.6f}".rstrip("0").removesuffix(".")

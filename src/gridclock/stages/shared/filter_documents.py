@@ -51,6 +51,8 @@ def _outcomes(context: Context) -> pd.DataFrame:
     if len(reception.rejected):
         bids = pd.concat([bids, reception.rejected])
     outcomes = context["bid_availability"][[*KEY, "status", "reason", "cause"]]
+    is_refused = (outcomes["status"] == "rejected") | outcomes["cause"].isin(FILTER_CAUSES)
+    outcomes = outcomes.assign(reason=outcomes["reason"].where(is_refused))  # No other is quoted.
     bids = bids[[*KEY, *WRITTEN]].merge(outcomes, on=KEY)
     return in_merit_order(bids, ["time", "area", "direction"])
 
