@@ -5,9 +5,9 @@
 The day is that of benchmarks/replay.py. Each side runs `load` and `backfill --workers 1`, and is
 charged the CPU time of those commands, start-up included.
 
-The released commit takes two minutes a day, so it runs ONE day, which is scaled: its start-up,
-taken as the cost of a day with a single quarter-hour, counts once, and the rest for each day. It
-always writes its documents. It runs in a second thread, to keep the whole under five minutes.
+The released commit takes two minutes a day, so it runs ONE day, which is scaled: its start-up
+counts once, and the rest for each day. The start-up is what one and two days with a single
+quarter-hour have in common. It always writes its documents, and runs in a second thread.
 """
 
 import shutil
@@ -71,7 +71,9 @@ def load_and_backfill(gridclock, workspace, folders, *options):
 def released_side(folder, tiny, whole):
     """Its start-up, and one day. The first run compiles its kernels and parses its dbt project."""
     gridclock, workspace = Gridclock.released(folder / "release"), folder / "theirs"
-    return [load_and_backfill(gridclock, workspace, days) for days in (tiny, tiny, whole[:1])][1:]
+    runs = (tiny[:1], tiny[:1], tiny, whole[:1])
+    _, one, two, day = (load_and_backfill(gridclock, workspace, days).cpu_s for days in runs)
+    return max(2 * one - two, 0), day
 
 
 def cost_of_each_day(folder, day):
@@ -107,20 +109,20 @@ def differing_tables(theirs, ours):
 
 def main(folder):
     gridclock, quarter_hour = Gridclock(), european_day(quarter_hours=1)
-    tiny = as_files(folder / "tiny", quarter_hour, 1)
+    tiny = as_files(folder / "tiny", quarter_hour, 2)
     whole = as_files(folder / "whole", european_day(), DAYS)
     with ThreadPoolExecutor(1) as thread:
         theirs = thread.submit(released_side, folder, tiny, whole)
-        load_and_backfill(gridclock, folder / "ours", tiny)
+        load_and_backfill(gridclock, folder / "ours", tiny[:1])
         written = load_and_backfill(gridclock, folder / "ours", whole[:DAYS_WITH_DOCUMENTS])
         plain = load_and_backfill(gridclock, folder / "ours", whole, "--no-outbox")
         each_s = cost_of_each_day(folder / "month", quarter_hour)
         start_up, one_day = theirs.result()
 
     def ratio(cost, days):
-        return (start_up.cpu_s + days * (one_day.cpu_s - start_up.cpu_s)) / cost.cpu_s
+        return (start_up + days * (one_day - start_up)) / cost.cpu_s
 
-    print(f"Released, one day: {one_day.cpu_s:.0f} s, of which {start_up.cpu_s:.0f} s start-up")
+    print(f"Released, one day: {one_day:.0f} s, of which {start_up:.0f} s start-up")
     for name, cost, days in (("with", written, DAYS_WITH_DOCUMENTS), ("without", plain, DAYS)):
         print(
             f"{days} days {name} documents: {cost.cpu_s / days:.1f} s a day, "
