@@ -57,10 +57,6 @@ def concerning(partitions: Iterable[str], first_day: date, last_day: date) -> li
     ]
 
 
-def may_concern(partition: str, first_day: date, last_day: date) -> bool:
-    return bool(concerning([partition], first_day, last_day))
-
-
 def days_with_files(root: Path, table: str) -> list[date]:
     """The local days on which a table has ever had rows, from the names of its folders alone."""
     names = entries(root / DATA / table)
