@@ -16,13 +16,8 @@ gridclock:
           config:
             workspace: "{{ env_var('GRIDCLOCK_WORKSPACE', '') }}"
             period: "{{ env_var('GRIDCLOCK_PERIOD', '') }}"
-    # For the stages, which fill an in-memory database and call dbt in the same process.
-    private:
+    # For the stages, which run what dbt compiles for this target.
+    stages:
       type: duckdb
-      path: "{{ var('database', ':memory:') }}"
-      database: gridclock
-      attach:
-        - path: ":memory:"
-          alias: gridclock
-      keep_open: true  # Until the call ends. Opening it again for each model costs more than most models.
+      path: ":memory:"
       threads: 1

@@ -12,10 +12,6 @@ from pkgutil import resolve_name
 import pytest
 
 PRIVATE_NAMES = {
-    "dbt.adapters.base.impl:DEFAULT_BASE_BEHAVIOR_FLAGS": "It grows with every call of dbt.",
-    "dbt.adapters.duckdb.connections:DuckDBConnectionManager.close_all_connections": "No lock.",
-    "dbt.contracts.graph.manifest:Manifest.from_msgpack": "The parsed project is cached.",
-    "dbt_common.behavior_flags:BehaviorFlagRendered._default_source": "It reads the whole stack.",
     "great_expectations.execution_engine.pandas_execution_engine:HASH_THRESHOLD": "No hashing.",
     "great_expectations.expectations.registry:get_expectation_impl": "Rules name their class.",
     "great_expectations.util:camel_to_snake": "The register's spelling of a class.",

@@ -1,18 +1,20 @@
 """The dbt command, as someone who has cloned the project runs it."""
 
+import json
 import os
 import shutil
 import subprocess
-import sys
 
 import duckdb
 import pytest
 
+from gridclock.transform.compilation import DBT
 from gridclock.transform.project import PROJECT, SOURCES, sources_yaml
+from gridclock.transform.runner import nodes_behind
 
 
 def dbt(project, *arguments, **environment):
-    command = [sys.executable, "-c", "from dbt.cli.main import cli; cli()", *arguments]
+    command = [*DBT, *arguments]
     run = subprocess.run(
         command,
         cwd=project,
@@ -34,17 +36,45 @@ def test_the_committed_sources_are_current():
     assert is_current, "Run `python -m gridclock.reference`."
 
 
-@pytest.mark.slow
-def test_dbt_documents_a_clone_and_builds_what_a_workspace_published(tmp_path, demo):
+@pytest.fixture
+def clone(tmp_path):
     leftovers = shutil.ignore_patterns("target", "logs", "*.duckdb*")
-    shutil.copytree(PROJECT, tmp_path, ignore=leftovers, dirs_exist_ok=True)
-    assert "source:gridclock.gridclock.afrr_cycles" in dbt(tmp_path, "ls")
-    dbt(tmp_path, "docs", "generate", "--no-compile")
-    assert "afrr_cycles" in (tmp_path / "target" / "catalog.json").read_text()
+    return shutil.copytree(PROJECT, tmp_path / "dbt", ignore=leftovers)
+
+
+def artifact(project, name):
+    return json.loads((project / "target" / f"{name}.json").read_bytes())
+
+
+def test_every_model_is_documented_and_builds_and_every_unit_test_passes(clone):
+    dbt(clone, "build")
+    parsed, results = artifact(clone, "manifest"), artifact(clone, "run_results")["results"]
+    assert {result["unique_id"] for result in results} == {*parsed["nodes"], *parsed["unit_tests"]}
+    assert {result["status"] for result in results} == {"pass", "success"}
+    models = [node for node in parsed["nodes"].values() if node["resource_type"] == "model"]
+    assert parsed["unit_tests"]
+    assert [model["name"] for model in models if not model["description"]] == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", ["tso_settlement", "statements"])
+def test_a_stage_runs_the_models_and_tests_that_dbt_would(clone, model):
+    selection = ("--indirect-selection=cautious", "--exclude-resource-type=unit_test")
+    dbt(clone, "build", "--select", f"+{model}", *selection)
+    theirs = [result["compiled_code"] for result in artifact(clone, "run_results")["results"]]
+    ours = [node.sql.replace('"memory".', '"gridclock".') for node in nodes_behind([model])]
+    assert sorted(ours) == sorted(theirs)
+
+
+@pytest.mark.slow
+def test_dbt_documents_a_clone_and_builds_what_a_workspace_published(clone, demo):
+    assert "source:gridclock.gridclock.afrr_cycles" in dbt(clone, "ls")
+    dbt(clone, "docs", "generate", "--no-compile")
+    assert "afrr_cycles" in (clone / "target" / "catalog.json").read_text()
 
     before = files(demo.root / "manifests") | files(demo.root / "data")
-    dbt(tmp_path, "build", GRIDCLOCK_WORKSPACE=str(demo.root))
+    dbt(clone, "build", GRIDCLOCK_WORKSPACE=str(demo.root))
     assert files(demo.root / "manifests") | files(demo.root / "data") == before
-    with duckdb.connect(tmp_path / "gridclock.duckdb") as built:
+    with duckdb.connect(clone / "gridclock.duckdb") as built:
         (total,) = built.sql("select sum(amount_eur) from main.provider_settlement").fetchone()
     assert total == demo.snapshot().read("provider_settlement")["amount_eur"].sum() != 0

@@ -1,11 +1,10 @@
-"""The private DuckDB of one dbt run. It lives in memory, so there is no file to lock."""
+"""The private DuckDB of one build. It lives in memory, so there is no file to lock."""
 
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
-from uuid import uuid4
 
 import pandas as pd
 import pyarrow as pa
@@ -22,23 +21,19 @@ LEAST_MEMORY_BYTES = 2**30
 
 
 @contextmanager
-def private_database() -> Iterator[tuple["DuckDBPyConnection", str]]:
-    """A connection, and the path by which others in this process reach the same database."""
+def private_database() -> Iterator["DuckDBPyConnection"]:
+    """It has one thread, as sums of floats then have one order."""
     import duckdb
 
-    path = f":memory:{uuid4().hex}"
     with (
         TemporaryDirectory(prefix="gridclock-spill-") as spill,
-        duckdb.connect(path) as connection,
+        duckdb.connect(config={"threads": 1, "temp_directory": spill}) as connection,
     ):
-        connection.execute("set global temp_directory = ?", [spill])
         connection.execute("set global autoinstall_known_extensions = false")
         connection.execute("set global TimeZone = 'UTC'")
         limit_memory(connection)
-        connection.execute("set global threads = 1")  # Sums of floats then have one order.
-        connection.execute("attach ':memory:' as gridclock")
-        connection.execute(f"create schema gridclock.{SCHEMA}; use gridclock.{SCHEMA}")
-        yield connection, path
+        connection.execute(f"create schema {SCHEMA}; use {SCHEMA}")
+        yield connection
 
 
 def limit_memory(connection: "DuckDBPyConnection") -> None:
@@ -61,7 +56,7 @@ def add_source(connection: "DuckDBPyConnection", name: str, frame: pd.DataFrame)
 
 def read_model(connection: "DuckDBPyConnection", name: str) -> pd.DataFrame:
     """A model's rows. Money stays exact; other decimals become floats."""
-    rows = connection.execute(f'from gridclock.main."{name}"').to_arrow_table()
+    rows = connection.execute(f'from main."{name}"').to_arrow_table()
     money = DTYPES["money"]
     exact = {money.pyarrow_dtype: money, pa.int64(): DTYPES["integer"], pa.bool_(): "boolean"}
     types = {arrow: pd.api.types.pandas_dtype(dtype) for arrow, dtype in exact.items()}

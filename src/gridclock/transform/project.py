@@ -30,11 +30,13 @@ sources:
 
 
 def fingerprint() -> str:
-    """Changes whenever dbt would parse the project differently."""
-    digest = hashlib.sha256(f"{version('dbt-core')} {version('dbt-duckdb')}".encode())
-    for path in _files():
-        digest.update(path.relative_to(PROJECT).as_posix().encode() + path.read_bytes())
-    return digest.hexdigest()[:24]
+    """Changes whenever dbt would compile the project differently."""
+    files = (path.relative_to(PROJECT).as_posix().encode() + path.read_bytes() for path in _files())
+    return digest(f"{version('dbt-core')} {version('dbt-duckdb')}".encode() + b"".join(files))
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
 
 
 def source_tables() -> list[str]:

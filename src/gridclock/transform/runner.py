@@ -1,8 +1,9 @@
 """Build models, run their tests, and hand back the rows."""
 
 import re
-from collections.abc import Container, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, Protocol
+from collections.abc import Container, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Protocol
 
 import pandas as pd
 
@@ -12,14 +13,13 @@ from gridclock.core.errors import QualityError
 from gridclock.settings import Settings
 from gridclock.tables import TABLES
 from gridclock.tables.frames import Frames, conform, empty, without_origin
+from gridclock.transform.compilation import Node, compiled_project
 from gridclock.transform.database import add_source, private_database, read_model, settings_row
-from gridclock.transform.invocation import invoke, manifest
 from gridclock.transform.project import SETTINGS
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-OPTIONS = ("--indirect-selection=cautious", "--exclude-resource-type=unit_test")
 LONG = ("afrr_cycles", "bid_availability", "bids")
 """Copying all their text would cost seconds. A model must name the columns that it reads."""
 
@@ -41,17 +41,17 @@ def build(
     `sources` replace or add tables; any other is empty. The results of the data tests join the
     context's checks, and a failed model or test raises a `QualityError`.
     """
-    with private_database() as (database, path):
-        names, words = needs_of(select)
+    nodes = nodes_behind(select)
+    names = {name for node in nodes for name in node.sources}
+    words = {word for node in nodes if node.sources for word in re.findall(r"\w+", node.sql)}
+    with private_database() as database:
         add_sources(database, names, context, {**context.tables, **sources}, words)
-        selection = [f"+{name}" for name in select]
-        results = invoke(
-            ["build", "--select", *selection, *OPTIONS], path, parsed=manifest()
-        ).results
-        results = sorted(results, key=lambda result: result.node.unique_id)
-        checks = [_check(database, result) for result in results if _is_verdict(result)]
-        context.checks += checks
-        _raise_failures(results, checks)
+        for node in nodes:
+            with _naming(node):
+                if node.kind == "test":
+                    _test(database, node, context.checks)
+                else:
+                    database.execute(f'create {node.kind} main."{node.name}" as ({node.sql}\n)')
         return {name: read_model(database, name) for name in select}
 
 
@@ -71,50 +71,50 @@ def add_sources(
         add_source(database, table.name, frame)
 
 
-def needs_of(models: Iterable[str]) -> tuple[set[str], set[str]]:
-    """The sources behind some models, and the words in the SQL that reads those."""
-    parsed, seen = manifest(), set()
-    pending = [f"model.gridclock.{name}" for name in models]
-    while pending:
-        seen.add(node := pending.pop())
-        if node not in parsed.sources:
-            pending += set(parsed.nodes[node].depends_on.nodes) - seen
-    readers = (
-        node.raw_code
-        for name, node in parsed.nodes.items()
-        if (name in seen or node.resource_type == "test")
-        and not parsed.sources.keys().isdisjoint(node.depends_on.nodes)
-    )
-    macros = (m.macro_sql for m in parsed.macros.values() if m.package_name == "gridclock")
-    words = set(re.findall(r"\w+", " ".join([*readers, *macros])))
-    return {parsed.sources[node].name for node in seen if node in parsed.sources}, words
+def nodes_behind(select: Iterable[str]) -> list[Node]:
+    """What `dbt build --select +model --indirect-selection cautious` runs, in order."""
+    project, models, sources = compiled_project(), set(select), set[str]()
+    for node in reversed(project):
+        if node.kind != "test" and node.name in models:
+            models.update(node.models)
+            sources.update(node.sources)
+
+    def is_selected(node: Node) -> bool:
+        if node.kind == "test":
+            return models.issuperset(node.models) and sources.issuperset(node.sources)
+        return node.name in models
+
+    return list(filter(is_selected, project))
 
 
-def _is_verdict(result: Any) -> bool:
-    return result.node.resource_type == "test" and result.status in ("pass", "warn", "fail")
+@contextmanager
+def _naming(node: Node) -> Iterator[None]:
+    import duckdb
+
+    try:
+        yield
+    except duckdb.Error as error:
+        raise QualityError(f"dbt could not build {node.subject or node.name}: {error}") from None
 
 
-def _check(database: "DuckDBPyConnection", result: Any) -> Check:
-    test, passed = result.node, result.status == "pass"
-    model = getattr(test, "attached_node", None) or test.depends_on.nodes[0]
-    generic = getattr(test, "test_metadata", None)
-    return Check(
-        table=model.rpartition(".")[2],
-        statement=test.description.strip().removesuffix(".") or _statement(test, generic),
+def _test(database: "DuckDBPyConnection", test: Node, checks: list[Check]) -> None:
+    ((failures,),) = database.execute(f"select count(*) from ({test.sql}\n)").fetchall()
+    check = Check(
+        table=test.subject,
+        statement=test.statement,
         tool="dbt",
-        rule=generic.name if generic else test.name,
-        passed=passed,
-        blocks=test.config.severity.lower() == "error",
-        failing_rows=result.failures or 0,
-        sample=() if passed else _sample(database, test.compiled_code),
+        rule=test.name,
+        passed=not failures,
+        blocks=test.blocks,
+        failing_rows=failures,
+        sample=_sample(database, test.sql) if failures else (),
     )
-
-
-def _statement(test: Any, generic: Any) -> str:
-    """Words for a test that has no description."""
-    if generic and generic.name == "grain":
-        return f"Each {', '.join(generic.kwargs['columns'])} must appear once"
-    return str(test.name).replace("_", " ").capitalize()
+    checks.append(check)
+    if failures and test.blocks:
+        raise QualityError(
+            f"The model {check.table} failed a dbt test: {check.statement}. "
+            f"First failing row: {check.sample[0]}."
+        )
 
 
 def _sample(database: "DuckDBPyConnection", query: str) -> tuple[dict[str, str], ...]:
@@ -122,15 +122,3 @@ def _sample(database: "DuckDBPyConnection", query: str) -> tuple[dict[str, str],
     return tuple(
         {name: str(cell) for name, cell in row.items() if cell is not None} for row in rows
     )
-
-
-def _raise_failures(results: Iterable[Any], checks: Iterable[Check]) -> None:
-    for check in checks:
-        if check.blocks and not check.passed:
-            raise QualityError(
-                f"The model {check.table} failed a dbt test: {check.statement}. "
-                f"First failing row: {check.sample[0]}."
-            )
-    for result in results:
-        if result.status == "error":
-            raise QualityError(f"dbt could not build {result.node.name}: {result.message}")
