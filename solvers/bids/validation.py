@@ -20,7 +20,7 @@ def faults(bids: pd.DataFrame, settings: Settings) -> pd.Series:
     reasons = bids["defect"].copy()
     rules = (*_product_faults(bids, settings.bids), *_gate_faults(bids, settings))
     for broken, explain in rules:
-        if len(rows := bids[broken & reasons.isna()]):
+        if broken.any() and len(rows := bids[broken & reasons.isna()]):
             reasons[rows.index] = [explain(row) for row in rows.itertuples()]
     return reasons
 

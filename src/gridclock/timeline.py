@@ -10,7 +10,7 @@ from datetime import date, datetime, time, timedelta
 from gridclock.core import calendar
 from gridclock.core.calendar import DAY, HOUR, QUARTER_HOUR, Period, at, day_of, day_period
 from gridclock.core.errors import GridclockError, InputError
-from gridclock.engine.runner import run_stage
+from gridclock.engine.runner import is_current, run_stage
 from gridclock.engine.slots import Slot
 from gridclock.settings import Settings
 from gridclock.solvers.filtering import FILTER_LEAD
@@ -183,13 +183,15 @@ def run_days(workspace: Workspace, days: Sequence[date]) -> Iterator[Version]:
     Each flow runs for the whole day at once. One may need what a later flow found earlier that
     day, so the flows go round until no run's inputs have changed.
     """
+    workspace.send_pending()
+    flows = {
+        flow: slots_of_days(flow, days, workspace.settings) for flow in map(flow_named, DAILY_FLOWS)
+    }
+    stages = [(stage_named(name), slots) for flow, slots in flows.items() for name in flow.stages]
     for _ in range(MOST_ROUNDS):
-        settled = True
-        for flow in map(flow_named, DAILY_FLOWS):
-            slots = slots_of_days(flow, days, workspace.settings)
-            for version in run_flow(workspace, flow, slots, only_outdated=True):
-                settled = False
-                yield version
-        if settled:
+        snapshot = workspace.snapshot()
+        if all(is_current(workspace, snapshot, stage, slots) for stage, slots in stages):
             return
+        for flow, slots in flows.items():
+            yield from run_flow(workspace, flow, slots, only_outdated=True)
     raise GridclockError(f"The inputs kept changing during {MOST_ROUNDS} rounds. Run it again.")

@@ -13,6 +13,7 @@ from gridclock.engine.shares import documents_by_period, has_rows, rows_by_perio
 from gridclock.engine.slots import (
     Slot,
     batches,
+    filled_reads,
     hull,
     inputs_of,
     latest_versions,
@@ -20,7 +21,7 @@ from gridclock.engine.slots import (
 )
 from gridclock.engine.staleness import Staleness
 from gridclock.expectations.own import OwnRules, own_rules
-from gridclock.stages.stage import Context, Stage
+from gridclock.stages.stage import Context, Read, Stage
 from gridclock.store.manifest import Run, Version
 from gridclock.store.outbox import path_of
 from gridclock.store.provenance import code_version, new_run
@@ -60,6 +61,14 @@ def run_stage(
         due = job.outdated([slot for slot in slots if slot > first], also_by_code=False)
         versions += job.run_in_turn(list(batches(job.snapshot, stage, due)))
     return versions
+
+
+def is_current(
+    workspace: Workspace, snapshot: Snapshot, stage: Stage, slots: Sequence[Slot]
+) -> bool:
+    """Whether a run of only the outdated slots would have nothing to do."""
+    job = _Job(workspace, snapshot, stage.under(workspace.settings), None)
+    return not job.outdated(slots_for(workspace, stage, slots), also_by_code=False)
 
 
 def slots_for(workspace: Workspace, stage: Stage, slots: Sequence[Slot]) -> list[Slot]:
@@ -168,12 +177,13 @@ class _Job:
         periods = [slot.period for slot in batch]
         shares = zip(*(rows_by_period(name, own[name], periods) for name in own), strict=True)
         sendings = documents_by_period(documents, periods)
+        reads = filled_reads(self.snapshot, stage, context.period)
         published: list[Version] = []
         for slot, share, sent in zip(batch, shares, sendings, strict=True):
             period = slot.period
             warnings = (text for text, time in context.warnings if time is None or time in period)
             update = outcome | {"warnings": tuple(dict.fromkeys(warnings))}
-            run = self._run_record(slot, published).model_copy(update=update)
+            run = self._run_record(slot, reads, published).model_copy(update=update)
             parts = [
                 part
                 for name, rows in zip(own, share, strict=True)
@@ -190,13 +200,14 @@ class _Job:
     def _own_rules(self) -> OwnRules:
         return own_rules(self.workspace.root)
 
-    def _run_record(self, slot: Slot, earlier: Sequence[Version] = ()) -> Run:
+    def _run_record(
+        self, slot: Slot, reads: Sequence[Read], earlier: Sequence[Version] = ()
+    ) -> Run:
         """The `earlier` runs of its batch count among its inputs, as they would have live."""
-        inputs = inputs_of(self.snapshot, self.stage, slot)
-        if earlier and (reads := self.stage.own_reads):
-            view = self.snapshot.overlaid(earlier)
-            inputs = {t: files for t, files in inputs.items() if all(t != r.table for r in reads)}
-            inputs |= inputs_of(view, replace(self.stage, reads=reads), slot)
+        inputs = inputs_of(self.snapshot, self.stage, slot, reads)
+        if earlier and (own := self.stage.own_reads):
+            inputs = {t: files for t, files in inputs.items() if all(t != r.table for r in own)}
+            inputs |= inputs_of(self.snapshot.overlaid(earlier), self.stage, slot, own)
         return self._any_run.model_copy(
             update={
                 "flow": self.flow,
@@ -217,7 +228,7 @@ class _Job:
         except BaseException as error:  # A time limit or Ctrl-C is worth a record too.
             with suppress(OSError):  # A full disk fails here too; the first error tells more.
                 checks = self.workspace.keep_checks(context.checks)
-                run = self._run_record(slot).model_copy(update={"checks": checks})
+                run = self._run_record(slot, self.stage.reads).model_copy(update={"checks": checks})
                 self.workspace.record_failure(run, str(error) or type(error).__name__)
             raise
 

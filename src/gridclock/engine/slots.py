@@ -1,6 +1,6 @@
 """A stage's runs on the timeline: what each may see, and whether its result still stands."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -43,7 +43,14 @@ def query_for(stage: Stage, read: Read, slot: Slot) -> Query:
     return Query(read.table, period, slot.as_of, read.supplied_only, without)
 
 
-def inputs_of(snapshot: Snapshot, stage: Stage, slot: Slot) -> dict[str, tuple[Input, ...]]:
+def filled_reads(snapshot: Snapshot, stage: Stage, period: Period) -> list[Read]:
+    """The reads that may find rows for some run in a period. Of most stages that is a few."""
+    return [read for read in stage.reads if snapshot.may_have_rows(read.table, read.window(period))]
+
+
+def inputs_of(
+    snapshot: Snapshot, stage: Stage, slot: Slot, reads: Iterable[Read]
+) -> dict[str, tuple[Input, ...]]:
     """The files that a run reads."""
     inputs = {
         read.table: tuple(
@@ -51,7 +58,7 @@ def inputs_of(snapshot: Snapshot, stage: Stage, slot: Slot) -> dict[str, tuple[I
             for layer in _layers_read(snapshot, stage, read, slot)
             if layer.part.file
         )
-        for read in stage.reads
+        for read in reads
     }
     return {table: files for table, files in inputs.items() if files}
 
@@ -77,8 +84,13 @@ def latest_versions(snapshot: Snapshot, stage: str, slots: Sequence[Slot]) -> di
     return found
 
 
-def changed_inputs(snapshot: Snapshot, stage: Stage, slot: Slot, version: Version) -> list[str]:
-    """The tables that no longer hold what a version read. An identical rerun changes none."""
+def changed_inputs(
+    snapshot: Snapshot, stage: Stage, slot: Slot, version: Version, filled: Container[str]
+) -> list[str]:
+    """The tables that no longer hold what a version read. An identical rerun changes none.
+
+    Tables that are not among the `filled` are known to have no rows.
+    """
 
     def has_changed(read: Read) -> bool:
         layers = _layers_read(snapshot, stage, read, slot)
@@ -93,7 +105,8 @@ def changed_inputs(snapshot: Snapshot, stage: Stage, slot: Slot, version: Versio
             or _is_withdrawn_since(snapshot, read, slot, version)
         )
 
-    return [read.table for read in stage.reads if read.outdates and has_changed(read)]
+    reads = (read for read in stage.reads if read.table in filled or read.table in version.inputs)
+    return [read.table for read in reads if read.outdates and has_changed(read)]
 
 
 def _came_since(layer: Layer, run: Version, seen: Sequence[str]) -> bool:
@@ -133,12 +146,15 @@ def _loses_rows(layers: Sequence[Layer], version: Version) -> bool:
     )
 
 
-def batches(snapshot: Snapshot, stage: Stage, slots: Iterable[Slot]) -> Iterator[list[Slot]]:
+def batches(snapshot: Snapshot, stage: Stage, slots: Sequence[Slot]) -> Iterator[list[Slot]]:
     """Group adjoining slots that one calculation can serve, none of them seeing its future.
 
     A dated change of standing data starts a new batch.
     """
+    if not slots:
+        return
     changes = snapshot.first_days(read.table for read in stage.reads)
+    reads = filled_reads(snapshot, stage, hull(slots))
     batch: list[Slot] = []
     steady_until, rows = ALWAYS.end, 0
     for slot in sorted(slots):
@@ -152,12 +168,11 @@ def batches(snapshot: Snapshot, stage: Stage, slots: Iterable[Slot]) -> Iterator
             yield batch
             batch, steady_until, rows = [], ALWAYS.end, 0
         batch.append(slot)
-        for read in stage.reads:
+        for read in () if slot.hindsight else reads:
             steady_until = min(steady_until, snapshot.changes_at(query_for(stage, read, slot)))
         for table in stage.subject if stage.batch_rows else ():
             rows += sum(layer.part.rows for layer in snapshot.layers(Query(table, slot.period)))
-    if batch:
-        yield batch
+    yield batch
 
 
 def hull(slots: Sequence[Slot]) -> Period:

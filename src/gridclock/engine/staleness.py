@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gridclock.core.calendar import DAY, Period
-from gridclock.engine.slots import Slot, changed_inputs, latest_versions, query_for
+from gridclock.core.calendar import DAY, INSTANT, Period, floor
+from gridclock.engine.slots import Slot, changed_inputs, filled_reads, latest_versions, query_for
 from gridclock.settings import Settings
 from gridclock.settings.names import by_name, defaults, expanded, values_of
 from gridclock.stages.stage import Stage
@@ -45,6 +45,7 @@ class Staleness:
         values = values_of(settings)
         self._current = {name: values[name] for name in expanded(("time_zone", *stage.settings))}
         self._compared: list[tuple[dict[str, Any], list[OtherSetting]]] = []
+        self._filled_on: dict[Period, set[str]] = {}
 
     def other_settings(self, run: Run) -> list[OtherSetting]:
         """Of a run that had nothing to do, only the zone and what switches its stage on count."""
@@ -63,7 +64,7 @@ class Staleness:
     def reason(self, slot: Slot, version: Version) -> str | None:
         """Why a result is stale, or None if it stands."""
         reasons = list(map(str, self.other_settings(version)))
-        if tables := changed_inputs(self._snapshot, self._stage, slot, version):
+        if tables := changed_inputs(self._snapshot, self._stage, slot, version, self._filled(slot)):
             reasons.insert(0, f"{', '.join(tables)} changed")
         return "; ".join(reasons) or None
 
@@ -88,6 +89,13 @@ class Staleness:
             layer.version.code_version == run.code_version or layer.was_there_for(run)
             for layer in self._subject(slot)
         )
+
+    def _filled(self, slot: Slot) -> set[str]:
+        days = Period(floor(slot.period.start, DAY), floor(slot.period.end, DAY) + DAY - INSTANT)
+        if days not in self._filled_on:
+            reads = filled_reads(self._snapshot, self._stage, days)
+            self._filled_on[days] = {read.table for read in reads}
+        return self._filled_on[days]
 
     def _subject(self, slot: Slot) -> list[Layer]:
         stage = self._stage

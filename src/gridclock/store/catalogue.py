@@ -26,6 +26,8 @@ CACHE = "cache"
 class Outline(NamedTuple):
     stage: str
     tables: frozenset[str]
+    filled: frozenset[str]
+    """Those of the tables for which it has a file."""
 
 
 Catalogue = dict[Outline, list[str]]
@@ -36,6 +38,7 @@ _COPY = TypeAdapter(list[tuple[Outline, list[str]]])
 
 class _Part(BaseModel):
     table: str
+    file: str | None
 
 
 class _Manifest(BaseModel):
@@ -46,7 +49,8 @@ class _Manifest(BaseModel):
 
 
 def outline_of(version: Version | _Manifest) -> Outline:
-    return _one_copy(version.stage, frozenset(part.table for part in version.parts))
+    tables = frozenset(part.table for part in version.parts)
+    return _one_copy(version.stage, tables, frozenset(p.table for p in version.parts if p.file))
 
 
 def catalogue_of(root: Path, partition: str) -> Catalogue:

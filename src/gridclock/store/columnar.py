@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from gridclock.core.calendar import Period
-from gridclock.tables.frames import conform, in_key_order, no_text
+from gridclock.tables.frames import conform, in_key_order, same_text
 from gridclock.tables.spec import Table
 
 ROW_GROUP = 65_536
@@ -61,7 +61,7 @@ def lean(rows: pa.Table) -> pa.Table:
     """The same rows, whose empty text columns take no memory."""
     if len(rows) < ROW_GROUP:
         return rows
-    columns = [no_text(len(rows)) if _is_blank(column) else column for column in rows.columns]
+    columns = [same_text(None, len(rows)) if _is_blank(cells) else cells for cells in rows.columns]
     return pa.Table.from_arrays(columns, schema=rows.schema)
 
 

@@ -1,7 +1,7 @@
 """Where a snapshot finds its versions: in the store's manifests, or in those and some more."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Set
 from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
@@ -37,6 +37,9 @@ class VersionIndex(Protocol):
     def versions_in(self, partition: str, wanted: Wanted) -> Iterator[Version]:
         """Those of a partition's versions whose outline is wanted."""
 
+    def filled_in(self, partition: str) -> Set[str]:
+        """The tables that may have a file in a partition. No manifest is read whole."""
+
 
 class StoredVersions:
     """The manifests that had been written by a moment; without one, all of them."""
@@ -64,15 +67,21 @@ class StoredVersions:
         return self._feeds_by_day[day]
 
     def versions_in(self, partition: str, wanted: Wanted) -> Iterator[Version]:
-        if partition not in self._catalogues:  # Of two threads, the first to list it decides.
-            self._catalogues.setdefault(partition, catalogue_of(self._root, partition))
         folder = self._root / MANIFESTS / partition
-        for outline, names in self._catalogues[partition].items():
+        for outline, names in self._catalogue(partition).items():
             if wanted(outline):
                 if (partition, outline) not in self._versions:
                     found = (read_manifest(folder / name) for name in names)
                     self._versions[partition, outline] = list(filter(self._was_written, found))
                 yield from self._versions[partition, outline]
+
+    def filled_in(self, partition: str) -> Set[str]:
+        return {table for outline in self._catalogue(partition) for table in outline.filled}
+
+    def _catalogue(self, partition: str) -> Catalogue:
+        if partition not in self._catalogues:  # Of two threads, the first to list it decides.
+            self._catalogues.setdefault(partition, catalogue_of(self._root, partition))
+        return self._catalogues[partition]
 
     @cached_property
     def _partitions(self) -> list[str]:
@@ -102,7 +111,7 @@ class UnpublishedVersions:
     """Another index, and versions that exist only in memory, in a partition of their own."""
 
     def __init__(self, below: VersionIndex, versions: Sequence[Version]) -> None:
-        self._below, self._versions = below, tuple(versions)
+        self._below, self._versions = below, [(outline_of(v), v) for v in versions]
         self._partition = f"unpublished-{id(self)}"
 
     def partitions_for(self, period: Period) -> Sequence[str]:
@@ -113,5 +122,10 @@ class UnpublishedVersions:
 
     def versions_in(self, partition: str, wanted: Wanted) -> Iterator[Version]:
         if partition == self._partition:
-            return (version for version in self._versions if wanted(outline_of(version)))
+            return (version for outline, version in self._versions if wanted(outline))
         return self._below.versions_in(partition, wanted)
+
+    def filled_in(self, partition: str) -> Set[str]:
+        if partition == self._partition:
+            return {table for outline, _ in self._versions for table in outline.filled}
+        return self._below.filled_in(partition)

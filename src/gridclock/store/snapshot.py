@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -56,6 +57,7 @@ class Snapshot:
         self._written_by = written_by
         self._index = index or StoredVersions(root, written_by)
         self._hides = hides
+        self._filled_in = cache(self._index.filled_in)
         self._layers: dict[tuple[str, str], list[Layer]] = {}
         self._spans: dict[tuple[Sequence[str], str], list[Span]] = {}
         self._found: dict[Query, Found] = {}
@@ -75,7 +77,8 @@ class Snapshot:
 
     def trace(self, query: Query) -> pd.DataFrame:
         """The same, with each row's version and, if it was supplied, its file and line."""
-        return flatten(self.root, table_named(query.table), self.layers(query), query.period)
+        layers = self.layers(query) if self.has_rows(query) else []
+        return flatten(self.root, table_named(query.table), layers, query.period)
 
     def layers(self, query: Query) -> list[Layer]:
         """The parts behind a query, from bottom to top."""
@@ -93,7 +96,13 @@ class Snapshot:
 
     def has_rows(self, query: Query) -> bool:
         """Whether any part behind a query has rows. No data file is read."""
-        return any(layer.part.rows for layer in self.layers(query))
+        layers = self.layers(query) if self.may_have_rows(query.table, query.period) else ()
+        return any(layer.part.rows for layer in layers)
+
+    def may_have_rows(self, table: str, period: Period) -> bool:
+        """False only if no query within the period finds a file. It spares a search for each."""
+        filled = map(self._filled_in, self._index.partitions_for(period))
+        return any(table in names for names in filled) or self._has_feed(table_named(table), period)
 
     def changes_at(self, query: Query) -> datetime:
         """The next moment of the timeline at which the query may give other rows."""

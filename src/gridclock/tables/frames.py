@@ -1,11 +1,10 @@
 """Give a frame its table's columns and types."""
 
 from collections.abc import Iterable, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -18,6 +17,8 @@ Frames = Mapping[str, pd.DataFrame]
 FILE, LINE, VERSION = "_file", "_line", "_version"
 ORIGIN = (FILE, LINE, VERSION)
 """Where a row came from. These columns travel beside a table's own; calculations never see them."""
+
+LONGEST_BLOCK = 2**16
 
 DTYPES: dict[Kind, Any] = {
     "text": pd.StringDtype(na_value=float("nan")),
@@ -57,10 +58,8 @@ def empty(table: Table) -> pd.DataFrame:
 
 def filled_with(value: object, kind: Kind, length: int) -> pd.Series:
     """A column of one value. Arrow repeats text many times faster than pandas does."""
-    if value is None and kind == "text":
-        return pd.Series(no_text(length), dtype=DTYPES[kind])
     if kind == "text":
-        return pd.Series(pa.repeat(pa.scalar(value, pa.large_string()), length), dtype=DTYPES[kind])
+        return pd.Series(same_text(value, length), dtype=DTYPES[kind])
     return pd.Series(pd.array([value], dtype=DTYPES[kind]).repeat(length), copy=False)
 
 
@@ -78,15 +77,15 @@ def is_in_key_order(table: Table, frame: pd.DataFrame) -> bool:
 
 def is_rising(frame: pd.DataFrame, columns: Iterable[str]) -> bool:
     """The same for any columns. It is many times quicker than looking for repeats."""
-    is_tied = np.ones(max(len(frame) - 1, 0), bool)
+    is_tied = pa.repeat(True, max(len(frame) - 1, 0))
     for name in columns:
-        if not is_tied.any():
+        if not pc.any(is_tied).as_py():
             break
         rises, stays = _steps(frame[name])
-        if (is_tied & ~rises & ~stays).any():
+        if pc.any(pc.and_not(is_tied, pc.or_(rises, stays))).as_py():
             return False
-        is_tied &= stays
-    return not is_tied.any()
+        is_tied = pc.and_(is_tied, stays)
+    return not pc.any(is_tied).as_py()
 
 
 def in_key_order(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
@@ -105,24 +104,28 @@ def without_origin(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.drop(columns=origin) if origin else frame
 
 
-def _steps(values: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+def _steps(values: pd.Series) -> tuple[pa.Array, pa.Array]:
     """Where a column rises from one row to the next, and where it stays. Empty cells come first."""
     cells = pa.array(values, from_pandas=True)
     earlier, later = cells[:-1], cells[1:]
-    was_empty, is_empty = earlier.is_null(), later.is_null()
-    rises = pc.coalesce(pc.less(earlier, later), pc.invert(is_empty))
-    stays = pc.coalesce(pc.equal(earlier, later), pc.and_(was_empty, is_empty))
-    return np.asarray(rises), np.asarray(stays)
+    rises, stays = pc.less(earlier, later), pc.equal(earlier, later)
+    if cells.null_count:
+        was_empty, is_empty = earlier.is_null(), later.is_null()
+        rises = pc.coalesce(rises, pc.invert(is_empty))
+        stays = pc.coalesce(stays, pc.and_(was_empty, is_empty))
+    return rises, stays
 
 
-def no_text(count: int) -> pa.Array:
-    """An empty column. All share their memory, as half of a day's bids is such columns."""
-    return _no_text(1 << count.bit_length())[:count]
+def same_text(text: object, count: int) -> pa.ChunkedArray:
+    """A column of one text, or of None. It shares its memory: half of a day's bids is such."""
+    block = _block_of(text, min(1 << count.bit_length(), LONGEST_BLOCK))
+    whole, rest = divmod(count, len(block))
+    return pa.chunked_array([*[block] * whole, block[:rest]])
 
 
-@cache
-def _no_text(count: int) -> pa.Array:
-    return pa.nulls(count, pa.large_string())
+@lru_cache(maxsize=64)
+def _block_of(text: object, count: int) -> pa.Array:
+    return pa.repeat(pa.scalar(text, pa.large_string()), count)
 
 
 @cache

@@ -120,7 +120,7 @@ class Record:
 
     def _staleness(self, run: Version) -> Iterator[str]:
         stage = stage_named(run.stage).under(self.settings)
-        if tables := changed_inputs(self.snapshot, stage, slot_of(run), run):
+        if tables := changed_inputs(self.snapshot, stage, slot_of(run), run, TABLES):
             yield (
                 f"Since the stage {run.stage} ran, there is a newer version of "
                 f"{', '.join(tables)}. Shown here is what the run read."

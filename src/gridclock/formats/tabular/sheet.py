@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from gridclock.core.errors import InputError, Place
 from gridclock.core.wording import counted
+from gridclock.tables.frames import filled_with
 
 Rows = NDArray[np.intp]
 LONGEST_QUOTE = 60
@@ -173,7 +174,7 @@ def split_text(cells: pd.Series) -> tuple[pd.Series, pd.Series]:
     if isinstance(cells.dtype, pd.StringDtype | pd.CategoricalDtype):
         return expanded(cells), pd.Series(np.nan, cells.index)
     if cells.dtype != object:
-        return pd.Series(index=cells.index, dtype="str"), cells
+        return filled_with(None, "text", len(cells)).set_axis(cells.index), cells
     is_text = cells.map(type) == str  # noqa: E721 (element by element)
     return cells.where(is_text).astype("str"), cells.where(~is_text)
 
