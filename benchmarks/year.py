@@ -26,7 +26,7 @@ from released import Gridclock
 from replay_day import european_day
 
 from gridclock.core.calendar import DAY
-from gridclock.core.process import collect_less_often
+from gridclock.core.process import own_the_process
 from gridclock.operations.backfill import fill_day
 from gridclock.operations.intake.supply import supply
 from gridclock.operations.warehouse import refresh
@@ -81,7 +81,7 @@ def cost_of_each_day(folder, day):
 
     The days have one quarter-hour of data and all their runs, so what grows with history shows.
     """
-    collect_less_often()
+    own_the_process()
     workspace, seconds = replace(Workspace.create(folder), writes_documents=False), []
     for n in range(MONTH + 1):
         started = time.process_time()

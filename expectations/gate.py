@@ -13,13 +13,14 @@ import pyarrow as pa
 
 from gridclock.core.checks import SAMPLE_ROWS, Check
 from gridclock.core.errors import InputError, Place
-from gridclock.core.process import deferred, keeping_warnings
+from gridclock.expectations.library import gx, results_of, suite_of
 from gridclock.expectations.rules import UNIQUE
 from gridclock.expectations.suite import Rule, Suite
 
-REMEMBERED_ROWS = 50_000
-REMEMBERED_SUITES = 1_000
-_VERDICTS: dict[bytes, list[bool]] = {}
+REMEMBERED_ROWS = 200_000
+"""Beyond this, recognising a column costs more than judging it."""
+REMEMBERED_VERDICTS = 20_000
+_VERDICTS: dict[bytes, bool] = {}
 
 Sample = tuple[dict[str, str], ...]
 
@@ -55,14 +56,8 @@ def validate(suite: Suite) -> list[Finding]:
 
 def as_gx_suite(name: str, rules: Iterable[Rule]) -> Any:
     """The rules as an `ExpectationSuite`."""
-    _batch_definition()  # A suite needs a context.
-    expectations = [_expectation(rule, position) for position, rule in enumerate(rules)]
-    return _gx().ExpectationSuite(name=name, expectations=expectations)
-
-
-def batch_of(frame: pd.DataFrame) -> Any:
-    """The frame as a `Batch`, which is the active one until the next call."""
-    return _batch_definition().get_batch(batch_parameters={"dataframe": frame})
+    gx()
+    return suite_of(name, [_expectation(rule, position) for position, rule in enumerate(rules)])
 
 
 def _expectation(rule: Rule, position: int) -> Any:
@@ -94,22 +89,31 @@ def _blaming_its_file(rule: Rule) -> Iterator[None]:
 
 
 def _verdicts(frame: pd.DataFrame, rules: list[Rule]) -> list[bool]:
-    """Most stages read the same small tables, and the same values get the same verdicts."""
-    key = _digest(frame, rules) if len(frame) <= REMEMBERED_ROWS else None
-    if key and (known := _VERDICTS.get(key)):
-        return known
-    quick = rules if key else list(map(_for_many_rows, rules))
+    """Most stages read the same tables, and a rule gives the same verdict on the same values."""
+    if len(frame) > REMEMBERED_ROWS:
+        return _judged(frame, rules)
+    digest_of = cache(lambda name: _digest(frame[name]))
+    keys = [
+        _digest_of_all(repr(rule).encode(), *map(digest_of, _looked_at(frame, [rule])))
+        for rule in rules
+    ]
+    found = {key: verdict for key in keys if (verdict := _VERDICTS.get(key)) is not None}
+    if new := {key: rule for key, rule in zip(keys, rules, strict=True) if key not in found}:
+        found |= zip(new, _judged(frame, list(new.values())), strict=True)
+        if len(_VERDICTS) >= REMEMBERED_VERDICTS:
+            _VERDICTS.clear()
+        _VERDICTS.update(found)
+    return [found[key] for key in keys]
+
+
+def _judged(frame: pd.DataFrame, rules: list[Rule]) -> list[bool]:
+    quick = list(map(_quickest, rules))
     results = _run(frame[_looked_at(frame, rules)], quick, {"result_format": "BOOLEAN_ONLY"})
-    verdicts = [bool(result.success) for result in results]
-    if len(_VERDICTS) >= REMEMBERED_SUITES:
-        _VERDICTS.clear()
-    if key:
-        _VERDICTS[key] = verdicts
-    return verdicts
+    return [bool(result.success) for result in results]
 
 
-def _for_many_rows(rule: Rule) -> Rule:
-    is_key = rule.expectation == "ExpectCompoundColumnsToBeUnique"
+def _quickest(rule: Rule) -> Rule:
+    is_key = rule.expectation == "ExpectCompoundColumnsToBeUnique" and not rule.origin
     return replace(rule, expectation="ExpectKeyToBeUnique") if is_key else rule
 
 
@@ -120,12 +124,14 @@ def _looked_at(frame: pd.DataFrame, rules: list[Rule]) -> list[str]:
     return list(dict.fromkeys(name for rule in rules for name in rule.columns))
 
 
-def _digest(frame: pd.DataFrame, rules: list[Rule]) -> bytes:
-    names = _looked_at(frame, rules)
-    digest = hashlib.sha256(repr((rules, names)).encode())
-    for name in names:
-        digest.update(str(frame[name].dtype).encode())
-        digest.update(_as_bytes(frame[name]))
+def _digest(values: pd.Series) -> bytes:
+    return _digest_of_all(repr((values.name, str(values.dtype))).encode(), _as_bytes(values))
+
+
+def _digest_of_all(*contents: bytes) -> bytes:
+    digest = hashlib.sha256()
+    for content in contents:
+        digest.update(content)
     return digest.digest()
 
 
@@ -176,32 +182,9 @@ def _sample(failing: pd.DataFrame) -> Sample:
 
 def _run(frame: pd.DataFrame, rules: list[Rule], result_format: dict[str, object]) -> list[Any]:
     with _ONE_AT_A_TIME, _blaming_its_file(rules[0]):
-        suite = as_gx_suite("gate", rules)
-        with _configurations_kept():
-            results = batch_of(frame).validate(suite, result_format=result_format).results
+        results = results_of(as_gx_suite("gate", rules), frame, result_format)
         _raise_what_was_caught(results)
     return sorted(results, key=lambda result: result.expectation_config.meta["position"])
-
-
-@contextmanager
-def _configurations_kept() -> Iterator[None]:
-    """An expectation builds its configuration anew for each of the hundred times that GX asks.
-
-    That is half the cost of validating a small table, and nothing changes during a validation.
-    """
-    base, known = _gx().expectations.Expectation, dict[int, tuple[Any, Any]]()
-    plain = base.configuration
-
-    def kept(expectation: Any) -> Any:
-        if id(expectation) not in known:
-            known[id(expectation)] = expectation, plain.fget(expectation)
-        return known[id(expectation)][1]
-
-    base.configuration = property(kept)
-    try:
-        yield
-    finally:
-        base.configuration = plain
 
 
 def _raise_what_was_caught(results: list[Any]) -> None:
@@ -211,33 +194,3 @@ def _raise_what_was_caught(results: list[Any]) -> None:
         for info in infos:
             if isinstance(info, Mapping) and info.get("raised_exception"):
                 raise ValueError(info["exception_message"])
-
-
-@cache
-def _gx() -> Any:
-    """A third of its import would go to charts and statistics, which few expectations use."""
-    with deferred("altair", "scipy.stats"), keeping_warnings():
-        import great_expectations
-    return great_expectations
-
-
-@cache
-def _batch_definition() -> Any:
-    gx = _gx()
-    from great_expectations.data_context.types.base import (
-        DataContextConfig,
-        InMemoryStoreBackendDefaults,
-        ProgressBarsConfig,
-    )
-    from great_expectations.execution_engine import pandas_execution_engine
-
-    # Fingerprinting a frame takes longer than validating it, and the store has its own hashes.
-    pandas_execution_engine.HASH_THRESHOLD = 0
-    config = DataContextConfig(
-        store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
-        progress_bars=ProgressBarsConfig(globally=False),
-        analytics_enabled=False,
-    )
-    context = gx.get_context(project_config=config, mode="ephemeral")
-    asset = context.data_sources.add_pandas("gridclock").add_dataframe_asset("table")
-    return asset.add_batch_definition_whole_dataframe("rows")

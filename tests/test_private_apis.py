@@ -12,6 +12,7 @@ from pkgutil import resolve_name
 import pytest
 
 PRIVATE_NAMES = {
+    "great_expectations.core.id_dict:convert_to_json_serializable": "Plain arguments skip it.",
     "great_expectations.execution_engine.pandas_execution_engine:HASH_THRESHOLD": "No hashing.",
     "great_expectations.expectations.registry:get_expectation_impl": "Rules name their class.",
     "great_expectations.util:camel_to_snake": "The register's spelling of a class.",

@@ -32,3 +32,16 @@ gridclock.compute("replay", {"areas": areas, "demand": demand})
     told = [line for line in done.stderr.splitlines() if "Warning" in line]
     assert any("There are no borders" in line for line in told)
     assert all("GridclockWarning" in line for line in told)
+
+
+@pytest.mark.parametrize(("start", "found"), [("own_the_process()", "False"), ("", "True")])
+def test_a_module_is_left_out_only_meanwhile_and_never_in_a_user_s_script(start, found):
+    script = f"""
+from importlib.util import find_spec
+from gridclock.core.process import left_out, own_the_process
+{start}
+with left_out("colorsys"):
+    print(bool(find_spec("colorsys")))
+import colorsys
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == found

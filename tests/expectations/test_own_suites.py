@@ -32,7 +32,7 @@ def load(workspace):
 def test_exported_suites_run_in_plain_great_expectations(demo, tmp_path):
     import great_expectations as gx
 
-    from gridclock.expectations.gate import batch_of
+    from gridclock.expectations.library import batch_of
 
     outcome = gridclock("expectations", "export", tmp_path, "--day", "2026-03-10", "-w", demo.root)
     assert outcome.code == 0, outcome.err

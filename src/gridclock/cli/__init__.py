@@ -14,7 +14,7 @@ import typer
 import gridclock
 from gridclock.cli.help import GroupedHelp
 from gridclock.core.errors import GridclockError, WriteError
-from gridclock.core.process import collect_less_often
+from gridclock.core.process import own_the_process
 
 COMMAND_MODULES = (
     "demo",
@@ -48,7 +48,7 @@ def build_app() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 on success, 2 on unusable input, and 1 on any other failure."""
-    collect_less_often()
+    own_the_process()
     if isinstance(sys.stdout, io.TextIOWrapper):  # Its encoding may lack a letter of some name.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

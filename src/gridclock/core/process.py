@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
+from threading import Event
 from types import ModuleType
 
 COLLECT_AFTER_OBJECTS = 50_000
@@ -20,6 +21,7 @@ TELEMETRY_SWITCHES = {
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
 }
+_IS_OWN = Event()
 
 
 def switch_off_telemetry() -> None:
@@ -27,11 +29,13 @@ def switch_off_telemetry() -> None:
     os.environ.update(TELEMETRY_SWITCHES)
 
 
-def collect_less_often() -> None:
-    """The libraries hold millions of objects, which the default of 700 walks over and over.
+def own_the_process() -> None:
+    """Settings for a process that runs nothing but gridclock, which a user's script is spared.
 
-    Nor are they collected at exit, which would add most of a second to every command.
+    The libraries hold millions of objects, which the collector's default of 700 walks over and
+    over. Nor are they collected at exit, which would add most of a second to every command.
     """
+    _IS_OWN.set()
     gc.set_threshold(COLLECT_AFTER_OBJECTS)
     atexit.register(gc.freeze)
 
@@ -61,6 +65,18 @@ def deferred(*names: str) -> Iterator[None]:
     finally:
         for stand_in in stand_ins.values():
             stand_in.withdraw()
+
+
+@contextmanager
+def left_out(*names: str) -> Iterator[None]:
+    """In a process of our own, whatever imports these modules meanwhile finds them absent."""
+    absent = [name for name in names if _IS_OWN.is_set() and name not in sys.modules]
+    sys.modules.update(dict.fromkeys(absent))  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        for name in absent:
+            del sys.modules[name]
 
 
 class _Deferred(ModuleType):

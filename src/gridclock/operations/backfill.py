@@ -20,7 +20,7 @@ from multiprocessing.connection import Connection, wait
 
 from gridclock.core.calendar import day_of, day_period, now
 from gridclock.core.errors import GridclockError
-from gridclock.core.process import collect_less_often
+from gridclock.core.process import own_the_process
 from gridclock.core.wording import counted
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import DAILY_FLOWS, MOST_ROUNDS, run_days
@@ -128,7 +128,7 @@ def _become_worker(stop: Connection) -> None:
         wait([stop])
         os._exit(1)
 
-    collect_less_often()
+    own_the_process()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(NICENESS)

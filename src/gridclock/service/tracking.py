@@ -26,7 +26,7 @@ from prefect.utilities.timeout import timeout
 from pydantic_core import to_jsonable_python
 
 from gridclock.core.calendar import QUARTER_HOUR, now
-from gridclock.core.process import collect_less_often
+from gridclock.core.process import own_the_process
 from gridclock.engine.slots import Slot
 from gridclock.operations.periods import Asked
 from gridclock.service import summary
@@ -70,7 +70,7 @@ def tracked(folder: str | None, changes: Sequence[str] | None = None) -> Iterato
         is_deployed=bool(deployment.id),
     )
     if run.is_deployed:
-        collect_less_often()
+        own_the_process()
         os.nice(LANE_OF[run.flow].niceness)
     failure = None
     try:

@@ -8,8 +8,6 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from gridclock.core.errors import InputError, Place
 from gridclock.formats.grids.matlab import Script
@@ -49,8 +47,7 @@ def dc_grids(case: Script, zones: pd.Series, notes: Notes) -> Iterator[Rows]:
     notes.on(cables["id"][cables["status"] <= 0], "DC branch", "out of service, and left out")
     converters, cables = converters[is_on], cables[cables["status"] > 0]
     start, end = (_positions(case, buses, cables, name) for name in ("fbusdc", "tbusdc"))
-    graph = sparse.coo_array((np.ones(len(cables)), (start, end)), shape=(len(buses),) * 2)
-    grid_of = connected_components(graph, directed=False)[1]
+    grid_of = _grids(len(buses), start, end)
     at = _positions(case, buses, converters, "busdc_i")
     for grid, own in converters.assign(dc=buses["bus"].to_numpy()[at]).groupby(grid_of[at]):
         its_buses, its_cables = buses[grid_of == grid], cables[grid_of[start] == grid]
@@ -117,3 +114,11 @@ def _meshed(
         reverse_limit_mw=(-converters["Pacmin"]).clip(lower=0),
     )
     yield "dc_links", links
+
+
+def _grids(buses: int, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """The number of each bus's DC grid. SciPy comes late, as every load imports this reader."""
+    from scipy.sparse import coo_array, csgraph
+
+    graph = coo_array((np.ones(len(start)), (start, end)), shape=(buses, buses))
+    return np.asarray(csgraph.connected_components(graph, directed=False)[1])
