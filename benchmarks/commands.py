@@ -3,13 +3,12 @@
     python benchmarks/commands.py
 
 Each side runs the commands of the released tutorial, each as its own process, and makes its
-own demo for a what-if and a first refresh of the warehouse. Times are CPU seconds with start-up.
+own demo for a what-if. Times are CPU seconds with start-up.
 The demo goes first, as it compiles the kernels. The sides run in two threads.
 """
 
 import re
 import shlex
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -40,15 +39,9 @@ def side(gridclock, page, folder):
     gridclock("demo", "-w", demo)
     commands = list(tutorial(gridclock, page, folder / "tutorial"))
     what_if = gridclock(*WHAT_IF, "-w", demo).cpu_s
-    current = gridclock("sql", "select 1", "-w", demo).cpu_s
-    for made in ("cache", "warehouse.data"):
-        shutil.rmtree(demo / made, ignore_errors=True)
-    (demo / "warehouse.duckdb").unlink()
-    first_refresh = gridclock("sql", "select 1", "-w", demo).cpu_s - current
     return [
         *((f"  {command[:44]}", seconds) for command, seconds in commands),
         ("The tutorial", sum(seconds for _, seconds in commands)),
-        ("The demo's first refresh, less start-up", first_refresh),
         ("what-if --no-exchange on the demo", what_if),
     ]
 

@@ -1,12 +1,15 @@
-"""Resolve a month's mismatches and write its report, beside the released commit.
+"""A month's mismatches, report and first refresh of the warehouse, beside the released commit.
 
-The month is a made-up February of two areas with every 4-second cycle, loaded as a settlement
-analyst gets it, and with one mismatch a day. Each side loads, matches and settles it itself.
+    python benchmarks/month.py
 
-Run from the repository's root: python benchmarks/month.py
+The month is a made-up February of two areas with every 4-second cycle and one mismatch a day. Each
+side loads it, backfills it so that it has all the runs of a month in service, and settles it. Times
+are CPU seconds with start-up. The sides run in two threads.
 """
 
+import shutil
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -51,26 +54,29 @@ def write_month(folder):
 
 def measure(gridclock, files, folder):
     folder.mkdir()
-    gridclock("init", cwd=folder)
-    gridclock("load", files, cwd=folder)
-    with suppress(RuntimeError):  # It matches and settles, and the mismatches then stop it.
-        gridclock("month", "close", MONTH, "--name", "Analyst", cwd=folder)
-    for name, command in MEASURED.items():
-        yield name, gridclock(*command, cwd=folder).cpu_s
+    gridclock("init", "-w", folder)
+    gridclock("load", files, "-w", folder)
+    days = ("--from", f"{MONTH}-01", "--to", f"{MONTH}-28")
+    gridclock("backfill", *days, "--workers", 1, "-w", folder)
+    with suppress(RuntimeError):  # It settles, and the mismatches then stop it.
+        gridclock("month", "close", MONTH, "--name", "Analyst", "-w", folder)
+    seconds = {name: gridclock(*words, "-w", folder).cpu_s for name, words in MEASURED.items()}
+    for made in ("cache", "warehouse.data"):
+        shutil.rmtree(folder / made, ignore_errors=True)
+    (folder / "warehouse.duckdb").unlink()
+    return seconds | {"The first refresh": gridclock("sql", "select 1", "-w", folder).cpu_s}
 
 
 def main():
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(1) as thread:
         folder = Path(scratch)
         write_month(files := folder / "files")
-        now = dict(measure(Gridclock(), files, folder / "now"))
         released = Gridclock.released(folder / "source")
-        for name, before in measure(released, files, folder / "released"):
-            print(
-                f"{name}: {now[name]:.1f} s of CPU, released {before:.1f} s, "
-                f"{before / now[name]:.1f} times faster",
-                flush=True,
-            )
+        theirs = thread.submit(measure, released, files, folder / "released")
+        now, before = measure(Gridclock(), files, folder / "now"), theirs.result()
+    print(f"{'':24}{'Released':>10}{'This':>10}{'Ratio':>8}")
+    for name, seconds in now.items():
+        print(f"{name:24}{before[name]:10.1f}{seconds:10.1f}{before[name] / seconds:8.1f}")
 
 
 if __name__ == "__main__":

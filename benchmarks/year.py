@@ -10,7 +10,6 @@ counts once, and the rest for each day. The start-up is what one and two days wi
 quarter-hour have in common. It always writes its documents, and runs in a second thread.
 """
 
-import shutil
 import statistics
 import sys
 import tempfile
@@ -33,7 +32,7 @@ from gridclock.operations.warehouse import refresh
 from gridclock.store.workspace import Workspace
 
 FIRST = date(2026, 3, 10)
-DAYS, DAYS_WITH_DOCUMENTS, MONTH = 4, 2, 30
+DAYS, MONTH = 4, 30
 COMPARED = {
     "bid_availability": "time, bid, status, reason",
     "afrr_cycles": "time, area, round(residual_mw, 3) + 0, price_eur_mwh",
@@ -61,7 +60,6 @@ def as_files(folder, day, count):
 
 
 def load_and_backfill(gridclock, workspace, folders, *options):
-    shutil.rmtree(workspace, ignore_errors=True)
     gridclock("init", "-w", workspace)
     days = ("--from", folders[0].name, "--to", folders[-1].name)
     cost = gridclock("load", *folders, "-w", workspace)
@@ -70,9 +68,11 @@ def load_and_backfill(gridclock, workspace, folders, *options):
 
 def released_side(folder, tiny, whole):
     """Its start-up, and one day. The first run compiles its kernels and parses its dbt project."""
-    gridclock, workspace = Gridclock.released(folder / "release"), folder / "theirs"
-    runs = (tiny[:1], tiny[:1], tiny, whole[:1])
-    _, one, two, day = (load_and_backfill(gridclock, workspace, days).cpu_s for days in runs)
+    gridclock = Gridclock.released(folder / "release")
+    runs = {"first": tiny[:1], "one": tiny[:1], "two": tiny, "theirs": whole[:1]}
+    _, one, two, day = (
+        load_and_backfill(gridclock, folder / name, days).cpu_s for name, days in runs.items()
+    )
     return max(2 * one - two, 0), day
 
 
@@ -113,26 +113,24 @@ def main(folder):
     whole = as_files(folder / "whole", european_day(), DAYS)
     with ThreadPoolExecutor(1) as thread:
         theirs = thread.submit(released_side, folder, tiny, whole)
-        load_and_backfill(gridclock, folder / "ours", tiny[:1])
-        written = load_and_backfill(gridclock, folder / "ours", whole[:DAYS_WITH_DOCUMENTS])
+        load_and_backfill(gridclock, folder / "warm", tiny[:1])
         plain = load_and_backfill(gridclock, folder / "ours", whole, "--no-outbox")
+        written = load_and_backfill(gridclock, folder / "written", whole)
         each_s = cost_of_each_day(folder / "month", quarter_hour)
         start_up, one_day = theirs.result()
 
-    def ratio(cost, days):
-        return (start_up + days * (one_day - start_up)) / cost.cpu_s
-
+    released_s = start_up + DAYS * (one_day - start_up)
     print(f"Released, one day: {one_day:.0f} s, of which {start_up:.0f} s start-up")
-    for name, cost, days in (("with", written, DAYS_WITH_DOCUMENTS), ("without", plain, DAYS)):
+    for name, cost in (("with", written), ("without", plain)):
         print(
-            f"{days} days {name} documents: {cost.cpu_s / days:.1f} s a day, "
-            f"{cost.peak_mb:,.0f} MB, {ratio(cost, days):.1f} times faster"
+            f"{DAYS} days {name} documents: {cost.cpu_s / DAYS:.1f} s a day, "
+            f"{cost.peak_mb:,.0f} MB, {released_s / cost.cpu_s:.1f} times faster"
         )
     early, late = (statistics.median(each_s[day - 2 : day + 1]) for day in (3, MONTH))
     print(f"A small day, as the median of three: day 3 takes {early:.2f} s, day 30 {late:.2f} s")
     if different := differing_tables(folder / "theirs", folder / "ours"):
         sys.exit(f"The results differ in {', '.join(different)}.")
-    print(f"ratio: {ratio(plain, DAYS):.1f}")
+    print(f"ratio: {released_s / plain.cpu_s:.1f}")
 
 
 if __name__ == "__main__":

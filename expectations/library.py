@@ -75,7 +75,7 @@ def _plain_identities() -> Iterator[None]:
         try:
             json.dumps(data, allow_nan=False, sort_keys=True)
         except (TypeError, ValueError):
-            return convert_to_json_serializable(data)  # type: ignore[call-overload]
+            return convert_to_json_serializable(data)
         return data
 
     with _replaced(id_dict, "convert_to_json_serializable", as_json):

@@ -1,6 +1,11 @@
+import json
+from datetime import UTC, datetime
+
 import pytest
 
+from gridclock.core.calendar import HOUR, Period
 from gridclock.store.outbox import deliver, folder_name, safe_name
+from gridclock.store.sending import Parcel
 
 GREEK = "Ενέργεια Α.Ε."  # noqa: RUF001
 
@@ -30,3 +35,15 @@ def test_a_folder_in_use_keeps_its_name_on_later_days(tmp_path):
     known, new = deliver(tmp_path, documents)
     assert known.parent.name == safe_name(GREEK)
     assert new.parent.name.startswith("Électra-")
+
+
+def test_documents_that_a_crash_left_aside_are_read_back_in_either_form(tmp_path):
+    start = datetime(2026, 3, 10, tzinfo=UTC)
+    documents = [(("a", "1.xml"), b"<a>\n\xff</a>\n"), (("empty.csv",), b""), (("b.csv",), b"12")]
+    parcel, path = Parcel("v", Period(start, start + HOUR), documents), tmp_path / "v.json"
+    path.write_bytes(parcel.packed())
+    assert Parcel.unpacked(path) == parcel
+    period = {"start": "2026-03-10T00:00:00Z", "end": "2026-03-10T01:00:00Z"}
+    inline = [[["digits.csv"], "1234"], [["b.csv"], "MTI="]]
+    path.write_text(json.dumps({"version": "v", "period": period, "documents": inline}))
+    assert Parcel.unpacked(path).documents == [(("digits.csv",), b"\xd7m\xf8"), documents[2]]

@@ -29,13 +29,15 @@ def defaults() -> Mapping[str, Any]:
 
 def expanded(names: Iterable[str], without: Collection[str] = ()) -> tuple[str, ...]:
     """The single settings that some names stand for. A section's name stands for all its keys."""
-    found: list[str] = []
-    for name in names:
-        keys = [key for key in defaults() if name in (key, key.partition(".")[0])]
-        if not keys:
-            raise ValueError(f"There is no setting or section {name}")
-        found += keys
-    return tuple(key for key in dict.fromkeys(found) if key not in without)
+    keys = (key for name in names for key in _keys_of(name))
+    return tuple(key for key in dict.fromkeys(keys) if key not in without)
+
+
+@cache
+def _keys_of(name: str) -> tuple[str, ...]:
+    if keys := tuple(key for key in defaults() if name in (key, key.partition(".")[0])):
+        return keys
+    raise ValueError(f"There is no setting or section {name}")
 
 
 def differing(before: Settings, after: Settings) -> set[str]:

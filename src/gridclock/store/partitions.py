@@ -47,6 +47,10 @@ def partition_for(run: Run, parts: Iterable[Part] = ()) -> str:
     return f"{days}_{feed}" if lasting else days
 
 
+def holds_only_loads(partition: str) -> bool:
+    return bool(partition[FEED] and PARTITION.fullmatch(partition))
+
+
 def concerning(partitions: Iterable[str], first_day: date, last_day: date) -> list[str]:
     """Those to look in for some days. A day's margin is for rows that outlast their run."""
     first, last = str(first_day - DAY), str(last_day)

@@ -7,8 +7,9 @@ What a crash leaves set aside is sent by the next run if its manifest exists, an
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
-from pydantic import BaseModel
+from pydantic import BaseModel, StrictInt
 from pydantic_core import to_json
 
 from gridclock.core.calendar import Period
@@ -22,10 +23,30 @@ OUTBOX = "outbox"
 PENDING = "pending"
 
 
-class Parcel(BaseModel, ser_json_bytes="base64", val_json_bytes="base64"):
+class _Label(BaseModel, val_json_bytes="base64"):
+    """The first line of a parcel's file. A number is the size of a document that follows it."""
+
+    version: str
+    period: Period
+    documents: list[tuple[tuple[str, ...], StrictInt | bytes]]
+
+
+class Parcel(NamedTuple):
     version: str
     period: Period
     documents: list[tuple[tuple[str, ...], bytes]]
+
+    def packed(self) -> bytes:
+        sizes = [(path, len(content)) for path, content in self.documents]
+        label = _Label(version=self.version, period=self.period, documents=sizes)
+        return b"".join([to_json(label), b"\n", *(content for _, content in self.documents)])
+
+    @classmethod
+    def unpacked(cls, path: Path) -> "Parcel":
+        with path.open("rb") as file:
+            label = _Label.model_validate_json(file.readline())
+            documents = [(p, file.read(x) if isinstance(x, int) else x) for p, x in label.documents]
+        return cls(label.version, label.period, documents)
 
 
 @contextmanager
@@ -37,7 +58,7 @@ def sending(root: Path, version: Version, documents: Documents) -> Iterator[None
     parcel = Parcel(version=version.id, period=version.period, documents=documents)
     folder = root / PENDING / version.stage
     with _turn(folder):
-        write_atomically(folder / f"{version.id}.json", to_json(parcel))
+        write_atomically(folder / f"{version.id}.json", parcel.packed())
         yield
         _send_all(root, folder, parcel)
 
@@ -59,7 +80,7 @@ def _send_all(root: Path, folder: Path, at_hand: Parcel | None = None) -> None:
         if at_hand and name == f"{at_hand.version}.json":
             parcel = at_hand
         else:
-            parcel = Parcel.model_validate_json((folder / name).read_bytes())
+            parcel = Parcel.unpacked(folder / name)
         versions = Snapshot(root).versions(parcel.period, folder.name)
         own = next((version for version in versions if version.id == parcel.version), None)
         if own and not any(version.rank > own.rank for version in versions):

@@ -14,9 +14,9 @@ from gridclock.core.checks import Check
 from gridclock.store.index import StoredVersions, UnpublishedVersions, VersionIndex
 from gridclock.store.lasting import still_in_force
 from gridclock.store.layers import Layer, flatten, layers_of, reach, stack, successive
-from gridclock.store.manifest import Failure, Run, Version
+from gridclock.store.manifest import LOAD, Failure, Run, Version
 from gridclock.store.packs import names_in
-from gridclock.store.partitions import STANDING, concerning, partitions_in
+from gridclock.store.partitions import STANDING, concerning, holds_only_loads, partitions_in
 from gridclock.store.parts import read_blob
 from gridclock.store.records import FAILURES, MANIFESTS, read_manifest, read_record, records_in
 from gridclock.tables import table_named
@@ -114,6 +114,7 @@ class Snapshot:
         found = (
             version
             for partition in self._index.partitions_for(period)
+            if stage in (None, LOAD) or not holds_only_loads(partition)
             for version in self._index.versions_in(
                 partition, lambda outline: stage in (None, outline.stage)
             )

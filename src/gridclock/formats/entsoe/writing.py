@@ -30,6 +30,7 @@ def fitted(identifier: str, longest: int = LONGEST_ID) -> str:
     return f"{clean[: longest - len(digest) - 1]}~{digest}"
 
 
+@lru_cache(maxsize=4096, typed=True)
 def leaf(name: str, value: object) -> str:
     return f"<{name}>{escape(str(value))}</{name}>"
 

@@ -78,7 +78,7 @@ def _with_setpoints(converters: pd.DataFrame, load_mw: float) -> pd.DataFrame:
 def _point_to_point(converters: pd.DataFrame, cables: pd.DataFrame) -> pd.DataFrame:
     one, other = converters.to_dict("records")
     conductance = 1 / cables["r"].clip(lower=1e-9)
-    carried = (cables["rateA"].replace(0, np.inf) * conductance.sum() / conductance).min().round(6)
+    carried = (cables["rateA"].replace(0, np.inf) * conductance.sum() / conductance).round(6).min()
     link = {
         "link": f"dcbranch{cables['id'].iloc[0]}",
         "from_bus": one["ac"],

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
+from operator import attrgetter
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -67,7 +68,7 @@ def _documents(
         name = f"{stamp}_{received}.xml" if received else f"{stamp}.xml"
         yield ("acknowledgements", day, provider, name), acknowledgement(sender, period, group)
     accepted = (bid for bid in bids if bid.status != "rejected" and bid.volume_mw > 0)
-    for product, group in _grouped(accepted, lambda bid: bid.product).items():
+    for product, group in _grouped(accepted, attrgetter("product")).items():
         content = merit_order_list(sender, platform, period, group)
         yield ("merit_order_lists", day, f"{stamp}_{product}.xml"), content
     filtered = (bid for bid in named if bid.cause in FILTER_CAUSES)
