@@ -12,6 +12,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import pairwise
 from operator import attrgetter
 from pathlib import Path
 
@@ -113,9 +114,7 @@ def flatten(root: Path, table: Table, layers: Sequence[Layer], period: Period) -
     frame = supplied if len(supplied) else computed
     if len(supplied) and len(computed):
         frame = concat(table, [not_supplied(table, computed, supplied), supplied])
-    if sum(layer.part.file is not None for layer in layers) > 1 and not is_in_key_order(
-        table, frame
-    ):
+    if not _are_in_turn(table, layers) and not is_in_key_order(table, frame):
         frame = in_key_order(table, frame.drop_duplicates(list(table.key), keep="last"))
     return _in_force(table, frame, period).reset_index(drop=True)
 
@@ -141,6 +140,16 @@ def _add_unless_covered(scopes: list[Period], scope: Period) -> bool:
     first = bisect_left(scopes, scope.start, key=_START)
     scopes[first : bisect_right(scopes, scope.end, first, key=_END)] = [scope]
     return True
+
+
+def _are_in_turn(table: Table, layers: Sequence[Layer]) -> bool:
+    """Whether their rows are known to be in key order, as those of each file are."""
+    return all(
+        table.key[0] == table.time_column
+        and earlier.version.is_supplied == later.version.is_supplied
+        and earlier.scope.end <= later.scope.start
+        for earlier, later in pairwise(layer for layer in layers if layer.part.file)
+    )
 
 
 def _family(layer: Layer) -> Family:

@@ -1,7 +1,7 @@
 """The private DuckDB of one build. It lives in memory, so there is no file to lock."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
@@ -69,13 +69,17 @@ def read_model(connection: "DuckDBPyConnection", name: str) -> pd.DataFrame:
     return rows.cast(pa.schema(fields)).to_pandas(types_mapper=types.get, use_threads=False)
 
 
-def settings_row(period: Period, settings: Settings) -> pd.DataFrame:
-    """`period_start`, `period_end`, `time_zone`, and `<section>_<key>` for the plain settings."""
+def settings_row(period: Period, settings: Settings, wanted: Collection[str]) -> pd.DataFrame:
+    """`period_start`, `period_end`, `time_zone`, and `<section>_<key>` for the plain settings.
+
+    If some names are `wanted`, the other settings are left out.
+    """
     row: dict[str, object] = {"period_start": period.start, "period_end": period.end}
     for section, values in settings.model_dump(mode="json").items():
         named = values.items() if isinstance(values, dict) else [("", values)]
         row |= {f"{section}_{key}".removesuffix("_"): value for key, value in named}
-    return pd.DataFrame({name: _cell(value) for name, value in row.items()})
+    names = [name for name in row if not wanted or name in wanted or name.startswith("period_")]
+    return pd.DataFrame({name: _cell(row[name]) for name in names})
 
 
 def _cell(value: object) -> pd.Series:

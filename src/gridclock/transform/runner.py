@@ -1,7 +1,7 @@
 """Build models, run their tests, and hand back the rows."""
 
 import re
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Protocol
 
@@ -43,9 +43,8 @@ def build(
     """
     nodes = nodes_behind(select)
     names = {name for node in nodes for name in node.sources}
-    words = {word for node in nodes if node.sources for word in re.findall(r"\w+", node.sql)}
     with private_database() as database:
-        add_sources(database, names, context, {**context.tables, **sources}, words)
+        add_sources(database, names, context, {**context.tables, **sources}, nodes)
         for node in nodes:
             with _naming(node):
                 if node.kind == "test":
@@ -60,15 +59,21 @@ def add_sources(
     names: Iterable[str],
     context: Inputs,
     frames: Frames,
-    words: Container[str] | None = None,
+    nodes: Sequence[Node] = (),
 ) -> None:
-    """Given the `words` of the SQL to come, a long table gets only the columns among them."""
-    add_source(database, SETTINGS, settings_row(context.period, context.settings))
+    """Given the `nodes` to come, the settings and the long tables get only the columns named."""
+    row = settings_row(context.period, context.settings, _words(nodes))
+    add_source(database, SETTINGS, row)
+    words = _words([node for node in nodes if node.sources])
     for table in (TABLES[name] for name in sorted(names) if name != SETTINGS):
         frame = conform(table, without_origin(frames.get(table.name, empty(table))))
-        if words is not None and table.name in LONG:
+        if words and table.name in LONG:
             frame = frame[[column for column in frame if column in words]]
         add_source(database, table.name, frame)
+
+
+def _words(nodes: Iterable[Node]) -> set[str]:
+    return set(re.findall(r"\w+", " ".join(node.sql for node in nodes)))
 
 
 def nodes_behind(select: Iterable[str]) -> list[Node]:

@@ -1,12 +1,12 @@
 select
-    time as quarter_hour,
-    area,
-    if(direction = 'up', 1, -1) as sense,
-    cost_eur_mwh,
-    volume_mw,
-    sum(volume_mw) over merit - volume_mw as before_mw,
-    sum(volume_mw * cost_eur_mwh) over merit - volume_mw * cost_eur_mwh as before_eur_h
-from {{ ref('stg_afrr_bids') }}
+    lists.list,
+    bids.cost_eur_mwh,
+    bids.volume_mw,
+    sum(bids.volume_mw) over merit - bids.volume_mw as before_mw,
+    sum(bids.volume_mw * bids.cost_eur_mwh) over merit
+    - bids.volume_mw * bids.cost_eur_mwh as before_eur_h
+from {{ ref('stg_afrr_bids') }} as bids
+inner join {{ ref('int_bid_lists') }} as lists using (time, area, direction)
 window merit as (
-    partition by time, area, direction order by cost_eur_mwh, bid rows unbounded preceding
+    partition by lists.list order by bids.cost_eur_mwh, bids.volume_mw rows unbounded preceding
 )
