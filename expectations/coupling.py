@@ -47,8 +47,9 @@ def equipment_suites(tables: Frames, _: Settings) -> Iterator[Suite]:
 def system_suites(tables: Frames, settings: Settings) -> Iterator[Suite]:
     """A dispatch also reads inflows."""
     yield from equipment_suites(tables, settings)
-    storage, inflows = tables["units"].query("kind == 'storage'"), tables["inflows"]
+    units, inflows = tables["units"], tables["inflows"]
     if len(inflows):
+        storage = units[units["kind"] == "storage"]
         remedy = "Make the unit storage, or give the series as its availability."
         rule = among("unit", storage["unit"], "Only storage can have an inflow", remedy)
         yield Suite("inflows", inflows, [rule])

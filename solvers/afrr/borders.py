@@ -73,8 +73,8 @@ def border_limits(
 ) -> BorderLimits:
     """A direction with no row in force is closed, or unlimited inside a bidding zone."""
     names = pd.Index(areas["area"])
-    borders = borders.assign(code=border_codes(borders, names)).query("code >= 0")
-    borders = borders.sort_values("time", kind="stable", na_position="first")
+    borders = borders.assign(code=border_codes(borders, names))
+    borders = borders[borders["code"] >= 0].sort_values("time", kind="stable", na_position="first")
     zone = pd.factorize(bidding_zones(areas))[0]
     inside = np.flatnonzero((zone[:, None] == zone) & ~np.eye(len(zone), dtype=bool))
     codes = np.union1d(borders["code"].unique(), inside)

@@ -107,7 +107,8 @@ def _volumes(cycles: pd.DataFrame, correction: str) -> pd.DataFrame:
 def flexibility_meters(workspace: Workspace, day: date) -> list[Delivery]:
     """The meters again, with the response to the awards that took the place of redispatch."""
     snapshot, period = workspace.snapshot(), day_period(day, workspace.settings.zone)
-    clearings = snapshot.read("flex_results", period).query("spared_redispatch_eur > 0")
+    clearings = snapshot.read("flex_results", period)
+    clearings = clearings[clearings["spared_redispatch_eur"] > 0]
     awards = snapshot.read("flex_awards", period).merge(clearings[["time", "product"]])
     owed = awards[["time", "bid", "direction", "mw"]].merge(
         snapshot.read("flex_activations", period)

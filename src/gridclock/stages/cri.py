@@ -36,7 +36,8 @@ def calculate(context: Context) -> Frames:
 def _over_updates(cri: pd.DataFrame, updates: pd.DataFrame) -> pd.DataFrame:
     """Repeat an hour's rows at each earlier update within it, which would otherwise hold on."""
     places = updates[["time", "cri_zone"]].drop_duplicates().rename(columns={"time": "since"})
-    repeated = cri.merge(places.assign(time=places["since"].dt.floor(HOUR)).query("since > time"))
+    places = places.assign(time=places["since"].dt.floor(HOUR))
+    repeated = cri.merge(places[places["since"] > places["time"]])
     return pd.concat([cri, repeated.assign(time=repeated["since"])[cri.columns]])
 
 

@@ -169,7 +169,7 @@ class DcModel:
         imported = self._all["boundary_lines_generation"]["target_p"].reindex(borders.index)
         borders = borders.assign(p0=borders["p0"] - imported.fillna(0))[~borders["paired"]]
         self._notes.on(borders.index, "border line", "with one half only, taken as a load")
-        nodes = self._all["buses"].query("fictitious_p0 != 0")
+        nodes = self._all["buses"].loc[lambda f: f["fictitious_p0"] != 0]
         nodes = nodes.assign(bus_id=nodes.index, p0=nodes["fictitious_p0"])
         frames = (self._all["loads"], borders, nodes)
         loads = self._connected(

@@ -60,7 +60,7 @@ class Elements:
     def limits(self) -> pd.DataFrame:
         """Those of each terminal's selected set, or of all its sets where none is selected."""
         limits = self._network.get_loading_limits(all_attributes=True, show_inactive_sets=True)
-        limits = limits.reset_index().query(f"value < {NO_LIMIT}")
+        limits = limits[limits["value"] < NO_LIMIT].reset_index()
         has_selected = limits.groupby(["element_id", "side"])["selected"].transform("any")
         return limits[limits["selected"] | ~has_selected].assign(
             side=lambda f: f["side"].map(SIDES)

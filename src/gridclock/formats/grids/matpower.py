@@ -62,7 +62,7 @@ def _tables(
     tables = rows | {
         "branches": usable_branches(rows["branches"], notes),
         "units": units,
-        "loads": rows["loads"].query("mw != 0").assign(time=time),
+        "loads": rows["loads"].loc[lambda f: f["mw"] != 0].assign(time=time),
     }
     if units["mw"].any():
         tables["schedules"] = units.assign(time=time)

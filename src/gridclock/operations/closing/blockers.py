@@ -53,7 +53,7 @@ def of_statements(snapshot: Snapshot, period: Period) -> pd.DataFrame:
     found = snapshot.read("month_blockers", period)
     if not (is_case := found["kind"] == "investigation").any():
         return found
-    cases = snapshot.read("investigations", period).query("status == 'open'")
+    cases = snapshot.read("investigations", period).loc[lambda f: f["status"] == "open"]
     names = cases["area"] + ", " + cases["process"] + " " + cases["direction"]
     named = found["detail"].str.rpartition(": ")[0]
     is_open = pd.MultiIndex.from_arrays([found["time"], named]).isin(

@@ -103,7 +103,8 @@ class Booking:
         run, review = self.month.next_run, Review.read(self._review_file)
         if review and review.run == run:
             return review
-        lines = self.month.read("statement_lines").query("run == @run and not booked")
+        lines = self.month.read("statement_lines")
+        lines = lines[(lines["run"] == run) & ~lines["booked"]]
         if run == 0 or lines.empty:
             return None
         (review := Review.of(Draft(run, lines))).write(self._review_file)
