@@ -8,13 +8,18 @@ from typing import Any
 
 import pandas as pd
 
-from gridclock.core.process import deferred, keeping_warnings, left_out
+from gridclock.core.process import deferred, keeping_warnings, lasting, left_out
 
 
 @cache
 def gx() -> Any:
     """Half of its import would go to charts, statistics and databases."""
-    with deferred("altair", "scipy.stats"), left_out("sqlalchemy", "shapely"), keeping_warnings():
+    with (
+        deferred("altair", "scipy.stats", "jsonschema", "requests"),
+        left_out("sqlalchemy", "shapely"),
+        keeping_warnings(),
+        lasting(),
+    ):
         import great_expectations
     return great_expectations
 

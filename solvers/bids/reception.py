@@ -7,7 +7,7 @@ import pandas as pd
 from gridclock.settings import Settings
 from gridclock.solvers.bids.conversion import converted
 from gridclock.solvers.bids.validation import faults
-from gridclock.tables.frames import is_rising
+from gridclock.tables.frames import few_rows, is_rising
 
 KEY = ["time", "bid"]
 REFUSED = "A later version was refused. "
@@ -27,7 +27,7 @@ class Reception:
     @property
     def uncorrected(self) -> pd.DataFrame:
         """The accepted bids of which a later version, a correction or withdrawal, was refused."""
-        return self.accepted[self.accepted["reason"].str.startswith(REFUSED)]
+        return few_rows(self.accepted, self.accepted["reason"].str.startswith(REFUSED))
 
 
 def receive(bids: pd.DataFrame, providers: pd.DataFrame, settings: Settings) -> Reception:
@@ -40,11 +40,11 @@ def receive(bids: pd.DataFrame, providers: pd.DataFrame, settings: Settings) -> 
     offered = _withdrawals_marked(standing.assign(reason=standing["refusal"])[is_valid])
     standard = converted(offered, providers, settings.bids)
     is_left = ~_offers_nothing(standard)
-    rejected = pd.concat([standing[~is_valid], standard[~is_left]])
+    rejected = pd.concat([few_rows(standing, ~is_valid), few_rows(standard, ~is_left)])
     return Reception(
         accepted=standard.loc[is_left, bids.columns].reset_index(drop=True),
         rejected=rejected[bids.columns].sort_values(KEY, ignore_index=True),
-        nameless=bids[~is_named].reset_index(drop=True),
+        nameless=few_rows(bids, ~is_named).reset_index(drop=True),
     )
 
 

@@ -1,9 +1,11 @@
 """Set-up of the processes that gridclock runs in: telemetry, imports and memory."""
 
 import atexit
+import ctypes
 import gc
 import logging
 import os
+import platform
 import sys
 import warnings
 from collections.abc import Iterator
@@ -21,6 +23,9 @@ TELEMETRY_SWITCHES = {
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
 }
+M_TRIM_THRESHOLD, M_MMAP_MAX = -1, -4
+"""Two options of glibc's `mallopt`."""
+KEPT_FREE_BYTES = 2**30
 _IS_OWN = Event()
 
 
@@ -38,6 +43,33 @@ def own_the_process() -> None:
     _IS_OWN.set()
     gc.set_threshold(COLLECT_AFTER_OBJECTS)
     atexit.register(gc.freeze)
+    if platform.libc_ver()[0] == "glibc":
+        _use_one_heap()
+
+
+def _use_one_heap() -> None:
+    """Let NumPy and Arrow reuse what the other has freed.
+
+    By default each returns a large column to the system, which must clear the pages of the next.
+    """
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    mallopt = ctypes.CDLL(None).mallopt
+    mallopt(M_MMAP_MAX, 0)
+    mallopt(M_TRIM_THRESHOLD, KEPT_FREE_BYTES)
+
+
+@contextmanager
+def lasting() -> Iterator[None]:
+    """In a process of our own, what is made meanwhile is there to stay, and is never collected."""
+    if not _IS_OWN.is_set():
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @contextmanager

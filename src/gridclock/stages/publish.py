@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
-
 from gridclock.core.calendar import day_period
 from gridclock.expectations.settlement import exchange_inputs, publish_results
 from gridclock.formats.csv_writer import to_csv
-from gridclock.stages.shared.bids import BID_READS, received_bids
+from gridclock.stages.shared.bids import BID_READS, received_bids, telling_verdicts
 from gridclock.stages.shared.volumes import (
     AMOUNT_SETTINGS,
     DAYS_AT_ONCE,
@@ -32,14 +30,8 @@ PUBLISHED = (
 
 def calculate(context: Context) -> Frames:
     bids = received_bids(context).accepted
-    verdicts = _telling(context["bid_availability"], bids)
+    verdicts = telling_verdicts(context, bids)
     return build([*PUBLISHED, "daily_benefits"], context, bids=bids, bid_availability=verdicts)
-
-
-def _telling(verdicts: pd.DataFrame, bids: pd.DataFrame) -> pd.DataFrame:
-    """Most bids come and stay available. To the models, that is the same as having no verdict."""
-    doubted = bids["bid"][bids["status"] != "available"].unique()
-    return verdicts[(verdicts["status"] != "available") | verdicts["bid"].isin(doubted)]
 
 
 def documents(context: Context) -> Iterator[Document]:

@@ -77,21 +77,30 @@ def is_in_key_order(table: Table, frame: pd.DataFrame) -> bool:
 
 def is_rising(frame: pd.DataFrame, columns: Iterable[str]) -> bool:
     """The same for any columns. It is many times quicker than looking for repeats."""
-    is_tied = pa.repeat(True, max(len(frame) - 1, 0))
+    if len(frame) < 2:
+        return True
+    is_tied = pa.repeat(True, len(frame) - 1)
     for name in columns:
+        cells = pa.array(frame[name], from_pandas=True)
+        is_tied = pc.and_not(is_tied, _rises(cells))
         if not pc.any(is_tied).as_py():
+            return True
+        if pc.any(pc.and_not(is_tied, _stays(cells))).as_py():
             break
-        rises, stays = _steps(frame[name])
-        if pc.any(pc.and_not(is_tied, pc.or_(rises, stays))).as_py():
-            return False
-        is_tied = pc.and_(is_tied, stays)
-    return not pc.any(is_tied).as_py()
+    return False
 
 
 def in_key_order(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     if is_in_key_order(table, frame):
         return frame.reset_index(drop=True)
     return frame.sort_values(list(table.key), kind="stable", na_position="first", ignore_index=True)
+
+
+def few_rows(frame: pd.DataFrame, is_wanted: pd.Series) -> pd.DataFrame:
+    """As `frame[is_wanted]`, which would first copy all of a text column that is in pieces."""
+    mask = is_wanted.to_numpy(bool)
+    columns = {name: cells.array[mask] for name, cells in frame.items()}
+    return pd.DataFrame(columns, frame.index[mask], copy=False)
 
 
 def local_days(frame: pd.DataFrame, zone: ZoneInfo) -> pd.Series:
@@ -104,16 +113,18 @@ def without_origin(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.drop(columns=origin) if origin else frame
 
 
-def _steps(values: pd.Series) -> tuple[pa.Array, pa.Array]:
-    """Where a column rises from one row to the next, and where it stays. Empty cells come first."""
-    cells = pa.array(values, from_pandas=True)
+def _rises(cells: pa.Array) -> pa.Array:
+    """From each row to the next. Empty cells come first."""
+    rises = pc.less(cells[:-1], cells[1:])
+    return pc.coalesce(rises, cells[1:].is_valid()) if cells.null_count else rises
+
+
+def _stays(cells: pa.Array) -> pa.Array:
     earlier, later = cells[:-1], cells[1:]
-    rises, stays = pc.less(earlier, later), pc.equal(earlier, later)
+    stays = pc.equal(earlier, later)
     if cells.null_count:
-        was_empty, is_empty = earlier.is_null(), later.is_null()
-        rises = pc.coalesce(rises, pc.invert(is_empty))
-        stays = pc.coalesce(stays, pc.and_(was_empty, is_empty))
-    return rises, stays
+        return pc.coalesce(stays, pc.and_(earlier.is_null(), later.is_null()))
+    return stays
 
 
 def same_text(text: object, count: int) -> pa.ChunkedArray:

@@ -20,7 +20,7 @@ from gridclock.solvers.bids.reception import KEY, judged
 from gridclock.solvers.bids.validation import faults
 from gridclock.store.snapshot import Snapshot
 from gridclock.tables import TABLES
-from gridclock.tables.frames import FILE, LINE, VERSION, concat
+from gridclock.tables.frames import FILE, LINE, VERSION, concat, few_rows
 
 BIDS = TABLES["bids"]
 
@@ -96,7 +96,7 @@ def withdrawing_nothing(
 
     They do in a file with no other bids, or where the provider's offers are there already.
     """
-    if (void := added[added["volume_mw"] == 0]).empty:
+    if (void := few_rows(added, added["volume_mw"] == 0)).empty:
         return
     if (bids.loc[is_new, "volume_mw"] > 0).any():
         void = void[is_among(void, bids[~is_new], ["time", "provider"])]

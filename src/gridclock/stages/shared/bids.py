@@ -7,6 +7,7 @@ import pandas as pd
 from gridclock.core.calendar import local_text
 from gridclock.solvers.bids.reception import KEY, Reception, receive
 from gridclock.stages.stage import Context, Read
+from gridclock.tables.frames import few_rows
 
 
 def bid_reads(before: timedelta = timedelta(), after: timedelta = timedelta()) -> tuple[Read, ...]:
@@ -52,11 +53,20 @@ def available_afrr_bids(context: Context, accepted: pd.DataFrame) -> pd.DataFram
     """
     bids = accepted[accepted["product"] == "afrr"].reset_index(drop=True)
     status = bids["status"]
-    if len(filtered := context["bid_availability"]):
+    if len(filtered := telling_verdicts(context, bids)):
         status = bids[KEY].merge(filtered, how="left", on=KEY)["status"].fillna(status)
     is_available = status.isin(["available", "conditionally_available"])
     is_available &= bids["status"] != "unavailable"
     return bids[is_available].reset_index(drop=True)
+
+
+def telling_verdicts(context: Context, bids: pd.DataFrame) -> pd.DataFrame:
+    """Most bids come and stay available, which is the same as having no verdict."""
+    verdicts = context["bid_availability"]
+    is_telling = verdicts["status"] != "available"
+    if len(doubted := bids["bid"][bids["status"] != "available"].unique()):
+        is_telling |= verdicts["bid"].isin(doubted)
+    return few_rows(verdicts, is_telling)
 
 
 def _submitted(context: Context) -> pd.DataFrame:
