@@ -10,9 +10,11 @@ import pytest
 from gridclock.core.calendar import DAY, HOUR, Period, now
 from gridclock.core.errors import StoreError
 from gridclock.operations.compaction import compact
+from gridclock.operations.warehouse import refresh
 from gridclock.store import catalogue, index
+from gridclock.store.manifest import Version
 from gridclock.store.provenance import new_run
-from gridclock.store.records import read_record
+from gridclock.store.records import read_manifest, read_record
 from gridclock.store.workspace import Workspace
 from tests.support import utc
 
@@ -62,16 +64,28 @@ def test_a_snapshot_is_steady_also_for_tables_that_it_reads_later(history):
     assert (view.read("loads")["mw"].tolist(), loads(history)) == ([0, 1, 2], [0, 99, 2])
 
 
-def test_after_compaction_only_newer_manifests_are_looked_into(history, monkeypatch):
-    compact(history, timedelta())
+@pytest.mark.parametrize("upkeep", [lambda workspace: compact(workspace, timedelta()), refresh])
+def test_after_upkeep_only_newer_manifests_are_looked_into(history, monkeypatch, upkeep):
+    upkeep(history)
     newer, opened = publish(history, "loads", 1, 99), []
 
-    def noting(kind, path):
+    def noting(path):
         opened.append(path.stem)
-        return read_record(kind, path)
+        return read_manifest(path)
 
-    monkeypatch.setattr(catalogue, "read_record", noting)
+    monkeypatch.setattr(catalogue, "read_manifest", noting)
     assert (loads(unread_copy(history)), opened) == ([0, 99, 2], [newer.id])
+
+
+def test_each_record_keeps_its_own_settings_in_any_order_of_reading(workspace):
+    labels = ["a", "a", 'a","settings":{}', None, "a", "é", "é"]
+    for label in labels:
+        settings = workspace.settings.model_copy(update={"label": label})
+        workspace.publish(new_run("load", settings, now()), [])
+    paths = list(workspace.root.glob("manifests/*/*.json"))
+    assert len(paths) == len(labels)
+    for path in [*paths, *reversed(paths), *sorted(paths * 2)]:
+        assert read_record(Version, path).settings == json.loads(path.read_bytes())["settings"]
 
 
 @pytest.mark.parametrize(

@@ -77,16 +77,22 @@ class RunStatus:
 
 
 def status(
-    workspace: Workspace, days: Sequence[date], moment: datetime | None = None
+    workspace: Workspace,
+    days: Sequence[date],
+    moment: datetime | None = None,
+    snapshot: Snapshot | None = None,
 ) -> list[RunStatus]:
-    """Every run for some delivery days and their months, as it stands at `moment` (default now)."""
-    moment = moment or now()
-    settles = only_settles(workspace, days)
-    found = [run for day in days for run in _day_status(workspace, day, moment, settles)]
+    """Every run for some delivery days and their months, as it stands at `moment` (default now).
+
+    Without a `snapshot` each day gets its own, so that a year is never in memory at once.
+    """
+    moment, settles = moment or now(), only_settles(workspace, days)
+    view = (lambda: snapshot) if snapshot else workspace.snapshot
+    found = [run for day in days for run in _day_status(workspace, view(), day, moment, settles)]
     settlement, settings = FLOWS["settlement"], workspace.settings
     for month in dict.fromkeys(day.replace(day=1) for day in days):
         slots = settlement.slots(month, settings)
-        found += flow_status(workspace, workspace.snapshot(), settlement, slots, moment, settles)
+        found += flow_status(workspace, view(), settlement, slots, moment, settles)
     return found
 
 
@@ -134,9 +140,8 @@ def slots_of_day(snapshot: Snapshot, flow: Flow, day: date, settings: Settings) 
 
 
 def _day_status(
-    workspace: Workspace, day: date, moment: datetime, settles: bool
+    workspace: Workspace, snapshot: Snapshot, day: date, moment: datetime, settles: bool
 ) -> Iterator[RunStatus]:
-    snapshot = workspace.snapshot()
     for flow in map(FLOWS.__getitem__, DAILY_FLOWS):
         slots = slots_of_day(snapshot, flow, day, workspace.settings)
         yield from flow_status(workspace, snapshot, flow, slots, moment, settles)

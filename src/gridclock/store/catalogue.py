@@ -1,8 +1,8 @@
 """Which stage wrote each manifest, and to which tables, so that a reader parses only what it needs.
 
 A baseline looks back over 40,000 manifests to find a few hundred. The catalogue is made from the
-manifests alone. Compaction keeps a copy under `cache/`, which saves time and decides nothing:
-a partition's own listing says which manifests there are.
+manifests alone. Compaction and the warehouse's refresh keep a copy under `cache/`, which saves time
+and decides nothing: a partition's own listing says which manifests there are.
 """
 
 import gzip
@@ -12,12 +12,12 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from pydantic import BaseModel, TypeAdapter
+from pydantic import TypeAdapter
 
 from gridclock.store.atomic import write_atomically
 from gridclock.store.manifest import Version
 from gridclock.store.packs import names_in
-from gridclock.store.records import MANIFESTS, read_record
+from gridclock.store.records import MANIFESTS, read_manifest
 
 CACHE = "cache"
 """The folder for all that can be made again from the store."""
@@ -36,19 +36,7 @@ Catalogue = dict[Outline, list[str]]
 _COPY = TypeAdapter(list[tuple[Outline, list[str]]])
 
 
-class _Part(BaseModel):
-    table: str
-    file: str | None
-
-
-class _Manifest(BaseModel):
-    """Parsed in an eighth of the time that the whole takes."""
-
-    stage: str
-    parts: list[_Part]
-
-
-def outline_of(version: Version | _Manifest) -> Outline:
+def outline_of(version: Version) -> Outline:
     tables = frozenset(part.table for part in version.parts)
     return _one_copy(version.stage, tables, frozenset(p.table for p in version.parts if p.file))
 
@@ -59,7 +47,7 @@ def catalogue_of(root: Path, partition: str) -> Catalogue:
     catalogue: Catalogue = {}
     for name in names_in(folder):
         if name not in known:
-            known[name] = outline_of(read_record(_Manifest, folder / name))
+            known[name] = outline_of(read_manifest(folder / name))
         catalogue.setdefault(known[name], []).append(name)
     return catalogue
 

@@ -6,14 +6,14 @@ from datetime import datetime
 from functools import lru_cache
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, field_validator
+from pydantic import AfterValidator, BaseModel, ValidationInfo, field_validator
 
 from gridclock.core.calendar import ALWAYS, DAY, Period, to_utc
 
 LOAD = "load"
 """The `stage` of a version that holds supplied tables."""
 
-Moment = Annotated[datetime, AfterValidator(to_utc)]
+Moment = Annotated[datetime, AfterValidator(lru_cache(maxsize=1024)(to_utc))]
 """Times that share one `tzinfo` compare several times faster than those that pydantic parses."""
 
 
@@ -125,8 +125,9 @@ class Run(BaseModel, frozen=True):
     # A day has 700 runs, most of them on the same settings and files.
     @field_validator("settings")
     @classmethod
-    def _share_settings(cls, settings: dict[str, Any]) -> dict[str, Any]:
-        return _one_copy_of_settings(json.dumps(settings))
+    def _share_settings(cls, settings: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        """A reader that knows them already passes them as the context."""
+        return info.context or _one_copy_of_settings(json.dumps(settings))
 
     @field_validator("inputs")
     @classmethod

@@ -4,23 +4,44 @@ import hashlib
 import re
 from functools import lru_cache
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
+from pydantic_core import to_json
 
-from gridclock.store.manifest import Version
+from gridclock.store.manifest import Run, Version
 from gridclock.store.packs import DamageError, names_in, read_bytes
 
 MANIFESTS = "manifests"
 FAILURES = "failures"
 
-Record = TypeVar("Record", bound=BaseModel)
+Record = TypeVar("Record", bound=Run)
 
 SEAL = re.compile(rb',"sha256":"([^"]*)"}\Z')
 SEAL_BYTES = 100
+SETTINGS = b',"settings":'
 
 
-def sealed(record: BaseModel) -> bytes:
+class _Parser:
+    """Settings are most of a record, and nearly always those of the one before."""
+
+    def __init__(self) -> None:
+        self._latest: tuple[bytes, dict[str, Any]] = SETTINGS + b"{}", {}
+
+    def __call__(self, kind: type[Record], content: bytes) -> Record:
+        text, settings = self._latest
+        before, is_same, after = content.partition(text)
+        if is_same:
+            return kind.model_validate_json(before + SETTINGS + b"{}" + after, context=settings)
+        record = kind.model_validate_json(content)
+        self._latest = SETTINGS + to_json(record.settings), record.settings
+        return record
+
+
+_parsed = _Parser()
+
+
+def sealed(record: Run) -> bytes:
     """JSON whose last field is the hash of all the bytes before that field."""
     body = record.model_dump_json(exclude_defaults=True).encode().removesuffix(b"}")
     return b'%s,"sha256":"%s"}' % (body, _digest(body))
@@ -37,7 +58,7 @@ def read_record(kind: type[Record], path: Path) -> Record:
     if seal and seal[1] != _digest(content[: seal.start()]):
         raise DamageError(path, "has changed since it was written")
     try:
-        return kind.model_validate_json(content)
+        return _parsed(kind, content)
     except ValidationError as error:
         raise DamageError(path, "is damaged") from error
 

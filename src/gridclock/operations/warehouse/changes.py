@@ -15,6 +15,7 @@ from gridclock.core.calendar import ALWAYS, DAY, INSTANT, day_of, now
 from gridclock.operations.warehouse.folders import UNDATED, Folders
 from gridclock.operations.warehouse.rows import VERSION_FIELDS, VERSIONS, files_of_day
 from gridclock.operations.warehouse.state import State
+from gridclock.store.catalogue import keep_catalogue
 from gridclock.store.columnar import as_parquet
 from gridclock.store.manifest import Version
 from gridclock.store.packs import entries, names_in
@@ -43,6 +44,7 @@ def catch_up(workspace: Workspace, state: State, folders: Folders) -> None:
     written: Outdated = defaultdict(set)
     for partition, names in changed.items():
         versions = _list_new(workspace.root / MANIFESTS / partition, names, folders)
+        keep_catalogue(workspace.root, partition)
         for day, tables in _reached(versions, stored_days, workspace.settings.zone).items():
             _write_day(workspace, day, tables - written[day], state, folders)
             written[day] |= tables

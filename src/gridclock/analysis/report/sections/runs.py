@@ -22,7 +22,7 @@ LONGEST_REASON = 240
 
 
 def content(source: Source) -> Content:
-    runs = status(source.workspace, source.times.days)
+    runs = status(source.workspace, source.times.days, snapshot=source.snapshot)
     states = Counter(run.state for run in runs)
     tally = listed(f"{states[state]:,} {state}" for state in State if states[state])
     in_order = states[State.DONE] + states[State.IDLE]
