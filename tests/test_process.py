@@ -45,3 +45,17 @@ with left_out("colorsys"):
 import colorsys
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == found
+
+
+@pytest.mark.parametrize(("start", "frozen"), [("own_the_process()", "True"), ("", "False")])
+def test_the_collector_works_again_after_a_lasting_import_that_fails(start, frozen):
+    script = f"""
+import gc
+from contextlib import suppress
+from gridclock.core.process import lasting, own_the_process
+{start}
+with suppress(ImportError), lasting():
+    import made_up_package
+print(gc.isenabled(), gc.get_freeze_count() > 0)
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == f"True {frozen}\n"

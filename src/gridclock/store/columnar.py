@@ -16,6 +16,8 @@ from gridclock.tables.spec import Table
 
 ROW_GROUP = 65_536
 """A read of one quarter-hour decodes only the groups of rows that it touches."""
+NUMBERS = (pa.float64(), pa.int64())
+"""Too few of their values repeat for a dictionary to pay."""
 REMEMBERED_BYTES = 500_000_000
 """Enough for what the stages of a European day hand on to each other."""
 
@@ -51,7 +53,7 @@ def as_parquet(rows: pa.Table) -> bytes:
         buffer,
         row_group_size=ROW_GROUP,
         compression="zstd",
-        use_dictionary=[f.name for f in rows.schema if not pa.types.is_floating(f.type)],
+        use_dictionary=[f.name for f in rows.schema if f.type not in NUMBERS],
         write_statistics=[f.name for f in rows.schema if pa.types.is_timestamp(f.type)],
     )
     return bytes(buffer.getvalue())

@@ -99,6 +99,8 @@ def in_key_order(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
 def few_rows(frame: pd.DataFrame, is_wanted: pd.Series) -> pd.DataFrame:
     """As `frame[is_wanted]`, which would first copy all of a text column that is in pieces."""
     mask = is_wanted.to_numpy(bool)
+    if not mask.any():
+        return frame.iloc[:0]
     columns = {name: cells.array[mask] for name, cells in frame.items()}
     return pd.DataFrame(columns, frame.index[mask], copy=False)
 
