@@ -39,10 +39,12 @@ def own_the_process() -> None:
 
     The libraries hold millions of objects, which the collector's default of 700 walks over and
     over. Nor are they collected at exit, which would add most of a second to every command.
+    OpenBLAS's threads would spin for a tenth of a second after it loads and after each product.
     """
     _IS_OWN.set()
     gc.set_threshold(COLLECT_AFTER_OBJECTS)
     atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")  # 2**20 cycles.
     if platform.libc_ver()[0] == "glibc":
         _use_one_heap()
 
