@@ -37,7 +37,7 @@ DAYS = 6
 SETTINGS = "[operations]\nlook_back_days = 3\n"
 """So that `status` has as many days to show in the young workspace as in the old."""
 TODAY = date(2026, 9, 1)
-REPEATS = 3
+REPEATS = 7
 AREAS = ["North", "South", "East"]
 BORDERS = pd.DataFrame(
     [(a, b) for a in AREAS for b in AREAS if a != b], columns=["from_area", "to_area"]
@@ -92,27 +92,33 @@ def measure(workspace, arguments, opened):
     return seconds, sum(path.startswith(str(workspace.root)) for path in opened)
 
 
-def costs(workspace, opened):
-    """The first round fills the warehouse, and is left out."""
-    found = defaultdict(list)
+def costs(workspaces, opened):
+    """They take turns, so that a change in the machine's speed touches each of them.
+
+    The first round fills the warehouse, and is left out.
+    """
+    found = [defaultdict(list) for _ in workspaces]
     for repeat in range(REPEATS + 1):
-        for name, arguments in commands(workspace.root.parent, repeat).items():
-            found[name].append(measure(workspace, arguments, opened))
-    return {name: np.median(runs[1:], axis=0) for name, runs in found.items()}
+        for name, arguments in commands(workspaces[0].root.parent, repeat).items():
+            for workspace, own in zip(workspaces, found, strict=True):
+                own[name].append(measure(workspace, arguments, opened))
+    return [{name: np.median(runs[1:], axis=0) for name, runs in own.items()} for own in found]
+
+
+def aged(folder, days):
+    workspace = Workspace.create(folder, SETTINGS)
+    areas = pd.DataFrame({"area": AREAS, "picasso": True, "igcc": True})
+    supply(workspace, {"areas": areas}, "areas")
+    for back in range(days):
+        add_day(workspace, TODAY - back * DAY)
+    return workspace
 
 
 def main(days):
-    opened, results, built = [], {}, 0
+    opened = []
     sys.addaudithook(lambda event, values: event == "open" and opened.append(str(values[0])))
     with tempfile.TemporaryDirectory() as folder:
-        workspace = Workspace.create(Path(folder, "workspace"), SETTINGS)
-        areas = pd.DataFrame({"area": AREAS, "picasso": True, "igcc": True})
-        supply(workspace, {"areas": areas}, "areas")
-        for age in (days, 10 * days):
-            for back in range(built, age):
-                add_day(workspace, TODAY - back * DAY)
-            built, results[age] = age, costs(workspace, opened)
-    young, old = results.values()
+        young, old = costs([aged(Path(folder, str(n)), n) for n in (days, 10 * days)], opened)
     print(f"{'':18}{f'{days} days':>22}{f'{10 * days} days':>22}")
     for name in young:
         cells = (f"{cpu:.3f} s, {files:5.0f} files" for cpu, files in (young[name], old[name]))

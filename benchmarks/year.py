@@ -76,21 +76,29 @@ def released_side(folder, tiny, whole):
     return max(2 * one - two, 0), day
 
 
-def cost_of_each_day(folder, day):
-    """A month in one process, as a backfill's worker does it, with a refresh after each day.
+def cost_of_day(workspace, day, number):
+    """As a backfill's worker does it, and with a refresh."""
+    started = time.process_time()
+    supply(workspace, later(day, number - 1), f"day {number}")
+    if error := fill_day(workspace, FIRST + (number - 1) * DAY).error:
+        raise error
+    refresh(workspace)
+    return time.process_time() - started
+
+
+def early_and_late(folder, day):
+    """The median of days 2 to 4, and of days 29 to 31.
 
     The days have one quarter-hour of data and all their runs, so what grows with history shows.
+    Two workspaces take turns, so that a change in the machine's speed touches both.
     """
     own_the_process()
-    workspace, seconds = replace(Workspace.create(folder), writes_documents=False), []
-    for n in range(MONTH + 1):
-        started = time.process_time()
-        supply(workspace, later(day, n), f"day {n + 1}")
-        if error := fill_day(workspace, FIRST + n * DAY).error:
-            raise error
-        refresh(workspace)
-        seconds.append(time.process_time() - started)
-    return seconds
+    young, old = (replace(Workspace.create(folder / n), writes_documents=False) for n in "ab")
+    for number in range(1, MONTH - 1):
+        cost_of_day(old, day, number)
+    cost_of_day(young, day, 1)
+    pairs = [(cost_of_day(young, day, 3 + n), cost_of_day(old, day, MONTH + n)) for n in (-1, 0, 1)]
+    return tuple(map(statistics.median, zip(*pairs, strict=True)))
 
 
 def differing_tables(theirs, ours):
@@ -116,7 +124,7 @@ def main(folder):
         load_and_backfill(gridclock, folder / "warm", tiny[:1])
         plain = load_and_backfill(gridclock, folder / "ours", whole, "--no-outbox")
         written = load_and_backfill(gridclock, folder / "written", whole)
-        each_s = cost_of_each_day(folder / "month", quarter_hour)
+        early, late = early_and_late(folder / "month", quarter_hour)
         start_up, one_day = theirs.result()
 
     released_s = start_up + DAYS * (one_day - start_up)
@@ -126,7 +134,6 @@ def main(folder):
             f"{DAYS} days {name} documents: {cost.cpu_s / DAYS:.1f} s a day, "
             f"{cost.peak_mb:,.0f} MB, {released_s / cost.cpu_s:.1f} times faster"
         )
-    early, late = (statistics.median(each_s[day - 2 : day + 1]) for day in (3, MONTH))
     print(f"A small day, as the median of three: day 3 takes {early:.2f} s, day 30 {late:.2f} s")
     if different := differing_tables(folder / "theirs", folder / "ours"):
         sys.exit(f"The results differ in {', '.join(different)}.")

@@ -87,7 +87,10 @@ def status(
     Without a `snapshot` each day gets its own, so that a year is never in memory at once.
     """
     moment, settles = moment or now(), only_settles(workspace, days)
-    view = (lambda: snapshot) if snapshot else workspace.snapshot
+
+    def view() -> Snapshot:
+        return snapshot or workspace.snapshot()
+
     found = [run for day in days for run in _day_status(workspace, view(), day, moment, settles)]
     settlement, settings = FLOWS["settlement"], workspace.settings
     for month in dict.fromkeys(day.replace(day=1) for day in days):
