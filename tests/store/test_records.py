@@ -2,7 +2,8 @@
 
 import json
 import shutil
-from datetime import timedelta
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import pandas as pd
 import pytest
@@ -75,6 +76,12 @@ def test_after_upkeep_only_newer_manifests_are_looked_into(history, monkeypatch,
 
     monkeypatch.setattr(catalogue, "read_manifest", noting)
     assert (loads(unread_copy(history)), opened) == ([0, 99, 2], [newer.id])
+
+
+def test_a_record_tells_the_two_hours_of_the_clock_change_apart(workspace):
+    first = datetime(2026, 10, 25, 2, 30, tzinfo=ZoneInfo("Europe/Brussels"))
+    runs = [new_run("load", workspace.settings, first.replace(fold=fold)) for fold in (0, 1)]
+    assert [run.started_at.hour for run in runs] == [0, 1]
 
 
 def test_each_record_keeps_its_own_settings_in_any_order_of_reading(workspace):

@@ -13,7 +13,7 @@ from gridclock.core.calendar import ALWAYS, DAY, Period, to_utc
 LOAD = "load"
 """The `stage` of a version that holds supplied tables."""
 
-Moment = Annotated[datetime, AfterValidator(lru_cache(maxsize=1024)(to_utc))]
+Moment = Annotated[datetime, AfterValidator(to_utc)]
 """Times that share one `tzinfo` compare several times faster than those that pydantic parses."""
 
 
