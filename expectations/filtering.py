@@ -56,7 +56,5 @@ def _coverage(bids: pd.DataFrame, verdicts: pd.DataFrame) -> Suite:
     time = bids["time"].dt.floor(QUARTER_HOUR)
     is_due = (time < time.max()) | (time == time.min()) | time.isin(verdicts["time"])
     due = bids[is_due].dropna()
-    answered = verdicts[[*KEY, "status"]]
-    if not due.reset_index(drop=True).equals(verdicts[KEY]):
-        answered = due.merge(answered, how="left")
+    answered = due.merge(verdicts[[*KEY, "status"]], how="left")
     return Suite("bid_availability", answered, [filled("status", "Every bid gets a status")])

@@ -56,7 +56,7 @@ def validate(suite: Suite) -> list[Finding]:
 
 def as_gx_suite(name: str, rules: Iterable[Rule]) -> Any:
     """The rules as an `ExpectationSuite`."""
-    gx()
+    gx()  # Before `_expectation` imports it in full.
     return suite_of(name, [_expectation(rule, position) for position, rule in enumerate(rules)])
 
 

@@ -129,14 +129,12 @@ def _flows_within_limits(exchanges: pd.DataFrame, limits: pd.DataFrame) -> Suite
     exporter, importer = (names.get_indexer(limits[end]) for end in BORDER)
     held = limits.assign(border=exporter * len(names) + importer).fillna({"limit_mw": np.inf})
     limit_mw = held.pivot(index="time", columns="border", values="limit_mw").ffill()
-    limit_mw = limit_mw.reindex(columns=borders).fillna(0)
-    in_turn_mw = np.vstack([np.zeros(len(borders)), limit_mw])  # Closed before the first row.
-    net_mw -= in_turn_mw[limit_mw.index.searchsorted(times, side="right")]
+    limit_mw = limit_mw.reindex(times, method="ffill").reindex(columns=borders).fillna(0)
     worst = pd.DataFrame(
         {
             "from_area": names[borders // len(names)],
             "to_area": names[borders % len(names)],
-            "excess_mw": net_mw.max(axis=0),
+            "excess_mw": (net_mw - limit_mw.to_numpy()).max(axis=0),
         }
     )
     statement = "aFRR and netting together must keep within each border's limit"

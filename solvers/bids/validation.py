@@ -10,6 +10,7 @@ import pandas as pd
 from gridclock.core.calendar import DAY, MINUTE, QUARTER_HOUR, at, day_of, to_utc
 from gridclock.settings import Settings
 from gridclock.settings.replay import BidSettings
+from gridclock.tables.frames import few_rows
 
 Fault = tuple[pd.Series, Callable[[Any], str]]
 """The rows that break a rule, and the reason given for one of them."""
@@ -20,7 +21,7 @@ def faults(bids: pd.DataFrame, settings: Settings) -> pd.Series:
     reasons = bids["defect"].copy()
     rules = (*_product_faults(bids, settings.bids), *_gate_faults(bids, settings))
     for broken, explain in rules:
-        if broken.any() and len(rows := bids[broken & reasons.isna()]):
+        if len(rows := few_rows(bids, broken & reasons.isna())):
             reasons[rows.index] = [explain(row) for row in rows.itertuples()]
     return reasons
 

@@ -38,7 +38,7 @@ class VersionIndex(Protocol):
         """Those of a partition's versions whose outline is wanted."""
 
     def filled_in(self, partition: str) -> Set[str]:
-        """The tables that may have a file in a partition. No manifest is read whole."""
+        """The tables that may have a file in a partition."""
 
 
 class StoredVersions:
