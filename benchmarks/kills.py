@@ -125,7 +125,7 @@ class State:
     documents: dict[str, bytes]
 
     @classmethod
-    def of(cls, root: Path) -> "State":
+    def of(cls, root: Path) -> State:
         workspace = Workspace.open(root)
         snapshot, tables = workspace.snapshot(), {}
         written = {(v.stage, p.table) for v in snapshot.versions() for p in v.parts if p.rows}
@@ -136,13 +136,13 @@ class State:
         files = (path for path in workspace.outbox.rglob("[!.]*") if path.is_file())
         return cls(tables, {str(path.relative_to(root)): path.read_bytes() for path in files})
 
-    def varying(self, other: "State") -> set[str]:
+    def varying(self, other: State) -> set[str]:
         """Between two like commands: the columns and documents that hold the time of day."""
         pairs = [(columns, other.tables[stage]) for stage, columns in self.tables.items()]
         pairs += [(self.documents, other.documents)]
         return {name for one, two in pairs for name in one if one[name] != two[name]}
 
-    def without(self, varying: set[str]) -> "State":
+    def without(self, varying: set[str]) -> State:
         tables = {
             stage: {name: 0 if name in varying else digest for name, digest in columns.items()}
             for stage, columns in self.tables.items()

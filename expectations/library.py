@@ -79,7 +79,7 @@ def _plain_identities() -> Iterator[None]:
     def as_json(data: object) -> object:
         try:
             json.dumps(data, allow_nan=False, sort_keys=True)
-        except (TypeError, ValueError):
+        except TypeError, ValueError:
             return convert_to_json_serializable(data)
         return data
 

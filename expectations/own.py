@@ -41,7 +41,7 @@ def _rules_in(path: Path) -> Iterator[Rule]:
     except json.JSONDecodeError as error:
         place = Place(str(path), error.lineno)
         raise InputError(f"This is not valid JSON: {error.msg}.", SHAPE, place) from None
-    except (AttributeError, KeyError, TypeError, ValueError):
+    except AttributeError, KeyError, TypeError, ValueError:
         raise InputError("This is no expectation suite.", SHAPE, Place(str(path))) from None
     table = TABLES[path.stem.lower()]
     for rule in rules:

@@ -125,7 +125,7 @@ def add_rows(highs: Any, matrix: Any, lower: Floats, upper: Floats) -> None:
     highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
 
 
-def solve(model: Any, what: str, **options: object) -> "Programme":
+def solve(model: Any, what: str, **options: object) -> Programme:
     """Solve a linear or integer Pyomo model, and load the optimum into its variables."""
     programme = Programme(model, what, **options)
     programme.solve()

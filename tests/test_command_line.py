@@ -48,3 +48,12 @@ def test_a_mistyped_stage_is_named_before_any_file_is_read(tmp_path):
     outcome = gridclock("compute", "replai", tmp_path, tmp_path / "results")
     assert outcome.code == 2
     assert outcome.err.startswith('There is no stage "replai".')
+
+
+def test_settings_that_cannot_be_reached_are_not_taken_for_absent(tmp_path):
+    gridclock("init", "--workspace", tmp_path)
+    (tmp_path / "gridclock.toml").unlink()
+    (tmp_path / "gridclock.toml").symlink_to("x" * 300)
+    outcome = gridclock("status", "--workspace", tmp_path)
+    assert outcome.code == 1
+    assert "gridclock.toml: File name too long" in outcome.err

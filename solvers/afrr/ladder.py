@@ -21,7 +21,7 @@ class Offers(NamedTuple):
     price: Floats
     volume_mw: Floats
 
-    def take(self, which: Mask | slice) -> "Offers":
+    def take(self, which: Mask | slice) -> Offers:
         return Offers._make(values[which] for values in self)
 
 

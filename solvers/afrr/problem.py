@@ -100,7 +100,7 @@ class Problem:
     elastic_mw: Floats
     """The part of the demand that has a price, with its sign. It acts as one more own bid."""
 
-    def take(self, cycles: Mask) -> "Problem":
+    def take(self, cycles: Mask) -> Problem:
         by_area = (self.demand_mw, self.floor_mw, self.ceiling_mw, self.elastic_mw)
         return Problem(self.limits.take(cycles), self.ladder, *(mw[cycles] for mw in by_area))
 

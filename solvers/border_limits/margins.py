@@ -46,7 +46,7 @@ Rooms = dict[tuple[int, int], Room]
 """By exporting and importing zone."""
 
 
-def margins_by_period(state: State, takes_part: Mask) -> Iterator["Margins"]:
+def margins_by_period(state: State, takes_part: Mask) -> Iterator[Margins]:
     """For the borders between the zones that take part. Periods that are alike share an object.
 
     The market's own limits count where it has some, and else those of the grid.

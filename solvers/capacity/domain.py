@@ -39,7 +39,7 @@ class Domains:
         self.adjustments = hubs.case.in_force("cnec_adjustments", key, "fav_mw")
         self._latest: dict[object, Cnecs] = {}
 
-    def __getitem__(self, t: int) -> "Domain":
+    def __getitem__(self, t: int) -> Domain:
         keys = shift_keys(self.hubs.case, t, self.base.output[:, t])
         setting = (self.hubs.case.topology[t], keys.tobytes())
         if setting not in self._latest:

@@ -42,7 +42,7 @@ class Borders:
         self.allocated = ByBorder(self.case, "allocated_exchanges", "mw")
         self.reserved = ByBorder(self.case, "reserved_capacity", "mw")
 
-    def __getitem__(self, t: int) -> "BordersAt":
+    def __getitem__(self, t: int) -> BordersAt:
         return BordersAt(self.case, self.hubs, self, t)
 
 

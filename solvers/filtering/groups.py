@@ -1,12 +1,11 @@
 """Linked bids, which share one status."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from typing import TypeVar
-
-Member = TypeVar("Member", bound=Hashable)
 
 
-def linked(memberships: Iterable[tuple[Member, Sequence[Hashable]]]) -> dict[Member, list[Member]]:
+def linked[Member: Hashable](
+    memberships: Iterable[tuple[Member, Sequence[Hashable]]],
+) -> dict[Member, list[Member]]:
     """For each member of a group, all who share its fate, itself included.
 
     Groups that have a member in common count as one.

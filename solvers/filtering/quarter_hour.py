@@ -47,7 +47,7 @@ class Filtering:
     overloading: set[Side] = field(default_factory=set)
     """Where aFRR bids are filtered."""
 
-    def run(self) -> "Filtering":
+    def run(self) -> Filtering:
         known = self.situation
         groups = linked(
             [(bid.name, [(bid.provider, *group) for group in bid.groups]) for bid in known.bids]

@@ -120,4 +120,4 @@ def _product_reasons(
         return None
 
     prices = mfrr_price_eur_mwh(bids, settings)
-    return list(map(reason, left_mw, whole_mw, bids["min_volume_mw"], prices))
+    return list(map(reason, left_mw, whole_mw, bids["min_volume_mw"], prices, strict=True))

@@ -28,7 +28,7 @@ class Cases:
     def __len__(self) -> int:
         return len(self.branch)
 
-    def __getitem__(self, chosen: Mask | Ints) -> "Cases":
+    def __getitem__(self, chosen: Mask | Ints) -> Cases:
         return Cases(*(values[chosen] for values in vars(self).values()))
 
     def flows(self, intact: Floats) -> Floats:

@@ -38,7 +38,7 @@ class Network:
         """The net flow of the earlier activations and these flows together."""
         return np.asarray(self.committed_mw + flow_mw - flow_mw[self.reverse])
 
-    def after(self, flow_mw: Floats) -> "Network":
+    def after(self, flow_mw: Floats) -> Network:
         """The limits left once these flows are committed. A limit that they exceed admits them."""
         net = self.net_mw(flow_mw)
         return replace(

@@ -80,7 +80,7 @@ def test_sql_sees_a_load_while_an_analyst_holds_the_warehouse_open(small):
         assert small.sql("select max(cap_mw) as cap from cri")["cap"].item() == 35
         small.load(cri(77))
         assert small.sql("select max(cap_mw) as cap from cri")["cap"].item() == 77
-        assert analyst.sql("select max(cap_mw) from cri").fetchone() == (35,)
+        assert analyst.execute("select max(cap_mw) from cri").fetchone() == (35,)
 
 
 def test_sql_answers_while_another_program_has_the_warehouse_open_for_writing(tmp_path):

@@ -61,6 +61,13 @@ def test_error_in_ods_is_not_an_empty_limit(tmp_path):
         table(tmp_path, "borders.ods", ods(row(TIME, text("BE", TWICE), error)))
 
 
+def test_a_limit_merged_down_in_ods_holds_for_each_of_its_rows(tmp_path):
+    merged = row(TIME, text("BE"), text("NL"), number(50, 'table:number-rows-spanned="2"'))
+    rows = [merged, row(TIME, text("BE"), text("PL")), row(TIME, text("BE"), text("SE"))]
+    limits = table(tmp_path, "borders.ods", ods(*rows))["limit_mw"]
+    assert limits.fillna(-1).tolist() == [50, 50, -1]
+
+
 def test_repeated_cells_count_towards_the_limit(tmp_path):
     content = ods(row(number(1, TWICE), repeated=100_000))
     with pytest.raises(InputError, match="expands to more than 1 MB"):

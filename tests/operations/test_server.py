@@ -183,12 +183,12 @@ def test_t10_runs_while_replay_and_settlement_are_stuck(served, noon):
 def test_overlapping_runs_all_finish_beside_an_analyst(served, noon):
     workspace, time = served.workspace, noon.isoformat()
     with duckdb.connect(refresh(workspace), read_only=True) as analyst:
-        before = analyst.sql("select count(*) from versions").fetchone()
+        before = analyst.execute("select count(*) from versions").fetchone()
         runs = [served.start(flow, time=time) for flow in ("filter", "filter", "congestion")]
         command = [sys.executable, "-m", "gridclock", "run", "filter", "--time", time]
         subprocess.run([*command, "-w", workspace.root], check=True, capture_output=True)
         assert [served.until(run)["state_type"] for run in runs] == ["COMPLETED"] * 3
-        assert analyst.sql("select count(*) from versions").fetchone() == before
+        assert analyst.execute("select count(*) from versions").fetchone() == before
     with duckdb.connect(refresh(workspace), read_only=True) as analyst:
         query = "select count(*) from versions where stage = 'filter' and start = ?"
         assert analyst.execute(query, [noon]).fetchone() == (3,)

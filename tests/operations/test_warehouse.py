@@ -152,3 +152,12 @@ def test_an_open_connection_keeps_its_state_and_then_fails_rather_than_lose_rows
         assert query(workspace, "select sum(mw) from loads") == [(5,)]
         with pytest.raises(duckdb.IOException, match="No files found"):
             analyst.sql("select sum(mw) from earlier.loads").fetchall()
+
+
+def test_a_query_in_the_sql_of_duckdb_1_gives_what_it_gave(workspace):
+    found = read_only_query(workspace, "select list_transform([1], x -> x + 1)[1], 1 // 0 is null")
+    assert found.iloc[0].tolist() == [2, True]
+
+
+def test_the_file_has_the_storage_format_that_duckdb_1_reads(workspace):
+    assert int.from_bytes(refresh(workspace).read_bytes()[12:20], "little") == 64

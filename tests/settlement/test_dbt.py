@@ -31,10 +31,10 @@ def test_a_failed_data_test_stops_the_build_and_is_kept_with_its_rows():
 
 def test_the_databases_of_parallel_workers_fit_the_memory_together(monkeypatch):
     query = "select parse_formatted_bytes(current_setting('memory_limit'))"
-    (whole,) = duckdb.connect().sql(query).fetchone()
+    (whole,) = duckdb.connect().execute(query).fetchone()
     monkeypatch.setattr("os.cpu_count", lambda: 4)
     with private_database() as database:
-        assert database.sql(query).fetchone()[0] <= max(whole / 4, 2**30)
+        assert database.execute(query).fetchone()[0] <= max(whole / 4, 2**30)
 
 
 def test_a_failed_model_stops_the_build():

@@ -76,5 +76,5 @@ def test_dbt_documents_a_clone_and_builds_what_a_workspace_published(clone, demo
     dbt(clone, "build", GRIDCLOCK_WORKSPACE=str(demo.root))
     assert files(demo.root / "manifests") | files(demo.root / "data") == before
     with duckdb.connect(clone / "gridclock.duckdb") as built:
-        (total,) = built.sql("select sum(amount_eur) from main.provider_settlement").fetchone()
+        (total,) = built.execute("select sum(amount_eur) from main.provider_settlement").fetchone()
     assert total == demo.snapshot().read("provider_settlement")["amount_eur"].sum() != 0

@@ -29,7 +29,7 @@ class Face:
     def pin(self, columns: Mask | Ints, solution: Floats) -> None:
         self.lower[columns] = self.upper[columns] = solution[columns]
 
-    def extended(self, lower: Floats, upper: Floats, totals: Floats) -> "Face":
+    def extended(self, lower: Floats, upper: Floats, totals: Floats) -> Face:
         """A copy with further columns and rows."""
         return Face(
             np.concatenate([self.lower, lower]),
@@ -37,7 +37,7 @@ class Face:
             np.concatenate([self.totals, totals]),
         )
 
-    def adopt(self, extended: "Face") -> None:
+    def adopt(self, extended: Face) -> None:
         """Take over what was pinned in an extended copy."""
         self.lower[:] = extended.lower[: len(self.lower)]
         self.upper[:] = extended.upper[: len(self.upper)]

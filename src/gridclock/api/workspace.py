@@ -35,7 +35,7 @@ class Workspace:
         self._root = store.Workspace.open(Path(path)).root
 
     @classmethod
-    def create(cls, path: Location) -> "Workspace":
+    def create(cls, path: Location) -> Workspace:
         """Make a workspace, or open the one that is there."""
         return cls(store.Workspace.create(Path(path)).root)
 

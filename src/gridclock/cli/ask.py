@@ -103,7 +103,7 @@ def what_if(
         _show(found, figures)
 
 
-def _as_json(found: "Comparison", figures: "pd.DataFrame") -> dict[str, object]:
+def _as_json(found: Comparison, figures: pd.DataFrame) -> dict[str, object]:
     losses = found.cost_of_congestion
     return {
         "day": str(found.day),
@@ -116,7 +116,7 @@ def _as_json(found: "Comparison", figures: "pd.DataFrame") -> dict[str, object]:
     }
 
 
-def _show(found: "Comparison", figures: "pd.DataFrame") -> None:
+def _show(found: Comparison, figures: pd.DataFrame) -> None:
     days = f"{found.day} to {found.last_day}" if found.last_day else found.day
     print(f"{days}, if {'; '.join(found.changes) or 'nothing changes'}")
     if found.reruns:
@@ -147,7 +147,7 @@ def _show(found: "Comparison", figures: "pd.DataFrame") -> None:
     print(*(f"\nNote: {note}" for note in found.notes), sep="", end="\n" * bool(found.notes))
 
 
-def _show_losses(losses: "pd.DataFrame") -> None:
+def _show_losses(losses: pd.DataFrame) -> None:
     total = losses.loc[losses["role"] == "system", "amount_eur"].sum()
     print(f"\nCongestion cost the TSOs {total:,.2f} EUR in balancing. Below 0, a party gained.")
     for role, heading in (("tso", "TSO"), ("provider", "Provider")):
@@ -164,7 +164,7 @@ def _show_losses(losses: "pd.DataFrame") -> None:
             print_table((heading, *header), rows)
 
 
-def _aligned(rows: "pd.DataFrame", column: str) -> list[str]:
+def _aligned(rows: pd.DataFrame, column: str) -> list[str]:
     sign = "+" if column == "difference" else ""
     cells = [
         "" if isnan(value) else f"{value:{sign},.{2 if unit.startswith('EUR') else 3}f}"

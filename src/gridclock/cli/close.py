@@ -128,7 +128,7 @@ def yearly_summary(
     print(f"Written to {files}")
 
 
-def _print_cases(cases: "pd.DataFrame", workspace: "Workspace") -> None:
+def _print_cases(cases: pd.DataFrame, workspace: Workspace) -> None:
     decision = " Accepted " + cases["accepted"] + " by " + cases["name"] + ": " + cases["reason"]
     shown = cases.assign(
         time=[calendar.local_text(time, workspace.settings.zone) for time in cases["time"]],

@@ -84,7 +84,7 @@ def compare(
     _print(card, settings, form, output)
 
 
-def _print(card: "Scorecard", settings: "Settings", form: Format, chart: Path | None) -> None:
+def _print(card: Scorecard, settings: Settings, form: Format, chart: Path | None) -> None:
     from gridclock.analysis.compare import wording
 
     if form is Format.JSON:

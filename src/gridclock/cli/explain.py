@@ -114,11 +114,11 @@ def amount(
     _print(found, form)
 
 
-def _open(folder: Path) -> "Workspace":
+def _open(folder: Path) -> Workspace:
     from gridclock.api import Workspace
 
     return Workspace(folder)
 
 
-def _print(explanation: "Explanation", form: Format) -> None:
+def _print(explanation: Explanation, form: Format) -> None:
     print(explanation.to_json() if form is Format.JSON else explanation)

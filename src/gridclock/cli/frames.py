@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 SHOWN_ROWS = 200
 
 
-def print_csv(frame: "pd.DataFrame") -> None:
+def print_csv(frame: pd.DataFrame) -> None:
     """As UTF-8 whatever the terminal's encoding, unless the stream takes only text."""
     from gridclock.formats.csv_writer import to_csv
 
@@ -27,21 +27,21 @@ def print_csv(frame: "pd.DataFrame") -> None:
     sys.stdout.flush()
 
 
-def print_frame(frame: "pd.DataFrame", zone: ZoneInfo) -> None:
+def print_frame(frame: pd.DataFrame, zone: ZoneInfo) -> None:
     rows = ([_shown(cell, zone) for cell in row] for row in _cells(frame.head(SHOWN_ROWS)))
     print_table(list(frame.columns), rows)
     if len(frame) > SHOWN_ROWS:
         print(f"These are the first {SHOWN_ROWS} of {len(frame):,} rows. --format csv gives all.")
 
 
-def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     """Rows as JSON holds them: times in ISO 8601, and money as text so that it stays exact."""
     if len(repeated := frame.columns[frame.columns.duplicated()]):
         raise InputError(f'Two columns are named "{repeated[0]}".', "Rename one with `as`.")
     return [dict(zip(frame.columns, map(_plain, row), strict=True)) for row in _cells(frame)]
 
 
-def _cells(frame: "pd.DataFrame") -> list[list[object]]:
+def _cells(frame: pd.DataFrame) -> list[list[object]]:
     cells: list[list[object]] = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     return cells
 

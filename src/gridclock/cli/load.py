@@ -140,7 +140,7 @@ def unload(
     print(f"Withdrawn as version {done.version.id}. `gridclock catch-up` reruns what is stale.")
 
 
-def _print_account(found: Sequence["Difference"], notes: Sequence[str], zone: ZoneInfo) -> None:
+def _print_account(found: Sequence[Difference], notes: Sequence[str], zone: ZoneInfo) -> None:
     for difference in found:
         print(difference.text(zone), flush=True)
     for note in notes:
@@ -151,5 +151,5 @@ def _shown(path: Path) -> Path:
     return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
 
 
-def _contents(reading: "Reading") -> str:
+def _contents(reading: Reading) -> str:
     return ", ".join(f"{len(f):,} {name}" for name, f in reading.tables.items() if len(f))

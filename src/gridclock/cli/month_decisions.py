@@ -92,7 +92,7 @@ def practice(
         print(path)
 
 
-def _next(books: "Month") -> None:
+def _next(books: Month) -> None:
     command = f"gridclock month {'correct' if books.next_run else 'close'} {books} --dry-run"
     print(f"Nothing is booked yet. `{command}` shows the amounts.")
 

@@ -27,14 +27,14 @@ NameOption = Annotated[str, typer.Option("--name", "--by", help="Who takes this 
 PARTY = {"role": "Role", "party": "Party"}
 
 
-def open_month(month: str, folder: Path) -> "Month":
+def open_month(month: str, folder: Path) -> Month:
     from gridclock.operations.closing.month import Month
 
     return Month(open_workspace(folder), calendar.parse_month(month))
 
 
 def period_of(
-    workspace: "Workspace", day: str | None, month: str | None, time: str | None
+    workspace: Workspace, day: str | None, month: str | None, time: str | None
 ) -> calendar.Period | None:
     if time is None:
         return chosen_period(workspace, day, month)
@@ -45,25 +45,25 @@ def period_of(
     return calendar.Period(start, start + calendar.QUARTER_HOUR)
 
 
-def booking_of(books: "Month") -> "Booking":
+def booking_of(books: Month) -> Booking:
     from gridclock.operations.closing.booking import Booking
 
     return Booking(books, partial(print_draft, books))
 
 
-def cells(frame: "pd.DataFrame") -> list[list[object]]:
+def cells(frame: pd.DataFrame) -> list[list[object]]:
     """A frame's rows for printing, with None for what is empty."""
     return list(frame.astype(object).where(frame.notna(), None).to_numpy().tolist())
 
 
-def print_rows(books: "Month", rows: "pd.DataFrame", columns: dict[str, str]) -> None:
+def print_rows(books: Month, rows: pd.DataFrame, columns: dict[str, str]) -> None:
     if "time" in columns:
         zone = books.workspace.settings.zone
         rows = rows.assign(time=[calendar.local_text(time, zone) for time in rows["time"]])
     print_table(list(columns.values()), cells(rows[list(columns)]))
 
 
-def print_draft(books: "Month", draft: "Draft") -> None:
+def print_draft(books: Month, draft: Draft) -> None:
     from gridclock.operations.outcome import grouped
 
     if len(draft.lines):
@@ -77,14 +77,14 @@ def print_draft(books: "Month", draft: "Draft") -> None:
     warn(grouped(draft.warnings))
 
 
-def confirm_preview(books: "Month", draft: "Draft") -> None:
+def confirm_preview(books: Month, draft: Draft) -> None:
     if draft.is_void:
         print(f"Nothing in {books} has changed since it was last booked.")
     else:
         print("Nothing was booked. Without --dry-run, these amounts are booked and no others.")
 
 
-def confirm(books: "Month", run: int | None = None, is_new: bool = True) -> None:
+def confirm(books: Month, run: int | None = None, is_new: bool = True) -> None:
     if not is_new:
         print("That was booked before. Its statements are complete, and nothing more was booked.")
     print(books.standing)
@@ -93,7 +93,7 @@ def confirm(books: "Month", run: int | None = None, is_new: bool = True) -> None
         print(f"Statements and report: {folder / (f'correction-{run}' if run else 'final')}")
 
 
-def print_status(books: "Month") -> None:
+def print_status(books: Month) -> None:
     from gridclock.operations.closing.audit import missing_documents
     from gridclock.operations.closing.blockers import describe
     from gridclock.operations.closing.examination import Examination
@@ -125,7 +125,7 @@ def print_status(books: "Month") -> None:
         print(f"This is out of date: {first_few(overtaken, 5)}. `{command}` recalculates it.")
 
 
-def _steps(books: "Month") -> Iterator[list[object]]:
+def _steps(books: Month) -> Iterator[list[object]]:
     from gridclock.solvers.settlement.month import due_dates
 
     settings = books.workspace.settings

@@ -102,7 +102,7 @@ def status(
         raise typer.Exit(NEEDS_ATTENTION)
 
 
-def _print_status(workspace: "Workspace", days: list[date], runs: list["RunStatus"]) -> None:
+def _print_status(workspace: Workspace, days: list[date], runs: list[RunStatus]) -> None:
     from gridclock.operations import overview
     from gridclock.operations.intake.inbox import rejected_files
     from gridclock.operations.periods import period_name
@@ -203,7 +203,7 @@ def backup(
 
 
 def _chosen_days(
-    workspace: "Workspace", day: str | None, month: str | None, first: str | None, last: str | None
+    workspace: Workspace, day: str | None, month: str | None, first: str | None, last: str | None
 ) -> list[date]:
     from gridclock.operations.recent import days_or_recent
 

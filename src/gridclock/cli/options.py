@@ -29,7 +29,7 @@ SetOption = Annotated[
 ]
 
 
-def open_workspace(folder: Path, changes: list[str] | None = None) -> "Workspace":
+def open_workspace(folder: Path, changes: list[str] | None = None) -> Workspace:
     from gridclock.settings.loading import parse_changes, with_changes
     from gridclock.store.workspace import Workspace
 
@@ -40,7 +40,7 @@ def open_workspace(folder: Path, changes: list[str] | None = None) -> "Workspace
 
 
 def chosen_period(
-    workspace: "Workspace", day: str | None, month: str | None
+    workspace: Workspace, day: str | None, month: str | None
 ) -> calendar.Period | None:
     zone = workspace.settings.zone
     if day and month:

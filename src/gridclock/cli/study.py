@@ -60,7 +60,7 @@ def study(
     print(*(output / name for name in files), sep="\n")
 
 
-def _read(source: Path, day: str | None, changes: list[str]) -> tuple["Frames", "Settings"]:
+def _read(source: Path, day: str | None, changes: list[str]) -> tuple[Frames, Settings]:
     from gridclock.analysis.study import on_day, workspace_inputs
     from gridclock.formats import combine, read_paths
     from gridclock.settings.loading import MARKER, parse_changes, read_settings, with_changes

@@ -41,17 +41,17 @@ class Period:
     def __contains__(self, moment: datetime) -> bool:
         return self.start <= moment < self.end
 
-    def overlaps(self, other: "Period") -> bool:
+    def overlaps(self, other: Period) -> bool:
         return self.start < other.end and other.start < self.end
 
-    def covers(self, other: "Period") -> bool:
+    def covers(self, other: Period) -> bool:
         return self.start <= other.start and other.end <= self.end
 
     def starts(self, step: timedelta) -> list[datetime]:
         """The start of every step that begins in the period."""
         return [self.start + n * step for n in range(-((self.start - self.end) // step))]
 
-    def split(self, step: timedelta) -> list["Period"]:
+    def split(self, step: timedelta) -> list[Period]:
         return [Period(start, min(start + step, self.end)) for start in self.starts(step)]
 
     def days(self, zone: ZoneInfo) -> list[date]:
@@ -127,7 +127,7 @@ def local_text(moment: datetime, zone: ZoneInfo) -> str:
 
 
 @cache
-def holiday_calendar(name: str) -> "HolidayBase":
+def holiday_calendar(name: str) -> HolidayBase:
     """The holidays of `TARGET`, of a country such as `BE`, or `none`."""
     import holidays
 

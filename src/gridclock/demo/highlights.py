@@ -98,5 +98,5 @@ class Highlights:
         return f"{proposal['moved'].sum()} of {len(proposal)} buses would change zone"
 
 
-def _splits(prices: "pd.api.typing.SeriesGroupBy") -> int:
+def _splits(prices: pd.api.typing.SeriesGroupBy) -> int:
     return int((prices.max() - prices.min() >= 0.01).sum())

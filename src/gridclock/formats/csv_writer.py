@@ -22,7 +22,7 @@ def to_csv(frame: pd.DataFrame) -> bytes:
 def _cells(values: pd.Series) -> pa.Array:
     try:
         cells = _array(values)
-    except (pa.ArrowException, OverflowError):
+    except pa.ArrowException, OverflowError:
         cells = _array(values.astype("str"))
     kind = cells.type
     if pa.types.is_floating(kind):

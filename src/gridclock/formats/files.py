@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from gridclock.core.errors import InputError, Place
+from gridclock.core.paths import is_file
 from gridclock.settings.files import FileSettings
 
 MB = 2**20
@@ -41,7 +42,7 @@ def is_litter(name: str) -> bool:
 def read_file(path: Path, rules: FileSettings) -> File:
     place = Place(str(path))
     try:
-        if not path.is_file():
+        if not is_file(path):
             raise InputError("There is no such file or folder.", "Check the path.", place)
         if (size := path.stat().st_size) > rules.max_file_mb * MB:
             raise InputError(

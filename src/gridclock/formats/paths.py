@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from gridclock.core.errors import InputError, Place
+from gridclock.core.paths import is_file
 from gridclock.formats.files import File, is_litter, printable, read_file
 from gridclock.formats.grids import cgmes
 from gridclock.formats.grids.readers import is_case
@@ -102,7 +103,7 @@ def _entries(folder: Path) -> list[Path]:
 
 
 def _read_folder(folder: Path, settings: Settings) -> Iterable[Reading]:
-    paths = [entry for entry in _entries(folder) if entry.is_file()]
+    paths = [entry for entry in _entries(folder) if is_file(entry)]
     if is_case(path.name for path in paths):
         files = [read_file(path, settings.files) for path in paths]
         return Reader(settings).read_together(folder, files)

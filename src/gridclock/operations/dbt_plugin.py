@@ -35,7 +35,7 @@ class Plugin(BasePlugin):  # type: ignore[misc]
     def initialize(self, plugin_config: dict[str, Any]) -> None:
         self.workspace, self.period = plugin_config["workspace"], plugin_config["period"]
 
-    def configure_connection(self, conn: "DuckDBPyConnection") -> None:
+    def configure_connection(self, conn: DuckDBPyConnection) -> None:
         names = source_tables()
         if self.workspace:
             context = _read(Workspace.open(Path(self.workspace)), self.period, names)

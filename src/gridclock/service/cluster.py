@@ -44,7 +44,7 @@ def over_dask(address: str) -> Iterator[Spread]:
 def _check_workers(runner: Any, address: str) -> None:
     try:
         threads = runner.client.nthreads()
-    except (OSError, ValueError):
+    except OSError, ValueError:
         raise InputError(
             f"No Dask scheduler answers at {address}.", "Write its address as tcp://host:8786."
         ) from None

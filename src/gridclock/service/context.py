@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple, ParamSpec, TypeVar
+from typing import Any, ClassVar, NamedTuple
 
 from gridclock.core.calendar import local_text, now
 from gridclock.core.errors import GridclockError
@@ -14,9 +14,6 @@ from gridclock.operations.intake.inbox import Taken
 from gridclock.operations.periods import Asked
 from gridclock.store.manifest import Version
 from gridclock.store.workspace import Workspace
-
-Result = TypeVar("Result")
-Arguments = ParamSpec("Arguments")
 
 
 class TimeLimitError(GridclockError, TimeoutError):
@@ -68,13 +65,15 @@ class RunContext:
         self.name = name
         self.say(name)
 
-    def task(self, name: str, work: Callable[[], Result], about: str | None = None) -> Result:
+    def task[Result](
+        self, name: str, work: Callable[[], Result], about: str | None = None
+    ) -> Result:
         return work()
 
     def time_limit(self, slots: Sequence[Slot] = ()) -> AbstractContextManager[None]:
         return nullcontext()
 
-    def show(
+    def show[**Arguments](
         self,
         tables: Callable[Arguments, Iterable[Table]],
         *arguments: Arguments.args,

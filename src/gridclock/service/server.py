@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import httpx
 
@@ -45,7 +45,7 @@ class Server:
     """None for a server that was running already."""
 
     @classmethod
-    def at(cls, address: str) -> "Server":
+    def at(cls, address: str) -> Server:
         """The running server at an address as users write it, with or without `/api`."""
         try:
             url = httpx.URL(address)
@@ -93,11 +93,11 @@ class Server:
 
 
 @contextmanager
-def impatient_client(timeout_s: float = 10) -> Iterator["SyncPrefectClient"]:
+def impatient_client(timeout_s: float = 10) -> Iterator[SyncPrefectClient]:
     """Prefect's client, but one that tries each call once."""
     from prefect import get_client, settings
 
-    once = {
+    once: dict[Any, object] = {
         settings.PREFECT_CLIENT_MAX_RETRIES: 0,
         settings.PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED: False,
     }
@@ -106,7 +106,7 @@ def impatient_client(timeout_s: float = 10) -> Iterator["SyncPrefectClient"]:
         yield client
 
 
-def _fault_of(client: "SyncPrefectClient") -> httpx.HTTPError | None:
+def _fault_of(client: SyncPrefectClient) -> httpx.HTTPError | None:
     try:
         client.hello()
     except httpx.HTTPError as error:

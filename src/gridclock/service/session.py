@@ -85,7 +85,7 @@ def connected(workspace: Workspace, server: Server) -> Iterator[None]:
         from prefect.logging.configuration import ensure_logging_setup
 
         ensure_logging_setup()
-        values = {
+        values: dict[Any, object] = {
             settings.PREFECT_HOME: environment["PREFECT_HOME"],
             settings.PREFECT_API_URL: server.url,
             settings.PREFECT_API_AUTH_STRING: environment.get(CLIENT_PASSWORD),

@@ -107,7 +107,7 @@ class Standby:
                     "state": {"type": {"any_": ["SCHEDULED", "CRASHED"]}},
                 }
                 found = client.read_flow_runs(flow_run_filter=FlowRunFilter.model_validate(wanted))
-        except (httpx.HTTPError, ObjectNotFound):
+        except httpx.HTTPError, ObjectNotFound:
             return self.filter_is_scheduled
         return bool(found)
 

@@ -31,7 +31,7 @@ from gridclock.engine.slots import Slot
 from gridclock.operations.periods import Asked
 from gridclock.service import summary
 from gridclock.service.backlog import is_from_timeline, skip_of
-from gridclock.service.context import Arguments, Result, RunContext, Table, TimeLimitError
+from gridclock.service.context import RunContext, Table, TimeLimitError
 from gridclock.service.home import announced
 from gridclock.service.hooks import on_crash, on_failure, tell_webhook
 from gridclock.service.interrupted import end_tasks
@@ -46,7 +46,7 @@ DISPLAY_PATIENCE_S = 20
 LINKED_REPORTS = 3
 
 
-def prefect_flow(
+def prefect_flow[**Arguments, Result](
     name: str, description: str | None = None
 ) -> Callable[[Callable[Arguments, Result]], Flow[Arguments, Result]]:
     """Prefect's `flow`, with our alerts. The results are in the store, so Prefect keeps none."""
@@ -60,7 +60,7 @@ def prefect_flow(
 
 
 @contextmanager
-def tracked(folder: str | None, changes: Sequence[str] | None = None) -> Iterator["PrefectContext"]:
+def tracked(folder: str | None, changes: Sequence[str] | None = None) -> Iterator[PrefectContext]:
     """The flow run that is under way. It ends with its summary, whether it succeeds or fails."""
     run = PrefectContext(
         flow_run.flow_name,
@@ -100,7 +100,9 @@ class PrefectContext(RunContext):
         parameters = to_jsonable_python({**_record().parameters, **pinned})
         self._send("name", partial(_rename, name, parameters))
 
-    def task(self, name: str, work: Callable[[], Result], about: str | None = None) -> Result:
+    def task[Result](
+        self, name: str, work: Callable[[], Result], about: str | None = None
+    ) -> Result:
         """Never cached, and tried again after a fault that may pass."""
         rules = self.workspace.settings.operations
 
@@ -139,7 +141,7 @@ class PrefectContext(RunContext):
             if self.is_deployed:
                 faulthandler.cancel_dump_traceback_later()
 
-    def show(
+    def show[**Arguments](
         self,
         tables: Callable[Arguments, Iterable[Table]],
         *arguments: Arguments.args,

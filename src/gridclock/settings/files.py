@@ -11,7 +11,7 @@ from gridclock.settings.section import Section, TimeZone
 def _known_encoding(name: str) -> str:
     try:
         "a".encode(name)
-    except (LookupError, ValueError):
+    except LookupError, ValueError:
         raise ValueError("it must be an encoding such as cp1250") from None
     return name
 

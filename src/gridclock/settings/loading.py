@@ -11,6 +11,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from gridclock.core.errors import InputError, Place
+from gridclock.core.paths import is_file
 from gridclock.settings import Settings
 
 FILE_NAME = "gridclock.toml"
@@ -21,7 +22,7 @@ MARKER = "workspace.json"
 def read_settings(folder: Path) -> Settings:
     """The settings in a folder's gridclock.toml, or the defaults if it has none."""
     path = folder / FILE_NAME
-    if not path.is_file():
+    if not is_file(path):
         return Settings()
     text = _decode(path)
     try:

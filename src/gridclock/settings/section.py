@@ -28,7 +28,7 @@ def _known_calendar(name: str) -> str:
 def _known_zone(name: str) -> str:
     try:
         ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
+    except KeyError, ValueError, OSError:
         raise ValueError("it must be a time zone such as Europe/Brussels") from None
     return name
 

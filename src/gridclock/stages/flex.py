@@ -68,7 +68,7 @@ def calculate(context: Context) -> Frames:
     return results
 
 
-def _quotes(context: Context) -> "Quotes | None":
+def _quotes(context: Context) -> Quotes | None:
     """For each quarter-hour of the market that redispatch will see.
 
     None in `compute flex`, where no redispatch follows and the market must do all.

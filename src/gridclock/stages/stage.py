@@ -129,7 +129,7 @@ class Stage:
     batch_rows: int | None = None
     """A batch also ends when its subject has this many rows."""
 
-    def under(self, settings: Settings) -> "Stage":
+    def under(self, settings: Settings) -> Stage:
         """The stage with the reads that these settings call for: none while it is off."""
         reads = {read.table: read for read in (*self.reads, *self.further_reads(settings))}
         return replace(self, reads=tuple(reads.values()) if self.is_on(settings) else ())

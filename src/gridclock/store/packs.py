@@ -71,14 +71,14 @@ def entries(folder: Path) -> list[str]:
     """What a folder holds, less hidden files: unfinished writes, and litter from file managers."""
     try:
         return sorted(name for name in os.listdir(folder) if name[0] != ".")  # noqa: PTH208
-    except (FileNotFoundError, NotADirectoryError):
+    except FileNotFoundError, NotADirectoryError:
         return []
 
 
 def _archive(pack: Path) -> ZipFile | None:
     try:
         status = pack.stat()
-    except (FileNotFoundError, NotADirectoryError):
+    except FileNotFoundError, NotADirectoryError:
         return None
     return _opened(pack, (status.st_ino, status.st_mtime_ns, status.st_size))
 

@@ -69,7 +69,7 @@ def write_blob(root: Path, folder: str, suffix: str, content: bytes) -> str:
     name = f"{DATA}/{folder}/{hashlib.sha256(content).hexdigest()}{suffix}"
     try:
         read_blob(root, name)
-    except (DamageError, NotADirectoryError):
+    except DamageError, NotADirectoryError:
         write_atomically(root / name, content)
     return name
 

@@ -4,7 +4,7 @@ import hashlib
 import re
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import to_json
@@ -14,8 +14,6 @@ from gridclock.store.packs import DamageError, names_in, read_bytes
 
 MANIFESTS = "manifests"
 FAILURES = "failures"
-
-Record = TypeVar("Record", bound=Run)
 
 SEAL = re.compile(rb',"sha256":"([^"]*)"}\Z')
 SEAL_BYTES = 100
@@ -28,7 +26,7 @@ class _Parser:
     def __init__(self) -> None:
         self._latest: tuple[bytes, dict[str, Any]] = SETTINGS + b"{}", {}
 
-    def __call__(self, kind: type[Record], content: bytes) -> Record:
+    def __call__[Record: Run](self, kind: type[Record], content: bytes) -> Record:
         text, settings = self._latest
         before, is_same, after = content.partition(text)
         if is_same:
@@ -51,7 +49,7 @@ def records_in(partition: Path) -> list[Path]:
     return [partition / name for name in names_in(partition)]
 
 
-def read_record(kind: type[Record], path: Path) -> Record:
+def read_record[Record: Run](kind: type[Record], path: Path) -> Record:
     """The seal is optional in this format, so a record that has none is taken as it is."""
     content = read_bytes(path)
     seal = SEAL.search(content, len(content) - SEAL_BYTES)

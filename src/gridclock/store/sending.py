@@ -42,7 +42,7 @@ class Parcel(NamedTuple):
         return b"".join([to_json(label), b"\n", *(content for _, content in self.documents)])
 
     @classmethod
-    def unpacked(cls, path: Path) -> "Parcel":
+    def unpacked(cls, path: Path) -> Parcel:
         with path.open("rb") as file:
             label = _Label.model_validate_json(file.readline())
             documents = [(p, file.read(x) if isinstance(x, int) else x) for p, x in label.documents]

@@ -64,7 +64,7 @@ class Snapshot:
 
     def overlaid(
         self, versions: Sequence[Version], hides: Callable[[Layer], bool] = lambda _: False
-    ) -> "Snapshot":
+    ) -> Snapshot:
         """This view as it would be if `versions` were published too, less the hidden layers."""
         index = UnpublishedVersions(self._index, versions)
         return Snapshot(self.root, None, index, lambda layer: self._hides(layer) or hides(layer))

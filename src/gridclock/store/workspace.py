@@ -14,6 +14,7 @@ import pyarrow as pa
 from gridclock.core.calendar import Period, now
 from gridclock.core.checks import Check
 from gridclock.core.errors import InputError, Place
+from gridclock.core.paths import is_file
 from gridclock.settings import Settings
 from gridclock.settings.loading import FILE_NAME, MARKER, read_settings
 from gridclock.store.atomic import make_folder, write_atomically
@@ -45,12 +46,12 @@ class Workspace:
     """False for a replay whose documents nobody is to receive: runs then publish tables only."""
 
     @classmethod
-    def create(cls, root: Path, settings_toml: str = FIRST_SETTINGS) -> "Workspace":
+    def create(cls, root: Path, settings_toml: str = FIRST_SETTINGS) -> Workspace:
         """Make a workspace, or open the one that is there. Existing files are left alone."""
         root = root.resolve()
         if root.exists() and not root.is_dir():
             raise InputError("This is a file.", "Name a folder.", Place(str(root)))
-        if not (root / MARKER).exists():
+        if not is_file(root / MARKER):
             if not (root / FILE_NAME).exists():
                 write_atomically(root / FILE_NAME, settings_toml.encode())
             make_folder(root / "inbox")
@@ -59,7 +60,7 @@ class Workspace:
         return cls.open(root)
 
     @classmethod
-    def open(cls, root: Path) -> "Workspace":
+    def open(cls, root: Path) -> Workspace:
         root = root.resolve()
         _check_format(root / MARKER)
         return cls(root, read_settings(root))
@@ -116,14 +117,14 @@ def _stamp() -> dict[str, Any]:
 
 def _check_format(marker: Path) -> None:
     place = Place(str(marker.parent))
-    if not marker.is_file():
+    if not is_file(marker):
         remedy = "Create one with `gridclock init`, or name yours with --workspace."
         if around := next((f for f in marker.parents if (f / MARKER).is_file()), None):
             remedy = f"This lies inside the one in {around}. Name that with --workspace."
         raise InputError("There is no workspace here.", remedy, place)
     try:
         found = int(json.loads(marker.read_bytes())["format"])
-    except (ValueError, KeyError, TypeError):
+    except ValueError, KeyError, TypeError:
         raise InputError(f"{MARKER} is damaged.", "Restore it from a backup.", place) from None
     if found > FORMAT_VERSION:
         raise InputError(

@@ -54,15 +54,15 @@ class Column:
     def unit(self) -> str | None:
         return next((unit for end, unit in UNITS.items() if f"_{self.name}".endswith(end)), None)
 
-    def optional(self, default: object = None) -> "Column":
+    def optional(self, default: object = None) -> Column:
         """The same column, which a file may leave out."""
         return replace(self, required=False, nullable=default is None, default=default)
 
-    def or_empty(self) -> "Column":
+    def or_empty(self) -> Column:
         """The same column, which a file must have but whose cells may be empty."""
         return replace(self, nullable=True)
 
-    def or_unlimited(self) -> "Column":
+    def or_unlimited(self) -> Column:
         """The same column, in which an empty cell means that there is no limit."""
         return replace(self, nullable=True, empty_is_unlimited=True)
 

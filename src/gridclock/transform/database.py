@@ -21,7 +21,7 @@ LEAST_MEMORY_BYTES = 2**30
 
 
 @contextmanager
-def private_database() -> Iterator["DuckDBPyConnection"]:
+def private_database() -> Iterator[DuckDBPyConnection]:
     """It has one thread, as sums of floats then have one order."""
     import duckdb
 
@@ -36,7 +36,7 @@ def private_database() -> Iterator["DuckDBPyConnection"]:
         yield connection
 
 
-def limit_memory(connection: "DuckDBPyConnection") -> None:
+def limit_memory(connection: DuckDBPyConnection) -> None:
     """Keep a new database to one processor's share of the memory; beyond it, DuckDB spills.
 
     Its default is 80% of the machine or container for each database, and a backfill opens one
@@ -48,15 +48,15 @@ def limit_memory(connection: "DuckDBPyConnection") -> None:
     connection.execute("set global memory_limit = ?", [f"{share}B"])
 
 
-def add_source(connection: "DuckDBPyConnection", name: str, frame: pd.DataFrame) -> None:
+def add_source(connection: DuckDBPyConnection, name: str, frame: pd.DataFrame) -> None:
     """Copy a frame in. A view on it would leave the planner with no statistics."""
     columns = {column: pa.array(cells, from_pandas=True) for column, cells in frame.items()}
     connection.from_arrow(pa.table(columns)).create(name)
 
 
-def read_model(connection: "DuckDBPyConnection", name: str) -> pd.DataFrame:
+def read_model(connection: DuckDBPyConnection, name: str) -> pd.DataFrame:
     """A model's rows. Money stays exact; other decimals become floats."""
-    rows = connection.execute(f'from main."{name}"').to_arrow_table()
+    rows = connection.sql(f'from main."{name}"').to_arrow_table()
     money = DTYPES["money"]
     exact = {money.pyarrow_dtype: money, pa.int64(): DTYPES["integer"], pa.bool_(): "boolean"}
     types = {arrow: pd.api.types.pandas_dtype(dtype) for arrow, dtype in exact.items()}

@@ -55,7 +55,7 @@ def build(
 
 
 def add_sources(
-    database: "DuckDBPyConnection",
+    database: DuckDBPyConnection,
     names: Iterable[str],
     context: Inputs,
     frames: Frames,
@@ -102,7 +102,7 @@ def _naming(node: Node) -> Iterator[None]:
         raise QualityError(f"dbt could not build {node.subject or node.name}: {error}") from None
 
 
-def _test(database: "DuckDBPyConnection", test: Node, checks: list[Check]) -> None:
+def _test(database: DuckDBPyConnection, test: Node, checks: list[Check]) -> None:
     ((failures,),) = database.execute(f"select count(*) from ({test.sql}\n)").fetchall()
     check = Check(
         table=test.subject,
@@ -122,7 +122,7 @@ def _test(database: "DuckDBPyConnection", test: Node, checks: list[Check]) -> No
         )
 
 
-def _sample(database: "DuckDBPyConnection", query: str) -> tuple[dict[str, str], ...]:
+def _sample(database: DuckDBPyConnection, query: str) -> tuple[dict[str, str], ...]:
     rows = database.sql(query).order("all").limit(SAMPLE_ROWS).to_arrow_table().to_pylist()
     return tuple(
         {name: str(cell) for name, cell in row.items() if cell is not None} for row in rows

@@ -4,14 +4,15 @@ Numba renews a cached function only when its own file changes, so no kernel call
 file. They use loops rather than array expressions, which take many times as long to compile.
 """
 
-from typing import NamedTuple, cast
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from gridclock.solvers.arrays import Ints
-from gridclock.solvers.compiling import Function, compiled
+from gridclock.solvers.compiling import compiled
 
 Place = np.uint32
 """A node or an arc. An unsigned index spares each access Numba's test for a negative one."""
@@ -58,11 +59,11 @@ def merged_graph_of(nodes: int, tail: Ints, head: Ints) -> Graph:
     return Graph(nodes, *(part.astype(Place) for part in (first, target, reverse, forward)))
 
 
-def kernel(function: Function) -> Function:
+def kernel[Function: Callable[..., Any]](function: Function) -> Function:
     return compiled(function, **OPTIONS)
 
 
-def helper(function: Function) -> Function:
+def helper[Function: Callable[..., Any]](function: Function) -> Function:
     """A part of a kernel. Python never calls it, which saves compiling a wrapper."""
     return cast(
         Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function)

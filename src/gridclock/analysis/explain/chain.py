@@ -39,7 +39,7 @@ class Step:
     text: str
     values: Mapping[str, Value] = field(default_factory=dict)
     sources: tuple[Source, ...] = ()
-    because: tuple["Step", ...] = ()
+    because: tuple[Step, ...] = ()
 
 
 @dataclass(frozen=True, repr=False)

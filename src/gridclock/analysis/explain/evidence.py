@@ -43,12 +43,10 @@ class Record:
         around = self.snapshot.versions(Period(period.start - DAY, period.end + DAY))
         self.versions = _Versions(self.snapshot, around)
 
-    def now(
-        self, table: str, period: Period | None = None, as_of: datetime | None = None
-    ) -> "Rows":
+    def now(self, table: str, period: Period | None = None, as_of: datetime | None = None) -> Rows:
         return Rows(self, table, self.snapshot.trace(Query(table, period or self.period, as_of)))
 
-    def read_by(self, run: Version, table: str, period: Period | None = None) -> "Rows":
+    def read_by(self, run: Version, table: str, period: Period | None = None) -> Rows:
         """The files in the run's manifest, less the rows that an empty part had withdrawn."""
         as_of = slot_of(run).as_of
         withdrawals = (
@@ -63,7 +61,7 @@ class Record:
         layers = stack(TABLES[table], [*self._layers_read(run, table), *withdrawals])
         return self._rows(table, layers, period)
 
-    def written_by(self, run: Version, table: str, period: Period | None = None) -> "Rows":
+    def written_by(self, run: Version, table: str, period: Period | None = None) -> Rows:
         layers = [Layer(run, part, part.scope) for part in run.parts if part.table == table]
         return self._rows(table, layers, period)
 
@@ -93,7 +91,7 @@ class Record:
                 parts = (p for p in version.parts if (p.table, p.file) == (table, read.file))
                 yield from (Layer(version, part, part.scope) for part in parts)
 
-    def _rows(self, name: str, layers: list[Layer], period: Period | None) -> "Rows":
+    def _rows(self, name: str, layers: list[Layer], period: Period | None) -> Rows:
         return Rows(
             self, name, flatten(self.snapshot.root, TABLES[name], layers, period or self.period)
         )
@@ -138,7 +136,7 @@ class Rows:
     def __len__(self) -> int:
         return len(self.frame)
 
-    def __iter__(self) -> Iterator["Rows"]:
+    def __iter__(self) -> Iterator[Rows]:
         return (replace(self, frame=self.frame.iloc[[n]]) for n in range(len(self)))
 
     def __getitem__(self, column: str) -> Any:
@@ -146,16 +144,16 @@ class Rows:
         value = self.frame[column].iloc[-1]
         return None if pd.isna(value) else value
 
-    def where(self, mask: pd.Series | None = None, /, **equal: object) -> "Rows":
+    def where(self, mask: pd.Series | None = None, /, **equal: object) -> Rows:
         frame = self.frame if mask is None else self.frame[mask]
         for column, value in equal.items():
             frame = frame[frame[column] == value]
         return replace(self, frame=frame)
 
-    def among(self, column: str, values: Iterable[object]) -> "Rows":
+    def among(self, column: str, values: Iterable[object]) -> Rows:
         return self.where(self.frame[column].isin(list(values)))
 
-    def at(self, moment: datetime) -> "Rows":
+    def at(self, moment: datetime) -> Rows:
         """Of each series, the last row that starts by this moment."""
         started = self.frame[~(self.frame["time"] > moment)]
         series = list(TABLES[self.table].series)

@@ -29,7 +29,7 @@ class Source:
     _frames: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, workspace: Workspace, period: Period) -> "Source":
+    def of(cls, workspace: Workspace, period: Period) -> Source:
         return cls(workspace, workspace.snapshot(), Times(period, workspace.settings.zone))
 
     def __getitem__(self, table: str) -> pd.DataFrame:
@@ -37,7 +37,7 @@ class Source:
             self._frames[table] = self.snapshot.read(table, self.times.period)
         return self._frames[table]
 
-    def by_day(self, *tables: str) -> Iterator["Source"]:
+    def by_day(self, *tables: str) -> Iterator[Source]:
         """For large tables, of which a month should never be in memory at once.
 
         Given tables, only the days on which one of them has rows, or else the first.

@@ -38,7 +38,7 @@ class Sandbox(Workspace):
     hidden: HiddenTables = field(default_factory=HiddenTables)
     published: list[Version] = field(default_factory=list)
 
-    def fork(self, settings: Settings) -> "Sandbox":
+    def fork(self, settings: Settings) -> Sandbox:
         """A sandbox that starts from all that this one has published."""
         return replace(self, settings=settings, published=list(self.published))
 

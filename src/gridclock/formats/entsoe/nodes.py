@@ -52,7 +52,7 @@ class Node(dict[str, str]):
             ):
                 self[prefix + name + AGAIN] = text
 
-    def each(self, name: str) -> list["Node"]:
+    def each(self, name: str) -> list[Node]:
         return self.lists.get(name, [])
 
     def first(self, *names: str) -> str | None:
@@ -88,7 +88,7 @@ def moment_of(text: str | None) -> datetime:
     try:
         moment = datetime.fromisoformat(text or "")
         moment = moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
-    except (ValueError, OverflowError):
+    except ValueError, OverflowError:
         moment = ALWAYS.end
     if moment not in ALWAYS:
         raise UnusableError(f"{quoted(text)} is not a time." if text else "A time is missing.")

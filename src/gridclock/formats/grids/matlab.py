@@ -82,7 +82,7 @@ class Script:
     """Whether each open block is run; None where that cannot be told."""
     _has_returned: bool | None = False
 
-    def read(self, text: str) -> "Script":
+    def read(self, text: str) -> Script:
         self.columns = {name: words.split() for words, name in COLUMN_NAMES.findall(text)}
         code = COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
         self._structure = case[1] if (case := CASE.search(code)) else None

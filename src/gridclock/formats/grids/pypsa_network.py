@@ -38,7 +38,7 @@ class PypsaNetwork:
     start: datetime | None
     _read: set[tuple[str, str]] = field(default_factory=set)
 
-    def component(self, name: str) -> "Component":
+    def component(self, name: str) -> Component:
         self._read.add((name, ""))
         return Component(self, name, self.sheets.get(name) or CaseSheet.absent(name))
 

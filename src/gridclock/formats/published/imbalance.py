@@ -59,10 +59,10 @@ def read_elia(sheet: Sheet, dialect: Dialect) -> Result:
             sheet = sheet.noting(
                 f"{sheet.name}: {name} is not honoured, in {counted(count, 'row')}."
             )
-    columns = {ours: numbers[theirs] for ours, theirs in ELIA_TERMS.items()} | {"area": "BE"}
+    columns = {ours: numbers[theirs] for ours, theirs in ELIA_TERMS.items()}
     columns["imbalance_mw"] = 0.0 - columns["imbalance_mw"]
     tables, notes = as_table(
-        "imbalance_components", sheet.recast(columns, time="DateTime"), dialect
+        "imbalance_components", sheet.recast(columns | {"area": "BE"}, time="DateTime"), dialect
     )
     rows = tables["imbalance_components"]
     if sheet.has("Quality status"):

@@ -14,9 +14,9 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from gridclock.core.errors import InputError
 from gridclock.formats.files import BYTES_PER_CELL, File, Unpacker
-from gridclock.formats.tabular.error_cells import Errors, error_cells
 from gridclock.formats.tabular.header import assemble, find_header
 from gridclock.formats.tabular.sheet import Sheet, is_categorical
+from gridclock.formats.tabular.survey import Merges, Survey, surveys
 from gridclock.settings.files import NO_MAPPING, SourceMapping
 
 PARQUET = b"PAR1"
@@ -30,11 +30,11 @@ def workbook_sheets(
     file: File, unpacker: Unpacker, vocabulary: Collection[str], mapping: SourceMapping = NO_MAPPING
 ) -> dict[str, Sheet]:
     """The sheets that hold anything, by title. Where there are several, each is named apart."""
-    errors = error_cells(file, unpacker)
+    surveyed = surveys(file, unpacker)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
         grids = {
-            about.name: _grid(book.get_sheet_by_name(about.name), errors.get(about.name, []))
+            about.name: _grid(book, surveyed.get(about.name, Survey(about.name, 0, [])))
             for about in book.sheets_metadata
             if about.typ == SheetTypeEnum.WorkSheet
         }
@@ -50,14 +50,15 @@ def workbook_sheets(
         if mapping.sheet == title or mapping.sheet not in grids:
             name = str(file.path / title if len(grids) > 1 else file.path)
             sheet = _sheet(name, rows, vocabulary, mapping)
-            sheets[title] = sheet if title in errors else _with_caution(sheet)
+            sheets[title] = sheet if title in surveyed else _with_caution(sheet)
     return sheets
 
 
-def _grid(sheet: CalamineSheet, errors: Errors) -> list[list[Any]]:
+def _grid(book: CalamineWorkbook, survey: Survey) -> list[list[Any]]:
     """The cells as a user sees them: with errors, and a merged cell in each of its rows."""
+    sheet = book.get_sheet_by_name(survey.title, load_merged_cells=survey.merges is None)
     rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-    if errors:
+    if errors := survey.errors:
         height = max(len(rows), *(numbers[-1] + 1 for numbers, _, _ in errors))
         width = max(len(rows[0]) if rows else 0, *(columns[-1] + 1 for _, columns, _ in errors))
         rows += [[] for _ in range(height - len(rows))]
@@ -65,10 +66,18 @@ def _grid(sheet: CalamineSheet, errors: Errors) -> list[list[Any]]:
     for numbers, columns, text in errors:
         for row, column in product(numbers, columns):
             rows[row][column] = text
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        for below in rows[top + 1 : bottom + 1]:
-            below[left : left + 1] = rows[top][left : left + 1]
+    for numbers, columns in _merges(sheet) if survey.merges is None else survey.merges:
+        cells = slice(columns.start, columns.stop)
+        for below in rows[numbers.start + 1 : numbers.stop]:
+            below[cells] = rows[numbers.start][cells]
     return rows
+
+
+def _merges(sheet: CalamineSheet) -> Merges:
+    return [
+        (range(top, bottom + 1), range(left, left + 1))
+        for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()
+    ]
 
 
 def _sheet(

@@ -76,7 +76,7 @@ class Sheet:
         label = column and self.labels.get(column, column)
         return Place(self.name, line, label.iloc[row] if isinstance(label, pd.Series) else label)
 
-    def take(self, rows: Rows) -> "Sheet":
+    def take(self, rows: Rows) -> Sheet:
         """Some of the rows, each any number of times."""
         flawed = np.flatnonzero(np.isin(rows, list(self.flaws)))
         return replace(
@@ -87,20 +87,20 @@ class Sheet:
             labels={n: x if isinstance(x, str) else x.take(rows) for n, x in self.labels.items()},
         )
 
-    def recast(self, columns: Mapping[str, Any], **renamed: str | None) -> "Sheet":
+    def recast(self, columns: Mapping[str, Any], **renamed: str | None) -> Sheet:
         """The same rows with other columns: new values or constants, and ours = the file's."""
         found = {ours: self.find(theirs) for ours, theirs in renamed.items() if theirs}
         labels = {ours: theirs for ours, theirs in found.items() if theirs}
         cells = {ours: self.cells[theirs] for ours, theirs in labels.items()} | dict(columns)
         return replace(self, cells=pd.DataFrame(cells, index=self.cells.index), labels=labels)
 
-    def labelled(self, labels: Mapping[str, str | pd.Series]) -> "Sheet":
+    def labelled(self, labels: Mapping[str, str | pd.Series]) -> Sheet:
         return replace(self, labels={**self.labels, **labels})
 
-    def noting(self, *notes: str) -> "Sheet":
+    def noting(self, *notes: str) -> Sheet:
         return replace(self, notes=(*self.notes, *notes))
 
-    def flawed(self, is_flawed: Any, problem: str) -> "Sheet":
+    def flawed(self, is_flawed: Any, problem: str) -> Sheet:
         found = dict.fromkeys(np.flatnonzero(is_flawed).tolist(), problem)
         return replace(self, flaws=found | dict(self.flaws))
 

@@ -65,7 +65,7 @@ def _fault(path: Path, lines: pd.DataFrame) -> str | None:
         return "is missing"
     try:
         agrees = (_csv_agrees if path.suffix == ".csv" else _workbook_agrees)(path, lines)
-    except (ValueError, KeyError, TypeError, ArithmeticError, csv.Error, CalamineError):
+    except ValueError, KeyError, TypeError, ArithmeticError, csv.Error, CalamineError:
         return "cannot be read as it was written"
     return None if agrees else "differs from the ledger"
 
@@ -110,7 +110,7 @@ def _workbook_agrees(path: Path, lines: pd.DataFrame) -> bool:
 
     book, by_party = CalamineWorkbook.from_path(path), Counter[str]()
     for name in book.sheet_names:
-        cells = book.get_sheet_by_name(name).to_python()
+        cells = book.get_sheet_by_name(name, load_merged_cells=False).to_python()
         top = next((n for n, row in enumerate(cells) if set(row) & set(TOTALS)), len(cells))
         if not (sheet := [row for row in cells[top:] if any(row)]):
             return False

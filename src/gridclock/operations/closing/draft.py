@@ -56,21 +56,21 @@ class Review(BaseModel):
     totals: list[tuple[str, str, Decimal]]
 
     @classmethod
-    def of(cls, draft: Draft) -> "Review":
+    def of(cls, draft: Draft) -> Review:
         totals = draft.totals[[*PARTY, "amount_eur"]].itertuples(index=False, name=None)
         return cls(run=draft.run, draft=draft.id, totals=list(totals))
 
     @classmethod
-    def read(cls, path: Path) -> "Review | None":
+    def read(cls, path: Path) -> Review | None:
         try:
             return cls.model_validate_json(path.read_bytes())
-        except (FileNotFoundError, ValidationError):
+        except FileNotFoundError, ValidationError:
             return None
 
     def write(self, path: Path) -> None:
         write_atomically(path, self.model_dump_json().encode())
 
-    def changes(self, new: "Review") -> Iterator[str]:
+    def changes(self, new: Review) -> Iterator[str]:
         """The parties whose totals differ."""
         before, after = ({(r, p): eur for r, p, eur in side.totals} for side in (self, new))
         for party in sorted(before | after):

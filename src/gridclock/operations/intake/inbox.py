@@ -137,13 +137,13 @@ def _take(workspace: Workspace, file: WaitingFile, deadline: float | None) -> Ta
     return Taken(name, True, message + version, tuple(done.warnings))
 
 
-def _read(workspace: Workspace, path: Path) -> list["Reading"]:
+def _read(workspace: Workspace, path: Path) -> list[Reading]:
     """A file that trips a reader is set aside too, or it would fail every flow from then on."""
     from gridclock.formats import read_paths
 
     try:
         return read_paths([path], workspace.settings)
-    except (InputError, TimeoutError):  # A run's time limit is no fault of the file.
+    except InputError, TimeoutError:  # A run's time limit is no fault of the file.
         raise
     except Exception as error:
         problem = f"Reading this file failed unexpectedly: {error!r}"
@@ -151,7 +151,7 @@ def _read(workspace: Workspace, path: Path) -> list["Reading"]:
         raise InputError(problem, remedy, Place(str(path))) from error
 
 
-def _reaches_beyond(reading: "Reading", arrival: datetime) -> bool:
+def _reaches_beyond(reading: Reading, arrival: datetime) -> bool:
     """Whether it speaks of anything still to come. History and standing data do not."""
     ends = [reading.edition.period.end] if reading.edition and reading.edition.period else []
     for name, frame in reading.tables.items():

@@ -181,7 +181,7 @@ class LoadedFiles:
         names = {"files", "time_zone"}
         try:
             earlier = Settings.model_validate({n: version.settings[n] for n in names})
-        except (KeyError, ValueError):
+        except KeyError, ValueError:
             return False
         return earlier.model_dump(include=names) == self.settings.model_dump(include=names)
 

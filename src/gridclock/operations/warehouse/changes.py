@@ -65,7 +65,7 @@ def _list_new(partition: Path, names: Sequence[str], folders: Folders) -> list[V
     """Add a partition's new versions to the table `versions`, and return them."""
     try:
         listed = [_read(path) for path in folders.files_of(VERSIONS, partition.name)]
-    except (OSError, pa.ArrowException):
+    except OSError, pa.ArrowException:
         raise HistoryChangedError from None
     known = {f"{id_}.json" for rows in listed for id_ in rows["id"].to_pylist()}
     if known.difference(names):

@@ -26,7 +26,7 @@ def query(workspace: Workspace, text: str, parameters: Sequence[object] = ()) ->
     try:
         _check_reads_only(text)
         with TemporaryDirectory() as scratch, _connect(workspace, Path(scratch)) as connection:
-            found = connection.execute(text, list(parameters)).arrow().read_all()
+            found = connection.sql(text, params=list(parameters)).to_arrow_table()
     except duckdb.Error as error:
         raise InputError(str(error).strip(), ADVICE) from None
     columns = [_for_pandas(column) for column in found.columns]
@@ -40,7 +40,7 @@ def _check_reads_only(text: str) -> None:
     statements = duckdb.extract_statements(text)
     if len(statements) != 1:
         raise InputError(f"The query has {len(statements)} statements.", "Give exactly one.")
-    keyword = duckdb.tokenize(text)[0][0]  # After any comments.
+    keyword = next(at for at, kind in duckdb.tokenize(text) if kind != duckdb.token_type.comment)
     if explained := EXPLAIN.match(text.encode()[keyword:].decode()):
         _check_reads_only(explained.string[explained.end() :])
     elif statements[0].type != duckdb.StatementType.SELECT:
@@ -61,6 +61,9 @@ def _connect(workspace: Workspace, scratch: Path) -> duckdb.DuckDBPyConnection:
     connection.execute("use warehouse")
     connection.execute("set TimeZone = ?", [workspace.settings.time_zone])
     connection.execute("set temp_directory = ''")
+    # Users' queries may date from DuckDB 1, where `x -> x + 1` was a lambda and `1 // 0` was null.
+    connection.execute("set lambda_syntax = 'enable_single_arrow'")
+    connection.execute("set error_on_division_by_zero = false")
     data = str(workspace.root / WAREHOUSE_DATA)
     connection.execute("set allowed_directories = ?", [[data, glob.escape(data)]])
     connection.execute("set enable_external_access = false")

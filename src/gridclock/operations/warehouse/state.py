@@ -26,12 +26,12 @@ class State(BaseModel):
     """The identity of the file that holds the views on those folders."""
 
     @classmethod
-    def first(cls, settings: Settings) -> "State":
+    def first(cls, settings: Settings) -> State:
         columns = [(t.name, c.name, c.kind) for t in TABLES.values() for c in t.columns]
         return cls(layout=hashlib.sha256(repr((settings.time_zone, columns)).encode()).hexdigest())
 
     @classmethod
-    def read(cls, folder: Path, settings: Settings) -> "State":
+    def read(cls, folder: Path, settings: Settings) -> State:
         first = cls.first(settings)
         with suppress(OSError, ValueError):
             state = cls.model_validate_json((folder / FILE_NAME).read_bytes())

@@ -17,7 +17,11 @@ from gridclock.tables import TABLES
 from gridclock.tables.frames import columns_of
 from gridclock.tables.spec import Kind
 
-CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False, "threads": 1}
+CONFIG: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "threads": 1,
+    "storage_compatibility_version": "v1.0.0",  # Analysts open the file with their own DuckDB.
+}
 SQL_TYPES: dict[Kind, str] = {
     "text": "varchar",
     "number": "double",

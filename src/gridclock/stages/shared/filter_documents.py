@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
 from operator import attrgetter
-from typing import Any, TypeVar
+from typing import Any
 
 import pandas as pd
 
@@ -24,8 +24,6 @@ WRITTEN = (
     *("document", "revision"),
 )
 """The columns of a bid that its documents draw on."""
-
-Key = TypeVar("Key", bound=Hashable)
 
 
 def filter_documents(context: Context) -> Iterator[Document]:
@@ -77,7 +75,7 @@ def _documents(
         yield ("bid_availability", day, provider, f"{stamp}_{product}.xml"), content
 
 
-def _grouped(bids: Iterable[Any], key: Callable[[Any], Key]) -> dict[Key, list[Any]]:
+def _grouped[Key: Hashable](bids: Iterable[Any], key: Callable[[Any], Key]) -> dict[Key, list[Any]]:
     groups: dict[Key, list[Any]] = defaultdict(list)
     for bid in bids:
         groups[key(bid)].append(bid)

@@ -57,7 +57,7 @@ CAPACITY_TABLES = (
 
 def case_of(
     context: Context, needed: Sequence[str], others: Sequence[str], breaks: Sequence[pd.Series] = ()
-) -> "Case | None":
+) -> Case | None:
     """A period starts with each run and each row of a series, wherever the `needed` ones hold."""
     from gridclock.solvers.dispatch.case import Case
     from gridclock.solvers.dispatch.virtual_hubs import with_hubs_as_links

@@ -56,7 +56,7 @@ def _planes(domains: list[Domain], first: Domain) -> list[Plane]:
 
 
 def _is_wide(polygon: Slice) -> bool:
-    return len(polygon.rows) > 2 and polygon.area > np.ptp(polygon.corners, axis=0).max()
+    return len(polygon.rows) > 2 and polygon.area > float(np.ptp(polygon.corners, axis=0).max())
 
 
 def domain_chart(source: Source, domains: list[Domain], first: int) -> Chart:

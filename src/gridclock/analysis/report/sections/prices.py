@@ -58,7 +58,7 @@ def _findings(source: Source, cycles: Cycles) -> Iterator[Finding]:
         yield Finding(Urgency.LOOK, headline, f"It was in {some(short.index)}.")
     if len(off := source["disconnections"]):
         headline = f"{some(off['area'].fillna('Every area'))} went off the platforms."
-        spells = source.times.stretches(map(Period, off["start"], off["end"]))
+        spells = source.times.stretches(map(Period, off["start"], off["end"], strict=True))
         yield Finding(Urgency.LOOK, headline, f"Only local bids were used from {spells}.")
 
 

@@ -166,7 +166,7 @@ def _local(source: Source, cell: str) -> str:
     """Samples are kept as text, with their times in UTC."""
     try:
         return source.times.at(datetime.fromisoformat(cell)) if cell.endswith("+00:00") else cell
-    except (ValueError, OverflowError):
+    except ValueError, OverflowError:
         return cell
 
 

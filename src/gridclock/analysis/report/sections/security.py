@@ -58,7 +58,7 @@ def _findings(source: Source) -> Iterator[Finding]:
         worst = records(_worst_of_each_branch(violations))[0]
         yield Finding(Urgency.ACT, _measured(violations), _worst(worst, times))
     if len(held := source["afrr_suspensions"]):
-        spells = times.stretches(map(Period, held["start"], held["end"]))
+        spells = times.stretches(map(Period, held["start"], held["end"], strict=True))
         headline = f"The aFRR of {some(held['provider'])} was suspended."
         yield Finding(Urgency.LOOK, headline, f"An urgent overload held it at 0 MW from {spells}.")
 

@@ -39,7 +39,7 @@ class Finding:
     @classmethod
     def of(
         cls, kind: Kind, table: Table, rows: pd.DataFrame, subject: str, problem: str, remedy: str
-    ) -> "Finding":
+    ) -> Finding:
         first = rows.iloc[0]
         file, line, time = (first.get(name) for name in (FILE, LINE, table.time_column or ""))
         place = Place(file if pd.notna(file) else table.name, int(line) if pd.notna(line) else None)

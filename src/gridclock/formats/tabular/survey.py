@@ -1,6 +1,7 @@
-"""Find a workbook's error cells, which calamine reads as empty. An empty limit means no limit.
+"""Survey a workbook for error cells, which calamine reads as empty. An empty limit means no limit.
 
-calamine also lays out the whole rectangle up to the farthest cell, so that counts as size here.
+It reads no merged cells of OpenDocument either. And it lays out the whole rectangle up to the
+farthest cell, so that counts as size here.
 """
 
 import re
@@ -8,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import chain, starmap
 from posixpath import basename
-from typing import cast
+from typing import NamedTuple, cast
 from zipfile import ZipFile
 
 from lxml import etree
@@ -31,20 +32,31 @@ ODS_KIND = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.
 
 Errors = list[tuple[Sequence[int], Sequence[int], str]]
 """Spreadsheet errors such as #REF!, each after the rows and the columns that it fills."""
+Merges = list[tuple[range, range]]
+"""Rows, and the columns in which the cell of the first is merged down over the others."""
 
 
-def error_cells(file: File, unpacker: Unpacker) -> dict[str, Errors]:
+class Survey(NamedTuple):
+    """What calamine does not tell of a sheet."""
+
+    title: str
+    unwritten_cells: int
+    errors: Errors
+    merges: Merges | None = None
+    """None where calamine reads them."""
+
+
+def surveys(file: File, unpacker: Unpacker) -> dict[str, Survey]:
     """By the sheet's title."""
     found = {}
-    for title, unwritten, errors in _sheets(file, unpacker):
-        remedy = f'Look for a stray cell far beyond the table in the sheet "{title}".'
-        unpacker.allow(max(unwritten, 0) * BYTES_PER_UNWRITTEN_CELL, file, remedy)
-        found[title] = errors
+    for sheet in _sheets(file, unpacker):
+        remedy = f'Look for a stray cell far beyond the table in the sheet "{sheet.title}".'
+        unpacker.allow(max(sheet.unwritten_cells, 0) * BYTES_PER_UNWRITTEN_CELL, file, remedy)
+        found[sheet.title] = sheet
     return found
 
 
-def _sheets(file: File, unpacker: Unpacker) -> Iterator[tuple[str, int, Errors]]:
-    """Each sheet's title, its unwritten cells, and its errors."""
+def _sheets(file: File, unpacker: Unpacker) -> Iterator[Survey]:
     try:
         if not file.content.startswith(ZIP):
             yield from starmap(_surveyed, biff.xls_sheets(file.content))
@@ -61,16 +73,16 @@ def _sheets(file: File, unpacker: Unpacker) -> Iterator[tuple[str, int, Errors]]
         raise InputError(problem, "Save or copy it again.", file.place) from None
 
 
-def _surveyed(title: str, cells: Iterator[biff.Cell]) -> tuple[str, int, Errors]:
+def _surveyed(title: str, cells: Iterator[biff.Cell]) -> Survey:
     errors: Errors = []
     height = width = written = 0
     for row, column, error in cells:
         height, width, written = max(height, row + 1), max(width, column + 1), written + 1
         errors += [([row], [column], error)] if error else []
-    return title, height * width - written, errors
+    return Survey(title, height * width - written, errors)
 
 
-def _xlsb_sheets(file: File, archive: ZipFile) -> Iterator[tuple[str, int, Errors]]:
+def _xlsb_sheets(file: File, archive: ZipFile) -> Iterator[Survey]:
     parts = _linked_parts(file, archive, "workbook.bin.rels")
     for title, link in biff.xlsb_titles(archive.read("xl/workbook.bin")):
         if link in parts:
@@ -85,7 +97,7 @@ def _linked_parts(file: File, archive: ZipFile, listing: str) -> dict[str | None
     return {link: parts[target] for link, target in targets.items() if target in parts}
 
 
-def _xlsx_sheets(file: File, archive: ZipFile) -> Iterator[tuple[str, int, Errors]]:
+def _xlsx_sheets(file: File, archive: ZipFile) -> Iterator[Survey]:
     """Rows and cells may be unnumbered."""
     for title, content in _worksheets(file, archive):
         errors: Errors = []
@@ -98,7 +110,7 @@ def _xlsx_sheets(file: File, archive: ZipFile) -> Iterator[tuple[str, int, Error
                 if text := _error_in(cell):
                     errors.append(([number - 1], [_column_of(cell)], text))
                     height, width = max(height, number), max(width, _column_of(cell) + 1)
-        yield title, height * width - written, errors
+        yield Survey(title, height * width - written, errors)
 
 
 def _is_suspect(content: bytes) -> bool:
@@ -143,10 +155,11 @@ def _column_of(cell: etree._Element) -> int:
     return steps
 
 
-def _ods_sheets(file: File, archive: ZipFile) -> Iterator[tuple[str, int, Errors]]:
+def _ods_sheets(file: File, archive: ZipFile) -> Iterator[Survey]:
     """OpenDocument stores equal neighbours once, with their number."""
     for sheet in parse_xml(File(file.path, archive.read("content.xml"))).iter(f"{ODS}table"):
         errors: Errors = []
+        merges: Merges = []
         height = width = written = 0
         for rows, row in _spans(sheet.iter(f"{ODS}table-row"), "rows"):
             for columns, cell in _spans(iter(row), "columns"):
@@ -158,7 +171,9 @@ def _ods_sheets(file: File, archive: ZipFile) -> Iterator[tuple[str, int, Errors
                 elif not cell.get(ODS_VALUE):
                     continue
                 height, width = rows.stop, max(width, columns.stop)
-        yield sheet.get(f"{ODS}name", ""), height * width - written, errors
+                if (spanned := int(cell.get(f"{ODS}number-rows-spanned", 1))) > 1:
+                    merges.append((range(rows.start, rows.start + spanned), columns))
+        yield Survey(sheet.get(f"{ODS}name", ""), height * width - written, errors, merges)
 
 
 def _spans(elements: Iterator[etree._Element], kind: str) -> Iterator[tuple[range, etree._Element]]:
