@@ -17,8 +17,6 @@ from great_expectations.expectations.expectation import (
 )
 from great_expectations.expectations.metrics import map_metric_provider as providers
 
-from gridclock.tables.frames import is_rising
-
 VOLUME_DECIMALS = 9
 """As in dbt, so that both tools judge a gap that lies on the tolerance alike."""
 
@@ -152,19 +150,6 @@ class ExpectAwardToRespectDivisibility(MulticolumnMapExpectation):
     """An award (first) is 0, or lies between its bid's minimum (second) and volume (third)."""
 
     map_metric = respects_divisibility
-
-
-@metric(COLUMNS)
-def is_only_of_its_key(columns: pd.DataFrame) -> pd.Series:
-    if is_rising(columns, columns):
-        return pd.Series(True, columns.index)
-    return ~columns.duplicated(keep=False)
-
-
-class ExpectKeyToBeUnique(MulticolumnMapExpectation):
-    """As `ExpectCompoundColumnsToBeUnique`, and ten times quicker on rows in the key's order."""
-
-    map_metric = is_only_of_its_key
 
 
 @metric(COLUMN, "period_s")

@@ -1,26 +1,19 @@
 """Run suites with Great Expectations."""
 
-import hashlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import dataclass
 from threading import Lock
 from typing import Any
 
 import pandas as pd
-import pyarrow as pa
 
 from gridclock.core.checks import SAMPLE_ROWS, Check
 from gridclock.core.errors import InputError, Place
-from gridclock.expectations.library import gx, results_of, suite_of
+from gridclock.expectations.library import batch_of, expectation_named, suite_of
 from gridclock.expectations.rules import UNIQUE
 from gridclock.expectations.suite import Rule, Suite
-
-REMEMBERED_ROWS = 200_000
-"""Beyond this, recognising a column costs more than judging it."""
-REMEMBERED_VERDICTS = 20_000
-_VERDICTS: dict[bytes, bool] = {}
+from gridclock.expectations.verdicts import holds
 
 Sample = tuple[dict[str, str], ...]
 
@@ -44,34 +37,27 @@ class Finding:
 
 def validate(suite: Suite) -> list[Finding]:
     """Check every rule. Failing rows take a second pass, which a clean table is spared."""
-    if not (rules := list(suite.expanded())):
-        return []
     frame = suite.frame.reset_index(drop=True)
-    no_rows = frame.iloc[:0]
+    nothing = frame.iloc[:0], ()
+    verdicts = ((rule, _holds(frame, rule)) for rule in suite.expanded())
     return [
-        _finding(suite, rule, passed, *((no_rows, ()) if passed else _failure(frame, rule)))
-        for rule, passed in zip(rules, _verdicts(frame, rules), strict=True)
+        _finding(suite, rule, passed, *(nothing if passed else _failure(frame, rule)))
+        for rule, passed in verdicts
     ]
 
 
 def as_gx_suite(name: str, rules: Iterable[Rule]) -> Any:
     """The rules as an `ExpectationSuite`."""
-    gx()  # Before `_expectation` imports it in full.
-    return suite_of(name, [_expectation(rule, position) for position, rule in enumerate(rules)])
+    return suite_of(name, list(map(_expectation, rules)))
 
 
-def _expectation(rule: Rule, position: int) -> Any:
-    from great_expectations.expectations.registry import get_expectation_impl
-    from great_expectations.util import camel_to_snake
-
-    from gridclock.expectations import custom  # noqa: F401  (It registers its classes.)
-
+def _expectation(rule: Rule) -> Any:
     with _blaming_its_file(rule):
-        return get_expectation_impl(camel_to_snake(rule.expectation))(
+        return expectation_named(rule.expectation)(
             **rule.arguments,
             description=rule.statement,
             severity="critical" if rule.blocks else "warning",
-            meta={"position": position, "remedy": rule.remedy},
+            meta={"remedy": rule.remedy},
             catch_exceptions=False,
         )
 
@@ -88,59 +74,12 @@ def _blaming_its_file(rule: Rule) -> Iterator[None]:
         raise InputError(problem, "Correct it, or remove it.", Place(rule.origin)) from None
 
 
-def _verdicts(frame: pd.DataFrame, rules: list[Rule]) -> list[bool]:
-    """Most stages read the same tables, and a rule gives the same verdict on the same values."""
-    if len(frame) > REMEMBERED_ROWS:
-        return _judged(frame, rules)
-    digest_of = cache(lambda name: _digest(frame[name]))
-    keys = [
-        _digest_of_all(repr(rule).encode(), *map(digest_of, _looked_at(frame, [rule])))
-        for rule in rules
-    ]
-    found = {key: verdict for key in keys if (verdict := _VERDICTS.get(key)) is not None}
-    if new := {key: rule for key, rule in zip(keys, rules, strict=True) if key not in found}:
-        found |= zip(new, _judged(frame, list(new.values())), strict=True)
-        if len(_VERDICTS) >= REMEMBERED_VERDICTS:
-            _VERDICTS.clear()
-        _VERDICTS.update(found)
-    return [found[key] for key in keys]
-
-
-def _judged(frame: pd.DataFrame, rules: list[Rule]) -> list[bool]:
-    quick = list(map(_quickest, rules))
-    results = _run(frame[_looked_at(frame, rules)], quick, {"result_format": "BOOLEAN_ONLY"})
-    return [bool(result.success) for result in results]
-
-
-def _quickest(rule: Rule) -> Rule:
-    is_key = rule.expectation == "ExpectCompoundColumnsToBeUnique" and not rule.origin
-    return replace(rule, expectation="ExpectKeyToBeUnique") if is_key else rule
-
-
-def _looked_at(frame: pd.DataFrame, rules: list[Rule]) -> list[str]:
-    """The columns that the rules may look at."""
-    if any(rule.origin or not rule.columns or "row_condition" in rule.arguments for rule in rules):
-        return list(frame.columns)
-    return list(dict.fromkeys(name for rule in rules for name in rule.columns))
-
-
-def _digest(values: pd.Series) -> bytes:
-    return _digest_of_all(repr((values.name, str(values.dtype))).encode(), _as_bytes(values))
-
-
-def _digest_of_all(*contents: bytes) -> bytes:
-    digest = hashlib.sha256()
-    for content in contents:
-        digest.update(content)
-    return digest.digest()
-
-
-def _as_bytes(values: pd.Series) -> Any:
-    """Only equal columns give equal bytes."""
-    if values.dtype == object or isinstance(values.dtype, pd.CategoricalDtype):
-        return pd.util.hash_pandas_object(values, index=False).to_numpy().tobytes()
-    batches = pa.table({"": pa.array(values, from_pandas=True)}).combine_chunks().to_batches()
-    return batches[0].serialize() if batches else b""
+def _holds(frame: pd.DataFrame, rule: Rule) -> bool:
+    """A user's rule may be any expectation, so it goes GX's whole way."""
+    if rule.origin:
+        return bool(_result(frame, rule, {"result_format": "BOOLEAN_ONLY"}).success)
+    with _ONE_AT_A_TIME:
+        return holds(frame, rule)
 
 
 def _finding(
@@ -162,8 +101,8 @@ def _finding(
 
 def _failure(frame: pd.DataFrame, rule: Rule) -> tuple[pd.DataFrame, Sample]:
     """The failing rows with a sample of them, or else the figure that was observed."""
-    (detail,) = _run(
-        frame, [rule], {"result_format": "COMPLETE", "return_unexpected_index_query": False}
+    detail = _result(
+        frame, rule, {"result_format": "COMPLETE", "return_unexpected_index_query": False}
     )
     failing = frame.loc[detail.result.get("unexpected_index_list") or []]
     if rule.expectation in UNIQUE:  # The first of equal rows is not the one to remove.
@@ -180,17 +119,15 @@ def _sample(failing: pd.DataFrame) -> Sample:
     )
 
 
-def _run(frame: pd.DataFrame, rules: list[Rule], result_format: dict[str, object]) -> list[Any]:
-    with _ONE_AT_A_TIME, _blaming_its_file(rules[0]):
-        results = results_of(as_gx_suite("gate", rules), frame, result_format)
-        _raise_what_was_caught(results)
-    return sorted(results, key=lambda result: result.expectation_config.meta["position"])
+def _result(frame: pd.DataFrame, rule: Rule, result_format: dict[str, object]) -> Any:
+    with _ONE_AT_A_TIME, _blaming_its_file(rule):
+        result = batch_of(frame).validate(_expectation(rule), result_format=result_format)
+        _raise_what_was_caught(result)
+    return result
 
 
-def _raise_what_was_caught(results: list[Any]) -> None:
+def _raise_what_was_caught(result: Any) -> None:
     """GX reports a metric that it could not work out as a failed expectation."""
-    for result in results:
-        infos = [result.exception_info or {}, *(result.exception_info or {}).values()]
-        for info in infos:
-            if isinstance(info, Mapping) and info.get("raised_exception"):
-                raise ValueError(info["exception_message"])
+    for info in (result.exception_info or {}, *(result.exception_info or {}).values()):
+        if isinstance(info, Mapping) and info.get("raised_exception"):
+            raise ValueError(info["exception_message"])

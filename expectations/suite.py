@@ -34,6 +34,13 @@ class Rule:
         return [*named, *self.arguments.get("column_list", ())]
 
     @property
+    def reads(self) -> list[str]:
+        """Those, and the column that picks its rows."""
+        condition = self.arguments.get("row_condition")
+        picks = [condition["column"]["name"]] if condition else []
+        return list(dict.fromkeys([*self.columns, *picks]))
+
+    @property
     def column(self) -> str | None:
         return self.shown_column or next(iter(self.columns), None)
 

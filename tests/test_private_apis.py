@@ -12,10 +12,12 @@ from pkgutil import resolve_name
 import pytest
 
 PRIVATE_NAMES = {
-    "great_expectations.core.id_dict:convert_to_json_serializable": "Plain arguments skip it.",
+    "great_expectations.execution_engine:PandasExecutionEngine.resolve_metrics": "A gate's pass.",
     "great_expectations.execution_engine.pandas_execution_engine:HASH_THRESHOLD": "No hashing.",
+    "great_expectations.expectations.expectation:Expectation._validate": "A verdict, no report.",
     "great_expectations.expectations.registry:get_expectation_impl": "Rules name their class.",
     "great_expectations.util:camel_to_snake": "The register's spelling of a class.",
+    "great_expectations.validator.validation_graph:ValidationGraph": "Metrics are planned once.",
     "highspy:Highs.resetGlobalScheduler": "Solves with other thread counts.",
     "numba.core.cpu:CPUTargetOptions._nrt": "Kernels count no references.",
     "numba.core.cpu:CPUTargetOptions.forceinline": "A kernel's helpers are inlined.",

@@ -1,15 +1,19 @@
 """Each rule judges values, says which, and lets no empty cell through unless told to."""
 
+import sys
 from datetime import timedelta
+from random import Random
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from gridclock.expectations import rules
-from gridclock.expectations.gate import validate
+from gridclock.expectations.gate import as_gx_suite, validate
+from gridclock.expectations.library import batch_of
 from gridclock.expectations.matching import mismatches
 from gridclock.expectations.suite import Suite
+from gridclock.expectations.verdicts import holds
 from gridclock.settings import Settings
 
 NAN = np.nan
@@ -70,3 +74,43 @@ def test_a_mismatch_exceeds_both_tolerances_and_shows_both_volumes():
     assert [list(f.failing.index) for f in (no_own, no_platform, gap)] == [[4], [], [1, 3]]
     assert gap.check.sample[0] == {"own_mwh": "1.0", "platform_mwh": "1.11"}
     assert not gap.stops_the_run
+
+
+CELLS = {
+    "number": ("float64", [-np.inf, -1.0, 0.0, 0.5, 1.0, 2.0, np.inf, None]),
+    "count": ("Int64", [-1, 0, 1, 2, None]),
+    "text": ("str", ["x", "y", "", None]),
+    "flag": ("boolean", [True, False, None]),
+}
+QUICK_RULES = [
+    *(rules.filled(name, "") for name in CELLS),
+    *(rules.between(name, 0, 1, "") for name in ("number", "count")),
+    rules.between("number", -sys.float_info.max, sys.float_info.max, ""),
+    rules.above("count", 0, ""),
+    rules.above("number", 0, "").where("text", "x"),
+    rules.among("text", ["x", ""], ""),
+    rules.among("count", [0, 1], ""),
+    rules.among("flag", [True], ""),
+    rules.none_of("text", ["y"], ""),
+    rules.unique(["text"], "", ""),
+    rules.unique(["text", "number"], "", ""),
+    rules.unique(["flag", "count"], "", ""),
+    rules.differs("number", "count", "").or_empty(),
+    rules.sums_to("count", 1, 0.5, ""),
+    rules.covers("text", ["x"], ""),
+    rules.row_count(2, ""),
+]
+
+
+@pytest.mark.parametrize("rule", QUICK_RULES, ids=lambda rule: rule.expectation)
+def test_the_deciding_cells_give_the_verdict_of_a_whole_validation(rule):
+    random, (expectation,) = Random(1), as_gx_suite("rule", [rule]).expectations
+    seen = set()
+    for _ in range(25):
+        length = random.randint(1, 5)
+        frame = pd.DataFrame(
+            {n: pd.array(random.choices(pool, k=length), kind) for n, (kind, pool) in CELLS.items()}
+        )
+        seen.add(verdict := holds(frame, rule))
+        assert verdict == batch_of(frame).validate(expectation).success, frame
+    assert seen == {True, False}

@@ -48,8 +48,6 @@ def stage_suites(workspace: Workspace, period: Period) -> Named:
 def write_suites(folder: Path, suites: Named) -> None:
     for name, rules in suites.items():
         content = as_gx_suite(name.rpartition("/")[2], rules).to_json_dict()
-        for expectation in content["expectations"]:
-            del expectation["meta"]["position"]
         text = json.dumps(content, indent=2, ensure_ascii=False)
         write_atomically(folder / f"{name}.json", f"{text}\n".encode())
 
