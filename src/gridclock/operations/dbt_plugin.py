@@ -44,7 +44,7 @@ class Plugin(BasePlugin):  # type: ignore[misc]
             context = Context(month_period(now().date(), settings.zone), settings, {})
         conn.execute(f"drop schema if exists {SCHEMA} cascade; create schema {SCHEMA}")
         conn.execute(f"use {SCHEMA}")
-        add_sources(conn, names, context, context.tables)
+        add_sources(conn, names, context, context.tables, "table")
         conn.execute("use main")
 
 

@@ -4,7 +4,7 @@ import os
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 import pyarrow as pa
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 LEAST_MEMORY_BYTES = 2**30
+
+SourceKind = Literal["view", "table"]
 
 
 @contextmanager
@@ -48,10 +50,13 @@ def limit_memory(connection: DuckDBPyConnection) -> None:
     connection.execute("set global memory_limit = ?", [f"{share}B"])
 
 
-def add_source(connection: DuckDBPyConnection, name: str, frame: pd.DataFrame) -> None:
-    """Copy a frame in. A view on it would leave the planner with no statistics."""
+def add_source(
+    connection: DuckDBPyConnection, name: str, frame: pd.DataFrame, kind: SourceKind
+) -> None:
+    """A view reads the frame where it lies, and only this connection can use it."""
     columns = {column: pa.array(cells, from_pandas=True) for column, cells in frame.items()}
-    connection.from_arrow(pa.table(columns)).create(name)
+    connection.register(f"{name}_rows", pa.table(columns))
+    connection.execute(f'create {kind} "{name}" as from "{name}_rows"')
 
 
 def read_model(connection: DuckDBPyConnection, name: str) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Build models, run their tests, and hand back the rows."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Protocol
 
@@ -14,14 +14,17 @@ from gridclock.settings import Settings
 from gridclock.tables import TABLES
 from gridclock.tables.frames import Frames, conform, empty, without_origin
 from gridclock.transform.compilation import Node, compiled_project
-from gridclock.transform.database import add_source, private_database, read_model, settings_row
+from gridclock.transform.database import (
+    SourceKind,
+    add_source,
+    private_database,
+    read_model,
+    settings_row,
+)
 from gridclock.transform.project import SETTINGS
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
-
-LONG = ("afrr_cycles", "bid_availability", "bids")
-"""Copying all their text would cost seconds. A model must name the columns that it reads."""
 
 
 class Inputs(Protocol):
@@ -43,8 +46,9 @@ def build(
     """
     nodes = nodes_behind(select)
     names = {name for node in nodes for name in node.sources}
+    words = set(re.findall(r"\w+", " ".join(node.sql for node in nodes)))
     with private_database() as database:
-        add_sources(database, names, context, {**context.tables, **sources}, nodes)
+        add_sources(database, names, context, {**context.tables, **sources}, "view", words)
         for node in nodes:
             with _naming(node):
                 if node.kind == "test":
@@ -59,21 +63,14 @@ def add_sources(
     names: Iterable[str],
     context: Inputs,
     frames: Frames,
-    nodes: Sequence[Node] = (),
+    kind: SourceKind,
+    settings: Collection[str] = (),
 ) -> None:
-    """Given the `nodes` to come, the settings and the long tables get only the columns named."""
-    row = settings_row(context.period, context.settings, _words(nodes))
-    add_source(database, SETTINGS, row)
-    words = _words([node for node in nodes if node.sources])
+    """If any `settings` are named, the others are left out."""
+    add_source(database, SETTINGS, settings_row(context.period, context.settings, settings), kind)
     for table in (TABLES[name] for name in sorted(names) if name != SETTINGS):
         frame = conform(table, without_origin(frames.get(table.name, empty(table))))
-        if words and table.name in LONG:
-            frame = frame[[column for column in frame if column in words]]
-        add_source(database, table.name, frame)
-
-
-def _words(nodes: Iterable[Node]) -> set[str]:
-    return set(re.findall(r"\w+", " ".join(node.sql for node in nodes)))
+        add_source(database, table.name, frame, kind)
 
 
 def nodes_behind(select: Iterable[str]) -> list[Node]:
