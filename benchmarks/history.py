@@ -79,6 +79,7 @@ def measure(workspace, arguments, opened):
     """As in a new process, the store remembers nothing."""
     records.read_manifest.cache_clear()
     catalogue._known.cache_clear()
+    catalogue._listed_at.cache_clear()
     opened.clear()
     gc.collect()
     started = time.process_time()

@@ -1,6 +1,7 @@
 """Finding the manifests that a read needs, and noticing those that have changed."""
 
 import json
+import os
 import shutil
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
@@ -76,6 +77,16 @@ def test_after_upkeep_only_newer_manifests_are_looked_into(history, monkeypatch,
 
     monkeypatch.setattr(catalogue, "read_manifest", noting)
     assert (loads(unread_copy(history)), opened) == ([0, 99, 2], [newer.id])
+
+
+def test_a_partition_at_rest_is_listed_again_only_when_it_changes(history, monkeypatch):
+    for folder in (history.root / "manifests").iterdir():
+        os.utime(folder, (0, 0))
+    listed, names_in = [], catalogue.names_in
+    monkeypatch.setattr(catalogue, "names_in", lambda f: listed.append(f) or names_in(f))
+    assert (loads(history), loads(history), len(listed)) == ([0, 1, 2], [0, 1, 2], 3)
+    publish(history, "loads", 1, 99)
+    assert (loads(history), len(listed)) == ([0, 99, 2], 4)
 
 
 def test_a_record_tells_the_two_hours_of_the_clock_change_apart(workspace):

@@ -5,11 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby
+from itertools import chain, groupby
 
 from gridclock.core.calendar import Period, day_period
 from gridclock.engine.gates import calculate_if_possible, missing_input
-from gridclock.engine.shares import documents_by_period, has_rows, rows_by_period, rows_of
+from gridclock.engine.shares import documents_by_period, has_rows, no_rows, rows_by_period, rows_of
 from gridclock.engine.slots import (
     Slot,
     batches,
@@ -21,7 +21,7 @@ from gridclock.engine.slots import (
 )
 from gridclock.engine.staleness import Staleness
 from gridclock.expectations.own import OwnRules, own_rules
-from gridclock.stages.stage import Context, Read, Stage
+from gridclock.stages.stage import Context, Document, Read, Stage
 from gridclock.store.manifest import Run, Version
 from gridclock.store.outbox import path_of
 from gridclock.store.provenance import code_version, new_run
@@ -116,11 +116,12 @@ class _Job:
             groups = [list(slots) for _, slots in groupby(batch, key=keys.__getitem__)]
             if len(groups) == 1:
                 skipped, _ = keys[batch[0]]
-                results = (
-                    {} if skipped else calculate_if_possible(self.stage, context, self._own_rules)
-                )
+                if skipped:
+                    yield from self._publish_idle(batch, skipped)
+                    return
+                results = calculate_if_possible(self.stage, context, self._own_rules)
                 if len(batch) == 1 or not context.set_aside:
-                    yield from self._publish(batch, context, results, skipped)
+                    yield from self._publish(batch, context, results)
                     return
                 groups = [[slot] for slot in batch]
         yield from self.run_in_turn(groups)
@@ -145,9 +146,12 @@ class _Job:
     def _batch_key(self, context: Context, slot: Slot) -> tuple[str | None, list[str]]:
         """What the slots of one calculation share: why they are idle, and the results supplied."""
         overruled = [
-            name
-            for name in self.stage.writes
-            if name in context.supplied and self._is_supplied(Query(name, slot.period, slot.as_of))
+            read.table
+            for read in self.stage.reads
+            if read.table in context.supplied
+            and read.table in self.stage.writes
+            and not read.supplied_only  # Such rows are inputs like any other.
+            and self._is_supplied(Query(read.table, slot.period, slot.as_of))
         ]
         return self._why_idle(context, slot), overruled
 
@@ -164,16 +168,32 @@ class _Job:
             raise fault
         return None
 
-    def _publish(
-        self, batch: list[Slot], context: Context, results: Frames, skipped: str | None
-    ) -> Iterator[Version]:
+    def _publish_idle(self, batch: list[Slot], why: str) -> list[Version]:
+        """Most runs of a day are such. With no file and no document, they are filed together."""
+        stage, workspace = self.stage, self.workspace
+        reads = filled_reads(self.snapshot, stage, hull(batch))
+        published: list[Version] = []
+        with workspace.publishing_together() as publish:
+            for slot in batch:
+                run = self._run_record(slot, reads, published).model_copy(update={"skipped": why})
+                parts = (
+                    workspace.write(t, no_rows(t), stage.name, slot.period) for t in stage.writes
+                )
+                published.append(publish(run, chain.from_iterable(parts)))
+        return published
+
+    def _documents(self, context: Context, results: Frames) -> Iterator[Document]:
+        inputs = {name: without_origin(frame) for name, frame in context.tables.items()}
+        context.tables = {**inputs, **results}
+        context.is_in_outbox = lambda path: path_of(self.workspace.outbox, path).exists()
+        documents = self.stage.documents(context)
+        return (d for d in documents if not (d.is_final and context.is_in_outbox(d.path)))
+
+    def _publish(self, batch: list[Slot], context: Context, results: Frames) -> Iterator[Version]:
         stage, workspace = self.stage, self.workspace
         own = {name: rows_of(name, results, context.period) for name in stage.writes}
-        context.tables = {name: without_origin(f) for name, f in context.tables.items()} | own
-        context.is_in_outbox = lambda path: path_of(workspace.outbox, path).exists()
-        documents = stage.documents(context) if workspace.writes_documents and not skipped else ()
-        documents = (d for d in documents if not (d.is_final and context.is_in_outbox(d.path)))
-        outcome = {"checks": workspace.keep_checks(context.checks), "skipped": skipped}
+        documents = self._documents(context, own) if workspace.writes_documents else ()
+        outcome = {"checks": workspace.keep_checks(context.checks)}
         periods = [slot.period for slot in batch]
         shares = zip(*(rows_by_period(name, own[name], periods) for name in own), strict=True)
         sendings = documents_by_period(documents, periods)
@@ -205,7 +225,9 @@ class _Job:
     ) -> Run:
         """The `earlier` runs of its batch count among its inputs, as they would have live."""
         inputs = inputs_of(self.snapshot, self.stage, slot, reads)
-        if earlier and (own := self.stage.own_reads):
+        own = self.stage.own_reads if earlier else ()
+        written = {part.table for run in earlier for part in run.parts if part.file} if own else ()
+        if any(read in reads or read.table in written for read in own):
             inputs = {t: files for t, files in inputs.items() if all(t != r.table for r in own)}
             inputs |= inputs_of(self.snapshot.overlaid(earlier), self.stage, slot, own)
         return self._any_run.model_copy(

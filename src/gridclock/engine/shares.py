@@ -8,10 +8,10 @@ import pyarrow as pa
 
 from gridclock.core.calendar import Period
 from gridclock.stages.stage import Document
-from gridclock.store.columnar import as_rows, starting_in
+from gridclock.store.columnar import starting_in
 from gridclock.store.layers import reach
 from gridclock.tables import TABLES
-from gridclock.tables.frames import Frames, empty
+from gridclock.tables.frames import Frames, as_arrow, empty
 from gridclock.tables.spec import Timing
 
 
@@ -30,7 +30,7 @@ def has_rows(name: str, frame: pd.DataFrame, period: Period) -> bool:
 def rows_of(name: str, results: Frames, period: Period) -> pd.DataFrame:
     """A run publishes the rows that start in its period."""
     table = TABLES[name]
-    frame = results[name] if name in results else empty(table)
+    frame = results[name]
     if table.time_column is None or frame.empty:
         return frame
     starts = frame[table.time_column].array
@@ -38,17 +38,17 @@ def rows_of(name: str, results: Frames, period: Period) -> pd.DataFrame:
 
 
 def rows_by_period(name: str, frame: pd.DataFrame, periods: Sequence[Period]) -> list[pa.Table]:
-    """The same for each run of a batch, ready to be written."""
+    """The same for each run of a batch, ready to be written. The frame is a checked result."""
     table = TABLES[name]
-    rows = as_rows(table, frame) if len(frame) else _no_rows(name)
+    rows = as_arrow(frame) if len(frame) else no_rows(name)
     if table.time_column is None or not len(rows):
         return [rows] * len(periods)
     return [starting_in(table, rows, period) for period in periods]
 
 
 @cache
-def _no_rows(name: str) -> pa.Table:
-    return as_rows(TABLES[name], empty(TABLES[name]))
+def no_rows(name: str) -> pa.Table:
+    return as_arrow(empty(TABLES[name]))
 
 
 def documents_by_period(

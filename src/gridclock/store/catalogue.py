@@ -21,6 +21,8 @@ from gridclock.store.records import MANIFESTS, read_manifest
 
 CACHE = "cache"
 """The folder for all that can be made again from the store."""
+CLOCK_STEP_NS = 3 * 10**9
+"""Two changes to a folder within this time may leave it with the same time stamp."""
 
 
 class Outline(NamedTuple):
@@ -42,14 +44,10 @@ def outline_of(version: Version) -> Outline:
 
 
 def catalogue_of(root: Path, partition: str) -> Catalogue:
-    """The partition as it is now."""
-    folder, known = root / MANIFESTS / partition, _known(root, partition)
-    catalogue: Catalogue = {}
-    for name in names_in(folder):
-        if name not in known:
-            known[name] = outline_of(read_manifest(folder / name))
-        catalogue.setdefault(known[name], []).append(name)
-    return catalogue
+    """The partition as it is now. One that is at rest is listed once, however often it is read."""
+    if stamp := _stamp_at_rest(root / MANIFESTS, partition):
+        return _listed_at(root, partition, stamp)
+    return _listed(root, partition)
 
 
 def keep_catalogue(root: Path, partition: str) -> None:
@@ -61,6 +59,34 @@ def keep_catalogue(root: Path, partition: str) -> None:
 
 
 _one_copy = cache(Outline)
+
+
+def _stamp_at_rest(manifests: Path, partition: str) -> tuple[int, int] | None:
+    """What any further change to the folder is sure to alter, if its last one is long enough ago.
+
+    That is judged by the folder above it, as a file server's clock may differ from ours.
+    """
+    try:
+        latest_ns, status = manifests.stat().st_mtime_ns, (manifests / partition).stat()
+    except FileNotFoundError:
+        return None
+    is_at_rest = status.st_mtime_ns + CLOCK_STEP_NS < latest_ns
+    return (status.st_mtime_ns, status.st_ctime_ns) if is_at_rest else None
+
+
+@lru_cache(maxsize=256)
+def _listed_at(root: Path, partition: str, stamp: tuple[int, int]) -> Catalogue:
+    return _listed(root, partition)
+
+
+def _listed(root: Path, partition: str) -> Catalogue:
+    folder, known = root / MANIFESTS / partition, _known(root, partition)
+    catalogue: Catalogue = {}
+    for name in names_in(folder):
+        if name not in known:
+            known[name] = outline_of(read_manifest(folder / name))
+        catalogue.setdefault(known[name], []).append(name)
+    return catalogue
 
 
 @lru_cache(maxsize=256)

@@ -1,8 +1,6 @@
 """A table's rows in Arrow, in key order: from a frame, cut by time, and to and from Parquet."""
 
-from collections import OrderedDict
 from datetime import datetime
-from threading import Lock
 
 import numpy as np
 import pandas as pd
@@ -11,49 +9,49 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from gridclock.core.calendar import Period
-from gridclock.tables.frames import conform, in_key_order, same_text
+from gridclock.tables.frames import as_arrow, conform, in_key_order, same_text
 from gridclock.tables.spec import Table
 
 ROW_GROUP = 65_536
 """A read of one quarter-hour decodes only the groups of rows that it touches."""
 NUMBERS = (pa.float64(), pa.int64())
 """Too few of their values repeat for a dictionary to pay."""
-REMEMBERED_BYTES = 500_000_000
-"""Enough for what the stages of a European day hand on to each other."""
+DICTIONARY_BYTES = 16_384
+"""Names and choices fit in this. A column of sentences soon goes on without one."""
 
 
 def as_rows(table: Table, frame: pd.DataFrame) -> pa.Table:
     """The frame's rows with the table's columns and types. No later change to it reaches them."""
-    frame = in_key_order(table, conform(table, frame))
-    return pa.table(
-        {name: pa.array(cells.copy(), from_pandas=True) for name, cells in frame.items()}
-    )
+    return as_arrow(in_key_order(table, conform(table, frame)).copy())
 
 
 def starting_in(table: Table, rows: pa.Table, period: Period) -> pa.Table:
     """The rows whose time lies in a period. Where the key begins with it, none is copied."""
     times = rows[table.time_column]
     if table.key[0] != table.time_column or times.null_count:
-        return rows.filter(is_within(table, period))
+        return rows.filter(is_within(times, period))
     bounds = np.array([_naive(period.start), _naive(period.end)], "datetime64[us]")
     first, last = np.searchsorted(times.to_numpy(), bounds).tolist()
     return rows.slice(first, last - first)
 
 
-def is_within(table: Table, period: Period) -> pc.Expression:
-    time = pc.field(table.time_column)
-    return (time >= period.start) & (time < period.end)
+def is_within(times: pa.ChunkedArray, period: Period) -> pa.ChunkedArray:
+    start, end = (pa.scalar(bound, times.type) for bound in (period.start, period.end))
+    return pc.and_(pc.greater_equal(times, start), pc.less(times, end))
 
 
 def as_parquet(rows: pa.Table) -> bytes:
     """The same rows give the same bytes."""
     buffer = pa.BufferOutputStream()
+    counts = [field.name for field in rows.schema if field.type == pa.int64()]
     pq.write_table(
         rows.replace_schema_metadata().combine_chunks(),
         buffer,
         row_group_size=ROW_GROUP,
         compression="zstd",
         use_dictionary=[f.name for f in rows.schema if f.type not in NUMBERS],
+        dictionary_pagesize_limit=DICTIONARY_BYTES,
+        column_encoding=dict.fromkeys(counts, "DELTA_BINARY_PACKED"),
         write_statistics=[f.name for f in rows.schema if pa.types.is_timestamp(f.type)],
     )
     return bytes(buffer.getvalue())
@@ -81,32 +79,12 @@ def groups_within(parquet: pq.ParquetFile, column: str, period: Period) -> list[
     ]
 
 
-class RecentRows:
-    """The rows of the files that were last read or written, by the hash of their content.
-
-    A stage mostly reads what the one before it has just read or written.
-    """
-
-    def __init__(self, most_bytes: int = REMEMBERED_BYTES) -> None:
-        self._rows: OrderedDict[str, tuple[pa.Table, int]] = OrderedDict()
-        self._room, self._lock = most_bytes, Lock()
-
-    def get(self, digest: str) -> pa.Table | None:
-        with self._lock:
-            if digest not in self._rows:
-                return None
-            self._rows.move_to_end(digest)
-            return self._rows[digest][0]
-
-    def keep(self, digest: str, rows: pa.Table) -> None:
-        filled = (column for column in rows.columns if not _is_blank(column))
-        size = sum(column.nbytes for column in filled) + 2_000 * rows.num_columns  # Overhead.
-        with self._lock:
-            if digest not in self._rows:
-                self._rows[digest] = rows, size
-                self._room -= size
-            while self._room < 0:
-                self._room += self._rows.popitem(last=False)[1][1]
+def size_of(rows: pa.Table) -> int:
+    """The memory that they take. That of a few rows is mostly overhead, and not worth measuring."""
+    overhead: int = 2_000 * rows.num_columns
+    if len(rows) < 200:
+        return 2 * overhead
+    return overhead + sum(int(cells.nbytes) for cells in rows.columns if not _is_blank(cells))
 
 
 def _is_blank(column: pa.ChunkedArray) -> bool:

@@ -9,7 +9,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
@@ -19,6 +19,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from gridclock.core.calendar import ALWAYS, DAY, Period, floor
 from gridclock.store.columnar import is_within, starting_in
@@ -119,6 +120,16 @@ def flatten(root: Path, table: Table, layers: Sequence[Layer], period: Period) -
     return _in_force(table, frame, period).reset_index(drop=True)
 
 
+def identity(table: Table, layers: Sequence[Layer], period: Period) -> Hashable:
+    """All that `flatten` goes by. The period does not matter if it cuts no file."""
+    scopes = (layer.scope for layer in layers if layer.part.file)
+    is_whole = table.timing is Timing.STANDING or (
+        table.timing is Timing.PERIODIC and all(map(period.covers, scopes))
+    )
+    parts = tuple((layer.version.id, layer.version.is_supplied, layer.part) for layer in layers)
+    return table.name, parts, None if is_whole else period
+
+
 def replacements(layers: Sequence[Layer]) -> list[list[Period]]:
     """For each layer, the scopes of those above it in its family that overlap it."""
     found: list[list[Period]] = [[] for _ in layers]
@@ -197,7 +208,7 @@ def _piece(
     else:
         rows = starting_in(table, read_file(root, file, (column, window)), window)
     for scope in replaced:
-        rows = rows.filter(~is_within(table, scope))
+        rows = rows.filter(pc.invert(is_within(rows[column], scope)))
     return rows
 
 

@@ -1,10 +1,11 @@
 """What a manifest records. These models are the workspace's format: only add optional fields."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, ValidationInfo, field_validator
 
@@ -162,6 +163,11 @@ class Version(Run, frozen=True):
     id: str
     written_at: Moment
     parts: tuple[Part, ...]
+
+    @classmethod
+    def of(cls, run: Run, parts: Iterable[Part], id: str, written_at: datetime) -> Self:
+        fields = vars(run) | {"id": id, "written_at": written_at, "parts": tuple(parts)}
+        return cls.model_validate(fields, context=run.settings)
 
 
 class Failure(Run, frozen=True):

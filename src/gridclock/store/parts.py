@@ -14,20 +14,23 @@ import pyarrow.parquet as pq
 from gridclock.core.calendar import INSTANT, Period, day_of, day_period
 from gridclock.store.atomic import write_atomically
 from gridclock.store.columnar import (
-    RecentRows,
     as_parquet,
     as_rows,
     groups_within,
     lean,
+    size_of,
     starting_in,
 )
 from gridclock.store.manifest import Part
 from gridclock.store.packs import DamageError, read_bytes
+from gridclock.store.recent import Recent
 from gridclock.tables.spec import Table
 
 DATA = "data"
 
-_RECENT = RecentRows()
+_RECENT = Recent[pa.Table](most_bytes=500_000_000)
+"""Files' rows by the hash of their content, as a stage mostly reads what the one before it has read
+or written. There is room for what the stages of a European day hand on to each other."""
 
 
 def write_parts(
@@ -41,7 +44,7 @@ def write_parts(
     """Write a frame's files; they mean nothing until a manifest names them.
 
     The parts speak for `scope`, by default the stretch from the frame's first row to its last.
-    Arrow rows must come from `as_rows`.
+    Arrow rows must be typed and in key order, as those from `as_rows` are.
     """
     if not len(frame) and scope and table.time_column:  # Most parts of a day are such.
         return [Part(table=table.name, source=source, file=None, rows=0, **vars(scope))]
@@ -93,7 +96,7 @@ def read_file(root: Path, file: str, within: tuple[str, Period] | None = None) -
         if within and count > 1 and len(groups := groups_within(parquet, *within)) < count:
             return parquet.read_row_groups(groups, use_threads=False)
         rows = lean(parquet.read(use_threads=False))
-    _RECENT.keep(digest, rows)
+    _RECENT.keep(digest, rows, size_of(rows))
     return rows
 
 
@@ -133,5 +136,5 @@ def _span(times: pa.ChunkedArray) -> Period:
 
 def _write(root: Path, table: Table, rows: pa.Table, folder: str) -> str:
     file = write_blob(root, f"{table.name}/{folder}", ".parquet", as_parquet(rows))
-    _RECENT.keep(Path(file).stem, rows)
+    _RECENT.keep(Path(file).stem, rows, size_of(rows))
     return file

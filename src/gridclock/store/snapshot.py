@@ -13,17 +13,20 @@ from gridclock.core.calendar import ALWAYS, Period, now
 from gridclock.core.checks import Check
 from gridclock.store.index import StoredVersions, UnpublishedVersions, VersionIndex
 from gridclock.store.lasting import still_in_force
-from gridclock.store.layers import Layer, flatten, layers_of, reach, stack, successive
+from gridclock.store.layers import Layer, flatten, identity, layers_of, reach, stack, successive
 from gridclock.store.manifest import LOAD, Failure, Run, Version
 from gridclock.store.packs import names_in
 from gridclock.store.partitions import STANDING, concerning, holds_only_loads, partitions_in
 from gridclock.store.parts import read_blob
+from gridclock.store.recent import Recent
 from gridclock.store.records import FAILURES, MANIFESTS, read_manifest, read_record, records_in
 from gridclock.tables import table_named
 from gridclock.tables.frames import without_origin
 from gridclock.tables.spec import Table, Timing
 
 CHECKS = TypeAdapter(list[Check])
+FRAMES_BYTES, CELL_BYTES = 100_000_000, 16
+"""A snapshot and its overlays keep this much of what they have read, by a cell's usual size."""
 
 Span = tuple[datetime, datetime, Layer]
 Found = tuple[list[Layer], list[Layer]]
@@ -51,12 +54,14 @@ class Snapshot:
         written_by: datetime | None = None,
         index: VersionIndex | None = None,
         hides: Callable[[Layer], bool] = lambda _: False,
+        frames: Recent[pd.DataFrame] | None = None,
     ) -> None:
         self.root = root
         self.taken_at = written_by or now()
         self._written_by = written_by
         self._index = index or StoredVersions(root, written_by)
         self._hides = hides
+        self._frames = frames or Recent(FRAMES_BYTES)
         self._filled_in = cache(self._index.filled_in)
         self._layers: dict[tuple[str, str], list[Layer]] = {}
         self._spans: dict[tuple[Sequence[str], str], list[Span]] = {}
@@ -67,7 +72,7 @@ class Snapshot:
     ) -> Snapshot:
         """This view as it would be if `versions` were published too, less the hidden layers."""
         index = UnpublishedVersions(self._index, versions)
-        return Snapshot(self.root, None, index, lambda layer: self._hides(layer) or hides(layer))
+        return Snapshot(self.root, None, index, lambda x: self._hides(x) or hides(x), self._frames)
 
     def read(
         self, table: str, period: Period = ALWAYS, as_of: datetime | None = None
@@ -78,7 +83,12 @@ class Snapshot:
     def trace(self, query: Query) -> pd.DataFrame:
         """The same, with each row's version and, if it was supplied, its file and line."""
         layers = self.layers(query) if self.has_rows(query) else []
-        return flatten(self.root, table_named(query.table), layers, query.period)
+        table = table_named(query.table)
+        key = identity(table, layers, query.period)
+        if (frame := self._frames.get(key)) is None:
+            frame = flatten(self.root, table, layers, query.period)
+            self._frames.keep(key, frame, frame.size * CELL_BYTES)
+        return frame.copy(deep=False)
 
     def layers(self, query: Query) -> list[Layer]:
         """The parts behind a query, from bottom to top."""

@@ -1,7 +1,8 @@
 """A workspace folder: creating it, opening it and publishing to it."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -17,7 +18,7 @@ from gridclock.core.errors import InputError, Place
 from gridclock.core.paths import is_file
 from gridclock.settings import Settings
 from gridclock.settings.loading import FILE_NAME, MARKER, read_settings
-from gridclock.store.atomic import make_folder, write_atomically
+from gridclock.store.atomic import make_folder, write_atomically, write_each
 from gridclock.store.manifest import Failure, Part, Run, Version
 from gridclock.store.outbox import Documents
 from gridclock.store.partitions import partition_for
@@ -28,6 +29,8 @@ from gridclock.store.snapshot import CHECKS, Snapshot
 from gridclock.tables import TABLES
 
 FORMAT_VERSION = 1
+
+Publish = Callable[[Run, Iterable[Part]], Version]
 
 FIRST_SETTINGS = """\
 # Settings of this workspace. Every key has a default.
@@ -93,21 +96,34 @@ class Workspace:
 
         Its documents then go to the outbox, unless a newer run has overtaken it.
         """
-        version = Version(**dict(run), **_stamp(), parts=tuple(parts))
+        version = Version.of(run, parts, **_stamp())
         with sending(self.root, version, documents):
-            self._file(MANIFESTS, partition_for(run, version.parts), version)
+            write_atomically(self._path(MANIFESTS, version, version.parts), sealed(version))
         return version
+
+    @contextmanager
+    def publishing_together(self) -> Iterator[Publish]:
+        """A `publish` for runs with no documents. They wait for the disk together, at the end."""
+        manifests: dict[Path, bytes] = {}
+
+        def publish(run: Run, parts: Iterable[Part]) -> Version:
+            version = Version.of(run, parts, **_stamp())
+            manifests[self._path(MANIFESTS, version, version.parts)] = sealed(version)
+            return version
+
+        yield publish
+        write_each(manifests)
 
     def send_pending(self, stage: str | None = None) -> None:
         """Send the documents of runs that were interrupted just after they had published."""
         send_pending(self.root, stage)
 
     def record_failure(self, run: Run, error: str) -> None:
-        self._file(FAILURES, partition_for(run), Failure(**dict(run), **_stamp(), error=error))
+        failure = Failure(**dict(run), **_stamp(), error=error)
+        write_atomically(self._path(FAILURES, failure), sealed(failure))
 
-    def _file(self, folder: str, partition: str, record: Version | Failure) -> None:
-        path = self.root / folder / partition / f"{record.id}.json"
-        write_atomically(path, sealed(record))
+    def _path(self, folder: str, record: Version | Failure, parts: Iterable[Part] = ()) -> Path:
+        return self.root.joinpath(folder, partition_for(record, parts), f"{record.id}.json")
 
 
 def _stamp() -> dict[str, Any]:

@@ -5,6 +5,7 @@ from functools import cache, lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -70,6 +71,11 @@ def concat(table: Table, frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return conform(table, filled[0]) if filled else empty(table)
 
 
+def as_arrow(frame: pd.DataFrame) -> pa.Table:
+    """It shares the frame's memory."""
+    return pa.table({name: _in_arrow(cells) for name, cells in frame.items()})
+
+
 def is_in_key_order(table: Table, frame: pd.DataFrame) -> bool:
     """Whether each row's key is greater than the last, so that none repeats."""
     return is_rising(frame, table.key)
@@ -81,7 +87,7 @@ def is_rising(frame: pd.DataFrame, columns: Iterable[str]) -> bool:
         return True
     is_tied = pa.repeat(True, len(frame) - 1)
     for name in columns:
-        cells = pa.array(frame[name], from_pandas=True)
+        cells = _in_arrow(frame[name])
         is_tied = pc.and_not(is_tied, _rises(cells))
         if not pc.any(is_tied).as_py():
             return True
@@ -111,8 +117,22 @@ def local_days(frame: pd.DataFrame, zone: ZoneInfo) -> pd.Series:
 
 
 def without_origin(frame: pd.DataFrame) -> pd.DataFrame:
-    origin = [name for name in ORIGIN if name in frame]
-    return frame.drop(columns=origin) if origin else frame
+    own = [n for n, name in enumerate(frame.columns.tolist()) if name not in ORIGIN]
+    return frame if len(own) == frame.shape[1] else frame.iloc[:, own]
+
+
+def _in_arrow(cells: pd.Series) -> pa.Array | pa.ChunkedArray:
+    """NumPy finds the empty numbers and times several times faster than Arrow does."""
+    if cells.dtype == DTYPES["time"]:
+        values, kind = cells.to_numpy("datetime64[us]"), pa.timestamp("us", "UTC")
+    elif cells.dtype == DTYPES["number"]:
+        values, kind = cells.to_numpy(), pa.float64()
+    else:
+        return pa.array(cells, from_pandas=True)
+    is_empty = np.isnan(values)
+    valid = pa.py_buffer(np.packbits(~is_empty, bitorder="little")) if is_empty.any() else None
+    content = pa.py_buffer(np.ascontiguousarray(values).view(np.int64))
+    return pa.Array.from_buffers(kind, len(values), [valid, content])
 
 
 def _rises(cells: pa.Array) -> pa.Array:
@@ -143,7 +163,12 @@ def _block_of(text: object, count: int) -> pa.Array:
 
 @cache
 def _empty(table: Table) -> pd.DataFrame:
-    return conform(table, pd.DataFrame())
+    return pd.DataFrame({c.name: _no_cells(c.kind) for c in table.columns}, copy=False)
+
+
+@cache
+def _no_cells(kind: Kind) -> pd.Series:
+    return filled_with(None, kind, 0)
 
 
 def _conforms(table: Table, frame: pd.DataFrame) -> bool:

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from gridclock.core.calendar import Period
 from gridclock.settings import Settings
-from gridclock.tables.frames import DTYPES
+from gridclock.tables.frames import DTYPES, as_arrow
 from gridclock.transform.project import SCHEMA
 
 if TYPE_CHECKING:
@@ -54,8 +54,7 @@ def add_source(
     connection: DuckDBPyConnection, name: str, frame: pd.DataFrame, kind: SourceKind
 ) -> None:
     """A view reads the frame where it lies, and only this connection can use it."""
-    columns = {column: pa.array(cells, from_pandas=True) for column, cells in frame.items()}
-    connection.register(f"{name}_rows", pa.table(columns))
+    connection.register(f"{name}_rows", as_arrow(frame))
     connection.execute(f'create {kind} "{name}" as from "{name}_rows"')
 
 

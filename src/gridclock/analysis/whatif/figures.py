@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 
+import numpy as np
 import pandas as pd
 
 from gridclock.core.calendar import CYCLE_HOURS, HOUR, QUARTER_HOUR_HOURS, Period
@@ -39,7 +40,9 @@ def figures(snapshot: Snapshot, day: Period) -> pd.DataFrame:
 
 def _sum(rows: pd.DataFrame, party: str, values: pd.Series | str) -> pd.Series:
     values = rows[values] if isinstance(values, str) else values
-    return values.astype(float).groupby(rows[party].fillna(UNNAMED)).sum()
+    codes, parties = rows[party].fillna(UNNAMED).array.factorize()
+    sums = np.bincount(codes, values.to_numpy(float, na_value=0), len(parties))
+    return pd.Series(sums, parties, float).sort_index()
 
 
 def _total(*amounts: pd.Series) -> pd.Series:

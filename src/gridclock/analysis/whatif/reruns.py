@@ -92,7 +92,7 @@ def never_run(plan: Plan, settings: Collection[str]) -> list[str]:
 
 def bring_up_to_date(sandbox: Sandbox, plan: Plan) -> list[Version]:
     """Run again what came from other inputs, settings or code than the sandbox has."""
-    stages = [replace(stage_named(name), daily=False, documents=lambda _: ()) for name in plan]
+    stages = [replace(stage_named(name), daily=False) for name in plan]
     versions: list[Version] = []
     for _ in range(MOST_ROUNDS):
         published = len(versions)

@@ -1,6 +1,7 @@
 """A workspace that reads the record and keeps all that it publishes to itself."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -15,7 +16,7 @@ from gridclock.store.manifest import Part, Run, Version
 from gridclock.store.outbox import Documents
 from gridclock.store.packs import names_in
 from gridclock.store.snapshot import Snapshot
-from gridclock.store.workspace import Workspace
+from gridclock.store.workspace import Publish, Workspace
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Sandbox(Workspace):
     record: Snapshot
     hidden: HiddenTables = field(default_factory=HiddenTables)
     published: list[Version] = field(default_factory=list)
+    writes_documents: bool = field(default=False, kw_only=True)
 
     def fork(self, settings: Settings) -> Sandbox:
         """A sandbox that starts from all that this one has published."""
@@ -52,8 +54,12 @@ class Sandbox(Workspace):
 
     def publish(self, run: Run, parts: Iterable[Part], documents: Documents = ()) -> Version:
         name = f"what-if-{len(self.published) + 1}"
-        self.published.append(Version(**dict(run), id=name, written_at=now(), parts=tuple(parts)))
+        self.published.append(Version.of(run, parts, name, now()))
         return self.published[-1]
+
+    @contextmanager
+    def publishing_together(self) -> Iterator[Publish]:
+        yield self.publish
 
     def _placed(self, part: Part) -> Part:
         """A file that the record has too keeps its name there, so an equal result is no change."""

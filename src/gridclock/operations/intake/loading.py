@@ -150,7 +150,7 @@ def _take(
     }
     run = new_run(LOAD, workspace.settings, now()).model_copy(update=record)
     placed = tuple(replace(p, file=p.file and str(workspace.root / p.file)) for p in parts)
-    draft = Version(**dict(run), id="this load", written_at=now(), parts=placed)
+    draft = Version.of(run, placed, "this load", now())
     after = loaded.snapshot.overlaid([draft])
     done.differences = differences(loaded.snapshot, after, parts, loaded.valid_from, tables)
     review = Review(loaded, after, draft, readings, tables, done.differences)

@@ -15,7 +15,7 @@ from gridclock.core.calendar import ALWAYS, DAY, INSTANT, day_of, now
 from gridclock.operations.warehouse.folders import UNDATED, Folders
 from gridclock.operations.warehouse.rows import VERSION_FIELDS, VERSIONS, files_of_day
 from gridclock.operations.warehouse.state import State
-from gridclock.store.catalogue import keep_catalogue
+from gridclock.store.catalogue import CLOCK_STEP_NS, keep_catalogue
 from gridclock.store.columnar import as_parquet
 from gridclock.store.manifest import Version
 from gridclock.store.packs import entries, names_in
@@ -25,9 +25,6 @@ from gridclock.store.records import MANIFESTS, read_manifest
 from gridclock.store.workspace import Workspace
 from gridclock.tables import TABLES
 from gridclock.tables.spec import Timing
-
-CLOCK_STEP = timedelta(seconds=3)
-"""Two changes to a folder within this time may leave it with the same time stamp."""
 
 Outdated = dict[date | None, set[str]]
 """The tables to write again, by day. None stands for the rows that have no time."""
@@ -52,7 +49,7 @@ def catch_up(workspace: Workspace, state: State, folders: Folders) -> None:
 
 def _changed_partitions(manifests: Path, state: State) -> dict[str, list[str]]:
     """The manifests in each partition whose folder has changed."""
-    settled_ns = (now() - CLOCK_STEP).timestamp() * 1e9
+    settled_ns = now().timestamp() * 1e9 - CLOCK_STEP_NS
     stamps = {name: (manifests / name).stat().st_mtime_ns for name in partitions_in(manifests)}
     if state.partitions.keys() - stamps.keys():
         raise HistoryChangedError
