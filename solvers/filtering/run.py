@@ -21,7 +21,7 @@ from gridclock.solvers.filtering.verdicts import NO_POINT, availability_row
 from gridclock.solvers.records import records
 from gridclock.solvers.security.overloads import Overload, Overloads
 from gridclock.tables.filtering import BID_AVAILABILITY
-from gridclock.tables.frames import Frames, concat, conform
+from gridclock.tables.frames import Frames, concat, conform, few_rows
 
 NO_CRI = Risk("high", 0.0, is_presumed=True)
 
@@ -60,7 +60,7 @@ def filter_bids(
     starts = {*due["time"].unique(), *reception.rejected["time"].unique()}
     times = sorted(time for time in starts if time in period)
     is_ahead = (early_bids["product"] == "afrr") & (early_bids["time"] > period.start)
-    early_afrr = early_bids[is_ahead & early_bids["points"].notna()]
+    early_afrr = few_rows(early_bids, is_ahead & early_bids["points"].notna())
     overloads, held = Overloads(tables["overloads"]), _held_before(tables, period)
     for time, situation in _situations(times, placed, early_afrr, tables, unanalysed, settings):
         mark = time - FILTER_LEAD

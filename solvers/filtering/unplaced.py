@@ -15,8 +15,11 @@ from gridclock.settings import Settings
 from gridclock.solvers.filtering import verdicts
 from gridclock.solvers.filtering.bids import GROUP_COLUMNS, ON_OFFER
 from gridclock.solvers.reasons import clock, mw
+from gridclock.tables.frames import few_rows
 
 AS_GIVEN = ["time", "bid", "status", "product", "provider", "direction", "volume_mw"]
+WORDED = ["time", "status", "direction", "volume_mw", "reason"]
+"""Bids that agree in these get the same words, but for their name."""
 
 
 def is_unplaced(bids: pd.DataFrame) -> pd.Series:
@@ -26,23 +29,27 @@ def is_unplaced(bids: pd.DataFrame) -> pd.Series:
 def availability(bids: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """Their rows of `bid_availability`."""
     gap = verdicts.NO_POINT if settings.filtering.enabled else verdicts.SWITCHED_OFF
-    status, zone = bids["status"], settings.zone
+    alike = bids[WORDED].groupby(WORDED, dropna=False, sort=False).ngroup()
+    firsts = few_rows(bids[WORDED], ~alike.duplicated())
+    status, zone = firsts["status"], settings.zone
 
     def verdict(status: str) -> verdicts.Verdict:
         is_on_offer = status in ON_OFFER
         return verdicts.of_unchecked(status, gap) if is_on_offer else verdicts.as_submitted(status)
 
-    reason = formatted(
-        verdicts.HEADLINE + " {why}{note}",
-        name=bids["bid"],
-        volume=spelled(bids["volume_mw"], mw),
-        direction=bids["direction"],
-        clock=spelled(bids["time"], lambda time: clock(time, zone)),
+    opening, name, rest = verdicts.HEADLINE.partition("{name}")
+    endings = formatted(
+        rest + " {why}{note}",
+        volume=spelled(firsts["volume_mw"], mw),
+        direction=firsts["direction"],
+        clock=spelled(firsts["time"], lambda time: clock(time, zone)),
         status=spelled(status, verdicts.in_words),
         why=spelled(status, lambda status: verdict(status).why),
-        note=spelled(bids["reason"], " {}".format),
+        note=spelled(firsts["reason"], " {}".format),
     )
-    cause = spelled(status, lambda status: verdict(status).cause)
+    causes = spelled(status, lambda status: verdict(status).cause)
+    ending, cause = (texts.take(alike).set_axis(bids.index) for texts in (endings, causes))
+    reason = formatted(opening + name + "{ending}", name=bids["bid"], ending=ending)
     return bids[AS_GIVEN].assign(reason=reason, cause=cause)
 
 

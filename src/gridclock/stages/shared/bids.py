@@ -1,19 +1,25 @@
 """The one way in which stages take their bids."""
 
+from collections import deque
 from datetime import timedelta
 
 import pandas as pd
 
 from gridclock.core.calendar import local_text
+from gridclock.settings import Settings
 from gridclock.solvers.bids.reception import KEY, Reception, receive
 from gridclock.stages.stage import Context, Read
 from gridclock.tables.frames import few_rows
 
+BID_TABLES = ("bids", "forwarded_bids", "providers")
+
+_LATEST: deque[tuple[object, list[pd.DataFrame], Reception]] = deque(maxlen=1)
+"""The last reception, after the rules and the tables that gave it."""
+
 
 def bid_reads(before: timedelta = timedelta(), after: timedelta = timedelta()) -> tuple[Read, ...]:
     """What `received_bids` needs, for a stage that also looks beyond its period."""
-    tables = ("bids", "forwarded_bids", "providers")
-    return tuple(Read(table, before=before, after=after) for table in tables)
+    return tuple(Read(table, before=before, after=after) for table in BID_TABLES)
 
 
 BID_READS = bid_reads()
@@ -24,7 +30,7 @@ def received_bids(context: Context) -> Reception:
 
     A row that cannot be named in any result is reported here, as a warning.
     """
-    reception = receive(_submitted(context), context["providers"], context.settings)
+    reception = _received([context[table] for table in BID_TABLES], context.settings)
     for row in reception.nameless.itertuples():
         time = None if pd.isna(row.time) else row.time
         context.warn(f"A bid with no time or no identifier was left out. {row.reason}", time)
@@ -69,9 +75,20 @@ def telling_verdicts(context: Context, bids: pd.DataFrame) -> pd.DataFrame:
     return few_rows(verdicts, is_telling)
 
 
-def _submitted(context: Context) -> pd.DataFrame:
+def _received(frames: list[pd.DataFrame], settings: Settings) -> Reception:
+    """A stage mostly has the bids of the one before it, and comparing them is quick."""
+    rules = settings.bids, settings.time_zone
+    for its_rules, its_frames, reception in _LATEST.copy():
+        if its_rules == rules and all(map(pd.DataFrame.equals, its_frames, frames, strict=True)):
+            return reception
+    own, forwarded, providers = frames
+    reception = receive(_submitted(own, forwarded), providers, settings)
+    _LATEST.append((rules, [frame.copy(deep=False) for frame in frames], reception))
+    return reception
+
+
+def _submitted(own: pd.DataFrame, forwarded: pd.DataFrame) -> pd.DataFrame:
     """A forwarded bid passes no provider's gate, and gives way to a provider's own of its name."""
-    own, forwarded = context["bids"], context["forwarded_bids"]
     if forwarded.empty:
         return own
     is_new = ~pd.MultiIndex.from_frame(forwarded[KEY]).isin(pd.MultiIndex.from_frame(own[KEY]))
