@@ -1,20 +1,35 @@
-with flows as (
+-- One row for each cycle joins much faster than one for each cycle and area, twice over.
+with prices as (
     select
-        {{ quarter_hour('flows.time') }} as time,
-        flows.exporter as from_area,
-        flows.importer as to_area,
-        {{ over_cycles('sum(flows.flow_mw)') }} as flow_mwh,
-        fsum(
-            flows.flow_mw
-            * (coalesce(importer.price_eur_mwh, 0) - coalesce(exporter.price_eur_mwh, 0))
-        ) / 900 as income_eur
+        time,
+        list(area) as areas,
+        list(coalesce(price_eur_mwh, 0)) as by_area
+    from {{ ref('stg_afrr_cycles') }}
+    group by time
+),
+
+-- Where either area has no row for the cycle, there is no spread, and the flow is left out.
+spreads as (
+    select
+        flows.*,
+        prices.by_area[list_position(prices.areas, flows.importer)]
+        - prices.by_area[list_position(prices.areas, flows.exporter)] as spread_eur_mwh
     from {{ ref('stg_afrr_exchanges') }} as flows
-    inner join {{ ref('stg_afrr_cycles') }} as exporter
-        on flows.time = exporter.time and flows.exporter = exporter.area
-    inner join {{ ref('stg_afrr_cycles') }} as importer
-        on flows.time = importer.time and flows.importer = importer.area
+    inner join prices using (time)
     where flows.process = 'afrr'
+),
+
+flows as (
+    select
+        {{ quarter_hour('spreads.time') }} as time,
+        spreads.exporter as from_area,
+        spreads.importer as to_area,
+        {{ over_cycles('sum(spreads.flow_mw) filter (where spreads.spread_eur_mwh is not null)') }}
+            as flow_mwh,
+        fsum(spreads.flow_mw * spreads.spread_eur_mwh) / 900 as income_eur
+    from spreads
     group by all
+    having count(spreads.spread_eur_mwh) > 0
 ),
 
 keys_in_force as (
