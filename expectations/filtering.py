@@ -56,5 +56,7 @@ def _coverage(bids: pd.DataFrame, verdicts: pd.DataFrame) -> Suite:
     time = bids["time"].dt.floor(QUARTER_HOUR)
     is_due = (time < time.max()) | (time == time.min()) | time.isin(verdicts["time"])
     due = bids[is_due].dropna()
-    answered = due.merge(verdicts[[*KEY, "status"]], how="left")
+    given = verdicts[[*KEY, "status"]]
+    is_in_step = due.reset_index(drop=True).equals(given[KEY])
+    answered = given if is_in_step else due.merge(given, how="left")
     return Suite("bid_availability", answered, [filled("status", "Every bid gets a status")])

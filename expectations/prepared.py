@@ -37,7 +37,7 @@ class PreparedExpectation:
 
 
 def _in_order(metrics: Iterable[Any]) -> list[Any]:
-    found = {}
+    found: dict[Any, Any] = {}
     for metric in metrics:
         for needed in (*_in_order(metric.metric_dependencies.values()), metric):
             found.setdefault(needed.id, needed)

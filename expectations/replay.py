@@ -129,7 +129,8 @@ def _flows_within_limits(exchanges: pd.DataFrame, limits: pd.DataFrame) -> Suite
     exporter, importer = (names.get_indexer(limits[end]) for end in BORDER)
     held = limits.assign(border=exporter * len(names) + importer).fillna({"limit_mw": np.inf})
     limit_mw = held.pivot(index="time", columns="border", values="limit_mw").ffill()
-    limit_mw = limit_mw.reindex(times, method="ffill").reindex(columns=borders).fillna(0)
+    limit_mw = limit_mw.reindex(columns=borders).fillna(0)
+    limit_mw = limit_mw.reindex(times, method="ffill", fill_value=0)
     worst = pd.DataFrame(
         {
             "from_area": names[borders // len(names)],

@@ -15,7 +15,7 @@ from gridclock.tables.frames import is_rising
 
 ANY_COLUMN = "value"
 
-Values = tuple[object, ...]
+Values = tuple[Any, ...]
 
 
 def holds(frame: pd.DataFrame, rule: Rule) -> bool:
@@ -74,7 +74,20 @@ class _Call:
 
 
 def _holds_for(name: str, arguments: Mapping[str, Any], values: Values) -> bool:
-    return _verdict(_Call.of(name, {**arguments, "column": ANY_COLUMN}), values)
+    call = _Call.of(name, {**arguments, "column": ANY_COLUMN})
+    if DECIDING.get(name) is not _extremes or not values:
+        return _verdict(call, values)
+    # With the widest span that has passed the verdict is the same, and mostly known already.
+    passed = _widest_passed(call)
+    span = min(*values, *passed), max(*values, *passed)
+    if verdict := _verdict(call, span):
+        passed[:] = span
+    return verdict
+
+
+@lru_cache(maxsize=1024)
+def _widest_passed(call: _Call) -> list[Any]:
+    return []
 
 
 @lru_cache(maxsize=1024)
