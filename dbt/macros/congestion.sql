@@ -4,10 +4,10 @@
     {{ hours }} as hours,
     {%- for level in ['low', 'medium', 'high'] %}
         fsum({{ level }}_hours) as {{ level }}_hours,
-        round(100 * fsum({{ level }}_hours) / nullif({{ hours }}, 0), 3) as {{ level }}_pct,
+        round_to(100 * fsum({{ level }}_hours) / nullif({{ hours }}, 0), 3) as {{ level }}_pct,
     {%- endfor %}
-    round(fsum({{ cap_mwh }}) / nullif(fsum(medium_hours), 0), 3) as mean_cap_mw,
+    round_to(fsum({{ cap_mwh }}) / nullif(fsum(medium_hours), 0), 3) as mean_cap_mw,
     cast(sum(filtered_bids) as bigint) as filtered_bids,
-    round(fsum(filtered_mfrr_mwh), 6) as filtered_mfrr_mwh,
-    round(fsum(filtered_afrr_mwh), 6) as filtered_afrr_mwh
+    round_to(fsum(filtered_mfrr_mwh), 6) as filtered_mfrr_mwh,
+    round_to(fsum(filtered_afrr_mwh), 6) as filtered_afrr_mwh
 {%- endmacro %}

@@ -34,7 +34,7 @@
 
 {#- The mean price of the energy that meets a condition and has a price. -#}
 {% macro mean_price(energy, condition) -%}
-    round(
+    round_to(
         fsum(price_eur_mwh * {{ energy }}) filter (where {{ condition }})
         / nullif(fsum({{ energy }}) filter (where {{ condition }} and price_eur_mwh is not null), 0),
         9

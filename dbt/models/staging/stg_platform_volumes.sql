@@ -29,5 +29,5 @@ select
     area,
     process,
     unnest(['import', 'export']) as direction,
-    round(unnest([import_mwh, export_mwh]), 9) as platform_mwh
+    round_to(unnest([import_mwh, export_mwh]), 9) as platform_mwh
 from platforms

@@ -50,6 +50,17 @@ def limit_memory(connection: DuckDBPyConnection) -> None:
     connection.execute("set global memory_limit = ?", [f"{share}B"])
 
 
+def add_functions(connection: DuckDBPyConnection) -> None:
+    """`round_to` rounds a float half away from zero, as its decimal digits read.
+
+    DuckDB's `round` goes by the binary value, so 0.7422135 would go down and 0.7437135 up.
+    """
+    connection.execute(
+        "create or replace macro main.round_to(number, places) as "
+        "round(number * pow(10, places)) / pow(10, places)"
+    )
+
+
 def add_source(
     connection: DuckDBPyConnection, name: str, frame: pd.DataFrame, kind: SourceKind
 ) -> None:

@@ -43,7 +43,7 @@ select
     *,  -- noqa: AM04
     if(
         rule = 'belgium' and rule_case != 'dead_band' and alpha_max_eur_mwh > 0,
-        round(
+        round_to(
             least(greatest(fading, 0), 1) * alpha_max_eur_mwh / (1 + exp((450 - mean_mw) / 65)), 6
         ),
         0

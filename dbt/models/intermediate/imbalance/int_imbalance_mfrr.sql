@@ -57,7 +57,7 @@ volumes as (
     select
         time,
         area,
-        round(sum(mw), 6) as satisfied_mw
+        round_to(sum(mw), 6) as satisfied_mw
     from in_force
     group by time, area
 )

@@ -40,7 +40,7 @@ terms as (
     select
         time,
         area,
-        round(coalesce(
+        round_to(coalesce(
             supplied.imbalance_mw,
             afrr.demand_mw + mfrr.satisfied_mw,
             afrr.demand_mw,
@@ -48,7 +48,7 @@ terms as (
         ), 6) as imbalance_mw,
         supplied.state,
         {%- for term, origin in origins.items() %}
-            round(coalesce(supplied.{{ term }}_eur_mwh, {{ origin }}.{{ term }}_eur_mwh), 6)
+            round_to(coalesce(supplied.{{ term }}_eur_mwh, {{ origin }}.{{ term }}_eur_mwh), 6)
                 as {{ term }}_eur_mwh,
         {%- endfor %}
         supplied.marginal_up_eur_mwh,

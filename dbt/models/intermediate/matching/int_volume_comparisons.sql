@@ -34,8 +34,8 @@ gaps as (
     select
         sides.*,
         {{ local_start('day', 'sides.time', 'settings.time_zone') }} as day_start,
-        round(sides.platform_mwh - sides.own_mwh, 9) as gap_mwh,
-        round(greatest(
+        round_to(sides.platform_mwh - sides.own_mwh, 9) as gap_mwh,
+        round_to(greatest(
             settings.matching_tolerance_mwh,
             settings.matching_tolerance_pct / 100 * greatest(sides.own_mwh, sides.platform_mwh)
         ), 9) as allowed_gap_mwh,

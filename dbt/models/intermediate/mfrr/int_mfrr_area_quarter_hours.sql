@@ -44,12 +44,12 @@ select
     time,
     area,
     {%- for way in ['import', 'export'] %}
-        round(sum(if(direction = '{{ way }}', traded_mwh, 0)), 9) as {{ way }}_mwh,
+        round_to(sum(if(direction = '{{ way }}', traded_mwh, 0)), 9) as {{ way }}_mwh,
         {{ mean_price('traded_mwh', "not is_resolution and direction = '" ~ way ~ "'") }}
             as {{ way }}_price_eur_mwh,
     {%- endfor %}
     fsum(value_eur) as energy_eur,
     fsum(if(is_resolution, value_eur, 0)) as resolved_eur,
-    round(sum(if(price_eur_mwh is null, abs(traded_mwh), 0)), 9) as unpriced_mwh
+    round_to(sum(if(price_eur_mwh is null, abs(traded_mwh), 0)), 9) as unpriced_mwh
 from valued
 group by time, area

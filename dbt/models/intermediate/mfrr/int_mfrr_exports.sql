@@ -15,7 +15,7 @@ select
     cleared_in,
     activation,
     area,
-    round(fsum(export_mwh), 9) as export_mwh
+    round_to(fsum(export_mwh), 9) as export_mwh
 from ends
 -- Exchanges that were supplied only to lower the aFRR limits are neither matched nor settled.
 where cleared_in in (select results.time from {{ source('gridclock', 'mfrr_results') }} as results)

@@ -57,15 +57,15 @@ select
     cast(coalesce(volume_mwh, 0) as decimal(18, 6)) as volume_mwh,
     amount_eur,
     {%- for way, sign in [('up', ''), ('down', '-')] %}
-        nullif(round(coalesce({{ way }}_mwh, greatest({{ sign }}volume_mwh, 0)), 6), 0)
+        nullif(round_to(coalesce({{ way }}_mwh, greatest({{ sign }}volume_mwh, 0)), 6), 0)
             as {{ way }}_mwh,
         if(
             coalesce({{ way }}_mwh, {{ sign }}volume_mwh) > 0,
-            round({{ way }}_price_eur_mwh, 4),
+            round_to({{ way }}_price_eur_mwh, 4),
             null
         ) as {{ way }}_price_eur_mwh,
     {%- endfor %}
-    nullif(round(unpaid_mwh, 6), 0) as unpaid_mwh,
+    nullif(round_to(unpaid_mwh, 6), 0) as unpaid_mwh,
     note
 from every_line
 where amount_eur is not null

@@ -21,7 +21,7 @@ benefits as (
         members.*,
         prices.price_eur_mwh,
         coalesce((members.export_mwh - members.import_mwh) * prices.price_eur_mwh, 0) as energy_eur,
-        round(
+        round_to(
             coalesce(members.import_mwh * (members.import_price_eur_mwh - prices.price_eur_mwh), 0)
             + coalesce(
                 members.export_mwh * (prices.price_eur_mwh - members.export_price_eur_mwh), 0

@@ -1,7 +1,7 @@
 with market as (
     select
         volumes.*,
-        round(if(
+        round_to(if(
             volumes.direction = 'up',
             cycles.up_eur / nullif(cycles.priced_up_mwh, 0),
             cycles.down_eur / nullif(cycles.priced_down_mwh, 0)
@@ -62,5 +62,5 @@ left join {{ ref('int_provider_steps') }} as steps
         and dated.provider = steps.provider
         and dated.area = steps.area
         and dated.direction = steps.direction
-        and round(dated.settled_mwh * 60, 6) > steps.above_mw
-        and round(dated.settled_mwh * 60, 6) <= steps.up_to_mw
+        and round_to(dated.settled_mwh * 60, 6) > steps.above_mw
+        and round_to(dated.settled_mwh * 60, 6) <= steps.up_to_mw

@@ -61,8 +61,8 @@ select
     deducted.*,
     {{ quarter_hour('deducted.time') }} as quarter_hour,
     least(deducted.afrr_mwh, deducted.requested_mwh) as settled_mwh,
-    round(greatest(deducted.afrr_mwh - deducted.requested_mwh, 0), 12) as excess_mwh,
-    coalesce(deducted.stated_band_mwh, round(greatest(
+    round_to(greatest(deducted.afrr_mwh - deducted.requested_mwh, 0), 12) as excess_mwh,
+    coalesce(deducted.stated_band_mwh, round_to(greatest(
         abs(deducted.afrr_mwh - deducted.requested_mwh) - greatest(
             settings.control_band_pct / 100 * deducted.requested_mwh,
             settings.control_band_floor_mw / 60

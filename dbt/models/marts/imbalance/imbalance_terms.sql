@@ -32,7 +32,7 @@ select
     {%- endfor %}
     rule,
     alpha_eur_mwh,
-    round(chosen_eur_mwh + if(state = 'short', 1, -1) * alpha_eur_mwh, 6) as price_eur_mwh,
+    round_to(chosen_eur_mwh + if(state = 'short', 1, -1) * alpha_eur_mwh, 6) as price_eur_mwh,
     case
         when chosen_eur_mwh is null then null
         when rule_case = 'dead_band' then 'avoided'

@@ -28,9 +28,9 @@ select
     flows.time,
     flows.from_area,
     flows.to_area,
-    round(flows.flow_mwh, 9) as flow_mwh,
-    round(flows.income_eur / flows.flow_mwh, 9) as spread_eur_mwh,
-    round(flows.income_eur, 9) as income_eur,
+    round_to(flows.flow_mwh, 9) as flow_mwh,
+    round_to(flows.income_eur / flows.flow_mwh, 9) as spread_eur_mwh,
+    round_to(flows.income_eur, 9) as income_eur,
     coalesce(keys_in_force.share, settings.settlement_exporter_share) as exporter_share
 from flows
 cross join {{ ref('stg_settings') }} as settings

@@ -30,7 +30,7 @@ select
     direction,
     activation,
     bid,
-    round(instructed_mwh, 9) as instructed_mwh,
+    round_to(instructed_mwh, 9) as instructed_mwh,
     price_eur_mwh,
     if(direction = 'up', 1, -1) * instructed_mwh * coalesce(price_eur_mwh, 0) as unrounded_eur
 from energy

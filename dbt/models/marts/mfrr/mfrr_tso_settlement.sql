@@ -21,7 +21,7 @@ select
     cast(amounts.congestion_income_eur as decimal(18, 2)) as congestion_income_eur,
     volumes.import_price_eur_mwh,
     volumes.export_price_eur_mwh,
-    round(coalesce(volumes.resolved_eur, 0), 9) as resolved_eur,
+    round_to(coalesce(volumes.resolved_eur, 0), 9) as resolved_eur,
     coalesce(volumes.unpriced_mwh, 0) as unpriced_mwh
 from amounts
 left join {{ ref('int_mfrr_area_quarter_hours') }} as volumes using (time, area)

@@ -37,7 +37,7 @@ select
     days.day_start as time,
     entries.area,
     {%- for name in ['afrr_import', 'afrr_export', 'netting_import', 'netting_export'] %}
-        round(fsum(entries.{{ name }}_mwh), 6) as {{ name }}_mwh,
+        round_to(fsum(entries.{{ name }}_mwh), 6) as {{ name }}_mwh,
     {%- endfor %}
     {{ to_cents('sum(entries.exchange_benefit_eur)') }} as exchange_benefit_eur,
     {{ to_cents('coalesce(sum(entries.congestion_income_eur), 0)') }} as congestion_income_eur,

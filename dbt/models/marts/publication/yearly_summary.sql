@@ -3,12 +3,12 @@ select
     days.area,
     count(*) as days,
     {%- for name in ['afrr_import', 'afrr_export', 'netting_import', 'netting_export'] %}
-        round(fsum(days.{{ name }}_mwh), 6) as {{ name }}_mwh,
+        round_to(fsum(days.{{ name }}_mwh), 6) as {{ name }}_mwh,
     {%- endfor %}
     {%- for name in ['exchange_benefit', 'congestion_income', 'netting_benefit'] %}
         cast(sum(days.{{ name }}_eur) as decimal(18, 2)) as {{ name }}_eur,
     {%- endfor %}
-    round(fsum(days.disconnected_min), 6) as disconnected_min,
+    round_to(fsum(days.disconnected_min), 6) as disconnected_min,
     cast(sum(
         coalesce(days.exchange_benefit_eur, 0) + days.congestion_income_eur
         + days.netting_benefit_eur

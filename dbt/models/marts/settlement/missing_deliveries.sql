@@ -23,7 +23,7 @@ select
     {{ quarter_hour('requested.time') }} as time,
     requested.provider,
     requested.area,
-    round(sum(if(delivered.time is null, requested.requested_mwh, delivered.unmeasured_mwh)), 9)
+    round_to(sum(if(delivered.time is null, requested.requested_mwh, delivered.unmeasured_mwh)), 9)
         as unmeasured_mwh
 from requested
 left join delivered using (time, provider, area)

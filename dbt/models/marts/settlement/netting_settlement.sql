@@ -7,7 +7,7 @@ select
     netting.import_price_eur_mwh,
     netting.export_price_eur_mwh,
     netting.price_source,
-    round(netting.price_eur_mwh, 9) as price_eur_mwh,
+    round_to(netting.price_eur_mwh, 9) as price_eur_mwh,
     {{ exact('coalesce(netting.adjustment_eur, 0)') }} as adjustment_eur,
     {{ exact('coalesce(netting.first_benefit_eur + netting.adjustment_eur, 0)') }} as benefit_eur,
     if(netting.price_eur_mwh is null, coalesce(netting.import_mwh + netting.export_mwh, 0), 0)

@@ -1,7 +1,7 @@
 with minutes as (
     select
         *,
-        round(requested_mwh - if(price_eur_mwh is null, 0, settled_mwh), 8) as unpaid_mwh
+        round_to(requested_mwh - if(price_eur_mwh is null, 0, settled_mwh), 8) as unpaid_mwh
     from {{ ref('int_provider_prices') }}
 )
 

@@ -20,7 +20,7 @@ quarter_hours as (
         by_area.time,
         by_area.provider,
         {%- for name in ['up', 'down', 'imbalance', 'outside_band', 'unpriced', 'undelivered'] %}
-            round(sum(by_area.{{ name }}_mwh), 9) as {{ name }}_mwh,
+            round_to(sum(by_area.{{ name }}_mwh), 9) as {{ name }}_mwh,
         {%- endfor %}
         fsum(by_area.unrounded_eur) as unrounded_eur,
         fsum(by_area.up_eur) as up_eur,
@@ -46,10 +46,10 @@ select
     ) as band_charge_eur,
     waivers.time is not null as waived,
     coalesce(totals.unpriced_mwh, 0) as unpriced_mwh,
-    round(totals.up_eur / nullif(totals.up_mwh, 0), 4) as up_price_eur_mwh,
-    round((totals.up_eur - totals.unrounded_eur) / nullif(totals.down_mwh, 0), 4)
+    round_to(totals.up_eur / nullif(totals.up_mwh, 0), 4) as up_price_eur_mwh,
+    round_to((totals.up_eur - totals.unrounded_eur) / nullif(totals.down_mwh, 0), 4)
         as down_price_eur_mwh,
-    round(totals.imbalance_eur / nullif(totals.imbalance_mwh, 0), 4) as imbalance_price_eur_mwh,
+    round_to(totals.imbalance_eur / nullif(totals.imbalance_mwh, 0), 4) as imbalance_price_eur_mwh,
     totals.undelivered_mwh
 from quarter_hours as totals
 full join {{ ref('int_waivers') }} as waivers
