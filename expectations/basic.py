@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from gridclock.expectations.rules import among, between, filled, greater, unique
@@ -20,7 +21,7 @@ def basic_suite(table: Table, frame: pd.DataFrame, related: Frames) -> Suite:
     """
     if table.keeps_defects:
         frame = frame[frame["defect"].isna()]
-    key = [name for name in table.key if frame[name].notna().any()] or list(table.key)
+    key = [name for name in table.key if not np.all(frame[name].array.isna())] or list(table.key)
     once = f"Each {', '.join(key)} must appear once"
     rules = [unique(table.key, once, "Remove the repeated row.").at(key[-1])]
     if table.timing is Timing.INTERVAL:

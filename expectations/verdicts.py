@@ -31,7 +31,7 @@ def holds(frame: pd.DataFrame, rule: Rule) -> bool:
 
 
 def _empty_cell(cells: pd.Series) -> Values:
-    return (None,) if cells.hasnans else ()
+    return (None,) if np.any(cells.array.isna()) else ()
 
 
 def _extremes(cells: pd.Series) -> Values:

@@ -73,11 +73,10 @@ def merged(periods: Iterable[Period]) -> list[Period]:
 
 def to_utc(moment: datetime) -> datetime:
     """The same moment as a plain UTC datetime, also when given a pandas Timestamp."""
-    if type(moment) is datetime and moment.tzinfo is UTC:
-        return moment
     if moment.tzinfo is None:
         raise ValueError(f"{moment} has no time zone")
-    return datetime.combine((utc := moment.astimezone(UTC)).date(), utc.time(), UTC)
+    utc = moment.astimezone(UTC)
+    return utc if type(utc) is datetime else datetime.combine(utc.date(), utc.time(), UTC)
 
 
 ALWAYS = Period(datetime(1900, 1, 1, tzinfo=UTC), datetime(2200, 1, 1, tzinfo=UTC))

@@ -27,8 +27,7 @@ from gridclock.store.outbox import path_of
 from gridclock.store.provenance import code_version, new_run
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.store.workspace import Workspace
-from gridclock.tables import TABLES
-from gridclock.tables.frames import Frames, empty, without_origin
+from gridclock.tables.frames import Frames, without_origin
 
 BATCHES_AT_ONCE = 2
 
@@ -127,15 +126,11 @@ class _Job:
         yield from self.run_in_turn(groups)
 
     def _read(self, context: Context, slot: Slot) -> None:
-        """A stage that can have nothing to do gets empty tables, and no file is read for it."""
+        """A stage that can have nothing to do gets no tables, and no file is read for it."""
         queries = [query_for(self.stage, read, slot) for read in self.stage.reads]
-        has_work = self.stage.is_on(context.settings) and any(
-            self.snapshot.has_rows(query) for query in queries if query.table in self.stage.subject
-        )
-        context.tables = {
-            query.table: self.snapshot.trace(query) if has_work else empty(TABLES[query.table])
-            for query in queries
-        }
+        if not any(self.snapshot.has_rows(q) for q in queries if q.table in self.stage.subject):
+            return
+        context.tables = {query.table: self.snapshot.trace(query) for query in queries}
         context.supplied = frozenset(q.table for q in queries if self._is_supplied(q))
         supplied = {query.table: replace(query, supplied_only=True) for query in queries}
         context.read_supplied = lambda table: without_origin(self.snapshot.trace(supplied[table]))
@@ -160,7 +155,7 @@ class _Job:
         if not stage.is_on(context.settings):
             return f"{stage.switched_on_by} is not set."
         since = Period(slot.period.start - stage.lingers, slot.period.end)
-        if not any(has_rows(name, context[name], since) for name in stage.subject):
+        if not context.tables or not any(has_rows(t, context[t], since) for t in stage.subject):
             return f"This period has no rows of {' or '.join(stage.subject)}."
         if fault := missing_input(stage, context.tables):
             if self._is_supplied(Query(stage.writes[0], slot.period, slot.as_of)):

@@ -42,18 +42,19 @@ def is_within(times: pa.ChunkedArray, period: Period) -> pa.ChunkedArray:
 
 def as_parquet(rows: pa.Table) -> bytes:
     """The same rows give the same bytes."""
-    buffer = pa.BufferOutputStream()
+    rows, buffer = rows.replace_schema_metadata(), pa.BufferOutputStream()
     counts = [field.name for field in rows.schema if field.type == pa.int64()]
-    pq.write_table(
-        rows.replace_schema_metadata().combine_chunks(),
+    with pq.ParquetWriter(
         buffer,
-        row_group_size=ROW_GROUP,
+        rows.schema,
         compression="zstd",
         use_dictionary=[f.name for f in rows.schema if f.type not in NUMBERS],
         dictionary_pagesize_limit=DICTIONARY_BYTES,
         column_encoding=dict.fromkeys(counts, "DELTA_BINARY_PACKED"),
         write_statistics=[f.name for f in rows.schema if pa.types.is_timestamp(f.type)],
-    )
+    ) as writer:
+        for first in range(0, len(rows), ROW_GROUP):
+            writer.write_table(rows.slice(first, ROW_GROUP).combine_chunks())
     return bytes(buffer.getvalue())
 
 

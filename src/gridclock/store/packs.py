@@ -7,8 +7,8 @@ at the pack second finds each in one place or the other, and needs no lock.
 
 import os
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
@@ -44,6 +44,15 @@ def read_bytes(path: Path) -> bytes:
         return archive.read(path.name)
 
 
+def state_of(path: Path) -> Hashable:
+    """Changes when a file, or the pack that holds it, is written to or removed."""
+    with suppress(FileNotFoundError):
+        return path.name, _identity(path)
+    with suppress(FileNotFoundError):
+        return path.name, _identity(path.with_name(PACK))
+    raise DamageError(path, "is missing")
+
+
 def names_in(folder: Path) -> list[str]:
     """The store's files in a folder, loose or packed."""
     loose = loose_names(folder)
@@ -77,10 +86,15 @@ def entries(folder: Path) -> list[str]:
 
 def _archive(pack: Path) -> ZipFile | None:
     try:
-        status = pack.stat()
+        identity = _identity(pack)
     except FileNotFoundError, NotADirectoryError:
         return None
-    return _opened(pack, (status.st_ino, status.st_mtime_ns, status.st_size))
+    return _opened(pack, identity)
+
+
+def _identity(path: Path) -> tuple[int, ...]:
+    status = path.stat()
+    return status.st_ino, status.st_mtime_ns, status.st_size
 
 
 @lru_cache(maxsize=64)

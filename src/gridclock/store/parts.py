@@ -2,13 +2,12 @@
 
 import hashlib
 from collections.abc import Iterator
-from datetime import date
+from datetime import UTC, date
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from gridclock.core.calendar import INSTANT, Period, day_of, day_period
@@ -22,15 +21,15 @@ from gridclock.store.columnar import (
     starting_in,
 )
 from gridclock.store.manifest import Part
-from gridclock.store.packs import DamageError, read_bytes
+from gridclock.store.packs import DamageError, read_bytes, state_of
 from gridclock.store.recent import Recent
 from gridclock.tables.spec import Table
 
 DATA = "data"
 
 _RECENT = Recent[pa.Table](most_bytes=500_000_000)
-"""Files' rows by the hash of their content, as a stage mostly reads what the one before it has read
-or written. There is room for what the stages of a European day hand on to each other."""
+"""The rows of files that are as they were when last read or written, as a stage mostly reads what
+the one before it had. There is room for what the stages of a European day hand on to each other."""
 
 
 def write_parts(
@@ -88,15 +87,14 @@ def read_blob(root: Path, file: str) -> bytes:
 
 def read_file(root: Path, file: str, within: tuple[str, Period] | None = None) -> pa.Table:
     """A file's rows. Those whose time in a column is not `within` a period may be left out."""
-    content, digest = read_blob(root, file), Path(file).stem
-    if (rows := _RECENT.get(digest)) is not None:
+    if (rows := _RECENT.get(state := state_of(root / file))) is not None:
         return rows
-    with pq.ParquetFile(pa.BufferReader(content)) as parquet:
+    with pq.ParquetFile(pa.BufferReader(read_blob(root, file))) as parquet:
         count = parquet.num_row_groups
         if within and count > 1 and len(groups := groups_within(parquet, *within)) < count:
             return parquet.read_row_groups(groups, use_threads=False)
         rows = lean(parquet.read(use_threads=False))
-    _RECENT.keep(digest, rows, size_of(rows))
+    _RECENT.keep(state, rows, size_of(rows))
     return rows
 
 
@@ -130,11 +128,12 @@ def _by_day(
 
 
 def _span(times: pa.ChunkedArray) -> Period:
-    bounds = pc.min_max(times)
-    return Period(bounds["min"].as_py(), bounds["max"].as_py() + INSTANT)
+    moments = times.to_numpy()
+    first, last = (m.item().replace(tzinfo=UTC) for m in (moments.min(), moments.max()))
+    return Period(first, last + INSTANT)
 
 
 def _write(root: Path, table: Table, rows: pa.Table, folder: str) -> str:
     file = write_blob(root, f"{table.name}/{folder}", ".parquet", as_parquet(rows))
-    _RECENT.keep(Path(file).stem, rows, size_of(rows))
+    _RECENT.keep(state_of(root / file), rows, size_of(rows))
     return file
