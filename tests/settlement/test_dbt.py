@@ -33,6 +33,7 @@ def test_the_databases_of_parallel_workers_fit_the_memory_together(monkeypatch):
     query = "select parse_formatted_bytes(current_setting('memory_limit'))"
     (whole,) = duckdb.connect().execute(query).fetchone()
     monkeypatch.setattr("os.cpu_count", lambda: 4)
+    monkeypatch.setattr("gridclock.transform.database._IDLE", [])
     with private_database() as database:
         assert database.execute(query).fetchone()[0] <= max(whole / 4, 2**30)
 

@@ -1,9 +1,11 @@
 """The private DuckDB of one build. It lives in memory, so there is no file to lock."""
 
+import atexit
 import os
+import shutil
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from tempfile import TemporaryDirectory
+from tempfile import mkdtemp
 from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
@@ -22,20 +24,38 @@ LEAST_MEMORY_BYTES = 2**30
 SourceKind = Literal["view", "table"]
 
 
+_IDLE: list[DuckDBPyConnection] = []
+"""Engines that no build is using. Starting one costs as much as a small build."""
+os.register_at_fork(after_in_child=_IDLE.clear)
+
+
 @contextmanager
 def private_database() -> Iterator[DuckDBPyConnection]:
+    """An empty database, which is gone afterwards. After an error, so is its engine."""
+    try:
+        engine = _IDLE.pop()
+    except IndexError:
+        engine = _new_engine()
+    with engine.cursor() as connection:
+        connection.execute(f"attach ':memory:' as memory; create schema memory.{SCHEMA}")
+        connection.execute(f"use memory.{SCHEMA}")
+        yield connection
+    engine.execute("detach memory")
+    _IDLE.append(engine)
+
+
+def _new_engine() -> DuckDBPyConnection:
     """It has one thread, as sums of floats then have one order."""
     import duckdb
 
-    with (
-        TemporaryDirectory(prefix="gridclock-spill-") as spill,
-        duckdb.connect(config={"threads": 1, "temp_directory": spill}) as connection,
-    ):
-        connection.execute("set global autoinstall_known_extensions = false")
-        connection.execute("set global TimeZone = 'UTC'")
-        limit_memory(connection)
-        connection.execute(f"create schema {SCHEMA}; use {SCHEMA}")
-        yield connection
+    spill = mkdtemp(prefix="gridclock-spill-")
+    atexit.register(shutil.rmtree, spill, ignore_errors=True)
+    engine = duckdb.connect(config={"threads": 1, "temp_directory": spill})
+    engine.execute("set global autoinstall_known_extensions = false")
+    engine.execute("set global TimeZone = 'UTC'")
+    limit_memory(engine)
+    engine.execute("attach ':memory:' as idle; use idle; detach memory")
+    return engine
 
 
 def limit_memory(connection: DuckDBPyConnection) -> None:
