@@ -26,7 +26,7 @@ class Cost(NamedTuple):
 
 @dataclass(frozen=True)
 class Gridclock:
-    """Both sides run on this interpreter and its libraries."""
+    """Both sides run on this interpreter and its libraries, but for the release's own DuckDB."""
 
     source: Path = ROOT / "src"
 
@@ -37,6 +37,10 @@ class Gridclock:
         )
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extractall(folder, filter="data")
+        pins = (folder / "constraints.txt").read_text().splitlines()
+        duckdb = next(pin for pin in pins if pin.startswith("duckdb=="))  # It fails on DuckDB 2.
+        install = ["pip", "install", "--quiet", "--no-deps", "--target", folder / "src", duckdb]
+        subprocess.run([sys.executable, "-m", *install], check=True)
         return cls(folder / "src")
 
     def __call__(self, *arguments, cwd=None):

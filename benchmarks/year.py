@@ -5,9 +5,8 @@
 The day is that of benchmarks/replay.py. Each side runs `load` and `backfill --workers 1`, and is
 charged the CPU time of those commands, start-up included.
 
-The released commit takes two minutes a day, so it runs ONE day, which is scaled: its start-up
-counts once, and the rest for each day. The start-up is what one and two days with a single
-quarter-hour have in common. It always writes its documents, and runs in a second thread.
+The released commit takes about six minutes, and always writes its documents. It runs in a second
+thread while this checkout runs five times, so that a change in the machine's speed touches both.
 """
 
 import statistics
@@ -32,7 +31,7 @@ from gridclock.operations.warehouse import refresh
 from gridclock.store.workspace import Workspace
 
 FIRST = date(2026, 3, 10)
-DAYS, MONTH = 4, 30
+DAYS, MONTH, RUNS = 4, 30, 5
 COMPARED = {
     "bid_availability": "time, bid, status, reason",
     "afrr_cycles": "time, area, round(residual_mw, 3) + 0, price_eur_mwh",
@@ -67,13 +66,10 @@ def load_and_backfill(gridclock, workspace, folders, *options):
 
 
 def released_side(folder, tiny, whole):
-    """Its start-up, and one day. The first run compiles its kernels and parses its dbt project."""
+    """The first run compiles its kernels and parses its dbt project."""
     gridclock = Gridclock.released(folder / "release")
-    runs = {"first": tiny[:1], "one": tiny[:1], "two": tiny, "theirs": whole[:1]}
-    _, one, two, day = (
-        load_and_backfill(gridclock, folder / name, days).cpu_s for name, days in runs.items()
-    )
-    return max(2 * one - two, 0), day
+    load_and_backfill(gridclock, folder / "first", tiny)
+    return load_and_backfill(gridclock, folder / "theirs", whole)
 
 
 def cost_of_day(workspace, day, number):
@@ -102,42 +98,45 @@ def early_and_late(folder, day):
 
 
 def differing_tables(theirs, ours):
-    """Among those of the first day."""
     with duckdb.connect() as both:
         for name, workspace in (("theirs", theirs), ("ours", ours)):
             both.execute(f"attach '{workspace}/warehouse.duckdb' as {name} (read_only)")
-        query = "select count(*), sum(hash({})) from {}.{} where time < '{} 00:00:00+01'"
+        query = "select count(*), sum(hash({})) from {}.{}"
         return [
             table
             for table, columns in COMPARED.items()
-            if both.sql(query.format(columns, "theirs", table, FIRST + DAY)).fetchall()
-            != both.sql(query.format(columns, "ours", table, FIRST + DAY)).fetchall()
+            if both.sql(query.format(columns, "theirs", table)).fetchall()
+            != both.sql(query.format(columns, "ours", table)).fetchall()
         ]
 
 
 def main(folder):
     gridclock, quarter_hour = Gridclock(), european_day(quarter_hours=1)
-    tiny = as_files(folder / "tiny", quarter_hour, 2)
+    tiny = as_files(folder / "tiny", quarter_hour, 1)
     whole = as_files(folder / "whole", european_day(), DAYS)
     with ThreadPoolExecutor(1) as thread:
         theirs = thread.submit(released_side, folder, tiny, whole)
-        load_and_backfill(gridclock, folder / "warm", tiny[:1])
-        plain = load_and_backfill(gridclock, folder / "ours", whole, "--no-outbox")
+        load_and_backfill(gridclock, folder / "warm", tiny)
+        runs = sorted(
+            load_and_backfill(gridclock, folder / f"ours-{n}", whole, "--no-outbox")
+            for n in range(RUNS)
+        )
         written = load_and_backfill(gridclock, folder / "written", whole)
         early, late = early_and_late(folder / "month", quarter_hour)
-        start_up, one_day = theirs.result()
+        released = theirs.result()
 
-    released_s = start_up + DAYS * (one_day - start_up)
-    print(f"Released, one day: {one_day:.0f} s, of which {start_up:.0f} s start-up")
-    for name, cost in (("with", written), ("without", plain)):
+    plain = runs[RUNS // 2]
+    costs = {"Released": released, "With documents": written, "Without, the median": plain}
+    for name, cost in costs.items():
         print(
-            f"{DAYS} days {name} documents: {cost.cpu_s / DAYS:.1f} s a day, "
-            f"{cost.peak_mb:,.0f} MB, {released_s / cost.cpu_s:.1f} times faster"
+            f"{name}: {cost.cpu_s / DAYS:.1f} s a day, {cost.peak_mb:,.0f} MB, "
+            f"ratio {released.cpu_s / cost.cpu_s:.1f}"
         )
+    print(f"Each run without: {', '.join(f'{run.cpu_s / DAYS:.1f}' for run in runs)} s a day")
     print(f"A small day, as the median of three: day 3 takes {early:.2f} s, day 30 {late:.2f} s")
-    if different := differing_tables(folder / "theirs", folder / "ours"):
+    if different := differing_tables(folder / "theirs", folder / "ours-0"):
         sys.exit(f"The results differ in {', '.join(different)}.")
-    print(f"ratio: {released_s / plain.cpu_s:.1f}")
+    print(f"ratio: {released.cpu_s / plain.cpu_s:.1f}")
 
 
 if __name__ == "__main__":
