@@ -129,7 +129,7 @@ def test_a_refresh_reads_only_the_new_version_and_writes_only_its_day(workspace,
     refresh(workspace)
     supply_loads(workspace, [5], 2)
     read, written = [], []
-    monkeypatch.setattr(changes, "read_manifest", lambda p: read.append(p) or read_manifest(p))
+    monkeypatch.setattr(changes, "read_manifest", lambda *at: read.append(at) or read_manifest(*at))
     monkeypatch.setattr(
         folders, "write_atomically", lambda p, c: written.append(p.name) or write_atomically(p, c)
     )

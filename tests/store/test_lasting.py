@@ -1,6 +1,7 @@
 """Reads of held rows and intervals skip old loads, and give what reading all of them gives."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -85,7 +86,7 @@ def test_any_pile_of_loads_reads_as_if_none_were_skipped(name, tmp_path_factory,
 @pytest.mark.parametrize(("name", "layers"), [("borders", 2), ("outages", 1)])
 def test_a_read_opens_no_more_manifests_in_an_older_workspace(name, layers, workspace, monkeypatch):
     opened, read = [], index.read_manifest
-    monkeypatch.setattr(index, "read_manifest", lambda path: opened.append(path) or read(path))
+    monkeypatch.setattr(index, "read_manifest", lambda *at: opened.append(Path(*at)) or read(*at))
     put(workspace, name, frame_of(name, [(-9, "Retired")], 0), "once")
     counts = []
     for n in range(41):

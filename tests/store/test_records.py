@@ -52,7 +52,7 @@ def history(workspace):
 
 def test_a_look_back_holds_only_the_manifests_of_its_table_or_stage(history, monkeypatch):
     held, read = [], index.read_manifest
-    monkeypatch.setattr(index, "read_manifest", lambda path: held.append(path) or read(path))
+    monkeypatch.setattr(index, "read_manifest", lambda *at: held.append(at) or read(*at))
     view = history.snapshot()
     assert view.read("loads")["mw"].tolist() == [0, 1, 2]
     assert len(view.versions(stage="make loads")) == len(held) == 3
@@ -71,9 +71,9 @@ def test_after_upkeep_only_newer_manifests_are_looked_into(history, monkeypatch,
     upkeep(history)
     newer, opened = publish(history, "loads", 1, 99), []
 
-    def noting(path):
-        opened.append(path.stem)
-        return read_manifest(path)
+    def noting(folder, name):
+        opened.append(name.removesuffix(".json"))
+        return read_manifest(folder, name)
 
     monkeypatch.setattr(catalogue, "read_manifest", noting)
     assert (loads(unread_copy(history)), opened) == ([0, 99, 2], [newer.id])

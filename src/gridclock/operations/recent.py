@@ -10,7 +10,7 @@ from gridclock.store.layers import layers_of
 from gridclock.store.manifest import LOAD, Failure
 from gridclock.store.partitions import FEED, LAST_DAY, STANDING, partitions_in
 from gridclock.store.parts import day_of_file
-from gridclock.store.records import FAILURES, MANIFESTS, read_manifest, read_record, records_in
+from gridclock.store.records import FAILURES, MANIFESTS, manifests_in, read_record, records_in
 from gridclock.store.workspace import Workspace
 from gridclock.timeline import DAILY_FLOWS
 
@@ -46,7 +46,7 @@ def _days_with_runs(workspace: Workspace, count: int) -> list[date]:
         if len(days) > count:
             break
         runs = [
-            *(read_manifest(path) for path in records_in(workspace.root / MANIFESTS / partition)),
+            *manifests_in(workspace.root / MANIFESTS / partition),
             *(
                 read_record(Failure, path)
                 for path in records_in(workspace.root / FAILURES / partition)

@@ -84,7 +84,7 @@ def _listed(root: Path, partition: str) -> Catalogue:
     catalogue: Catalogue = {}
     for name in names_in(folder):
         if name not in known:
-            known[name] = outline_of(read_manifest(folder / name))
+            known[name] = outline_of(read_manifest(folder, name))
         catalogue.setdefault(known[name], []).append(name)
     return catalogue
 

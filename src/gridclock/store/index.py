@@ -11,7 +11,7 @@ from gridclock.core.calendar import Period
 from gridclock.store.catalogue import Catalogue, Outline, catalogue_of, outline_of
 from gridclock.store.manifest import Version
 from gridclock.store.partitions import FEED, LAST_DAY, concerning, partitions_in
-from gridclock.store.records import MANIFESTS, read_manifest, records_in
+from gridclock.store.records import MANIFESTS, manifests_in, read_manifest
 
 Wanted = Callable[[Outline], bool]
 
@@ -71,7 +71,7 @@ class StoredVersions:
         for outline, names in self._catalogue(partition).items():
             if wanted(outline):
                 if (partition, outline) not in self._versions:
-                    found = (read_manifest(folder / name) for name in names)
+                    found = (read_manifest(folder, name) for name in names)
                     self._versions[partition, outline] = list(filter(self._was_written, found))
                 yield from self._versions[partition, outline]
 
@@ -99,7 +99,7 @@ class StoredVersions:
     def _series_in(self, partitions: Sequence[str]) -> frozenset[tuple[str, str]]:
         """Any one load of a feed tells."""
         folders = (self._root / MANIFESTS / partition for partition in partitions)
-        versions = (read_manifest(path) for folder in folders for path in records_in(folder))
+        versions = (version for folder in folders for version in manifests_in(folder))
         parts = next((version.parts for version in versions if not version.withdrawal), ())
         return frozenset((part.table, part.series) for part in parts if part.series)
 

@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
+from io import FileIO
 from pathlib import Path
 from zipfile import BadZipFile, ZipFile
 
@@ -32,10 +33,12 @@ class DamageError(StoreError):
         )
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path | str) -> bytes:
     try:
-        return path.read_bytes()
+        with FileIO(path) as file:
+            return file.readall()
     except FileNotFoundError:
+        path = Path(path)
         pack = path.with_name(PACK)
     with _reading(pack):
         archive = _archive(pack)

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -49,22 +50,26 @@ def records_in(partition: Path) -> list[Path]:
     return [partition / name for name in names_in(partition)]
 
 
-def read_record[Record: Run](kind: type[Record], path: Path) -> Record:
+def read_record[Record: Run](kind: type[Record], path: Path | str) -> Record:
     """The seal is optional in this format, so a record that has none is taken as it is."""
     content = read_bytes(path)
     seal = SEAL.search(content, len(content) - SEAL_BYTES)
     if seal and seal[1] != _digest(content[: seal.start()]):
-        raise DamageError(path, "has changed since it was written")
+        raise DamageError(Path(path), "has changed since it was written")
     try:
         return _parsed(kind, content)
     except ValidationError as error:
-        raise DamageError(path, "is damaged") from error
+        raise DamageError(Path(path), "is damaged") from error
+
+
+def manifests_in(folder: Path) -> Iterator[Version]:
+    return (read_manifest(folder, name) for name in names_in(folder))
 
 
 @lru_cache(maxsize=4096)
-def read_manifest(path: Path) -> Version:
+def read_manifest(folder: Path, name: str) -> Version:
     """Manifests never change, so those of the last five days or so are kept."""
-    return read_record(Version, path)
+    return read_record(Version, f"{folder}/{name}")  # A `Path` would take as long as the parsing.
 
 
 def _digest(body: bytes) -> bytes:

@@ -137,7 +137,7 @@ class Snapshot:
         name = f"{version_id}.json"
         for partition in reversed(partitions_in(self.root / MANIFESTS)):
             if name in names_in(folder := self.root / MANIFESTS / partition):
-                return partition, read_manifest(folder / name)
+                return partition, read_manifest(folder, name)
         return None
 
     def failures(self, period: Period = ALWAYS) -> list[Failure]:

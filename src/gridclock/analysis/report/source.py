@@ -12,7 +12,7 @@ from gridclock.analysis.report.times import Times
 from gridclock.core.calendar import DAY, HOUR, Period, day_of, day_period
 from gridclock.store.manifest import Failure, Version
 from gridclock.store.partitions import STANDING, partitions_in
-from gridclock.store.records import MANIFESTS, read_manifest, records_in
+from gridclock.store.records import MANIFESTS, manifests_in
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.store.workspace import Workspace
 
@@ -99,7 +99,7 @@ def latest_day(workspace: Workspace) -> date | None:
     for partition in reversed([name for name in partitions_in(folder) if name != STANDING]):
         if date.fromisoformat(partition.partition("_")[0]) + PARTITION_SLACK < latest:
             break
-        for version in map(read_manifest, records_in(folder / partition)):
+        for version in manifests_in(folder / partition):
             if _is_a_days_result(version):
                 latest = max(latest, day_of(version.period.start, workspace.settings.zone))
     return None if latest == date.min else latest

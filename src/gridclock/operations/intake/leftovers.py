@@ -115,7 +115,8 @@ def _unrelated_load(reading: Reading, table: str, loaded: LoadedFiles) -> list[V
     if not (spans and (manifest := _last_loads(root).get(source))):
         return []
     try:
-        version = read_manifest(root / MANIFESTS / manifest)
+        filed = root / MANIFESTS / manifest
+        version = read_manifest(filed.parent, filed.name)
     except StoreError:
         return []
     ends = [part.scope.end for part in _parts(version, reading, table) if part.start]

@@ -67,7 +67,7 @@ def _list_new(partition: Path, names: Sequence[str], folders: Folders) -> list[V
     known = {f"{id_}.json" for rows in listed for id_ in rows["id"].to_pylist()}
     if known.difference(names):
         raise HistoryChangedError
-    if new := [read_manifest(partition / name) for name in names if name not in known]:
+    if new := [read_manifest(partition, name) for name in names if name not in known]:
         cells = {name: [getattr(version, name) for version in new] for name in VERSION_FIELDS.names}
         rows = pa.concat_tables([*listed, pa.table(cells, VERSION_FIELDS)])
         folders.replace(VERSIONS, partition.name, [as_parquet(rows)])
