@@ -1,6 +1,8 @@
 """How a stage runs the dbt project."""
 
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import duckdb
@@ -54,6 +56,26 @@ def test_a_half_goes_away_from_zero_whichever_side_its_float_lies_on():
             )
     texts = (path.read_text() for path in (PROJECT / "models").rglob("*.sql"))
     assert not any("round(" in text for text in texts)
+
+
+FORKING = """
+import os
+from gridclock.transform.database import private_database
+
+def answer():
+    with private_database() as database:
+        return database.execute("select 7").fetchone()[0]
+
+answer()
+if (child := os.fork()) == 0:
+    os._exit(answer())
+print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), answer())
+"""
+
+
+def test_a_program_can_fork_after_a_build():
+    done = subprocess.run([sys.executable, "-c", FORKING], capture_output=True, text=True)
+    assert done.stdout == "7 7\n"
 
 
 def test_a_build_sees_nothing_of_the_one_before():

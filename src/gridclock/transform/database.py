@@ -26,7 +26,7 @@ SourceKind = Literal["view", "table"]
 
 _IDLE: list[DuckDBPyConnection] = []
 """Engines that no build is using. Starting one costs as much as a small build."""
-os.register_at_fork(after_in_child=_IDLE.clear)
+os.register_at_fork(before=_IDLE.clear)  # They have threads, and a child would crash without them.
 
 
 @contextmanager
