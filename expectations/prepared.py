@@ -1,7 +1,7 @@
 """Plan an expectation once, and let Great Expectations' engine run it on any number of frames.
 
 `Batch.validate` works out anew which metrics each expectation needs, and writes a report. On a
-table of a few thousand rows that is nine tenths of its time, and a day has thousands of checks.
+small table that is most of its time, and a day has thousands of checks.
 """
 
 from collections.abc import Iterable

@@ -22,10 +22,14 @@ def holds(frame: pd.DataFrame, rule: Rule) -> bool:
     """One thread at a time may call this."""
     name, arguments = rule.expectation, rule.arguments
     if "row_condition" not in arguments:
+        if name == "ExpectColumnValuesToBeBetween":
+            return _is_in_range(_on_any_column(name, arguments), frame[arguments["column"]])
         if name in DECIDING:
-            return _holds_for(name, arguments, DECIDING[name](frame[arguments["column"]]))
+            values = DECIDING[name](frame[arguments["column"]])
+            return _verdict(_on_any_column(name, arguments), values)
         if name == "ExpectCompoundColumnsToBeUnique" and arguments["ignore_row_if"] == "never":
-            return _holds_for("ExpectColumnValuesToBeUnique", {}, _repeats(frame, rule.columns))
+            call = _on_any_column("ExpectColumnValuesToBeUnique", {})
+            return _verdict(call, _repeats(frame, rule.columns))
     places = [frame.columns.get_loc(column) for column in rule.reads]
     return _prepared(_Call.of(name, arguments)).holds(frame.iloc[:, places])
 
@@ -53,7 +57,6 @@ def _repeats(frame: pd.DataFrame, key: list[str]) -> Values:
 
 DECIDING: dict[str, Callable[[pd.Series], Values]] = {
     "ExpectColumnValuesToNotBeNull": _empty_cell,
-    "ExpectColumnValuesToBeBetween": _extremes,
     "ExpectColumnValuesToBeInSet": _distinct,
     "ExpectColumnValuesToNotBeInSet": _distinct,
 }
@@ -73,11 +76,14 @@ class _Call:
         return cls(name, repr(arguments), arguments)
 
 
-def _holds_for(name: str, arguments: Mapping[str, Any], values: Values) -> bool:
-    call = _Call.of(name, {**arguments, "column": ANY_COLUMN})
-    if DECIDING.get(name) is not _extremes or not values:
+def _on_any_column(name: str, arguments: Mapping[str, Any]) -> _Call:
+    return _Call.of(name, {**arguments, "column": ANY_COLUMN})
+
+
+def _is_in_range(call: _Call, cells: pd.Series) -> bool:
+    """With the widest span that has passed the verdict is the same, and mostly known already."""
+    if not (values := _extremes(cells)):
         return _verdict(call, values)
-    # With the widest span that has passed the verdict is the same, and mostly known already.
     passed = _widest_passed(call)
     span = min(*values, *passed), max(*values, *passed)
     if verdict := _verdict(call, span):

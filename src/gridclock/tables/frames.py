@@ -117,8 +117,8 @@ def local_days(frame: pd.DataFrame, zone: ZoneInfo) -> pd.Series:
 
 
 def without_origin(frame: pd.DataFrame) -> pd.DataFrame:
-    own = [n for n, name in enumerate(frame.columns.tolist()) if name not in ORIGIN]
-    return frame if len(own) == frame.shape[1] else frame.iloc[:, own]
+    origin = [name for name in ORIGIN if name in frame]
+    return frame.drop(columns=origin) if origin else frame
 
 
 def _in_arrow(cells: pd.Series) -> pa.Array | pa.ChunkedArray:

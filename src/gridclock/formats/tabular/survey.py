@@ -1,6 +1,6 @@
 """Survey a workbook for error cells, which calamine reads as empty. An empty limit means no limit.
 
-It reads no merged cells of OpenDocument either. And it lays out the whole rectangle up to the
+calamine reads no merged cells of OpenDocument either. And it lays out the whole rectangle up to the
 farthest cell, so that counts as size here.
 """
 
