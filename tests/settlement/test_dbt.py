@@ -14,7 +14,7 @@ from gridclock.core.errors import QualityError
 from gridclock.settings import Settings
 from gridclock.stages.stage import Context
 from gridclock.transform import build, compilation
-from gridclock.transform.database import add_functions, private_database
+from gridclock.transform.database import private_database
 from gridclock.transform.project import PROJECT
 from tests.settlement.made_up import START, cycles
 
@@ -49,7 +49,6 @@ def test_a_failed_model_stops_the_build():
 def test_a_half_goes_away_from_zero_whichever_side_its_float_lies_on():
     halves = {0.7422135: 0.742214, 0.7437135: 0.743714, -0.7415885: -0.741589}
     with private_database() as database:
-        add_functions(database)
         for half, expected in halves.items():
             assert (
                 database.execute("select round_to(?::double, 6)", [half]).fetchone()[0] == expected

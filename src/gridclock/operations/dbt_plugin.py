@@ -22,6 +22,7 @@ from gridclock.stages.shared.bids import BID_READS, received_bids
 from gridclock.stages.stage import Context
 from gridclock.store.snapshot import Query
 from gridclock.store.workspace import Workspace
+from gridclock.transform.functions import add_functions
 from gridclock.transform.project import SCHEMA, source_tables
 from gridclock.transform.runner import add_sources
 
@@ -46,6 +47,7 @@ class Plugin(BasePlugin):  # type: ignore[misc]
         conn.execute(f"use {SCHEMA}")
         add_sources(conn, names, context, context.tables, "table")
         conn.execute("use main")
+        add_functions(conn)
 
 
 def _read(workspace: Workspace, day_or_month: str, names: list[str]) -> Context:

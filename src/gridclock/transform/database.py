@@ -14,6 +14,7 @@ import pyarrow as pa
 from gridclock.core.calendar import Period
 from gridclock.settings import Settings
 from gridclock.tables.frames import DTYPES, as_arrow
+from gridclock.transform.functions import add_functions
 from gridclock.transform.project import SCHEMA
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ def private_database() -> Iterator[DuckDBPyConnection]:
     with engine.cursor() as connection:
         connection.execute(f"attach ':memory:' as memory; create schema memory.{SCHEMA}")
         connection.execute(f"use memory.{SCHEMA}")
+        add_functions(connection)
         yield connection
     engine.execute("detach memory")
     _IDLE.append(engine)
@@ -68,17 +70,6 @@ def limit_memory(connection: DuckDBPyConnection) -> None:
     ((default,),) = connection.execute(query).fetchall()
     share = max(default // (os.cpu_count() or 1), min(default, LEAST_MEMORY_BYTES))
     connection.execute("set global memory_limit = ?", [f"{share}B"])
-
-
-def add_functions(connection: DuckDBPyConnection) -> None:
-    """`round_to` rounds a float half away from zero, as its decimal digits read.
-
-    DuckDB's `round` goes by the binary value, so 0.7422135 would go down and 0.7437135 up.
-    """
-    connection.execute(
-        "create or replace macro main.round_to(number, places) as "
-        "round(number * pow(10, places)) / pow(10, places)"
-    )
 
 
 def add_source(

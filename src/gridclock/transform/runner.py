@@ -16,7 +16,6 @@ from gridclock.tables.frames import Frames, conform, empty, without_origin
 from gridclock.transform.compilation import Node, compiled_project
 from gridclock.transform.database import (
     SourceKind,
-    add_functions,
     add_source,
     private_database,
     read_model,
@@ -68,7 +67,6 @@ def add_sources(
     settings: Collection[str] = (),
 ) -> None:
     """If any `settings` are named, the others are left out."""
-    add_functions(database)
     add_source(database, SETTINGS, settings_row(context.period, context.settings, settings), kind)
     for table in (TABLES[name] for name in sorted(names) if name != SETTINGS):
         frame = conform(table, without_origin(frames.get(table.name, empty(table))))

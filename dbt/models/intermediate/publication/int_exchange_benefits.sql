@@ -10,36 +10,44 @@ with situations as (
     where afrr_correction_mw != 0 and price_eur_mwh is not null and demand_mw is not null
 ),
 
+-- Energy is worth the area's price, whether it is used at home, sold, or would have gone unserved.
 calls as (
     select
-        lists.list,
-        situations.weight,
-        lists.sense * situations.price_eur_mwh as worth_eur_mwh,
-        abs(situations.asked_mw) as asked_mw
+        quarter_hour as time,
+        area,
+        sign(asked_mw) as sense,
+        list(cast(weight as double)) as weights,
+        list(sign(asked_mw) * price_eur_mwh) as worths,
+        list(abs(asked_mw)) as asked
     from situations
-    inner join {{ ref('int_bid_lists') }} as lists
-        on situations.quarter_hour = lists.time
-            and situations.area = lists.area
-            and sign(situations.asked_mw) = lists.sense
+    group by all
 ),
 
--- Energy is worth the area's price, whether it is used at home, sold, or would have gone unserved.
-surpluses as (
+bids as (
     select
-        calls.list,
-        calls.weight,
-        least(calls.asked_mw - steps.before_mw, steps.volume_mw) as on_step_mw,
-        calls.worth_eur_mwh * (steps.before_mw + on_step_mw)  -- noqa: RF02
-        - steps.before_eur_h - steps.cost_eur_mwh * on_step_mw as surplus_eur_h  -- noqa: RF02
+        time,
+        area,
+        if(direction = 'up', 1, -1) as sense,
+        list(cost_eur_mwh) as costs,
+        list(volume_mw) as volumes
+    from {{ ref('stg_afrr_bids') }}
+    group by all
+),
+
+gains as (
+    select
+        calls.time,
+        calls.area,
+        list_dot_product(
+            calls.weights, surpluses(bids.costs, bids.volumes, calls.worths, calls.asked)
+        ) as gain_eur_h
     from calls
-    asof join {{ ref('int_merit_orders') }} as steps
-        on calls.list = steps.list and calls.asked_mw >= steps.before_mw
+    inner join bids using (time, area, sense)
 )
 
 select
-    lists.time,
-    lists.area,
-    {{ exact(over_cycles('fsum(surpluses.weight * surpluses.surplus_eur_h)')) }} as benefit_eur
-from surpluses
-inner join {{ ref('int_bid_lists') }} as lists on surpluses.list = lists.list
-group by lists.time, lists.area
+    time,
+    area,
+    {{ exact(over_cycles('fsum(gain_eur_h)')) }} as benefit_eur
+from gains
+group by time, area
