@@ -1,19 +1,31 @@
 """Great Expectations, imported on first use."""
 
+import re
+from collections.abc import Iterator
 from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+from pkgutil import iter_modules
 from typing import Any
 
 import pandas as pd
 
-from gridclock.core.process import deferred, keeping_warnings, lasting, left_out
+from gridclock.core.process import deferred, hollow, keeping_warnings, lasting, left_out
+
+EXPECTATIONS = "great_expectations.expectations.core"
+DATA_SOURCES = "great_expectations.datasource.fluent"
+OTHER_SOURCE = re.compile(r"(?!pandas_datasource|invalid_datasource)\w+_datasource|fabric")
+"""Of Spark, databases and cloud storage. A gate has only frames."""
 
 
 @cache
 def gx() -> Any:
-    """Half of its import would go to charts, statistics and databases."""
+    """Most of its import would go to charts, statistics, data sources and unused expectations."""
     with (
         deferred("altair", "scipy.stats", "jsonschema", "requests"),
         left_out("sqlalchemy", "shapely"),
+        hollow(_modules(DATA_SOURCES, OTHER_SOURCE)),
+        hollow(_expectation_modules()),
         keeping_warnings(),
         lasting(),
     ):
@@ -27,9 +39,26 @@ def expectation_named(name: str) -> Any:
     from great_expectations.expectations.registry import get_expectation_impl
     from great_expectations.util import camel_to_snake
 
-    from gridclock.expectations import custom  # noqa: F401  (It registers its classes.)
+    kind = camel_to_snake(name)
+    own = f"{EXPECTATIONS}.{kind}"
+    import_module(own if own in _expectation_modules() else "gridclock.expectations.custom")
+    return get_expectation_impl(kind)  # A module registers its classes.
 
-    return get_expectation_impl(camel_to_snake(name))
+
+@cache
+def _expectation_modules() -> frozenset[str]:
+    """Each is named after the type of its one expectation."""
+    return frozenset(_modules(EXPECTATIONS, re.compile(r"expect_\w+")))
+
+
+def _modules(package: str, pattern: re.Pattern[str]) -> Iterator[str]:
+    """Found without importing the package."""
+    top, *steps = package.split(".")
+    spec = find_spec(top)
+    roots = (spec and spec.submodule_search_locations) or ()
+    for module in iter_modules(["/".join([root, *steps]) for root in roots]):
+        if pattern.fullmatch(module.name):
+            yield f"{package}.{module.name}"
 
 
 def suite_of(name: str, expectations: list[Any]) -> Any:

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -59,3 +60,35 @@ with suppress(ImportError), lasting():
 print(gc.isenabled(), gc.get_freeze_count() > 0)
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == f"True {frozen}\n"
+
+
+@pytest.mark.parametrize(("start", "ran"), [("own_the_process()", "False"), ("", "True")])
+def test_a_module_is_hollow_only_meanwhile_and_never_in_a_user_s_script(start, ran):
+    script = f"""
+from gridclock.core.process import hollow, own_the_process
+{start}
+with hollow(["colorsys"]):
+    from colorsys import ONE_THIRD as meanwhile
+from colorsys import ONE_THIRD as later
+print(meanwhile == later, round(later, 3))
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == f"{ran} 0.333\n"
+
+
+@pytest.mark.parametrize(("end", "code"), [("sys.exit(0)", 0), ("sys.exit(2)", 2), ("1 / 0", 1)])
+def test_a_command_leaves_after_its_threads_and_exit_handlers_with_all_its_output(end, code):
+    script = f"""
+import atexit, sys, threading
+from gridclock.core.process import run_and_leave
+
+def main():
+    atexit.register(print, "handler", end="")
+    threading.Timer(0.1, print, ["thread"]).start()
+    print("main")
+    {end}
+
+run_and_leave(main)
+"""
+    buffered = {**os.environ, "PYTHONUNBUFFERED": ""}
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, env=buffered)
+    assert (done.returncode, done.stdout) == (code, b"main\nthread\nhandler")

@@ -1,6 +1,6 @@
 """`python -m gridclock`."""
 
-from gridclock.cli import main
+from gridclock.cli import command
 
 if __name__ == "__main__":
-    main()
+    command()

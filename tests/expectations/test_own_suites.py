@@ -1,6 +1,8 @@
 """Suites go out as GX JSON, and a user's own come in the same way."""
 
 import json
+import subprocess
+import sys
 
 import pytest
 
@@ -87,3 +89,28 @@ def test_a_suite_that_cannot_be_used_is_named(workspace, table, expectation, tol
     expect(workspace, table, expectation)
     outcome = load(workspace)
     assert (outcome.code, f"{table}.json" in outcome.err, told in outcome.err) == (2, True, True)
+
+
+EVERY_TYPE = """
+import json, sys
+import pandas as pd
+from gridclock.core.process import own_the_process
+own_the_process()
+from gridclock.expectations.library import batch_of, expectation_named
+
+classes = [expectation_named(kind) for kind in sys.argv[1:]]
+rising = expectation_named("expect_column_values_to_be_increasing")(column="a")
+verdicts = [batch_of(pd.DataFrame({"a": a})).validate(rising).success for a in ([1, 2], [2, 1])]
+print(json.dumps([[c.expectation_type for c in classes], verdicts]))
+"""
+EVERY_TYPE_OF_PLAIN_GX = """
+from great_expectations.expectations.registry import list_registered_expectation_implementations
+print(*list_registered_expectation_implementations())
+"""
+
+
+def test_the_command_can_use_every_expectation_of_plain_great_expectations():
+    kinds = subprocess.check_output([sys.executable, "-c", EVERY_TYPE_OF_PLAIN_GX], text=True)
+    found = subprocess.check_output([sys.executable, "-c", EVERY_TYPE, *kinds.split()])
+    assert len(kinds.split()) > 50
+    assert json.loads(found) == [kinds.split(), [True, False]]

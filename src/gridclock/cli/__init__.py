@@ -14,7 +14,7 @@ import typer
 import gridclock
 from gridclock.cli.help import GroupedHelp
 from gridclock.core.errors import GridclockError, WriteError
-from gridclock.core.process import own_the_process
+from gridclock.core.process import own_the_process, run_and_leave
 
 COMMAND_MODULES = (
     "demo",
@@ -44,6 +44,11 @@ def build_app() -> typer.Typer:
     for name in COMMAND_MODULES:
         import_module(f"{__name__}.{name}").register(app)
     return app
+
+
+def command() -> None:
+    """`main` as a process of its own."""
+    run_and_leave(main)
 
 
 def main(arguments: list[str] | None = None) -> None:

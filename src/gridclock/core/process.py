@@ -8,8 +8,8 @@ import os
 import platform
 import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from threading import Event
 from types import ModuleType
@@ -47,6 +47,27 @@ def own_the_process() -> None:
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")  # 2**20 cycles.
     if platform.libc_ver()[0] == "glibc":
         _use_one_heap()
+
+
+def run_and_leave(main: Callable[[], object]) -> None:
+    """Run a program that ends by `sys.exit`. When its threads and exit handlers are done, leave
+    without taking the libraries' objects apart one by one, which takes a tenth of a second."""
+    codes: list[int] = []
+
+    def leave() -> None:
+        logging.shutdown()
+        with suppress(OSError, ValueError):  # The usual way out reports those.
+            sys.stdout.flush()
+            sys.stderr.flush()
+            for code in codes:
+                os._exit(code)
+
+    atexit.register(leave)  # Before the libraries' handlers, and so run after them.
+    try:
+        main()
+    except SystemExit as stop:
+        codes += [stop.code] if isinstance(stop.code, int) else []
+        raise
 
 
 def _use_one_heap() -> None:
@@ -111,6 +132,26 @@ def left_out(*names: str) -> Iterator[None]:
     finally:
         for name in absent:
             del sys.modules[name]
+
+
+@contextmanager
+def hollow(names: Iterable[str]) -> Iterator[None]:
+    """In a process of our own, these modules do not run meanwhile, and give an empty class for any
+    name. That suits those which a package imports only to offer them; a later import is real."""
+    stand_ins = {n: _Hollow(n) for n in names if _IS_OWN.is_set() and n not in sys.modules}
+    sys.modules.update(stand_ins)
+    try:
+        yield
+    finally:
+        for name in stand_ins:
+            del sys.modules[name]
+
+
+class _Hollow(ModuleType):
+    def __getattr__(self, name: str) -> type:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return type(name, (), {})
 
 
 class _Deferred(ModuleType):
