@@ -54,7 +54,7 @@ def from_all_loads(snapshot, table, period, as_of):
         for layer in layers_of(snapshot.versions(), table.name)
         if layer.version.effective_at <= as_of and layer.scope.overlaps(reach(table, period, True))
     ]
-    return without_origin(flatten(snapshot.root, table, stack(table, layers), period))
+    return without_origin(flatten(snapshot.read_file, table, stack(table, layers), period))
 
 
 LOADS = st.tuples(

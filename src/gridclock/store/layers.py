@@ -9,12 +9,11 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
 from operator import attrgetter
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -24,7 +23,6 @@ import pyarrow.compute as pc
 from gridclock.core.calendar import ALWAYS, DAY, Period, floor
 from gridclock.store.columnar import is_within, starting_in
 from gridclock.store.manifest import Part, Version
-from gridclock.store.parts import read_file
 from gridclock.tables.frames import (
     DTYPES,
     VERSION,
@@ -37,6 +35,8 @@ from gridclock.tables.frames import (
 from gridclock.tables.spec import Table, Timing
 
 Family = tuple[str, bool]
+ReadFile = Callable[[str, tuple[str, Period] | None], pa.Table]
+"""A file's rows. Those whose time in the given column is not in the period may be left out."""
 _EXACT = {
     DTYPES["money"].pyarrow_dtype: DTYPES["money"],
     pa.int64(): DTYPES["integer"],
@@ -104,12 +104,12 @@ def successive(layers: Iterable[Layer]) -> list[Layer]:
     return [by_first_day[day] for day in sorted(by_first_day)]
 
 
-def flatten(root: Path, table: Table, layers: Sequence[Layer], period: Period) -> pd.DataFrame:
+def flatten(read: ReadFile, table: Table, layers: Sequence[Layer], period: Period) -> pd.DataFrame:
     """The rows of a stack that count in a period, in key order."""
     if not any(layer.part.file for layer in layers):
         return empty(table)
     computed, supplied = (
-        _rows(root, table, [x for x in layers if x.version.is_supplied is flag], period)
+        _rows(read, table, [x for x in layers if x.version.is_supplied is flag], period)
         for flag in (False, True)
     )
     frame = supplied if len(supplied) else computed
@@ -183,12 +183,12 @@ def _in_order(layers: list[Layer]) -> list[Layer]:
     ]
 
 
-def _rows(root: Path, table: Table, layers: Sequence[Layer], period: Period) -> pd.DataFrame:
+def _rows(read: ReadFile, table: Table, layers: Sequence[Layer], period: Period) -> pd.DataFrame:
     filled = [pair for pair in zip(layers, replacements(layers), strict=True) if pair[0].part.file]
     if not filled:
         return empty(table)
     window = reach(table, period, layers[0].version.is_supplied)
-    pieces = [_piece(root, table, layer, window, replaced) for layer, replaced in filled]
+    pieces = [_piece(read, table, layer, window, replaced) for layer, replaced in filled]
     versions = pa.array([layer.version.id for layer, _ in filled]).dictionary_encode()
     origins = np.arange(len(pieces)).repeat([len(piece) for piece in pieces])
     joined = pa.concat_tables(pieces, promote_options="permissive")
@@ -197,16 +197,16 @@ def _rows(root: Path, table: Table, layers: Sequence[Layer], period: Period) -> 
 
 
 def _piece(
-    root: Path, table: Table, layer: Layer, window: Period, replaced: Sequence[Period]
+    read: ReadFile, table: Table, layer: Layer, window: Period, replaced: Sequence[Period]
 ) -> pa.Table:
     """A layer's rows in a window, less those that later layers have replaced."""
     file, column = str(layer.part.file), table.time_column
     if column is None or layer.part.start is None:
-        return read_file(root, file)
+        return read(file, None)
     if window.covers(layer.scope):
-        rows = read_file(root, file)
+        rows = read(file, None)
     else:
-        rows = starting_in(table, read_file(root, file, (column, window)), window)
+        rows = starting_in(table, read(file, (column, window)), window)
     for scope in replaced:
         rows = rows.filter(pc.invert(is_within(rows[column], scope)))
     return rows

@@ -1,7 +1,7 @@
 """Cut frames into Parquet files by day, and read them back."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import UTC, date
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -32,8 +32,12 @@ _RECENT = Recent[pa.Table](most_bytes=500_000_000)
 the one before it had. There is room for what the stages of a European day hand on to each other."""
 
 
+Keep = Callable[[str, pa.Table], str]
+"""Stores rows in a folder of the data, and gives the name of their file."""
+
+
 def write_parts(
-    root: Path,
+    keep: Keep,
     table: Table,
     frame: pd.DataFrame | pa.Table,
     source: str,
@@ -52,7 +56,7 @@ def write_parts(
         Part(
             table=table.name,
             source=source,
-            file=_write(root, table, rows, folder) if len(rows) else None,
+            file=keep(f"{table.name}/{folder}", rows) if len(rows) else None,
             rows=len(rows),
             start=stretch.start if stretch else None,
             end=stretch.end if stretch else None,
@@ -66,9 +70,19 @@ def day_of_file(file: str) -> date:
     return date.fromisoformat(Path(file).parent.name)
 
 
+def write_file(root: Path, folder: str, rows: pa.Table) -> str:
+    file = write_blob(root, folder, ".parquet", as_parquet(rows))
+    _RECENT.keep(state_of(root / file), rows, size_of(rows))
+    return file
+
+
+def name_of(folder: str, suffix: str, content: bytes) -> str:
+    """Content is stored under its hash, so that an identical rerun takes no space."""
+    return f"{DATA}/{folder}/{hashlib.sha256(content).hexdigest()}{suffix}"
+
+
 def write_blob(root: Path, folder: str, suffix: str, content: bytes) -> str:
-    """Store content under its hash, so that an identical rerun takes no space."""
-    name = f"{DATA}/{folder}/{hashlib.sha256(content).hexdigest()}{suffix}"
+    name = name_of(folder, suffix, content)
     try:
         read_blob(root, name)
     except DamageError, NotADirectoryError:
@@ -131,9 +145,3 @@ def _span(times: pa.ChunkedArray) -> Period:
     moments = times.to_numpy()
     first, last = (m.item().replace(tzinfo=UTC) for m in (moments.min(), moments.max()))
     return Period(first, last + INSTANT)
-
-
-def _write(root: Path, table: Table, rows: pa.Table, folder: str) -> str:
-    file = write_blob(root, f"{table.name}/{folder}", ".parquet", as_parquet(rows))
-    _RECENT.keep(state_of(root / file), rows, size_of(rows))
-    return file

@@ -1,12 +1,14 @@
 """A steady view of the store: what it has seen once does not change under it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
 from pathlib import Path
+from types import MappingProxyType
 
 import pandas as pd
+import pyarrow as pa
 from pydantic import TypeAdapter
 
 from gridclock.core.calendar import ALWAYS, Period, now
@@ -17,7 +19,7 @@ from gridclock.store.layers import Layer, flatten, identity, layers_of, reach, s
 from gridclock.store.manifest import LOAD, Failure, Run, Version
 from gridclock.store.packs import names_in
 from gridclock.store.partitions import STANDING, concerning, holds_only_loads, partitions_in
-from gridclock.store.parts import read_blob
+from gridclock.store.parts import read_blob, read_file
 from gridclock.store.recent import Recent
 from gridclock.store.records import FAILURES, MANIFESTS, read_manifest, read_record, records_in
 from gridclock.tables import table_named
@@ -25,6 +27,7 @@ from gridclock.tables.frames import without_origin
 from gridclock.tables.spec import Table, Timing
 
 CHECKS = TypeAdapter(list[Check])
+NO_FILES: Mapping[str, pa.Table] = MappingProxyType({})
 FRAMES_BYTES, CELL_BYTES = 100_000_000, 16
 """A snapshot and its overlays keep this much of what they have read, by a cell's usual size."""
 
@@ -55,12 +58,14 @@ class Snapshot:
         index: VersionIndex | None = None,
         hides: Callable[[Layer], bool] = lambda _: False,
         frames: Recent[pd.DataFrame] | None = None,
+        unwritten: Mapping[str, pa.Table] = NO_FILES,
     ) -> None:
         self.root = root
         self.taken_at = written_by or now()
         self._written_by = written_by
         self._index = index or StoredVersions(root, written_by)
         self._hides = hides
+        self._unwritten = unwritten
         self._frames = frames or Recent(FRAMES_BYTES)
         self._filled_in = cache(self._index.filled_in)
         self._layers: dict[tuple[str, str], list[Layer]] = {}
@@ -68,11 +73,22 @@ class Snapshot:
         self._found: dict[Query, Found] = {}
 
     def overlaid(
-        self, versions: Sequence[Version], hides: Callable[[Layer], bool] = lambda _: False
+        self,
+        versions: Sequence[Version],
+        hides: Callable[[Layer], bool] = lambda _: False,
+        unwritten: Mapping[str, pa.Table] = NO_FILES,
     ) -> Snapshot:
-        """This view as it would be if `versions` were published too, less the hidden layers."""
-        index = UnpublishedVersions(self._index, versions)
-        return Snapshot(self.root, None, index, lambda x: self._hides(x) or hides(x), self._frames)
+        """This view as it would be if `versions` were published too, less the hidden layers.
+
+        `unwritten` has the rows of those of their files that exist only in memory.
+        """
+        return Snapshot(
+            self.root,
+            index=UnpublishedVersions(self._index, versions),
+            hides=lambda layer: self._hides(layer) or hides(layer),
+            frames=self._frames,
+            unwritten=self._unwritten if unwritten is NO_FILES else unwritten,
+        )
 
     def read(
         self, table: str, period: Period = ALWAYS, as_of: datetime | None = None
@@ -86,9 +102,13 @@ class Snapshot:
         table = table_named(query.table)
         key = identity(table, layers, query.period)
         if (frame := self._frames.get(key)) is None:
-            frame = flatten(self.root, table, layers, query.period)
+            frame = flatten(self.read_file, table, layers, query.period)
             self._frames.keep(key, frame, frame.size * CELL_BYTES)
         return frame.copy(deep=False)
+
+    def read_file(self, file: str, within: tuple[str, Period] | None = None) -> pa.Table:
+        rows = self._unwritten.get(file)
+        return read_file(self.root, file, within) if rows is None else rows
 
     def layers(self, query: Query) -> list[Layer]:
         """The parts behind a query, from bottom to top."""

@@ -22,7 +22,7 @@ from gridclock.store.atomic import make_folder, write_atomically, write_each
 from gridclock.store.manifest import Failure, Part, Run, Version
 from gridclock.store.outbox import Documents
 from gridclock.store.partitions import partition_for
-from gridclock.store.parts import write_blob, write_parts
+from gridclock.store.parts import write_blob, write_file, write_parts
 from gridclock.store.records import FAILURES, MANIFESTS, sealed
 from gridclock.store.sending import OUTBOX, send_pending, sending
 from gridclock.store.snapshot import CHECKS, Snapshot
@@ -83,7 +83,10 @@ class Workspace:
         self, table: str, frame: pd.DataFrame | pa.Table, source: str, scope: Period | None = None
     ) -> list[Part]:
         """Write a frame's files. Nobody sees them until they are published."""
-        return write_parts(self.root, TABLES[table], frame, source, self.settings.zone, scope)
+        return write_parts(self.keep_rows, TABLES[table], frame, source, self.settings.zone, scope)
+
+    def keep_rows(self, folder: str, rows: pa.Table) -> str:
+        return write_file(self.root, folder, rows)
 
     def keep_checks(self, checks: Sequence[Check]) -> str | None:
         """Write a run's quality checks, and return the file for its manifest."""

@@ -93,7 +93,9 @@ class Record:
 
     def _rows(self, name: str, layers: list[Layer], period: Period | None) -> Rows:
         return Rows(
-            self, name, flatten(self.snapshot.root, TABLES[name], layers, period or self.period)
+            self,
+            name,
+            flatten(self.snapshot.read_file, TABLES[name], layers, period or self.period),
         )
 
     def _inputs(self, runs: list[Version]) -> set[Source]:

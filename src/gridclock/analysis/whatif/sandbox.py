@@ -4,19 +4,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from pathlib import Path
 
-import pandas as pd
-import pyarrow as pa
-
-from gridclock.core.calendar import Period, now
+from gridclock.core.calendar import now
 from gridclock.settings import Settings
+from gridclock.store.in_memory import InMemory
 from gridclock.store.layers import Layer
 from gridclock.store.manifest import Part, Run, Version
 from gridclock.store.outbox import Documents
-from gridclock.store.packs import names_in
 from gridclock.store.snapshot import Snapshot
-from gridclock.store.workspace import Publish, Workspace
+from gridclock.store.workspace import Publish
 
 
 @dataclass(frozen=True)
@@ -32,7 +28,7 @@ class HiddenTables:
 
 
 @dataclass(frozen=True)
-class Sandbox(Workspace):
+class Sandbox(InMemory):
     """Its `root` is a scratch folder, so no write, lock or document can reach the record."""
 
     record: Snapshot
@@ -45,12 +41,7 @@ class Sandbox(Workspace):
         return replace(self, settings=settings, published=list(self.published))
 
     def snapshot(self, written_by: datetime | None = None) -> Snapshot:
-        return self.record.overlaid(self.published, self.hidden.hides)
-
-    def write(
-        self, table: str, frame: pd.DataFrame | pa.Table, source: str, scope: Period | None = None
-    ) -> list[Part]:
-        return [self._placed(part) for part in super().write(table, frame, source, scope)]
+        return self.record.overlaid(self.published, self.hidden.hides, self.unwritten)
 
     def publish(self, run: Run, parts: Iterable[Part], documents: Documents = ()) -> Version:
         name = f"what-if-{len(self.published) + 1}"
@@ -60,12 +51,3 @@ class Sandbox(Workspace):
     @contextmanager
     def publishing_together(self) -> Iterator[Publish]:
         yield self.publish
-
-    def _placed(self, part: Part) -> Part:
-        """A file that the record has too keeps its name there, so an equal result is no change."""
-        if part.file is None:
-            return part
-        in_record = self.record.root / part.file
-        if in_record.name in names_in(in_record.parent):
-            return part
-        return replace(part, file=str(Path(self.root, part.file)))

@@ -2,10 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date, datetime
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from zoneinfo import ZoneInfo
 
 from gridclock.core.calendar import day_period, now
@@ -24,6 +22,7 @@ from gridclock.operations.intake.standing import dated_from, standing_tables
 from gridclock.operations.intake.withdrawal import LOCK
 from gridclock.operations.intake.writing import write_within
 from gridclock.store.atomic import locked
+from gridclock.store.in_memory import InMemory
 from gridclock.store.manifest import LOAD, LoadedFile, Part, Version
 from gridclock.store.provenance import new_run
 from gridclock.store.workspace import Workspace
@@ -75,7 +74,7 @@ def load(
     readings = dated_from(readings, valid_from) if valid_from else readings
     usable = _usable(readings, replaces_all)
     with _writing_to(workspace, dry_run) as target:
-        snapshot = workspace.snapshot()
+        snapshot = target.snapshot()
         loaded = LoadedFiles(snapshot, settings, usable, known_at, valid_from, replaces_all)
         outcomes = _outcomes(usable, loaded)
         done = Load(
@@ -94,10 +93,9 @@ def load(
 
 @contextmanager
 def _writing_to(workspace: Workspace, dry_run: bool) -> Iterator[Workspace]:
-    """A dry run writes its files elsewhere, and leaves the workspace untouched."""
+    """A dry run leaves the workspace untouched."""
     if dry_run:
-        with TemporaryDirectory(prefix="gridclock-") as scratch:
-            yield Workspace(Path(scratch), workspace.settings)
+        yield InMemory(workspace.root, workspace.settings)
     else:
         with locked(workspace.root / LOCK):
             yield workspace
@@ -149,8 +147,7 @@ def _take(
         "files": tuple(map(_record_of, readings)),
     }
     run = new_run(LOAD, workspace.settings, now()).model_copy(update=record)
-    placed = tuple(replace(p, file=p.file and str(workspace.root / p.file)) for p in parts)
-    draft = Version.of(run, placed, "this load", now())
+    draft = Version.of(run, parts, "this load", now())
     after = loaded.snapshot.overlaid([draft])
     done.differences = differences(loaded.snapshot, after, parts, loaded.valid_from, tables)
     review = Review(loaded, after, draft, readings, tables, done.differences)

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 from gridclock.core.calendar import ALWAYS, DAY, Period, day_period
 from gridclock.store.columnar import as_parquet, as_rows
 from gridclock.store.layers import Layer
-from gridclock.store.parts import read_blob, read_file
+from gridclock.store.parts import read_blob
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.tables.spec import Table, Timing
 
@@ -77,7 +77,7 @@ def _as_stored(snapshot: Snapshot, table: Table, layers: Sequence[Layer]) -> Fil
         contents = [read_blob(snapshot.root, file) for file in files]
         schemas = [pq.read_schema(pa.BufferReader(content)) for content in contents]
         return Files(contents) if _have_all_columns(table, schemas) else None
-    pieces = [read_file(snapshot.root, file) for file in files]
+    pieces = [snapshot.read_file(file) for file in files]
     if not _have_all_columns(table, [piece.schema for piece in pieces]):
         return None
     joined = pa.concat_tables(pieces, promote_options="permissive")
