@@ -20,17 +20,9 @@ OTHER_SOURCE = re.compile(r"(?!pandas_datasource|invalid_datasource)\w+_datasour
 
 @cache
 def gx() -> Any:
-    """Most of its import would go to charts, statistics, data sources and unused expectations."""
-    with (
-        deferred("altair", "scipy.stats", "jsonschema", "requests"),
-        left_out("sqlalchemy", "shapely"),
-        hollow(_modules(DATA_SOURCES, OTHER_SOURCE)),
-        hollow(_expectation_modules()),
-        keeping_warnings(),
-        lasting(),
-    ):
-        import great_expectations
-    return great_expectations
+    """Most of its import would go to data sources and expectations that no gate uses."""
+    with hollow([*_modules(DATA_SOURCES, OTHER_SOURCE), *_expectation_modules()]):
+        return _imported("great_expectations")
 
 
 def expectation_named(name: str) -> Any:
@@ -41,8 +33,20 @@ def expectation_named(name: str) -> Any:
 
     kind = camel_to_snake(name)
     own = f"{EXPECTATIONS}.{kind}"
-    import_module(own if own in _expectation_modules() else "gridclock.expectations.custom")
+    _imported(own if own in _expectation_modules() else "gridclock.expectations.custom")
     return get_expectation_impl(kind)  # A module registers its classes.
+
+
+@cache
+def _imported(module: str) -> Any:
+    """Without charts, statistics and databases."""
+    with (
+        deferred("altair", "scipy.stats", "jsonschema", "requests"),
+        left_out("sqlalchemy", "shapely"),
+        keeping_warnings(),
+        lasting(),
+    ):
+        return import_module(module)
 
 
 @cache

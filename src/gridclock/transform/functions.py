@@ -26,11 +26,14 @@ DuckDB's `round` goes by the binary value, so 0.7422135 would go down and 0.7437
 def add_functions(connection: DuckDBPyConnection) -> None:
     """A macro belongs to the connection's database, and a Python function to its engine."""
     from duckdb import CatalogException
+    from duckdb.func import PythonUDFType
 
+    floats = connection.sqltype("double[]")
     connection.execute(ROUND_TO)
     with suppress(CatalogException):  # The engine has it already.
-        lists = ["double[]"] * 4
-        connection.create_function("surpluses", surpluses, lists, "double[]", type="arrow")
+        connection.create_function(
+            "surpluses", surpluses, [floats] * 4, floats, type=PythonUDFType.ARROW
+        )
 
 
 def surpluses(

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from functools import cache, lru_cache, partial
 from operator import attrgetter
 from typing import Any, NamedTuple
-from xml.sax.saxutils import escape
 
 from gridclock.core.calendar import Period
 from gridclock.formats.entsoe.codes import DIRECTIONS
@@ -20,6 +19,7 @@ from gridclock.formats.entsoe.writing import (
     branch,
     decimal,
     document,
+    escape,
     fitted,
     full_name,
     interval,

@@ -1,12 +1,12 @@
 """Values as the ENTSO-E schemas allow them, whatever our identifiers look like."""
 
 import hashlib
+import html
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property, lru_cache
-from xml.sax.saxutils import escape
 
 from gridclock.core.calendar import Period
 
@@ -18,6 +18,11 @@ NEXT_LINE = "\n  "
 """What parts the lines within a document's root."""
 
 Lines = list[str]
+
+
+def escape(text: str) -> str:
+    """As `xml.sax.saxutils.escape`, whose import brings a whole HTTP client."""
+    return html.escape(text, quote=False)
 
 
 @lru_cache(maxsize=4096)
