@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
@@ -166,3 +168,22 @@ def test_merit_order_lists():
     assert lists["bid"].tolist() == ["high", "low", "first", "outside", "b1", "b2"]
     assert lists["cumulative_mw"].fillna(-1).tolist() == [10, 20, 10, -1, 20, 30]
     assert lists["local_rank"].tolist() == [1, 2, 1, 1, 1, 2]
+
+
+def test_a_reception_is_reused_only_for_the_same_bids_providers_and_rules():
+    def offered(context):
+        return received_bids(context).accepted["volume_mw"].tolist()
+
+    usual = context_of(bids=bids({}))
+    small = pd.DataFrame([{"provider": "P", "area": "A", "max_up_mw": 4.0}])
+    others = [
+        (context_of(bids=bids({"volume_mw": 9.0})), [9]),
+        (context_of(bids=bids({}), forwarded_bids=bids({"bid": "c"})), [10, 10]),
+        (context_of(bids=bids({}), providers=conform(TABLES["providers"], small)), [4]),
+        (replace(usual, settings=Settings(bids={"max_volume_mw": 5})), []),
+    ]
+    for other, expected in others:
+        assert (offered(usual), offered(other)) == ([10], expected)
+    assert offered(usual) == [10]
+    usual["bids"].loc[0, "volume_mw"] = 8.0
+    assert offered(usual) == [8]
