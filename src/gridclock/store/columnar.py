@@ -22,7 +22,8 @@ DICTIONARY_BYTES = 16_384
 
 def as_rows(table: Table, frame: pd.DataFrame) -> pa.Table:
     """The frame's rows with the table's columns and types. No later change to it reaches them."""
-    return as_arrow(in_key_order(table, conform(table, frame)).copy())
+    columns = in_key_order(table, conform(table, frame)).items()
+    return as_arrow(pd.DataFrame({name: cells.copy() for name, cells in columns}, copy=False))
 
 
 def starting_in(table: Table, rows: pa.Table, period: Period) -> pa.Table:
