@@ -12,6 +12,7 @@ from pathlib import Path
 
 from gridclock.core.calendar import now
 from gridclock.core.errors import GridclockError, WriteError
+from gridclock.core.paths import exists
 from gridclock.engine.runner import run_stage
 from gridclock.engine.slots import Slot, hull
 from gridclock.operations import backfill
@@ -73,7 +74,7 @@ def unread_files(run: RunContext, arrived_by: datetime) -> list[str]:
     files = [file for file in waiting_files(run.workspace) if file.arrival <= arrived_by]
     unread = [file.name for file in files if is_complete(run.workspace, file)]
     stalled = (
-        f.name for f in files if f.name not in unread and (run.workspace.inbox / f.name).exists()
+        f.name for f in files if f.name not in unread and exists(run.workspace.inbox / f.name)
     )
     warnings = (f"{name} is still being written, so this run is without it." for name in stalled)
     run.warn([warning for warning in warnings if warning not in run.warnings])

@@ -1,7 +1,9 @@
 """Mistakes that any command can meet."""
 
 import io
+import re
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -48,6 +50,22 @@ def test_a_mistyped_stage_is_named_before_any_file_is_read(tmp_path):
     outcome = gridclock("compute", "replai", tmp_path, tmp_path / "results")
     assert outcome.code == 2
     assert outcome.err.startswith('There is no stage "replai".')
+
+
+def test_init_does_not_replace_settings_that_cannot_be_reached(tmp_path):
+    (tmp_path / "gridclock.toml").symlink_to("x" * 300)
+    assert gridclock("init", "--workspace", tmp_path).code == 1
+    assert (tmp_path / "gridclock.toml").is_symlink()
+
+
+def test_no_source_takes_a_path_that_it_may_not_look_at_for_absent():
+    """Only the members of an archive, each called `entry`, are asked directly."""
+    root = Path(__file__).parents[1]
+    files = [
+        f for folder in ("src", "flows", "expectations") for f in (root / folder).rglob("*.py")
+    ]
+    asks = re.compile(r"(?<!entry)\.(exists|is_file|is_dir)\(\)")
+    assert [file.name for file in files if asks.search(file.read_text(encoding="utf-8"))] == []
 
 
 def test_settings_that_cannot_be_reached_are_not_taken_for_absent(tmp_path):

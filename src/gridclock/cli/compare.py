@@ -20,6 +20,7 @@ from gridclock.cli.options import (
 )
 from gridclock.cli.terminal import print_table, warn
 from gridclock.core.errors import InputError, Place
+from gridclock.core.paths import is_dir
 
 if TYPE_CHECKING:
     from gridclock.analysis.compare import Scorecard
@@ -52,7 +53,7 @@ def compare(
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Hold our prices and volumes against published ones: by default, all that are loaded."""
-    if output and (output.suffix.lower() not in (".html", ".htm") or output.is_dir()):
+    if output and (output.suffix.lower() not in (".html", ".htm") or is_dir(output)):
         raise InputError("The chart is an HTML file.", "Name an .html file.", Place(str(output)))
 
     from gridclock.analysis import compare as comparing

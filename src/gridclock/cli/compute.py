@@ -8,6 +8,7 @@ import typer
 from gridclock.cli.options import SetOption
 from gridclock.cli.terminal import warn
 from gridclock.core.errors import InputError, Place
+from gridclock.core.paths import exists, is_file
 
 STAGES = "Any stage of the day, such as couple, cri, filter, replay or settle."
 
@@ -45,11 +46,11 @@ def compute(
 
 
 def _check_folders(source: Path, output: Path) -> None:
-    if not source.exists():
+    if not exists(source):
         raise InputError(
             "There is no such folder.", "Name the folder of input files.", Place(str(source))
         )
-    if output.is_file():
+    if is_file(output):
         raise InputError("This is a file.", "Name a folder for the results.", Place(str(output)))
     if output.resolve() == source.resolve():
         raise InputError(

@@ -16,6 +16,7 @@ from gridclock.cli.options import (
 from gridclock.cli.terminal import print_table
 from gridclock.core.calendar import ALWAYS
 from gridclock.core.errors import InputError, Place, QualityError
+from gridclock.core.paths import exists, is_file
 from gridclock.core.wording import counted
 
 
@@ -35,7 +36,7 @@ def export(
     """Write each table's suite as GX JSON; with a day or month, the stages' suites too."""
     from gridclock.operations import suites
 
-    if target.exists() and (target.is_file() or any(target.iterdir())):
+    if exists(target) and (is_file(target) or any(target.iterdir())):
         raise InputError("This holds files.", "Name a new or empty folder.", Place(str(target)))
     named = suites.table_suites()
     if day or month:

@@ -17,6 +17,7 @@ from gridclock.cli.options import (
 from gridclock.cli.terminal import warn
 from gridclock.core.calendar import ALWAYS, parse_moment
 from gridclock.core.errors import InputError, Place
+from gridclock.core.paths import is_dir
 
 
 def register(app: typer.Typer) -> None:
@@ -48,7 +49,7 @@ def export(
     from gridclock.tables import table_named
 
     spec, workspace = table_named(table), open_workspace(folder)
-    if output and output.is_dir():
+    if output and is_dir(output):
         raise InputError("This is a folder.", "Name a file.", Place(str(output)))
     known, written = (
         None if text is None else parse_moment(text, workspace.settings.zone)

@@ -20,6 +20,7 @@ from gridclock.cli.options import (
 from gridclock.cli.terminal import print_table, progress_shown, warn
 from gridclock.core.calendar import local_text, parse_day, parse_moment
 from gridclock.core.errors import InputError
+from gridclock.core.paths import exists
 from gridclock.core.wording import first_few
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ def init(workspace: WorkspaceOption = DEFAULT_WORKSPACE) -> None:
     from gridclock.settings.loading import FILE_NAME, MARKER
     from gridclock.store.workspace import Workspace
 
-    was_there = (workspace / MARKER).exists()
+    was_there = exists(workspace / MARKER)
     created = Workspace.create(workspace)
     print(f"{'There is already a' if was_there else 'Created a'} workspace in {created.root}.")
     print(f"Its settings are in {FILE_NAME}. Use `gridclock load`, or drop files in inbox/.")

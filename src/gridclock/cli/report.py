@@ -15,6 +15,7 @@ from gridclock.cli.options import (
 )
 from gridclock.core.calendar import day_period
 from gridclock.core.errors import InputError, Place
+from gridclock.core.paths import is_dir
 
 
 def register(app: typer.Typer) -> None:
@@ -31,7 +32,7 @@ def report(
     folder: WorkspaceOption = DEFAULT_WORKSPACE,
 ) -> None:
     """Write the HTML report of a day or a month: by default, of the latest day with results."""
-    if output and (output.suffix.lower() not in (".html", ".htm") or output.is_dir()):
+    if output and (output.suffix.lower() not in (".html", ".htm") or is_dir(output)):
         raise InputError("The report is an HTML file.", "Name an .html file.", Place(str(output)))
 
     from gridclock.analysis.report import latest_day, write_report

@@ -10,6 +10,7 @@ from gridclock.cli.options import DayOption, SetOption
 from gridclock.cli.terminal import print_table, warn
 from gridclock.core import calendar
 from gridclock.core.errors import InputError, Place
+from gridclock.core.paths import is_file
 
 if TYPE_CHECKING:
     from gridclock.settings import Settings
@@ -44,7 +45,7 @@ def study(
     from gridclock.formats.csv_writer import to_csv
     from gridclock.store.outbox import deliver
 
-    if output.is_file():
+    if is_file(output):
         raise InputError("This is a file.", "Name a folder for the results.", Place(str(output)))
     tables, settings = _read(source, day, changes or [])
     result = run_study(tables, settings, min_ram or MIN_RAMS, ntc_share, _announce)
@@ -68,7 +69,7 @@ def _read(source: Path, day: str | None, changes: list[str]) -> tuple[Frames, Se
 
     settings = with_changes(read_settings(source), parse_changes(changes))
     period = calendar.day_period(calendar.parse_day(day), settings.zone) if day else calendar.ALWAYS
-    if (source / MARKER).is_file():
+    if is_file(source / MARKER):
         return workspace_inputs(Workspace.open(source), period), settings
     readings = read_paths([source], settings)
     warn(note for reading in readings for note in reading.notes)

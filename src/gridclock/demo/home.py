@@ -4,6 +4,7 @@ import json
 from itertools import count
 from pathlib import Path
 
+from gridclock.core.paths import exists, is_dir, is_file
 from gridclock.settings.loading import FILE_NAME, MARKER
 from gridclock.store.atomic import write_atomically
 from gridclock.store.workspace import FIRST_SETTINGS, Workspace
@@ -53,13 +54,13 @@ def demo_workspace(wanted: Path, label: str) -> Workspace:
 
 def _is_unused(folder: Path) -> bool:
     """Whether there is nothing in it but what `gridclock init` leaves."""
-    if not folder.is_dir():
-        return not folder.exists()
+    if not is_dir(folder):
+        return not exists(folder)
     settings = folder / FILE_NAME
-    if settings.exists() and settings.read_bytes() != FIRST_SETTINGS.encode():
+    if exists(settings) and settings.read_bytes() != FIRST_SETTINGS.encode():
         return False
-    return all(path in (settings, folder / MARKER) for path in folder.rglob("*") if path.is_file())
+    return all(path in (settings, folder / MARKER) for path in folder.rglob("*") if is_file(path))
 
 
 def _holds(folder: Path, label: str) -> bool:
-    return (folder / MARKER).is_file() and Workspace.open(folder).settings.label == label
+    return is_file(folder / MARKER) and Workspace.open(folder).settings.label == label

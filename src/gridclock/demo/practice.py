@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from gridclock.core.errors import InputError, Place
+from gridclock.core.paths import exists, is_file
 from gridclock.formats.csv_writer import to_csv
 from gridclock.store.atomic import write_atomically
 
@@ -20,7 +21,7 @@ IDLE = QUARTER_HOURS.difference(BUSY)
 
 
 def write_practice_month(folder: Path) -> list[Path]:
-    if folder.exists() and (folder.is_file() or any(folder.iterdir())):
+    if exists(folder) and (is_file(folder) or any(folder.iterdir())):
         raise InputError("This is in use.", "Name a new folder.", Place(str(folder)))
     files = {folder / f"{name}.csv": frame for name, frame in _files().items()}
     for path, frame in files.items():

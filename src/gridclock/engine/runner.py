@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import chain, groupby
 
 from gridclock.core.calendar import Period, day_period
+from gridclock.core.paths import exists
 from gridclock.engine.gates import calculate_if_possible, missing_input
 from gridclock.engine.shares import documents_by_period, has_rows, no_rows, rows_by_period, rows_of
 from gridclock.engine.slots import (
@@ -180,7 +181,7 @@ class _Job:
     def _documents(self, context: Context, results: Frames) -> Iterator[Document]:
         inputs = {name: without_origin(frame) for name, frame in context.tables.items()}
         context.tables = {**inputs, **results}
-        context.is_in_outbox = lambda path: path_of(self.workspace.outbox, path).exists()
+        context.is_in_outbox = lambda path: exists(path_of(self.workspace.outbox, path))
         documents = self.stage.documents(context)
         return (d for d in documents if not (d.is_final and context.is_in_outbox(d.path)))
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from gridclock.core.errors import InputError, Place
-from gridclock.core.paths import is_file
+from gridclock.core.paths import is_dir, is_file
 from gridclock.formats.files import File, is_litter, printable, read_file
 from gridclock.formats.grids import cgmes
 from gridclock.formats.grids.readers import is_case
@@ -44,7 +44,7 @@ def read_paths(
     for done, path in enumerate(found):
         if progress:
             progress(done, len(found), printable(path))
-        if path.is_dir():
+        if is_dir(path):
             readings += _read_folder(path, settings)
         elif cgmes.is_profile(file := read_file(path, settings.files)):
             profiles.setdefault(path.parent, []).append(file)
@@ -79,7 +79,7 @@ def _listed(path: Path, subfolders: bool) -> Iterator[Path]:
 
     A workspace is never entered: its own results would come back as supplied rows.
     """
-    if not path.is_dir() or _is_workspace(path) or is_case(entry.name for entry in _entries(path)):
+    if not is_dir(path) or _is_workspace(path) or is_case(entry.name for entry in _entries(path)):
         yield path
         return
     for entry in _entries(path):
@@ -90,7 +90,7 @@ def _listed(path: Path, subfolders: bool) -> Iterator[Path]:
 
 
 def _is_workspace(path: Path) -> bool:
-    return path.is_dir() and any(entry.name == MARKER for entry in _entries(path))
+    return is_dir(path) and any(entry.name == MARKER for entry in _entries(path))
 
 
 def _entries(folder: Path) -> list[Path]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from gridclock.core.errors import InputError, Place
+from gridclock.core.paths import exists, is_file
 from gridclock.operations.compaction import STORE_FOLDERS, no_compaction
 from gridclock.operations.verification import Verified, verify
 from gridclock.operations.warehouse import WAREHOUSE, WAREHOUSE_DATA
@@ -47,7 +48,7 @@ def _check_target(root: Path, target: Path) -> None:
 
     if target.is_relative_to(root):
         raise refuse("A backup cannot lie inside its workspace.")
-    if target.is_file() or (entries(target) and not (target / MARKER).is_file()):
+    if is_file(target) or (entries(target) and not is_file(target / MARKER)):
         raise refuse("This is in use for something else.")
     if not (copied := _versions(target)) <= _versions(root):
         raise refuse("This holds versions that the workspace does not have.")
@@ -56,7 +57,7 @@ def _check_target(root: Path, target: Path) -> None:
 
 
 def _settings(root: Path) -> bytes | None:
-    return path.read_bytes() if (path := root / FILE_NAME).is_file() else None
+    return path.read_bytes() if is_file(path := root / FILE_NAME) else None
 
 
 def _versions(root: Path) -> set[str]:
@@ -67,7 +68,7 @@ def _versions(root: Path) -> set[str]:
 
 
 def _files(path: Path) -> Iterator[Path]:
-    if path.is_file():
+    if is_file(path):
         yield path
     elif not path.is_symlink() or path.name in STORE_FOLDERS:
         for name in entries(path):
@@ -77,7 +78,7 @@ def _files(path: Path) -> Iterator[Path]:
 def _copy_stored(source: Path, copy: Path) -> None:
     """Stored files never change, so one that differs is damaged and must not replace its copy."""
     if source.name != PACK:
-        if not copy.exists():
+        if not exists(copy):
             _copy_if_changed(source, copy)
     elif _differs(source, copy):
         check_pack(source.parent)
@@ -98,7 +99,7 @@ def _copy_if_changed(source: Path, copy: Path) -> None:
 
 
 def _differs(source: Path, copy: Path) -> bool:
-    if not copy.exists():
+    if not exists(copy):
         return True
     ours, theirs = source.stat(), copy.stat()
     return ours.st_size != theirs.st_size or abs(ours.st_mtime - theirs.st_mtime) > 0.001

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from gridclock.core.calendar import day_period
+from gridclock.core.paths import exists
 from gridclock.engine.slots import Slot
 from gridclock.store.snapshot import Query, Snapshot
 from gridclock.store.workspace import Workspace
@@ -20,7 +21,7 @@ def only_settles(workspace: Workspace, days: Sequence[date]) -> bool:
     """Whether results of the balancing day are supplied, to a workspace that is not served."""
     snapshot, zone = workspace.snapshot(), workspace.settings.zone
     queries = (Query(t, day_period(day, zone), supplied_only=True) for day in days for t in RESULTS)
-    return not (workspace.root / WATCHED).exists() and any(map(snapshot.has_rows, queries))
+    return not exists(workspace.root / WATCHED) and any(map(snapshot.has_rows, queries))
 
 
 def is_needed_to_settle(snapshot: Snapshot, flow: str, stage: str, slot: Slot) -> bool:

@@ -5,6 +5,7 @@ from datetime import datetime
 from pydantic import BaseModel
 
 from gridclock.core.calendar import DAY, MINUTE, Period, now
+from gridclock.core.paths import is_file
 from gridclock.core.wording import counted
 from gridclock.operations.alerts import alert
 from gridclock.operations.periods import run_name, slots_due
@@ -67,7 +68,7 @@ def _missed(workspace: Workspace, window: Period, since: datetime) -> list[RunSt
 
 def _read(workspace: Workspace) -> _Watched | None:
     path = workspace.root / WATCHED
-    return _Watched.model_validate_json(path.read_bytes()) if path.is_file() else None
+    return _Watched.model_validate_json(path.read_bytes()) if is_file(path) else None
 
 
 def _write(workspace: Workspace, watched: _Watched) -> None:

@@ -9,6 +9,7 @@ from secrets import token_hex
 from filelock import FileLock
 
 from gridclock.core.errors import WriteError
+from gridclock.core.paths import is_dir, is_file
 
 UNFINISHED = ".partial"
 """The suffix of a file that is being written, or that a crash left behind."""
@@ -74,8 +75,8 @@ def locked(path: Path) -> Iterator[None]:
 
 
 def make_folder(folder: Path) -> None:
-    if not folder.is_dir():
-        if folder.is_file():
+    if not is_dir(folder):
+        if is_file(folder):
             raise WriteError(folder, "it is a file, where a folder is needed")
         make_folder(folder.parent)
         with _writing(folder):

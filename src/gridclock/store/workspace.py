@@ -15,7 +15,7 @@ import pyarrow as pa
 from gridclock.core.calendar import Period, now
 from gridclock.core.checks import Check
 from gridclock.core.errors import InputError, Place
-from gridclock.core.paths import is_file
+from gridclock.core.paths import exists, is_dir, is_file
 from gridclock.settings import Settings
 from gridclock.settings.loading import FILE_NAME, MARKER, read_settings
 from gridclock.store.atomic import make_folder, write_atomically, write_each
@@ -52,10 +52,10 @@ class Workspace:
     def create(cls, root: Path, settings_toml: str = FIRST_SETTINGS) -> Workspace:
         """Make a workspace, or open the one that is there. Existing files are left alone."""
         root = root.resolve()
-        if root.exists() and not root.is_dir():
+        if exists(root) and not is_dir(root):
             raise InputError("This is a file.", "Name a folder.", Place(str(root)))
         if not is_file(root / MARKER):
-            if not (root / FILE_NAME).exists():
+            if not exists(root / FILE_NAME):
                 write_atomically(root / FILE_NAME, settings_toml.encode())
             make_folder(root / "inbox")
             make_folder(root / OUTBOX)
@@ -138,7 +138,7 @@ def _check_format(marker: Path) -> None:
     place = Place(str(marker.parent))
     if not is_file(marker):
         remedy = "Create one with `gridclock init`, or name yours with --workspace."
-        if around := next((f for f in marker.parents if (f / MARKER).is_file()), None):
+        if around := next((f for f in marker.parents if is_file(f / MARKER)), None):
             remedy = f"This lies inside the one in {around}. Name that with --workspace."
         raise InputError("There is no workspace here.", remedy, place)
     try:

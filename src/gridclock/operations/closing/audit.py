@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from gridclock.core.calendar import Period, day_of, month_period
+from gridclock.core.paths import is_file
 from gridclock.formats.tabular.identifiers import guarded
 from gridclock.stages.shared.statement_documents import Run
 from gridclock.store.outbox import path_of
@@ -24,7 +25,7 @@ TOTALS = ("Amount (EUR)", "Total (EUR)", "Difference (EUR)")
 
 
 def missing_documents(workspace: Workspace, month: Period) -> list[Path]:
-    return [path for path, _ in _documents(workspace, month) if not path.is_file()]
+    return [path for path, _ in _documents(workspace, month) if not is_file(path)]
 
 
 def audit(workspace: Workspace) -> tuple[int, dict[str, str]]:
@@ -61,7 +62,7 @@ def _documents(workspace: Workspace, month: Period) -> Iterator[tuple[Path, pd.D
 def _fault(path: Path, lines: pd.DataFrame) -> str | None:
     from python_calamine import CalamineError
 
-    if not path.is_file():
+    if not is_file(path):
         return "is missing"
     try:
         agrees = (_csv_agrees if path.suffix == ".csv" else _workbook_agrees)(path, lines)

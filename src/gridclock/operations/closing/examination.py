@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from gridclock.core.calendar import Period
+from gridclock.core.paths import exists
 from gridclock.operations.closing import blockers
 from gridclock.operations.closing.blockers import Blocker
 from gridclock.operations.closing.draft import Draft
@@ -68,7 +69,7 @@ class Examination:
         dropped = waiting_files(self.workspace)
         taken = take_inbox(self.workspace)
         held_up = [file.rejection for file in taken if not file.accepted]
-        waiting = (file.name for file in dropped if (self.workspace.inbox / file.name).exists())
+        waiting = (file.name for file in dropped if exists(self.workspace.inbox / file.name))
         held_up += [f"{name} is still being written to the inbox." for name in waiting]
         notes = [
             text

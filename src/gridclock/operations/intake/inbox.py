@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from filelock import FileLock, Timeout
 
 from gridclock.core.errors import InputError, Place, WriteError
+from gridclock.core.paths import exists
 from gridclock.operations.intake.waiting import (
     LOADED,
     REJECTED,
@@ -166,7 +167,7 @@ def _reaches_beyond(reading: Reading, arrival: datetime) -> bool:
 def _move(path: Path, folder: Path) -> Path:
     """Never over an earlier file of the same name."""
     target, number = folder / path.name, 1
-    while target.exists():
+    while exists(target):
         number += 1
         target = folder / f"{path.stem} ({number}){path.suffix}"
     try:

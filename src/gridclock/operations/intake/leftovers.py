@@ -10,6 +10,7 @@ from pydantic import TypeAdapter
 
 from gridclock.core.calendar import ALWAYS, Period, day_period, merged
 from gridclock.core.errors import StoreError
+from gridclock.core.paths import is_file
 from gridclock.core.wording import counted
 from gridclock.formats.reading import Reading
 from gridclock.operations.intake.differences import Difference, rows_in, whose
@@ -91,7 +92,7 @@ def members_that_stay(after: Snapshot, loaded: LoadedFiles) -> Iterator[str]:
 
 def _holder(path: str) -> Path:
     """The file on the disk. A sheet's path goes on from that of its workbook."""
-    return parent if (parent := Path(path).parent).is_file() else Path(path)
+    return parent if is_file(parent := Path(path).parent) else Path(path)
 
 
 def other_standing_files(readings: Sequence[Reading], loaded: LoadedFiles) -> Iterator[str]:

@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from gridclock.core.calendar import now
+from gridclock.core.paths import is_file
 from gridclock.settings.loading import MARKER
 from gridclock.store.workspace import Workspace
 
@@ -79,7 +80,7 @@ def _is_being_written(workspace: Workspace, path: Path) -> bool:
 
 
 def _lease_is_refused(path: Path) -> bool:
-    if sys.platform != "linux" or not path.is_file():
+    if sys.platform != "linux" or not is_file(path):
         return False
     import fcntl
 

@@ -7,6 +7,7 @@ Nothing ever opens the analysts' file: their connections block nothing, and keep
 
 from pathlib import Path
 
+from gridclock.core.paths import exists
 from gridclock.operations.warehouse.changes import HistoryChangedError, catch_up
 from gridclock.operations.warehouse.folders import Folders
 from gridclock.operations.warehouse.state import State
@@ -51,5 +52,5 @@ def _updated(workspace: Workspace, before: State) -> State:
 
 def _identity(database: Path) -> str:
     """Changes when the file is written to, lost, or moved away from the paths in its views."""
-    status = database.stat() if database.exists() else None
+    status = database.stat() if exists(database) else None
     return f"{database} {status.st_mtime_ns} {status.st_size}" if status else "absent"

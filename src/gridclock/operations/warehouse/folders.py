@@ -11,6 +11,7 @@ from pathlib import Path
 from secrets import token_hex
 
 from gridclock.core.calendar import DAY, now
+from gridclock.core.paths import exists, is_dir
 from gridclock.store.atomic import make_folder, remove, sync_folder, write_atomically
 from gridclock.store.packs import entries
 
@@ -29,7 +30,7 @@ class Folders:
         self._drafts: set[Path] = set()
 
     def are_whole(self) -> bool:
-        return all(folder.is_dir() for folder in self._in_use())
+        return all(is_dir(folder) for folder in self._in_use())
 
     def files_of(self, table: str, piece: str) -> list[Path]:
         folder = self._folder(table, _month_of(piece))
@@ -57,7 +58,7 @@ class Folders:
         found = {table / name for table in self._root.glob("*/") for name in entries(table)}
         for folder in found - set(self._in_use()):
             with suppress(OSError):  # The next refresh tries again.
-                if not (mark := folder / SUPERSEDED).exists():
+                if not exists(mark := folder / SUPERSEDED):
                     mark.touch()
                 elif mark.stat().st_mtime < expiry:  # A reader must not find half of its files.
                     shutil.rmtree(folder.rename(folder.with_name(token_hex(4))))
