@@ -4,11 +4,13 @@
 
 Each side runs the commands of the released tutorial, each as its own process, and makes its
 own demo for a what-if. Times are CPU seconds with start-up.
-The demo goes first, as it compiles the kernels. The sides run in two threads.
+The demo goes first, as it compiles the kernels. The sides run in two threads, and then take
+turns at the what-if, whose time is the median of five.
 """
 
 import re
 import shlex
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -19,6 +21,7 @@ from released import Gridclock
 
 BLOCK = re.compile(r"(?:^`([^`\n]+)`\n\n)?^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 WHAT_IF = ("what-if", "--day", "2026-03-10", "--no-exchange")
+TURNS = 5
 
 
 def tutorial(gridclock, page, folder):
@@ -35,14 +38,11 @@ def tutorial(gridclock, page, folder):
 
 
 def side(gridclock, page, folder):
-    demo = folder / "demo"
-    gridclock("demo", "-w", demo)
+    gridclock("demo", "-w", folder / "demo")
     commands = list(tutorial(gridclock, page, folder / "tutorial"))
-    what_if = gridclock(*WHAT_IF, "-w", demo).cpu_s
     return [
         *((f"  {command[:44]}", seconds) for command, seconds in commands),
         ("The tutorial", sum(seconds for _, seconds in commands)),
-        ("what-if --no-exchange on the demo", what_if),
     ]
 
 
@@ -52,8 +52,14 @@ def main(folder):
     with ThreadPoolExecutor(1) as thread:
         theirs = thread.submit(side, released, page, folder / "theirs")
         ours = side(Gridclock(), page, folder / "ours")
+    rows = [(name, old, new) for (name, old), (_, new) in zip(theirs.result(), ours, strict=True)]
+    sides = ((released, folder / "theirs" / "demo"), (Gridclock(), folder / "ours" / "demo"))
+    turns = [[run(*WHAT_IF, "-w", demo).cpu_s for run, demo in sides] for _ in range(TURNS)]
+    rows.append(
+        ("what-if --no-exchange on the demo", *map(statistics.median, zip(*turns, strict=True)))
+    )
     print(f"{'':48}{'Released':>10}{'This':>10}{'Ratio':>8}")
-    for (name, before), (_, after) in zip(theirs.result(), ours, strict=True):
+    for name, before, after in rows:
         print(f"{name:48}{before:10.1f}{after:10.1f}{before / after:8.1f}")
     print(f"ratio: {before / after:.1f}")
 
