@@ -23,6 +23,7 @@ import pandas as pd
 
 from gridclock.cli import main as gridclock
 from gridclock.core.calendar import DAY, HOUR, MINUTE, QUARTER_HOUR, day_period, now
+from gridclock.core.process import own_the_process
 from gridclock.operations.intake.supply import supply
 from gridclock.operations.intake.writing import write_supplied
 from gridclock.store import catalogue, records
@@ -116,6 +117,7 @@ def aged(folder, days):
 
 
 def main(days):
+    own_the_process()
     opened = []
     sys.addaudithook(lambda event, values: event == "open" and opened.append(str(values[0])))
     with tempfile.TemporaryDirectory() as folder:

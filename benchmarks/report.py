@@ -22,6 +22,8 @@ FLAGS = ["--disable-background-networking", "--disable-component-update", "--dis
 COMMAND = """
 import re, sys, time
 from gridclock.cli import main
+from gridclock.core.process import own_the_process
+own_the_process()
 try:
     main(["report", "--workspace", sys.argv[1]])
 finally:

@@ -1,5 +1,6 @@
 """Mistakes that any command can meet."""
 
+import gc
 import io
 import re
 import sys
@@ -50,6 +51,12 @@ def test_a_mistyped_stage_is_named_before_any_file_is_read(tmp_path):
     outcome = gridclock("compute", "replai", tmp_path, tmp_path / "results")
     assert outcome.code == 2
     assert outcome.err.startswith('There is no stage "replai".')
+
+
+def test_a_command_that_is_called_as_a_function_leaves_the_process_as_it_is(tmp_path):
+    before = gc.get_threshold()
+    gridclock("init", "--workspace", tmp_path)
+    assert (gc.get_threshold(), gc.get_freeze_count()) == (before, 0)
 
 
 def test_init_does_not_replace_settings_that_cannot_be_reached(tmp_path):

@@ -47,13 +47,13 @@ def build_app() -> typer.Typer:
 
 
 def command() -> None:
-    """`main` as a process of its own."""
+    """`main` as a process of its own, which it may therefore tune."""
+    own_the_process()
     run_and_leave(main)
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 on success, 2 on unusable input, and 1 on any other failure."""
-    own_the_process()
     if isinstance(sys.stdout, io.TextIOWrapper):  # Its encoding may lack a letter of some name.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
