@@ -129,7 +129,7 @@ def main():
     regional = with_regions_and_profiles(day)
     report("regions, netting and 8 area profiles", timed_replay(regional, 3)[0], regional)
     wide = with_a_wide_profile(european_day(quarter_hours=8))
-    report("a profile across areas", timed_replay(wide, 1)[0], wide)
+    report("a profile across areas", timed_replay(wide, 3)[0], wide)
 
     seconds, results = timed_replay(day)
     cycles = results["afrr_cycles"]
