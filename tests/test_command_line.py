@@ -4,13 +4,12 @@ import gc
 import io
 import re
 import sys
-from pathlib import Path
 
 import pytest
 
 from gridclock.cli import main
 from gridclock.operations.outcome import grouped
-from tests.support import gridclock
+from tests.support import ROOT, gridclock
 
 
 def test_a_path_that_the_system_refuses_is_a_message(tmp_path):
@@ -67,9 +66,8 @@ def test_init_does_not_replace_settings_that_cannot_be_reached(tmp_path):
 
 def test_no_source_takes_a_path_that_it_may_not_look_at_for_absent():
     """Only the members of an archive, each called `entry`, are asked directly."""
-    root = Path(__file__).parents[1]
     files = [
-        f for folder in ("src", "flows", "expectations") for f in (root / folder).rglob("*.py")
+        f for folder in ("src", "flows", "expectations") for f in (ROOT / folder).rglob("*.py")
     ]
     asks = re.compile(r"(?<!entry)\.(exists|is_file|is_dir)\(\)")
     assert [file.name for file in files if asks.search(file.read_text(encoding="utf-8"))] == []
